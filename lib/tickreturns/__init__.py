@@ -1,0 +1,1 @@
+"""Aggregated tick returns: the library behind the executable book."""

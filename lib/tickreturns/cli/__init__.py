@@ -1,0 +1,22 @@
+"""The command line. Commands import the library only when they run, so that help is instant."""
+
+import sys
+
+import click
+
+from tickreturns.cli import data
+from tickreturns.errors import TickReturnsError
+
+
+@click.group(commands=[*data.COMMANDS])
+def commands() -> None:
+    """Run Weber's analysis of aggregated tick returns on market data."""
+
+
+def main() -> None:
+    """Run a command, and turn bad input into a message and a non-zero exit."""
+    try:
+        commands(prog_name="tickreturns")
+    except (TickReturnsError, OSError) as error:
+        click.echo(f"error: {error}", err=True)
+        sys.exit(1)

@@ -1,0 +1,5 @@
+"""The commands that fill and show the store."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,15 @@
+"""The kinds of execution that a feed can report."""
+
+from enum import IntEnum
+
+
+class Kind(IntEnum):
+    """What sort of trade an execution is. The numbers are part of the store's format."""
+
+    VISIBLE = 0
+    HIDDEN = 1
+    AUCTION = 2
+    HALTED = 3
+    OFF_EXCHANGE = 4
+    IRREGULAR = 5  # a special sale condition, a correction or a suspicious flag
+    BROKEN = 6

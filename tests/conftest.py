@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def empty_store(tmp_path, monkeypatch):
+    """No test may touch the reader's own store."""
+    monkeypatch.setenv("TICKRETURNS_DATA", str(tmp_path / "store"))
+    return tmp_path / "store"
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The folder of real samples, holding lean/, lobster/ and databento/."""
+    folder = os.environ.get("TICKRETURNS_SAMPLES")
+    if not folder:
+        pytest.skip("needs the real samples: set TICKRETURNS_SAMPLES")
+    return Path(folder).resolve()
