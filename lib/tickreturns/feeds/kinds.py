@@ -13,3 +13,4 @@ class Kind(IntEnum):
     OFF_EXCHANGE = 4
     IRREGULAR = 5  # a special sale condition, a correction or a suspicious flag
     BROKEN = 6
+    UNKNOWN_ORDER = 7  # against an order that the rebuilt book never held, so its quote is wrong

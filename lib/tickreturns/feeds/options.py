@@ -1,0 +1,34 @@
+"""What the reader may say about a file, where detection is not enough."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tickreturns import tickers as ticker_names
+
+DATE_ORDERS = ("ymd", "mdy", "dmy")
+DECIMAL_MARKS = (".", ",")
+TIME_UNITS = ("s", "ms", "us", "ns")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Overrides for detection; None or empty means "detect it". Values arrive validated."""
+
+    format: str | None = None
+    date: dt.date | None = None
+    partner: Path | None = None  # the orderbook or quote file
+    tickers: tuple[str, ...] = ()  # normalized; selects, or names a file's only symbol
+    timezone: str | None = None  # an IANA name
+    hours: str | None = None  # applied by the pipeline, not by feeds
+    columns: Mapping[str, str] = field(default_factory=dict)  # our name -> the file's header
+    date_order: str | None = None  # one of DATE_ORDERS
+    decimal_mark: str | None = None  # one of DECIMAL_MARKS
+    time_unit: str | None = None  # one of TIME_UNITS, for times given as plain numbers
+    encoding: str | None = None
+    rebuild: bool = False  # replay LOBSTER messages even when an orderbook file is there
+
+    def wants(self, symbol: str) -> bool:
+        """Whether to read a symbol. A feed may skip the others; the pipeline does anyway."""
+        return not self.tickers or ticker_names.normalize(symbol) in self.tickers

@@ -1,0 +1,37 @@
+"""The known formats. A feed's module is imported only when it is tried."""
+
+import importlib
+import importlib.util
+
+from tickreturns.errors import TickReturnsError
+from tickreturns.feeds.feed import Feed
+from tickreturns.feeds.options import ReadOptions
+from tickreturns.feeds.source import Source
+
+# Format name -> module in this package. Detection tries them in order, the loosest last.
+FORMATS = {
+    "dbn": "dbn",
+    "itch5": "itch5",
+    "island": "island",
+    "lobster": "lobster",
+    "lean": "lean",
+    "databento-csv": "databento_csv",
+    "table": "tables",
+}
+
+
+def load(name: str) -> Feed:
+    """The feed of a format."""
+    if name not in FORMATS:
+        raise TickReturnsError(f"unknown format {name!r}: choose from {', '.join(FORMATS)}")
+    return importlib.import_module(f"{__package__}.{FORMATS[name]}").FEED
+
+
+def detect(source: Source, options: ReadOptions) -> str | None:
+    """The name of the first format that recognizes a file."""
+    for name in FORMATS:
+        if importlib.util.find_spec(f"{__package__}.{FORMATS[name]}") is None:
+            continue
+        if load(name).recognizes(source, options):
+            return name
+    return None
