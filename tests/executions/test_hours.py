@@ -52,3 +52,9 @@ def test_unreadable_hours_are_refused(text):
 def test_an_unknown_market_is_refused():
     with pytest.raises(TickReturnsError, match="us-equity or all-hours"):
         trading_hours("moon", MONDAY, None)
+
+
+def test_the_day_the_clocks_go_back_has_25_hours():
+    day, zone = dt.date(2023, 11, 5), "America/Chicago"
+    assert trading_hours("all-hours", day, None, zone) == (0, 25 * 3600 * SECOND)
+    assert trading_hours("all-hours", day, "17:00-24:00", zone)[0] == 18 * 3600 * SECOND

@@ -3,6 +3,7 @@
 import calendar
 import datetime as dt
 import re
+from zoneinfo import ZoneInfo
 
 from tickreturns.errors import TickReturnsError
 
@@ -16,11 +17,23 @@ _CLOCK = r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?"
 _ONE_OFF_HALF_DAYS = {dt.date(1997, 12, 26), dt.date(1999, 12, 31), dt.date(2003, 12, 26)}
 
 
-def trading_hours(market: str, date: dt.date, override: str | None = None) -> tuple[int, int]:
-    """The open and the close, in nanoseconds on the local clock from midnight.
+def trading_hours(
+    market: str, date: dt.date, override: str | None = None, timezone: str = "UTC"
+) -> tuple[int, int]:
+    """The open and the close, in nanoseconds elapsed since local midnight.
 
     `override` is "all" or a range such as "09:30-16:00", and holds on half days too.
+    `timezone` matters on the days when its clocks change, which last 23 or 25 hours.
     """
+    midnight = dt.datetime.combine(date, dt.time(), ZoneInfo(timezone))
+    open_s, close_s = (
+        (midnight + dt.timedelta(seconds=clock_ns // _SECOND_NS)).timestamp() - midnight.timestamp()
+        for clock_ns in _clock_hours(market, date, override)
+    )
+    return int(open_s) * _SECOND_NS, int(close_s) * _SECOND_NS
+
+
+def _clock_hours(market: str, date: dt.date, override: str | None) -> tuple[int, int]:
     if override is not None:
         return _parse(override)
     if market == ALL_HOURS:

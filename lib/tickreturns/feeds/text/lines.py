@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tickreturns.errors import TickReturnsError
-
-MAX_LINE_BYTES = 65_536  # a LOBSTER book of 200 levels takes about 6,000
+from tickreturns.feeds.limits import MAX_LINE_BYTES
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -31,12 +30,14 @@ class LineBlock:
     unterminated: bool = False  # the file ends here, and its last line had no line end
 
 
-def line_blocks(chunks: Iterable[bytes], name: str) -> Iterator[LineBlock]:
+def line_blocks(
+    chunks: Iterable[bytes], name: str, encoding: str | None = None
+) -> Iterator[LineBlock]:
     """Regroup a file's bytes into lines, refusing any line over the limit."""
     line = 1
     held = b""  # kept back until it is known whether the file ends with it
     rest = b""
-    for chunk in _unix_line_ends(_utf8(iter(chunks), name)):
+    for chunk in _unix_line_ends(_utf8(iter(chunks), name, encoding)):
         end = chunk.rfind(b"\n") + 1
         if end:
             if held:
@@ -54,9 +55,10 @@ def line_blocks(chunks: Iterable[bytes], name: str) -> Iterator[LineBlock]:
         yield _block(held, line, name)
 
 
-def head_lines(head: bytes, limit: int = 200) -> list[str]:
+def head_lines(head: bytes, encoding: str | None = None, limit: int = 200) -> list[str]:
     """The first lines of a file's opening bytes, for telling its format. Never raises."""
-    text = head.decode(_wide_encoding(head) or "utf-8", "replace").replace("\ufeff", "")
+    text = head.decode(_wide_encoding(head) or encoding or "utf-8", "replace")
+    text = text.replace("\ufeff", "")
     return text.replace("\r\n", "\n").replace("\r", "\n").split("\n", limit)[:limit]
 
 
@@ -72,13 +74,15 @@ def _wide_encoding(head: bytes) -> str | None:
     return None
 
 
-def _utf8(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
+def _utf8(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[bytes]:
     head = b""
     for chunk in chunks:
         head += chunk
         if len(head) >= _PROBE_BYTES:
             break
-    encoding = _wide_encoding(head)
+    if head.startswith(codecs.BOM_UTF8):
+        head, encoding = head.removeprefix(codecs.BOM_UTF8), None
+    encoding = _wide_encoding(head) or encoding
     whole = map(bytes, itertools.chain([head], chunks))
     if encoding is None:
         yield from whole

@@ -1,0 +1,230 @@
+"""LOBSTER: a message file, with the quotes of its orderbook file or rebuilt without it."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tickreturns.feeds import partners
+from tickreturns.feeds.chunks import (
+    MISSING,
+    Chunk,
+    Messages,
+    OtherSymbols,
+    SessionKey,
+    Tally,
+    Trades,
+)
+from tickreturns.feeds.days import DAY_NS, SECOND_NS
+from tickreturns.feeds.feed import Feed, Job
+from tickreturns.feeds.kinds import Kind
+from tickreturns.feeds.messages import Action, MessageArray, blank_messages
+from tickreturns.feeds.options import ReadOptions
+from tickreturns.feeds.source import Source
+from tickreturns.feeds.text.delimited import headerless_file, opening_lines
+from tickreturns.feeds.text.layout import by_numbers
+from tickreturns.feeds.text.rows import Clock, Ints, Rows
+
+PRICE_DECIMALS = 4
+ENDS_EARLY = "minutes between the last message and the end that the file's name gives"
+
+_ADD, _CANCEL, _DELETE, _VISIBLE, _HIDDEN, _AUCTION, _HALT = range(1, 8)
+_ACTIONS = np.array(
+    [
+        Action.NOTHING,
+        Action.ADD,
+        Action.CANCEL,
+        Action.DELETE,
+        Action.EXECUTE,
+        Action.TRADE,
+        Action.TRADE,
+        Action.HALT,
+    ],
+    np.uint8,
+)
+_KINDS = np.zeros(_HALT + 1, np.uint8)
+_KINDS[[_HIDDEN, _AUCTION]] = Kind.HIDDEN, Kind.AUCTION
+_TRADING = 1  # the price of a halt message; -1 is halted and 0 is quoting only
+_EMPTY_LEVEL = 9_999_999_999
+_HIDDEN_SIDE_WITHHELD = dt.date(2014, 7, 14)  # from then on Nasdaq calls every hidden order a buy
+_QUIET_MINUTES = 30
+_EXECUTIONS_TO_JUDGE = 20
+
+_NAME = re.compile(
+    r"(?P<ticker>.+)_(?P<date>\d{4}-\d\d-\d\d)_\d+_(?P<end>\d+)_(?P<part>message|orderbook)_\d+.*"
+)
+_MESSAGE = {
+    "time": (0, "time.*|sec(onds)?"),
+    "type": (1, "(event|message|msg)?type|event"),
+    "order": (2, "(order)?(id|ref|reference)|order"),
+    "size": (3, "size|shares|quantity|qty|volume"),
+    "price": (4, "price"),
+    "direction": (5, "(trade)?direction|side|dir"),
+}
+_BOOK = {
+    "ask": (0, "(best)?(ask|sell)(price|px|p)?1?"),
+    "bid": (2, "(best)?(bid|buy)(price|px|p)?1?"),
+}
+
+
+@dataclass(frozen=True)
+class _Events:
+    """The checked columns of a batch of messages."""
+
+    rows: Rows
+    time_ns: Ints
+    type: Ints
+    shares: Ints
+    price: Ints
+    direction: Ints  # of the resting order
+
+
+def _recognizes(source: Source, options: ReadOptions) -> bool:
+    if _NAME.fullmatch(partners.stem(source)):
+        return True
+    layout = by_numbers(opening_lines(source, options))
+    if layout is None or layout.header is not None or layout.width < len(_MESSAGE):
+        return False
+    message = r"\d+\.\d+,[1-7],\d+,\d+,\d+,-?1(,\w*)?"
+    return re.fullmatch(message, ",".join(layout.sample[0])) is not None
+
+
+def _gather(source: Source, options: ReadOptions) -> tuple[Source, ...]:
+    stem = partners.stem(source)
+    own, other = ("orderbook", "message") if "orderbook" in stem else ("message", "orderbook")
+    if own == "message" and options.rebuild:
+        return (source,)
+    wanted = other.join(stem.rsplit(own, 1))
+    partner = partners.given_partner(source, options) or partners.find_partner(
+        source, lambda near: own in stem and partners.stem(near) == wanted
+    )
+    if own == "message":
+        return (source, partner) if partner else (source,)
+    if partner is None:
+        raise source.error("its message file is not beside it: put it there, or give --partner")
+    return (partner,) if options.rebuild else (partner, source)
+
+
+def _read(job: Job) -> Iterator[Chunk]:
+    source = job.sources[0]
+    name = _NAME.fullmatch(partners.stem(source))
+    session = _session(source, name, job.options)
+    if not job.options.wants(session.ticker):
+        yield OtherSymbols([session.ticker])
+        return
+    rebuild = len(job.sources) == 1
+    columns = {key: value for key, value in _MESSAGE.items() if rebuild or key != "order"}
+    file = headerless_file(job, source, "a LOBSTER message", columns, len(_MESSAGE), columns)
+    clock = Clock()
+    batches = (_events(rows, clock) for rows in file)
+    if rebuild:
+        sessions = (session,)
+        for events in batches:
+            yield Messages(_messages(events, session), sessions, PRICE_DECIMALS, partial=True)
+    else:
+        yield from _with_orderbook(job, batches, session)
+    notices = Counter(file.notices)
+    if name and clock.latest is not None:
+        minutes = (int(name["end"]) * 10**6 - clock.latest) // (60 * SECOND_NS)
+        if minutes >= _QUIET_MINUTES:
+            notices[ENDS_EARLY] = minutes
+    yield Tally(session, notices=notices)
+
+
+def _session(source: Source, name: re.Match[str] | None, options: ReadOptions) -> SessionKey:
+    ticker = name["ticker"] if name else partners.only_ticker(str(source), options)
+    try:
+        date = options.date or dt.date.fromisoformat(name["date"] if name else "")
+    except ValueError:
+        raise source.error("its name gives no date: give --date") from None
+    return SessionKey(ticker.upper(), date)
+
+
+def _events(rows: Rows, clock: Clock) -> _Events:
+    time_ns = rows.integers("time", 9, rounded=True)
+    rows.require((time_ns >= 0) & (time_ns < DAY_NS), "time", "is not seconds since midnight")
+    clock.advance(rows, "time", time_ns)
+    kind, shares, price, direction = map(rows.integers, ("type", "size", "price", "direction"))
+    rows.require((kind >= _ADD) & (kind <= _HALT), "type", "is not a LOBSTER type, 1 to 7")
+    special = kind >= _AUCTION
+    rows.require((shares > 0) | (special & (shares == 0)), "size", "is not positive")
+    rows.require((price > 0) | special, "price", "is not positive")
+    rows.require((np.abs(direction) == 1) | special, "direction", "is neither 1 nor -1")
+    rows.require((kind != _HALT) | (np.abs(price) <= 1), "price", "is not -1, 0 or 1 in a halt")
+    return _Events(rows, time_ns, kind, shares, price, direction)
+
+
+def _aggressor(kind: Ints, direction: Ints, session: SessionKey) -> Ints:
+    last_signed = _HIDDEN if session.date < _HIDDEN_SIDE_WITHHELD else _VISIBLE
+    return np.where(kind <= last_signed, -direction, 0)
+
+
+def _messages(events: _Events, session: SessionKey) -> MessageArray:
+    kind = events.type
+    records = blank_messages(len(kind))
+    records["time_ns"] = events.time_ns
+    records["order"] = events.rows.integers("order")
+    records["price"] = events.price
+    records["shares"] = events.shares
+    records["kind"] = _KINDS[kind]
+    records["action"] = _ACTIONS[kind]
+    records["action"][(kind == _HALT) & (events.price == _TRADING)] = Action.RESUME
+    aggressor = _aggressor(kind, events.direction, session)
+    records["side"] = np.where(kind <= _VISIBLE, events.direction, aggressor)
+    return records
+
+
+def _with_orderbook(job: Job, batches: Iterator[_Events], session: SessionKey) -> Iterator[Chunk]:
+    """Executions with the book row before each; row k is the book after message k."""
+    parts, count = [], 0
+    for events in batches:
+        at = np.flatnonzero(events.type >= _VISIBLE)
+        columns = events.time_ns, events.type, events.shares, events.price, events.direction
+        parts.append([at + count, *(column[at] for column in columns)])
+        count += len(events.rows)
+    table = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    is_halt = table[2] == _HALT
+    halted = np.append(False, table[4][is_halt] != _TRADING)[np.cumsum(is_halt)][~is_halt]
+    message, time_ns, kind, shares, price, direction = (column[~is_halt] for column in table)
+
+    bid, ask, notices = _quotes_at(job, message - 1, count)
+    visible = kind == _VISIBLE
+    away = np.count_nonzero(visible & (price != np.where(direction == 1, bid, ask)))
+    if away >= _EXECUTIONS_TO_JUDGE and 2 * away > np.count_nonzero(visible):
+        raise job.sources[1].error(
+            f"{away:,} of {np.count_nonzero(visible):,} visible executions are not at its best "
+            f"quote, so it is not the orderbook file of {job.sources[0]}"
+        )
+    side = _aggressor(kind, direction, session).astype(np.int8)
+    kinds = _KINDS[kind]
+    kinds[halted & (kind != _AUCTION)] = Kind.HALTED
+    yield Trades(session, time_ns, price, shares, side, kinds, PRICE_DECIMALS, bid=bid, ask=ask)
+    yield Tally(session, count - len(message), notices)
+
+
+def _quotes_at(job: Job, wanted: Ints, messages: int) -> tuple[Ints, Ints, Counter[str]]:
+    """The bid and ask of the wanted rows of the orderbook file. Row -1 has neither."""
+    source = job.sources[1]
+    file = headerless_file(job, source, "a LOBSTER book level", _BOOK, 4, _BOOK)
+    quotes = {side: np.full(len(wanted), MISSING, np.int64) for side in _BOOK}
+    count = line = 0
+    for rows in file:
+        inside = slice(*np.searchsorted(wanted, [count, count + len(rows)]))
+        for side, prices in quotes.items():
+            prices[inside] = rows.integers(side)[wanted[inside] - count]
+        count, line = count + len(rows), int(rows.lines[-1])
+    if count != messages:
+        raise source.error(
+            f"it ends after {count:,} rows, but {job.sources[0]} has {messages:,} messages: "
+            "one of them is truncated, or they are not a pair",
+            line=line,
+        )
+    for prices in quotes.values():
+        prices[(prices <= 0) | (prices == _EMPTY_LEVEL)] = MISSING
+    return quotes["bid"], quotes["ask"], file.notices
+
+
+FEED = Feed(_recognizes, _read, _gather)

@@ -1,0 +1,104 @@
+"""Compiled loops that turn decimal text into integers without passing through floats.
+
+A number is a pair (digits, places) that stands for digits / 10**places.
+"""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+_LARGEST = 2**63 - 1
+_POWERS = 10 ** np.arange(19, dtype=np.int64)
+_FLOAT_DIGITS = 15  # what a double always keeps; digits past these are conversion noise
+_ZERO, _PLUS, _MINUS, _SMALL_E, _CAPITAL_E = b"0+-eE"
+
+
+@njit(cache=True, nogil=True)
+def scan(
+    offsets: NDArray[np.int32], text: NDArray[np.uint8], mark: int
+) -> tuple[Ints, Ints, Flags]:
+    """Digits, places and success for each cell like -12.5e3, with `mark` as its point."""
+    count = len(offsets) - 1
+    all_digits = np.zeros(count, np.int64)
+    all_places = np.zeros(count, np.int64)
+    valid = np.zeros(count, np.bool_)
+    for row in range(count):
+        at, end = offsets[row], offsets[row + 1]
+        negative = at < end and text[at] == _MINUS
+        if negative or (at < end and text[at] == _PLUS):
+            at += 1
+        digits = places = after_mark = 0
+        seen = full = False
+        while at < end:
+            digit = text[at] - _ZERO
+            if 0 <= digit <= 9:
+                seen = True
+                full = full or (digits >= _LARGEST // 10 and digits > (_LARGEST - digit) // 10)
+                if full:
+                    places += after_mark - 1
+                else:
+                    digits = digits * 10 + digit
+                    places += after_mark
+            elif text[at] == mark and not after_mark:
+                after_mark = 1
+            else:
+                break
+            at += 1
+        if at + 1 < end and (text[at] == _SMALL_E or text[at] == _CAPITAL_E):
+            at += 1
+            direction = -1 if text[at] == _MINUS else 1
+            if at + 1 < end and (text[at] == _MINUS or text[at] == _PLUS):
+                at += 1
+            exponent = 0
+            while at < end and _ZERO <= text[at] <= _ZERO + 9 and exponent < 100:
+                exponent = exponent * 10 + (text[at] - _ZERO)
+                at += 1
+            places -= direction * exponent
+        if seen and at == end:
+            all_digits[row] = -digits if negative else digits
+            all_places[row] = places
+            valid[row] = True
+    return all_digits, all_places, valid
+
+
+@njit(cache=True, nogil=True)
+def rescale(digits: Ints, places: Ints, decimals: int) -> tuple[Ints, Flags, Flags]:
+    """Each number times 10**decimals, to the nearest; whether it fits; whether it is exact."""
+    values = np.zeros(len(digits), np.int64)
+    fits = np.ones(len(digits), np.bool_)
+    exact = np.ones(len(digits), np.bool_)
+    for row in range(len(digits)):
+        size, shift = abs(digits[row]), decimals - places[row]
+        if size == 0 or shift == 0:
+            values[row] = digits[row]
+        elif shift >= len(_POWERS) or (shift > 0 and size > _LARGEST // _POWERS[shift]):
+            fits[row] = False
+        elif shift > 0:
+            values[row] = digits[row] * _POWERS[shift]
+        elif -shift >= len(_POWERS):
+            exact[row] = False
+        else:
+            whole, rest = divmod(size, _POWERS[-shift])
+            exact[row] = rest == 0
+            whole += 2 * rest >= _POWERS[-shift]
+            values[row] = whole if digits[row] > 0 else -whole
+    return values, fits, exact
+
+
+@njit(cache=True, nogil=True)
+def shorten(digits: Ints, places: Ints) -> None:
+    """In place, drop float noise and trailing zeros: 0.30000000000000004 becomes 0.3."""
+    for row in range(len(digits)):
+        size, kept, last = abs(digits[row]), places[row], 0
+        while kept > 0 and size >= _POWERS[_FLOAT_DIGITS]:
+            size, last = divmod(size, 10)
+            kept -= 1
+        size += last >= 5
+        while kept > 0 and size % 10 == 0:
+            size //= 10
+            kept -= 1
+        digits[row] = size if digits[row] > 0 else -size
+        places[row] = kept
