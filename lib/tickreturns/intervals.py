@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,9 +50,6 @@ class Returns:
     def net_steps(self) -> Floats:
         """The sign-adapted number difference Δn = sign(G) ΔN (Eq. 8)."""
         return np.sign(self.total) * self.number_difference
-
-    def _select(self, rows: NDArray[Any]) -> Self:
-        return type(self)(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
 
 
 @dataclass(frozen=True)

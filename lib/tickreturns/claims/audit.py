@@ -1,0 +1,93 @@
+"""The published model at the paper's size: which of the paper's values does it give back?"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tickreturns.claims.comparison import Pair, shared_values
+from tickreturns.intervals import Returns
+from tickreturns.model.draws import VARIANTS, Model
+from tickreturns.paper import PAPER
+from tickreturns.statistics.distributions import exceeding
+from tickreturns.statistics.summary import correlations
+from tickreturns.ticks import Floats
+
+SAMPLES = 100
+TOLERANCE = 0.1  # the paper rounds most values, and reads some off its plots
+CORRELATION_TOLERANCE = 0.05
+LEVELS = np.array([2.0, 3.0, 4.0, 6.0])
+DRAWS = 4_000_000
+SYMBOLS = {"step": "Δg", "number_difference": "ΔN", "product": "ΔgΔN", "asymmetry": "Δg⁺ − Δg⁻"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A published value beside the middle 95% of what the model's samples give."""
+
+    quantity: str
+    paper: float
+    median: float
+    low: float
+    high: float
+    given_back: bool
+
+
+def audit(seed: int) -> tuple[list[Finding], list[Finding]]:
+    """The findings on the paper's single values, and on its table of correlations."""
+    model, size = Model.published(), PAPER["intervals"]
+    values, table = [], []
+    for number in range(SAMPLES):
+        draws = model.draw(size=size, seed=seed * SAMPLES + number)
+        values.append([Pair("standard deviation of G", 1, draws.total.std()), *shared_values(draws)])
+        table.append(_correlation_pairs(draws))
+    return (
+        [_finding(pairs, TOLERANCE * abs(pairs[0].paper)) for pairs in zip(*values, strict=True)],
+        [_finding(pairs, CORRELATION_TOLERANCE) for pairs in zip(*table, strict=True)],
+    )
+
+
+def _correlation_pairs(draws: Returns) -> list[Pair]:
+    pairs = []
+    for key, published in PAPER["correlations"].items():
+        first, second = key.split(":")
+        plain, absolute = correlations(draws, first, second)
+        one, other = SYMBOLS[first], SYMBOLS[second]
+        pairs.append(Pair(f"{one} with {other}", published[0], plain))
+        pairs.append(Pair(f"|{one}| with |{other}|", published[1], absolute))
+    return pairs
+
+
+def _finding(pairs: tuple[Pair, ...], slack: float) -> Finding:
+    paper, samples = pairs[0].paper, np.array([pair.ours for pair in pairs], dtype=float)
+    low, median, high = map(float, np.quantile(samples, [0.025, 0.5, 0.975]))
+    given_back = low <= paper <= high or abs(median - paper) <= slack
+    return Finding(pairs[0].quantity, paper, median, low, high, given_back)
+
+
+@dataclass(frozen=True)
+class TailRow:
+    label: str
+    deviation: float
+    chances: Floats  # P(|G| > x) at LEVELS
+
+
+def published_models(seed: int) -> list[TailRow]:
+    model = Model.published()
+    return [_row(variant, model.draw(variant, size=DRAWS, seed=seed)) for variant in VARIANTS]
+
+
+def rate_sensitivity(seed: int) -> list[TailRow]:
+    """The conditional model with each adapted rate swapped for the fitted one, on shared draws."""
+    model = Model.published()
+    adapted, fitted = model.noise_rates, model.asymmetry_rates
+    return [
+        _row(
+            f"{rates[0]:g} and {rates[1]:g}",
+            replace(model, noise_rates=rates).draw(size=DRAWS, seed=seed),
+        )
+        for rates in (adapted, (fitted[0], adapted[1]), (adapted[0], fitted[1]), fitted)
+    ]
+
+
+def _row(label: str, draws: Returns) -> TailRow:
+    return TailRow(label, float(draws.total.std()), exceeding(draws.size, LEVELS))

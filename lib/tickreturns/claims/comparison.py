@@ -1,0 +1,108 @@
+"""Each value that the paper publishes, measured in the same way on data or on a model."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tickreturns.intervals import Intervals, Returns
+from tickreturns.model.draws import Model
+from tickreturns.model.fit import beta_at_edge
+from tickreturns.paper import PAPER
+from tickreturns.statistics.measures import correlation, mean, ratio
+from tickreturns.statistics.memory import size_memory
+from tickreturns.statistics.ranks import group_count, group_means
+from tickreturns.statistics.results import NoFit
+from tickreturns.statistics.summary import largest_returns
+from tickreturns.study import Study
+from tickreturns.ticks import Floats
+
+
+@dataclass(frozen=True)
+class Pair:
+    quantity: str
+    paper: float
+    ours: float | NoFit
+
+
+def shared_values(returns: Returns) -> list[Pair]:
+    """The values that a model has as well as data. "Top" is the last group of the rank plots."""
+    size, published = returns.size, PAPER["largest"]
+    top = largest_returns(returns, published["count"])
+    pairs = [
+        Pair("R² of |G| on Δg", PAPER["r2_return_step"], _r_squared(size, returns.step)),
+        Pair("Δg, top over lower half", PAPER["step_growth"], _rise(size, returns.step)),
+        Pair("R² of |G| on Δn", PAPER["r2_return_number"], _r_squared(size, returns.net_steps)),
+        Pair("Δn at the top", PAPER["top_net_steps"], _top(size, returns.net_steps)),
+    ]
+    for name, symbol in (("size", "|G|"), ("step", "Δg"), ("net_steps", "Δn")):
+        for end, word in enumerate(("least", "greatest")):
+            label = f"{word} {symbol} of the {top.count} largest"
+            pairs.append(Pair(label, published[name][end], getattr(top, name)[end]))
+    return pairs
+
+
+def model_values(model: Model | NoFit) -> list[Pair]:
+    published = Model.published()
+
+    def pair(label: str, name: str, place: int = 0) -> Pair:
+        def read(source: Model) -> float:
+            return float(np.atleast_1d(getattr(source, name))[place])
+
+        if isinstance(model, Model) and name in ("alpha", "beta") and beta_at_edge(model):
+            return Pair(label, read(published), NoFit("no power law fits"))
+        return Pair(label, read(published), model if isinstance(model, NoFit) else read(model))
+
+    return [
+        pair("mean of Δg", "mean_step"),
+        pair("tail rate a", "step_rate"),
+        pair("tail offset x₀", "step_offset"),
+        pair("mean of ΔN", "number_mean"),
+        pair("standard deviation of ΔN", "number_std"),
+        pair("break of the asymmetry", "asymmetry_break"),
+        pair("fitted a₁", "asymmetry_rates", 0),
+        pair("fitted a₂", "asymmetry_rates", 1),
+        pair("adapted a₁", "noise_rates", 0),
+        pair("adapted a₂", "noise_rates", 1),
+        pair("mean weight 2n⁺n⁻/n", "weight"),
+        pair("α", "alpha"),
+        pair("β", "beta"),
+    ]
+
+
+def data_values(study: Study) -> list[Pair]:
+    """The values of Sections III to V."""
+    data: Intervals = study.intervals
+    size, decay, growth = data.size, size_memory(study).fit, PAPER["largest_ticks_growth"]
+    return [
+        Pair("intervals", PAPER["intervals"], len(data)),
+        Pair("largest step with G, top over lower half", growth, _rise(size, data.largest_with[:, 0])),
+        Pair("the same against G", growth, _rise(size, data.largest_against[:, 0])),
+        Pair(
+            "sum of the five largest with G, at the top",
+            PAPER["five_largest_sum"],
+            _top(size, np.nansum(data.largest_with, axis=1)),
+        ),
+        Pair(
+            "decay exponent of the autocorrelation",
+            PAPER["memory_exponent"],
+            decay if isinstance(decay, NoFit) else decay.exponent,
+        ),
+        *shared_values(data),
+        Pair("R² of Δn on Δnᵐ", PAPER["r2_number_flow"], _r_squared(data.net_steps, data.net_flow)),
+    ]
+
+
+def _r_squared(first: Floats, second: Floats) -> float:
+    return float(correlation(first, second) ** 2)
+
+
+def _top(size: Floats, values: Floats) -> float:
+    return float(group_means(size, values, group_count(len(size)))[-1])
+
+
+def _rise(size: Floats, values: Floats) -> float:
+    defined = size[~np.isnan(values)]
+    if not len(defined):
+        return math.nan
+    return float(ratio(_top(size, values), mean(values, size <= np.median(defined))))

@@ -1,0 +1,37 @@
+"""The simulated market's messages, replayed through the order book into sessions."""
+
+import datetime as dt
+import itertools
+from collections.abc import Iterator
+
+from tickreturns.executions.hours import US_EQUITY, trading_hours
+from tickreturns.executions.replay import replay_session
+from tickreturns.executions.session import SIMULATED, Session
+from tickreturns.feeds.simulated import PRICE_DECIMALS, SESSION_NS, Liquidity, simulate
+from tickreturns.tickers import SIMULATED_TICKER
+
+FIRST_DATE = dt.date(2001, 1, 2)  # a label only
+
+
+def simulated_sessions(
+    liquidity: Liquidity = "persistent",
+    sessions: int = 42,
+    seed: int = 0,
+    ticker: str = SIMULATED_TICKER,
+) -> Iterator[Session]:
+    """By default, the sessions of the ticker SIM."""
+    days = (FIRST_DATE + dt.timedelta(days) for days in itertools.count())
+    dates = (date for date in days if date.weekday() < 5 and _is_full_day(date))
+    for date, messages in zip(dates, simulate(liquidity, sessions, seed), strict=False):
+        yield replay_session(
+            [messages],
+            ticker=ticker,
+            date=date,
+            price_decimals=PRICE_DECIMALS,
+            format=SIMULATED,
+        )
+
+
+def _is_full_day(date: dt.date) -> bool:
+    opens, closes = trading_hours(US_EQUITY, date, None)
+    return closes - opens == SESSION_NS

@@ -1,0 +1,1 @@
+"""Measurements on intervals. They return small typed results and import no plotting."""

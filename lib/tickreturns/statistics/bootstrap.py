@@ -1,0 +1,93 @@
+"""95% intervals that respect dependence: a circular block bootstrap within each ticker.
+
+scipy's bootstrap resamples single values only. The `arch` package has this scheme and the
+tests compare with it, but it has no strata, and importing it takes longer than a scorecard.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, stdtrit
+
+from tickreturns.statistics.results import Curve, Estimate
+from tickreturns.study import Study
+from tickreturns.ticks import Floats, Ints
+
+Statistic = Callable[..., Floats]
+
+FEWEST_BLOCKS = 5
+FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 1000
+RESAMPLED_VALUES = 2_000_000  # a larger sample gets fewer resamples
+BATCH_VALUES = 100_000  # small enough to stay in the processor's cache
+LEAST_DEFINED_SHARE = 0.95
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """Resamples series that hold ``strata[0]`` values of one ticker, then the next, and so on."""
+
+    strata: Sequence[int]
+    seed: int
+    shortest_block: int = 1
+
+    @classmethod
+    def of(cls, study: Study) -> "Bootstrap":
+        return cls(study.strata, study.seed)
+
+    @property
+    def block(self) -> int:
+        return max(math.ceil(math.sqrt(sum(self.strata))), self.shortest_block)
+
+    def estimate(self, statistic: Statistic, *series: Floats) -> Estimate:
+        return Estimate(*map(float, self._band(statistic, series)))
+
+    def curve(self, x: Floats, statistic: Statistic, *series: Floats) -> Curve:
+        return Curve(x, *self._band(statistic, series))
+
+    def _band(self, statistic: Statistic, series: Sequence[Floats]) -> tuple[Floats, ...]:
+        """The statistic and its expanded percentile interval (Hesterberg).
+
+        A series may have one row per shuffle. The value then averages over the rows and the
+        resamples take them in turn, so that the interval includes the luck of the shuffle.
+        """
+        tables = np.broadcast_arrays(*map(np.atleast_2d, series))
+        blocks = sum(self.strata) / self.block
+        with warnings.catch_warnings():
+            # A resample may hold no defined value; that is counted below.
+            warnings.filterwarnings("ignore", "All-NaN slice|Mean of empty slice")
+            value = np.nanmean(statistic(*tables), axis=0)
+            missing = np.full_like(value, np.nan)
+            if blocks < FEWEST_BLOCKS:
+                return value, missing, missing
+            resampled = self._resample(statistic, tables)
+            tail = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, 0.025))
+            low, high = np.nanquantile(resampled, [tail, 1 - tail], axis=0)
+        trusted = np.isfinite(resampled).mean(axis=0) >= LEAST_DEFINED_SHARE
+        return value, np.where(trusted, low, missing), np.where(trusted, high, missing)
+
+    def _resample(self, statistic: Statistic, tables: Sequence[Floats]) -> Floats:
+        rng = np.random.default_rng([self.seed, 2])
+        shuffles, size = tables[0].shape
+        flat = [table.ravel() for table in tables]
+        count = min(max(RESAMPLED_VALUES // size, FEWEST_RESAMPLES), MOST_RESAMPLES)
+        batch = max(BATCH_VALUES // size, 1)
+        results = []
+        for done in range(0, count, batch):
+            numbers = np.arange(done, min(done + batch, count))
+            places = self._places(len(numbers), rng) + (numbers % shuffles * size)[:, None]
+            results.append(statistic(*(values[places] for values in flat)))
+        return np.concatenate(results)
+
+    def _places(self, resamples: int, rng: np.random.Generator) -> Ints:
+        parts, offset = [], 0
+        for size in filter(None, self.strata):
+            # A thin ticker in a large pool must still be cut into several blocks.
+            block = min(self.block, math.ceil(size / FEWEST_BLOCKS))
+            first = rng.integers(size, size=(resamples, math.ceil(size / block), 1))
+            places = (first + np.arange(block)).reshape(resamples, -1)[:, :size]
+            parts.append(offset + np.where(places < size, places, places - size))
+            offset += size
+        return np.concatenate(parts, axis=1)

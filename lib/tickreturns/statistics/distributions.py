@@ -1,0 +1,114 @@
+"""Distributions: tails, histograms and joint densities."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tickreturns.statistics.bootstrap import Bootstrap
+from tickreturns.statistics.measures import LARGE_SHARE, correlation, mean, ratio
+from tickreturns.statistics.results import Curve, Estimate, NoFit
+from tickreturns.study import Study
+from tickreturns.ticks import Floats
+
+FEWEST_IN_TAIL = 10
+
+
+def levels(values: Floats, count: int = 40) -> Floats:
+    """Even steps from zero to just under the largest value."""
+    return np.linspace(0, np.nanmax(values, initial=0), count, endpoint=False)
+
+
+def exceeding(values: Floats, x: Floats) -> Floats:
+    """The share of defined values above each x, along the last axis."""
+    ordered = np.sort(values.reshape(-1, values.shape[-1]), axis=-1)
+    defined = (~np.isnan(ordered)).sum(axis=-1, keepdims=True)
+    below = np.array([np.searchsorted(row, x, side="right") for row in ordered])
+    return ratio(defined - below, defined).reshape(*values.shape[:-1], len(x))
+
+
+def survival(values: Floats, x: Floats, bootstrap: Bootstrap | None = None) -> Curve:
+    """P(value > x), with a band if a bootstrap is given."""
+    if bootstrap is None:
+        return Curve(x, exceeding(values, x))
+    return bootstrap.curve(x, lambda column: exceeding(column, x), values)
+
+
+def gaussian_survival(x: Floats) -> Curve:
+    """P(|z| > x) for a standard Gaussian z."""
+    return Curve(x, np.array([math.erfc(level / math.sqrt(2)) for level in x]))
+
+
+@dataclass(frozen=True)
+class Tails:
+    data: Curve
+    shuffled: Curve
+    gaussian: Curve
+
+
+def return_tails(study: Study) -> Tails:
+    """The tail of |G| before and after shuffling, each in its own standard deviations."""
+    x, bootstrap = levels(study.intervals.size), Bootstrap.of(study)
+    shuffled = ratio(study.shuffled.size, study.shuffled.total.std(ddof=1))
+    return Tails(
+        survival(study.intervals.size, x, bootstrap),
+        survival(shuffled, x, bootstrap),
+        gaussian_survival(x),
+    )
+
+
+def hill(size: Floats, count: int) -> Floats:
+    """Hill's estimate of the exponent in P(|G| > x) ~ x^-exponent from the ``count`` largest."""
+    top = np.partition(size, -count - 1, axis=-1)[..., -count - 1 :]
+    return ratio(1, mean(np.log(ratio(top[..., 1:], top[..., :1]))))
+
+
+def tail_exponent(study: Study, share: float = LARGE_SHARE) -> Estimate | NoFit:
+    size = study.intervals.size
+    count = math.ceil(share * len(size))
+    if count < FEWEST_IN_TAIL:
+        return NoFit(f"that tail holds only {count} of the {FEWEST_IN_TAIL} intervals needed")
+    if np.count_nonzero(size) <= count:
+        return NoFit("that tail reaches down to returns of zero")
+    return Bootstrap.of(study).estimate(lambda column: hill(column, count), size)
+
+
+def bin_edges(values: Floats, bins: int) -> Floats:
+    """About ``bins`` even bins; for whole numbers each holds equally many of them."""
+    low, high = values.min(), values.max()
+    if low == high or np.array_equal(values, np.round(values)):
+        width = max(math.ceil((high - low) / bins), 1)
+        return np.arange(low - 0.5, high + width, width)
+    return np.linspace(low, high, bins + 1)
+
+
+def bin_count(intervals: int) -> int:
+    return min(max(round(3 * intervals ** (1 / 3)), 6), 60)
+
+
+def histogram(values: Floats) -> Curve:
+    edges = bin_edges(values, bin_count(len(values)))
+    return Curve((edges[1:] + edges[:-1]) / 2, np.histogram(values, edges, density=True)[0])
+
+
+@dataclass(frozen=True)
+class Density:
+    """Counts of intervals in a plane, and the least-squares line through them."""
+
+    x_edges: Floats
+    y_edges: Floats
+    counts: Floats
+    line: Curve
+    r_squared: float
+    left_out: int
+
+
+def density(x: Floats, y: Floats) -> Density:
+    defined = ~np.isnan(x) & ~np.isnan(y)
+    x, y = x[defined], y[defined]
+    bins = bin_count(len(x))
+    counts, x_edges, y_edges = np.histogram2d(x, y, [bin_edges(x, bins), bin_edges(y, bins)])
+    r = correlation(x, y)
+    ends = np.array([x.min(), x.max()])
+    line = Curve(ends, y.mean() + r * ratio(y.std(), x.std()) * (ends - x.mean()))
+    return Density(x_edges, y_edges, counts, line, float(r**2), int((~defined).sum()))

@@ -1,0 +1,109 @@
+"""How long the size of tick returns is remembered, by two estimators."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tickreturns.statistics.bootstrap import Bootstrap
+from tickreturns.statistics.measures import mean, ratio
+from tickreturns.statistics.results import Curve, Estimate, NoFit
+from tickreturns.study import Study
+from tickreturns.ticks import Floats, Ints, Ticks
+
+FIT_LAGS = (10, 1000)
+LONGEST_LAG = 10_000
+TICKS_PER_LAG = 20  # a series measures lags up to this fraction of its length
+RUN = 100  # ticks; fixed, so that the exponent does not depend on the interval length
+SCALES = np.array([1, 2, 4, 8, 16])  # in runs
+FEWEST_RUNS = 200
+
+
+def autocorrelation(values: Floats, longest: int) -> Floats:
+    """The sample autocorrelation at lags 0 to ``longest``."""
+    size = 1 << (len(values) + longest).bit_length()
+    power = np.abs(np.fft.rfft(values - values.mean(), size)) ** 2
+    covariance = np.fft.irfft(power, size)[: longest + 1]
+    return ratio(covariance, covariance[0])
+
+
+@dataclass(frozen=True)
+class PowerDecay:
+    exponent: float
+    line: Curve
+
+
+@dataclass(frozen=True)
+class Memory:
+    """Fig. 4: the autocorrelation of |δg|, averaged over tickers and in bins of the lag."""
+
+    curve: Curve
+    noise: Curve  # twice the standard error that independent returns would give
+    fit: PowerDecay | NoFit
+
+
+def size_memory(study: Study) -> Memory:
+    longest = min(max(len(ticks.returns) for ticks in study.ticks) // TICKS_PER_LAG, LONGEST_LAG)
+    edges = np.unique(np.geomspace(1, max(longest, 1) + 1, 30).round().astype(int))
+    binned = np.array([_binned(ticks, edges) for ticks in study.ticks]).T
+    counts = np.array([len(ticks.returns) for ticks in study.ticks])
+    measured = ~np.isnan(binned)
+    error = ratio(np.sqrt((measured / counts).sum(axis=1) / np.diff(edges)), measured.sum(axis=1))
+    lags = np.sqrt(edges[:-1] * (edges[1:] - 1.0))
+    curve = Curve(lags, mean(binned))
+    return Memory(curve, Curve(lags, 2 * error), _power_decay(curve, 2 * error))
+
+
+def _binned(ticks: Ticks, edges: Ints) -> Floats:
+    by_lag = autocorrelation(np.abs(ticks.returns), int(edges[-1]) - 1)
+    means = np.add.reduceat(by_lag, edges[:-1]) / np.diff(edges)
+    return np.where(edges[1:] - 1 <= len(ticks.returns) // TICKS_PER_LAG, means, np.nan)
+
+
+def _power_decay(curve: Curve, noise: Floats) -> PowerDecay | NoFit:
+    inside = (curve.x >= FIT_LAGS[0]) & (curve.x <= FIT_LAGS[1])
+    lags, values = curve.x[inside], curve.y[inside]
+    if not inside.any() or lags[-1] < 10 * lags[0]:
+        return NoFit(f"the series is too short to measure a decade of lags from {FIT_LAGS[0]} up")
+    faint = ~(values > noise[inside])
+    if faint.any():
+        return NoFit(f"the autocorrelation sinks into the noise by lag {lags[faint][0]:,.0f}")
+    slope, intercept = np.polyfit(np.log(lags), np.log(values), 1)
+    return PowerDecay(float(-slope), Curve(lags, np.exp(intercept) * lags**slope))
+
+
+def memory_exponent(study: Study) -> Estimate | NoFit:
+    """The exponent γ from how fast neighbouring averages of |δg| approach each other.
+
+    The mean square difference of neighbouring m-tick averages (the Haar wavelet variance)
+    falls as m^-γ when the autocorrelation falls as lag^-γ, and as 1/m without memory. Each
+    difference is formed before resampling, so the blocks do not cut the memory they measure.
+    """
+    usable = [ticks for ticks in study.ticks if len(ticks.returns) // RUN >= 2 * SCALES[-1]]
+    runs = sum(len(ticks.returns) // RUN for ticks in usable)
+    if runs < FEWEST_RUNS:
+        count = sum(len(ticks.returns) for ticks in study.ticks)
+        return NoFit(
+            f"it needs {FEWEST_RUNS * RUN:,} tick returns from tickers that have at least "
+            f"{2 * SCALES[-1] * RUN:,} each, and there are {runs * RUN if usable else count:,}"
+        )
+    squares = [_squared_differences(ticks) for ticks in usable]
+    bootstrap = Bootstrap([part.shape[1] for part in squares], study.seed, 2 * int(SCALES[-1]))
+    return bootstrap.estimate(_decay_of, *np.concatenate(squares, axis=1))
+
+
+def _squared_differences(ticks: Ticks) -> Floats:
+    """One row per scale and one column per run, on which the two averages meet."""
+    runs = len(ticks.returns) // RUN
+    level = np.abs(ticks.returns[: runs * RUN]).reshape(runs, RUN).mean(axis=1)
+    total = np.cumsum([0, *ratio(level, level.mean())])
+    squares = np.full((len(SCALES), runs), np.nan)
+    for row, scale in enumerate(SCALES):
+        averages = (total[scale:] - total[:-scale]) / scale
+        squares[row, scale - 1 : runs - scale] = (averages[scale:] - averages[:-scale]) ** 2
+    return squares
+
+
+def _decay_of(*squares: Floats) -> Floats:
+    logs = np.log(ratio(1, np.stack([mean(column) for column in squares], axis=-1)))
+    scale = np.log(SCALES) - np.log(SCALES).mean()
+    return logs @ scale / (scale @ scale)

@@ -1,0 +1,85 @@
+"""What makes a stock's diffusion constant vary: the width of its steps or their number."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tickreturns.errors import TickReturnsError
+from tickreturns.statistics.bootstrap import Bootstrap
+from tickreturns.statistics.measures import centred, mean, ratio
+from tickreturns.statistics.results import Estimate
+from tickreturns.statistics.summary import Summary, summarize
+from tickreturns.store import Store
+from tickreturns.study import Study, load, resolve, study_of
+from tickreturns.ticks import Floats
+
+MOST_WITH_PEERS = 12
+
+
+@dataclass(frozen=True)
+class Regime:
+    """One ticker on its own."""
+
+    ticker: str
+    simulated: bool
+    own: bool  # one of the study's tickers, not a peer
+    one_tick_share: float  # of market orders that met a spread of at most one tick
+    width_share: Estimate
+    summary: Summary
+
+
+def width_share(study: Study) -> Estimate:
+    """The part of the variance of log D, within tickers, that is due to the step width.
+
+    As log DN = 2 log Δg + log n, the covariances of the two terms with their sum add up to
+    its variance. Intervals with no move have no logarithm and are left out.
+    """
+    data = study.intervals
+    width = 2 * np.log(data.step)
+    whole = width + np.log(np.maximum(data.moves, 1))
+    cuts = np.cumsum(study.strata)[:-1]
+    within = (np.concatenate(list(map(centred, np.split(logs, cuts)))) for logs in (width, whole))
+    return Bootstrap.of(study).estimate(_slope, *within)
+
+
+def _slope(part: Floats, whole: Floats) -> Floats:
+    return ratio(mean(centred(part) * centred(whole)), mean(centred(whole) ** 2))
+
+
+def regimes(study: Study, peers: str = "auto") -> tuple[list[Regime], list[str]]:
+    """Each ticker and its peers, loosest spread first; and why any peer was left out."""
+    length, seed = study.interval_length, study.seed
+    found = [_regime(study_of([ticks], length, seed), own=True) for ticks in study.ticks]
+    causes = []
+    for name in _peer_names(study, peers, Store()):
+        try:
+            found.append(_regime(load([name], interval_length=length, seed=seed), own=False))
+        except TickReturnsError as error:
+            causes.append(str(error))
+    return sorted(found, key=lambda regime: regime.one_tick_share), causes
+
+
+def _peer_names(study: Study, peers: str, store: Store) -> list[str]:
+    if peers != "auto":
+        named = resolve(peers, store) if peers not in ("", "none") else ()
+        return [name for name in named if name not in study.tickers]
+    dates = {info.date for ticks in study.ticks for info in ticks.sessions}
+    room = max(MOST_WITH_PEERS - len(study.tickers), 0)
+    activity = {
+        name: sum(info.account.kept for info in store.sessions(name) if info.date in dates)
+        for name in (store.tickers() if room and not study.simulated else [])
+        if name not in study.tickers
+    }
+    return sorted(filter(activity.get, activity), key=lambda name: -activity[name])[:room]
+
+
+def _regime(single: Study, *, own: bool) -> Regime:
+    (ticks,) = single.ticks
+    return Regime(
+        ticks.ticker,
+        ticks.simulated,
+        own,
+        ticks.one_tick_spreads / ticks.market_orders,
+        width_share(single),
+        summarize(single),
+    )

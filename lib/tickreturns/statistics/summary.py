@@ -1,0 +1,97 @@
+"""The headline numbers of a study."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tickreturns.intervals import Returns
+from tickreturns.statistics.measures import correlation, mean
+from tickreturns.study import Study
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Counts, means and the paper's three regressions. What is undefined is NaN.
+
+    Attributes:
+        market_orders: Market orders with a usable quote.
+        intervals: Whole intervals.
+        return_std: The standard deviation of G as a log return, before scaling.
+        mean_step: The mean of Δg.
+        mean_nonzero: The mean number n of non-zero tick returns.
+        number_difference_mean: The mean of ΔN.
+        number_difference_std: The standard deviation of ΔN.
+        mean_weight: The mean of 2n⁺n⁻/n.
+        r2_return_step: R² of the absolute return on Δg (Fig. 2).
+        r2_return_number: R² of the absolute return on Δn (Fig. 5).
+        r2_number_flow: R² of Δn on Δnᵐ (Fig. 7).
+        ticks_left_over: Tick returns at the ends of sessions that fill no interval.
+        intervals_without_step: Intervals with no price move, left out wherever Δg is needed.
+        intervals_without_asymmetry: Intervals that lack a move up or a move down.
+    """
+
+    market_orders: int
+    intervals: int
+    return_std: float
+    mean_step: float
+    mean_nonzero: float
+    number_difference_mean: float
+    number_difference_std: float
+    mean_weight: float
+    r2_return_step: float
+    r2_return_number: float
+    r2_number_flow: float
+    ticks_left_over: int
+    intervals_without_step: int
+    intervals_without_asymmetry: int
+
+
+def summarize(study: Study) -> Summary:
+    """The headline numbers, as ``tickreturns stats`` prints them."""
+    data = study.intervals
+    unscaled = data.total * np.repeat(list(study.units.values()), study.strata)
+    tick_count = sum(len(ticks.returns) for ticks in study.ticks)
+    return Summary(
+        market_orders=sum(ticks.market_orders for ticks in study.ticks),
+        intervals=len(data),
+        return_std=float(unscaled.std(ddof=1)),
+        mean_step=float(mean(data.step)),
+        mean_nonzero=float(data.moves.mean()),
+        number_difference_mean=float(data.number_difference.mean()),
+        number_difference_std=float(data.number_difference.std(ddof=1)),
+        mean_weight=float(data.weight.mean()),
+        r2_return_step=float(correlation(data.size, data.step) ** 2),
+        r2_return_number=float(correlation(data.size, data.net_steps) ** 2),
+        r2_number_flow=float(correlation(data.net_steps, data.net_flow) ** 2),
+        ticks_left_over=tick_count - len(data) * study.interval_length,
+        intervals_without_step=int(np.isnan(data.step).sum()),
+        intervals_without_asymmetry=int(np.isnan(data.asymmetry).sum()),
+    )
+
+
+def correlations(returns: Returns, first: str, second: str) -> tuple[float, float]:
+    """One entry of the paper's table: two quantities' correlation, and that of their sizes."""
+    one, other = getattr(returns, first), getattr(returns, second)
+    return float(correlation(one, other)), float(correlation(np.abs(one), np.abs(other)))
+
+
+@dataclass(frozen=True)
+class Largest:
+    """The least and greatest values among the ``count`` largest returns."""
+
+    count: int
+    size: tuple[float, float]
+    step: tuple[float, float]
+    net_steps: tuple[float, float]
+
+
+def largest_returns(returns: Returns, count: int) -> Largest:
+    """The ranges over the largest returns, of which at most a tenth of the sample is taken."""
+    count = min(count, math.ceil(len(returns) / 10))
+    top = np.argpartition(returns.size, -count)[-count:]
+    size, step, net_steps = (
+        (float(np.fmin.reduce(values[top])), float(np.fmax.reduce(values[top])))
+        for values in (returns.size, returns.step, returns.net_steps)
+    )
+    return Largest(count, size, step, net_steps)
