@@ -59,6 +59,9 @@ class QuoteCover:
         self._last_trades: dict[SessionKey, NDArray[np.int64]] = {}
         self._last_quotes: dict[SessionKey, tuple[int, str]] = {}
 
+    def __len__(self) -> int:
+        return len(self._last_trades)
+
     def __contains__(self, session: SessionKey) -> bool:
         return session in self._last_trades
 

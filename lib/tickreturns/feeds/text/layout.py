@@ -19,7 +19,8 @@ class Layout:
 
     separator: str
     header: list[str] | None
-    first_line: int  # of the data, counted from 1
+    header_line: int  # counted from 1; 0 without a header
+    first_line: int  # of the data
     lines_skipped: int  # titles, notes and units above the data
     sample: list[list[str]]  # the first rows
 
@@ -64,21 +65,19 @@ def by_header(lines: Sequence[str], is_header: Callable[[list[str]], bool]) -> L
                 # A row of units has no digit, while a row of data has at least its time.
                 if start < len(lines) and not re.search(r"\d", lines[start]):
                     start += 1
-                return _layout(lines, separator, header, start)
+                return _layout(lines, separator, index + 1, start)
     return None
 
 
 def by_numbers(lines: Sequence[str]) -> Layout | None:
     """The table that starts at the first line of numbers, with any header that was added."""
-    above: list[str] = []
     for index, line in enumerate(lines):
         for separator in SEPARATORS:
             cells = _try_split(line, separator)
             if sum(map(looks_numeric, cells)) >= 2 and not _is_numbered_header(cells):
-                headers = (_try_split(earlier, separator) for earlier in above)
-                fitting = (one for one in headers if filled_width(one) == filled_width(cells))
-                return _layout(lines, separator, next(fitting, None), index)
-        above.append(line)
+                widths = [filled_width(_try_split(above, separator)) for above in lines[:index]]
+                fitting = (n for n, width in enumerate(widths, 1) if width == filled_width(cells))
+                return _layout(lines, separator, next(fitting, 0), index)
     return None
 
 
@@ -103,11 +102,12 @@ def positions(
     return {column: position + shift for column, (position, _) in expected.items()}
 
 
-def _layout(lines: Sequence[str], separator: str, header: list[str] | None, start: int) -> Layout:
+def _layout(lines: Sequence[str], separator: str, header_line: int, start: int) -> Layout:
+    header = _try_split(lines[header_line - 1], separator) if header_line else None
     rows = (line for line in lines[start : start + _SAMPLE_ROWS] if not is_blank(line))
     sample = [cells for line in rows if (cells := _try_split(line, separator))]
     skipped = sum(not is_blank(line) for line in lines[:start]) - (header is not None)
-    return Layout(separator, header, start + 1, max(skipped, 0), sample)
+    return Layout(separator, header, header_line, start + 1, max(skipped, 0), sample)
 
 
 def _try_split(line: str, separator: str) -> list[str]:

@@ -49,13 +49,18 @@ class Rows:
 
     def where(self, keep: Flags) -> "Rows":
         """The chosen rows, which keep their line numbers."""
-        if keep.all():
-            return self
-        mask = pa.array(keep)
-        columns = {name: cells.filter(mask) for name, cells in self.columns.items()}
-        lines = self.lines
-        numbers = np.arange(lines.start, lines.stop) if isinstance(lines, range) else lines
-        return replace(self, columns=columns, lines=numbers[keep])
+        return self if keep.all() else self.take(np.flatnonzero(keep))
+
+    def take(self, at: Ints) -> "Rows":
+        """The rows at these positions."""
+        positions = pa.array(at)
+        columns = {name: cells.take(positions) for name, cells in self.columns.items()}
+        lines = at + self.lines.start if isinstance(self.lines, range) else self.lines[at]
+        return replace(self, columns=columns, lines=lines)
+
+    def cell(self, row: int, column: str) -> str:
+        """One cell as text."""
+        return self.columns[column].slice(int(row), 1).cast(pa.string())[0].as_py() or ""
 
     def place(self, row: int) -> str:
         """The file and line of a row."""
@@ -63,7 +68,7 @@ class Rows:
 
     def error(self, row: int, column: str, cause: str) -> TickReturnsError:
         """The error for one cell; `cause` continues the sentence "price 'x' ..."."""
-        cell = self.columns[column][int(row)].cast(pa.string()).as_py() or ""
+        cell = self.cell(row, column)
         if "\ufffd" in cell:
             cause = "is not UTF-8: save the file as UTF-8, or give --encoding"
         shown = cell if len(cell) <= _SHOWN_CHARACTERS else f"{cell[:_SHOWN_CHARACTERS]}..."
@@ -200,8 +205,8 @@ class Clock:
         self.latest: int | None = None
         self._advice = advice
 
-    def advance(self, rows: Rows, column: str, times: Ints, positions: Ints | None = None) -> None:
-        """Check the next times; `positions` are their rows, if they are not all of `rows`."""
+    def advance(self, rows: Rows, column: str, times: Ints) -> None:
+        """Check the next times, one for each of `rows`."""
         if not len(times):
             return
         backwards = times[1:] < times[:-1]
@@ -213,7 +218,7 @@ class Clock:
             self.latest = int(times[-1])
             return
         cause = f"is earlier than the one before it: time runs backwards{self._advice}"
-        raise rows.error(at if positions is None else positions[at], column, cause)
+        raise rows.error(at, column, cause)
 
 
 def _scan_cells(cells: pa.Array, mark: str) -> tuple[Ints, Ints, Flags]:
