@@ -1,5 +1,92 @@
 """The commands that fill and show the store."""
 
+from pathlib import Path
+from typing import Any
+
 import click
 
-COMMANDS: list[click.Command] = []
+_replace = click.option("--replace", is_flag=True, help="Overwrite stored sessions that differ.")
+
+
+@click.command()
+@click.option(
+    "--from",
+    "source",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Use a local copy that holds aig/, bac/ and ibm/, instead of the network.",
+)
+@_replace
+def fetch(source: Path | None, replace: bool) -> None:
+    """Get and ingest the public sample: AIG, BAC and IBM."""
+    from tickreturns import sample
+
+    sample.fetch(source=source, replace=replace)
+
+
+def _column_mapping(context: object, option: object, values: tuple[str, ...]) -> dict[str, str]:
+    pairs = [pair.partition("=") for value in values for pair in value.split(",")]
+    mapping = {ours.strip().lower(): theirs.strip() for ours, equals, theirs in pairs if equals}
+    if len(mapping) < len(pairs) or not all(mapping):
+        raise click.BadParameter("name each column once, as in time=ts,price=px")
+    return mapping
+
+
+@click.command()
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.option(
+    "--ticker",
+    "tickers",
+    metavar="A,B",
+    help="Keep these symbols only, or name the symbol of a file that has none.",
+)
+@click.option(
+    "--format", metavar="NAME", help="itch5, island, dbn, databento-csv, lobster, lean or table."
+)
+@click.option("--date", metavar="YYYY-MM-DD", help="The date, if the file does not give it.")
+@click.option("--partner", metavar="FILE", help="The orderbook or quote file that goes with PATH.")
+@click.option("--timezone", metavar="ZONE", help="The market's zone, such as Europe/Berlin.")
+@click.option("--hours", metavar="RANGE", help="Trading hours: 09:30-16:00, or all.")
+@click.option(
+    "--columns",
+    metavar="OURS=THEIRS,...",
+    multiple=True,
+    callback=_column_mapping,
+    help="A table's headers, such as time=ts,price=px; side= ignores a column.",
+)
+@click.option("--date-order", metavar="ymd|mdy|dmy", help="How to read 01/02/2024.")
+@click.option("--decimal-mark", metavar=".|,", help="How to read 1,234.")
+@click.option("--time-unit", metavar="s|ms|us|ns", help="For times given as plain numbers.")
+@click.option("--encoding", metavar="NAME", help="For text that is not UTF-8 or UTF-16.")
+@click.option("--rebuild", is_flag=True, help="Rebuild LOBSTER's book from its messages alone.")
+@_replace
+@click.option("--workers", type=int, help="Files to read at once.  [default: one per core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+def ingest(paths: tuple[str, ...], **options: Any) -> None:
+    """Read files, folders or globs of market data into the store.
+
+    Format, compression, date and partner file are detected. TICKRETURNS_DATA names the store.
+    """
+    from tickreturns import ingestion
+
+    ingestion.ingest(paths, **options)
+
+
+@click.command("list")
+@click.option("--ticker", "tickers", metavar="A,B", help="Show each session of these tickers.")
+def list_store(tickers: str | None) -> None:
+    """Show what the store holds."""
+    from tickreturns.cli import listing
+    from tickreturns.store import Store
+
+    store = Store()
+    if tickers is not None:
+        click.echo(listing.sessions_table(store, tickers))
+    elif store.tickers():
+        click.echo(listing.tickers_table(store))
+    else:
+        advice = "add data with `tickreturns fetch` or `tickreturns ingest PATH`"
+        click.echo(f"The store {store.root} is empty: {advice}.", err=True)
+
+
+COMMANDS: list[click.Command] = [fetch, ingest, list_store]

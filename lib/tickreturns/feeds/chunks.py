@@ -14,6 +14,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.messages import MessageArray
 
 Market = Literal["us-equity", "all-hours"]
@@ -21,6 +22,10 @@ NEW_YORK = "America/New_York"
 
 MISSING = 0  # a side of the quote that is empty
 UNCHANGED = -1  # a side of the quote that this row does not set
+
+
+class ContentError(TickReturnsError):
+    """A fault found after the feed, where the file is not known; ingest adds its name."""
 
 
 @dataclass(frozen=True)

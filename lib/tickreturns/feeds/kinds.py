@@ -14,3 +14,4 @@ class Kind(IntEnum):
     IRREGULAR = 5  # a special sale condition, a correction or a suspicious flag
     BROKEN = 6
     UNKNOWN_ORDER = 7  # against an order that the rebuilt book never held, so its quote is wrong
+    NO_AGGRESSOR = 8  # an auction, hidden or off-exchange trade; the feed does not say which

@@ -1,9 +1,9 @@
 """Bounds on input, well above what real feeds reach, so that a bad file fails quickly."""
 
 MAX_LINE_BYTES = 1 << 20
-MAX_LIVE_ORDERS = 20_000_000
-MAX_LEVELS_PER_SIDE = 100_000
-MAX_SYMBOLS = 1 << 21
+MAX_LIVE_ORDERS = 1 << 24
+MAX_LEVELS_PER_SIDE = 1 << 17
+MAX_SYMBOL_CHARACTERS = 64
 # A file may decompress to this many bytes, plus MAX_EXPANSION for each compressed byte read.
 FREE_EXPANSION_BYTES = 64 << 20
 MAX_EXPANSION = 200

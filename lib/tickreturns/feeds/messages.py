@@ -51,3 +51,16 @@ MessageArray = NDArray[np.void]
 def blank_messages(count: int) -> MessageArray:
     """Zeroed messages to fill column by column: book 0, Action.NOTHING, Kind.VISIBLE."""
     return np.zeros(count, MESSAGE)
+
+
+def message(action: Action, **fields: int) -> MessageArray:
+    """One message written by hand; the fields not given are 0."""
+    one = blank_messages(1)
+    for name, value in {"action": action, **fields}.items():
+        one[name] = value
+    return one
+
+
+def messages(*parts: MessageArray) -> MessageArray:
+    """Messages joined into one chunk."""
+    return np.concatenate([blank_messages(0), *parts], dtype=MESSAGE)

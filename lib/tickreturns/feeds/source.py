@@ -27,7 +27,7 @@ _ZIP = b"PK\x03\x04"
 _UNSUPPORTED = {b"7z\xbc\xaf": "7z", b"\xfd7zXZ": "xz", b"BZh9": "bzip2", b"Rar!": "rar"}
 _COMPRESSION_SUFFIXES = (".gz", ".gzip", ".zst", ".zstd", ".zip")
 # zipfile raises RuntimeError for a password and NotImplementedError for an unknown method.
-_DAMAGE = (
+_DAMAGE: tuple[Any, ...] = (
     OSError,
     EOFError,
     RuntimeError,

@@ -1,0 +1,1 @@
+"""The one order-book engine: order-level messages in, executions with their quote out."""

@@ -1,0 +1,226 @@
+"""From the chunks that a feed yields to finished sessions."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tickreturns import tickers
+from tickreturns.book import records
+from tickreturns.book.records import EXECUTION, Records
+from tickreturns.executions.account import account_of
+from tickreturns.executions.decimals import rescaled
+from tickreturns.executions.hours import trading_hours
+from tickreturns.executions.join import JOINED, SIDES, Join
+from tickreturns.executions.session import Session, SessionInfo
+from tickreturns.executions.spool import Spool
+from tickreturns.feeds import chunks
+from tickreturns.feeds.chunks import SessionKey
+from tickreturns.feeds.kinds import Kind
+from tickreturns.feeds.options import ReadOptions
+
+if TYPE_CHECKING:
+    from tickreturns.book.engine import Engine
+
+_UNWANTED = -1
+
+
+@dataclass
+class _Draft:
+    """A session whose executions are still arriving."""
+
+    key: SessionKey
+    ticker: str
+    records: int = 0
+    notices: Counter[str] = field(default_factory=Counter)
+    needs_quotes: bool = False
+    join: Join | None = None
+
+
+class Collector:
+    """Sends each chunk through the book engine or the join, and sorts the result by session.
+
+    Attributes:
+        notices: Counts that belong to the file rather than to one session.
+        other_symbols: Symbols that were seen and not asked for.
+        partial: Whether the books were rebuilt from a file that may omit orders.
+    """
+
+    def __init__(self, options: ReadOptions, scratch: Path | None = None) -> None:
+        self.notices: Counter[str] = Counter()
+        self.other_symbols: set[str] = set()
+        self.partial = False
+        self._options = options
+        self._drafts: list[_Draft] = []
+        self._owners: dict[tuple[str, dt.date], int] = {}
+        self._executions = Spool(EXECUTION, scratch)
+        self._joined = Spool(JOINED, scratch)
+        self._engine: Engine | None = None
+        self._book_sessions: tuple[SessionKey, ...] = ()
+        self._book_owners: NDArray[np.int32] = np.empty(0, np.int32)
+        self._broken_matches: set[int] = set()
+        self._early_close: int | None = None
+
+    @property
+    def tickers(self) -> set[str]:
+        """The wanted tickers that were seen, with or without executions."""
+        return {draft.ticker for draft in self._drafts}
+
+    def add(self, chunk: chunks.Chunk) -> None:
+        """Take the next chunk of the file."""
+        match chunk:
+            case chunks.Messages():
+                self._add_messages(chunk)
+            case chunks.EarlyClose():
+                self._early_close = chunk.close_ns
+            case chunks.OtherSymbols():
+                self.other_symbols.update(chunk.symbols)
+            case _ if chunk.session is None:
+                self.notices.update(chunk.notices)
+            case _:
+                self._add_to_session(self._owner(chunk.session), chunk)
+
+    def sessions(self, format: str, sources: Mapping[str, str]) -> Iterator[Session]:
+        """The finished sessions, made one at a time."""
+        self._take_engine_counts()
+        for draft in self._drafts:
+            if draft.join and draft.needs_quotes:
+                self._joined.add(draft.join.finish())
+        broken = np.array(sorted(self._broken_matches), np.int64)
+        for owner in range(len(self._drafts)):
+            yield self._session(owner, format, dict(sources), broken)
+
+    def close(self) -> None:
+        """Release the scratch files."""
+        self._executions.close()
+        self._joined.close()
+
+    def _owner(self, key: SessionKey) -> int:
+        if not self._options.wants(key.ticker):
+            self.other_symbols.add(key.ticker)
+            return _UNWANTED
+        ticker = tickers.normalize(key.ticker)
+        owner = self._owners.setdefault((ticker, key.date), len(self._drafts))
+        if owner == len(self._drafts):
+            self._drafts.append(_Draft(key, ticker))
+        return owner
+
+    def _add_messages(self, chunk: chunks.Messages) -> None:
+        if self._engine is None:
+            from tickreturns.book.engine import Engine  # numba is slow to import
+
+            self._engine = Engine(0)
+        if chunk.sessions is not self._book_sessions:
+            self._assign_books(chunk.sessions)
+            self._engine.reserve_books(len(chunk.sessions))
+        self.partial |= chunk.partial
+        rows = self._engine.apply(chunk.records)
+        if (breaks := rows["owner"] == records.BREAK_NOTICE).any():
+            self._broken_matches.update(rows["match"][breaks].tolist())
+            rows = rows[~breaks]
+        rows["owner"] = self._book_owners[rows["owner"]]
+        rows["price_decimals"] = chunk.price_decimals
+        rows["size_decimals"] = chunk.size_decimals
+        wanted = rows["owner"] != _UNWANTED
+        self._executions.add(rows if wanted.all() else rows[wanted])
+
+    def _assign_books(self, sessions: tuple[SessionKey, ...]) -> None:
+        known = len(self._book_sessions)
+        if sessions[:known] != self._book_sessions:
+            self._take_engine_counts()
+            known = 0
+        added = np.array([self._owner(key) for key in sessions[known:]], np.int32)
+        self._book_owners = np.concatenate([self._book_owners[:known], added])
+        self._book_sessions = sessions
+
+    def _take_engine_counts(self) -> None:
+        if self._engine is None:
+            return
+        *books, no_book = self._engine.take_counts().tolist()
+        self.notices.update(_engine_notices(no_book))
+        for owner, counts in zip(self._book_owners.tolist(), books, strict=False):
+            if owner != _UNWANTED:
+                self._drafts[owner].records += counts[records.MESSAGES]
+                self._drafts[owner].notices.update(_engine_notices(counts))
+
+    def _add_to_session(
+        self, owner: int, chunk: chunks.Trades | chunks.Quotes | chunks.Tally
+    ) -> None:
+        if owner == _UNWANTED:
+            return
+        if isinstance(chunk, chunks.Trades):
+            self._add_trades(owner, chunk)
+        elif isinstance(chunk, chunks.Quotes):
+            self._add_quotes(owner, chunk)
+        else:
+            self._drafts[owner].records += chunk.records
+            self._drafts[owner].notices.update(chunk.notices)
+
+    def _add_trades(self, owner: int, trades: chunks.Trades) -> None:
+        draft = self._drafts[owner]
+        assert draft.join is None, "a feed must yield a session's trades before its quotes"
+        draft.records += len(trades.time_ns)
+        draft.needs_quotes = trades.bid is None
+        rows = np.zeros(len(trades.time_ns), EXECUTION)
+        rows["owner"] = owner
+        for name in EXECUTION.names or ():
+            if (column := getattr(trades, name, None)) is not None:
+                rows[name] = column
+        self._executions.add(rows)
+
+    def _add_quotes(self, owner: int, quotes: chunks.Quotes) -> None:
+        draft = self._drafts[owner]
+        draft.records += len(quotes.time_ns)
+        draft.join = draft.join or Join(owner, self._executions.pieces(owner))
+        self._joined.add(draft.join.advance(quotes))
+
+    def _hours(self, key: SessionKey) -> tuple[int, int]:
+        open_ns, close_ns = trading_hours(key.market, key.date, self._options.hours, key.timezone)
+        if self._options.hours is None and open_ns < (self._early_close or 0) < close_ns:
+            return open_ns, self._early_close or close_ns
+        return open_ns, close_ns
+
+    def _session(
+        self, owner: int, format: str, sources: dict[str, str], broken: NDArray[np.int64]
+    ) -> Session:
+        draft = self._drafts[owner]
+        rows = self._executions.rows(owner)
+        joined = self._joined.rows(owner) if draft.join and draft.needs_quotes else None
+        price_decimals, prices = _prices(rows, joined)
+        size_decimals = int(rows["size_decimals"].max(initial=0))
+        time_ns, kind = rows["time_ns"].copy(), rows["kind"].copy()
+        if len(broken):
+            kind[np.isin(rows["match"], broken)] = Kind.BROKEN
+        hours = self._hours(draft.key)
+        info = SessionInfo(
+            ticker=draft.ticker,
+            date=draft.key.date,
+            format=format,
+            sources=sources,
+            price_decimals=price_decimals,
+            size_decimals=size_decimals,
+            timezone=draft.key.timezone,
+            open_ns=hours[0],
+            close_ns=hours[1],
+            account=account_of(time_ns, kind, hours, draft.records, draft.notices),
+        )
+        shares = rescaled(rows["shares"], rows["size_decimals"], size_decimals)
+        return Session(info, time_ns, shares=shares, side=rows["side"].copy(), kind=kind, **prices)
+
+
+def _prices(rows: Records, joined: Records | None) -> tuple[int, dict[str, NDArray[np.int64]]]:
+    """The session's price decimals, and its price, bid and ask at that scale."""
+    columns = {name: (rows[name], rows["price_decimals"]) for name in ("price", *SIDES)}
+    if joined is not None:
+        columns |= {side: (joined[side], joined[f"{side}_decimals"]) for side in SIDES}
+    target = max(int(decimals.max(initial=0)) for _, decimals in columns.values())
+    return target, {name: rescaled(*column, target) for name, column in columns.items()}
+
+
+def _engine_notices(counts: list[int]) -> dict[str, int]:
+    return {words: counts[column] for column, words in records.NOTICES.items() if counts[column]}

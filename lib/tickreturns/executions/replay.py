@@ -1,0 +1,23 @@
+"""Replaying one symbol's messages in memory, without a file or the store."""
+
+import datetime as dt
+from collections.abc import Iterable
+from contextlib import closing
+
+from tickreturns.executions.collector import Collector
+from tickreturns.executions.session import Session
+from tickreturns.feeds.chunks import Messages, SessionKey
+from tickreturns.feeds.messages import MessageArray, blank_messages
+from tickreturns.feeds.options import ReadOptions
+
+
+def replay_session(
+    chunks: Iterable[MessageArray], *, ticker: str, date: dt.date, price_decimals: int, format: str
+) -> Session:
+    """The session that the messages of book 0 make, with US regular hours."""
+    sessions = (SessionKey(ticker, date),)
+    with closing(Collector(ReadOptions())) as collector:
+        collector.add(Messages(blank_messages(0), sessions, price_decimals))
+        for messages in chunks:
+            collector.add(Messages(messages, sessions, price_decimals))
+        return next(collector.sessions(format, {}))

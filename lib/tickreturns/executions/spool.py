@@ -1,0 +1,92 @@
+"""Rows of many sessions, sorted out by session through a scratch file, so memory stays flat."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tickreturns.book.records import Records
+
+BUFFER_BYTES = 16 << 20
+
+
+class _Run(NamedTuple):
+    """Rows sorted by owner: those of owners[i] are bounds[i]:bounds[i + 1]."""
+
+    owners: NDArray[np.int32]
+    bounds: NDArray[np.int64]
+    rows: Records | int  # in memory, or at this offset of the scratch file
+
+
+class Spool:
+    """Collects rows that have an ``owner`` field, and gives them back by owner, in order."""
+
+    def __init__(self, dtype: np.dtype, folder: Path | None) -> None:
+        self._dtype = dtype
+        self._opaque = np.dtype(f"V{dtype.itemsize}")
+        self._folder = folder
+        self._file: IO[bytes] | None = None
+        self._runs: list[_Run] = []
+        self._unsorted: list[Records] = []
+        self._bytes_in_memory = 0
+
+    def add(self, rows: Records) -> None:
+        """Take rows, of any mix of owners."""
+        if len(rows):
+            self._unsorted.append(rows.view(self._opaque))
+            self._bytes_in_memory += rows.nbytes
+        if self._bytes_in_memory > BUFFER_BYTES:
+            self._spill()
+
+    def pieces(self, owner: int) -> Iterator[Records]:
+        """An owner's rows, a bounded piece at a time."""
+        self._sort()
+        for index in range(len(self._runs)):
+            owners, bounds, rows = self._runs[index]
+            at = owners.searchsorted(np.int32(owner))
+            if at < len(owners) and owners[at] == owner:
+                start, stop = bounds[at : at + 2].tolist()
+                if isinstance(rows, int):
+                    yield self._load(rows + start * self._dtype.itemsize, stop - start)
+                else:
+                    yield rows[start:stop].view(self._dtype)
+
+    def rows(self, owner: int) -> Records:
+        """All the rows of an owner."""
+        pieces = [piece.view(self._opaque) for piece in self.pieces(owner)]
+        return np.concatenate(pieces or [np.empty(0, self._opaque)]).view(self._dtype)
+
+    def close(self) -> None:
+        """Give the scratch file back. It has no name, so a killed process leaves none."""
+        if self._file:
+            self._file.close()
+
+    def _sort(self) -> None:
+        if not self._unsorted:
+            return
+        rows = np.concatenate(self._unsorted)
+        self._unsorted = []
+        owners = rows.view(self._dtype)["owner"].copy()
+        if (owners[1:] < owners[:-1]).any():
+            # numpy sorts 16-bit keys by radix, several times faster.
+            order = np.argsort(owners.astype(np.min_scalar_type(owners.max())), kind="stable")
+            rows, owners = rows.take(order), owners[order]
+        bounds = np.concatenate([[0], np.flatnonzero(np.diff(owners)) + 1, [len(owners)]])
+        self._runs.append(_Run(owners[bounds[:-1]], bounds, rows))
+
+    def _spill(self) -> None:
+        self._sort()
+        self._file = self._file or tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+        for index, run in enumerate(self._runs):
+            if not isinstance(run.rows, int):
+                self._runs[index] = run._replace(rows=self._file.seek(0, 2))
+                self._file.write(run.rows.view(np.uint8).data)
+        self._bytes_in_memory = 0
+
+    def _load(self, offset: int, count: int) -> Records:
+        assert self._file
+        self._file.seek(offset)
+        return np.frombuffer(self._file.read(count * self._dtype.itemsize), self._dtype)

@@ -1,0 +1,43 @@
+"""How the hot loops are compiled, and the machine operations that numba does not offer."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_njit: Any = numba.njit  # its type stubs do not list _nrt
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing, to run without the GIL.
+
+    Without numba's runtime, passing an array to a helper costs no reference counting.
+    """
+    return _njit(cache=True, nogil=True, _nrt=False)(function)
+
+
+def helper(function: Function) -> Function:
+    """Compile a small function into the kernels that call it."""
+    return _njit(forceinline=True, _nrt=False)(function)
+
+
+@intrinsic
+def _prefetch(context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, word(0), word(3), word(1)])  # read, keep, data
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp), generate
+
+
+# Asks the processor to load array[index] into its cache. It is a hint, and cannot fault.
+prefetch: Any = _prefetch

@@ -1,0 +1,129 @@
+"""From the paths that the reader names to the jobs to run."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tickreturns.errors import TickReturnsError
+from tickreturns.feeds import registry
+from tickreturns.feeds.options import ReadOptions
+from tickreturns.feeds.source import Source, sources_in
+
+# In a folder, an unrecognized file with such a name is a fault; any other is passed over.
+_DATA_NAME = re.compile(
+    r"\.(csv|tsv|gz|zst|zip|dbn|parquet|bin)$|itch|^s\d{6}-v\d+\.txt$", re.IGNORECASE
+)
+_NOT_DATA_NAME = re.compile(
+    r"readme|^licen[cs]e|^symbology\.|sums(\.txt)?$|\.(md|json|pdf|html|md5|md5sum|sha256)$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Task:
+    """The files of one job, and their format."""
+
+    format: str
+    sources: tuple[Source, ...]
+    size: int
+
+
+@dataclass
+class Found:
+    """What some paths hold."""
+
+    tasks: list[Task] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+
+
+def discover(paths: Iterable[Path | str], options: ReadOptions, store_root: Path) -> Found:
+    """Expand folders, globs and zips, detect each format, and pair files with their partners."""
+    found = Found()
+    taken: set[Source] = set()
+    files = {path: named for given in paths for path, named in _files(given, found, store_root)}
+    # The partner comes last, so that it is normally taken already.
+    for path in sorted(files, key=lambda path: path == options.partner):
+        try:
+            sources = sources_in(path)
+        except TickReturnsError as error:
+            found.failures.append(str(error))
+            continue
+        for source in sources:
+            if source in taken:
+                continue
+            try:
+                task = _task(source, options, named=files[path] and not source.member)
+            except TickReturnsError as error:
+                found.failures.append(str(error))
+                continue
+            if task is None:
+                found.passed_over.append(str(source))
+            elif task not in found.tasks[-1:]:
+                found.tasks.append(task)
+                taken.update(task.sources)
+    if options.partner and len(found.tasks) > 1:
+        raise TickReturnsError("--partner goes with one file, but several were named")
+    return found
+
+
+def _files(given: Path | str, found: Found, store_root: Path) -> Iterator[tuple[Path, bool]]:
+    """Each file, and whether the reader named it rather than its folder or a pattern."""
+    path = Path(given).expanduser().absolute()
+    if path.is_file():
+        yield path, True
+        return
+    if path.exists() and not path.is_dir():
+        found.failures.append(f"{given}: not a regular file; a pipe must be saved to a file first")
+        return
+    pattern = str(Path(given).expanduser())
+    matches = [str(path)] if path.is_dir() else glob.glob(pattern, recursive=True)  # noqa: PTH207
+    files = [file for match in sorted(matches) for file in _walk(Path(match), found, store_root)]
+    if not files:
+        cause = "the folder holds no files" if matches else "no such file or folder"
+        found.failures.append(f"{given}: {cause}")
+    yield from ((file, False) for file in files)
+
+
+def _walk(path: Path, found: Found, store_root: Path) -> Iterator[Path]:
+    def unreadable(fault: OSError) -> None:
+        found.failures.append(f"{fault.filename}: cannot be read: {fault.strerror}")
+
+    path = path.absolute()
+    if path.is_file():
+        yield path
+        return
+    for parent, folders, names in os.walk(path, onerror=unreadable):
+        folders[:] = sorted(
+            name
+            for name in folders
+            if not name.startswith((".", "__MACOSX")) and Path(parent, name) != store_root
+        )
+        files = (Path(parent, name) for name in sorted(names) if not name.startswith("."))
+        yield from (file for file in files if file.is_file())
+
+
+def _task(source: Source, options: ReadOptions, *, named: bool) -> Task | None:
+    if not named and _NOT_DATA_NAME.search(source.name):
+        return None
+    format = (options.format or registry.detect(source, options)) if source.head() else None
+    if format is None:
+        if not named and not _DATA_NAME.search(source.name):
+            return None
+        if not source.head():
+            raise source.error("the file is empty")
+        raise source.error(
+            f"not a format that is recognized ({', '.join(registry.FORMATS)}); give --format "
+            "to see where it departs from one, or --columns for a table with other headers",
+            byte=0,
+        )
+    sources = registry.load(format).gather(source, options)
+    for one in sources:
+        if one != source and not one.head():
+            raise one.error("the file is empty")
+    # Fresh copies, without the cached heads that a large batch would pile up.
+    bare = tuple(Source(one.path, one.member) for one in sources)
+    return Task(format, bare, sum(one.size for one in bare))

@@ -1,0 +1,103 @@
+"""Ingesting files."""
+
+import datetime as dt
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from pathlib import Path
+
+from tqdm import tqdm
+
+from tickreturns.errors import TickReturnsError
+from tickreturns.ingestion import runners
+from tickreturns.ingestion.discovery import discover
+from tickreturns.ingestion.options import read_options
+from tickreturns.ingestion.report import IngestReport, conclude, summarize
+from tickreturns.ingestion.wording import listed
+from tickreturns.store import Store
+
+
+def ingest(
+    paths: Path | str | Iterable[Path | str],
+    *,
+    tickers: str | Iterable[str] | None = None,
+    format: str | None = None,
+    date: dt.date | str | None = None,
+    partner: Path | str | None = None,
+    timezone: str | None = None,
+    hours: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    decimal_mark: str | None = None,
+    time_unit: str | None = None,
+    encoding: str | None = None,
+    rebuild: bool = False,
+    replace: bool = False,
+    store: Store | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    quiet: bool = False,
+) -> IngestReport:
+    """Read market data files into the store.
+
+    Each file is stored whole or not at all, and one that is stored already is skipped, so an
+    interrupted batch resumes when it is run again. Options left out are detected.
+
+    Args:
+        paths: Files, folders or glob patterns; plain, gzip, zstd or zip.
+        tickers: The symbols to keep, as "A,B" or a list; all by default. For a file that
+            names no symbol, its name.
+        format: itch5, island, dbn, databento-csv, lobster, lean or table.
+        date: The session's date, when neither the file nor its name gives it.
+        partner: The orderbook or quote file that goes with a single path.
+        timezone: The market's time zone, such as "Europe/Berlin".
+        hours: The trading hours, as "09:30-16:00" or "all".
+        columns: For a table, its header for each of our columns: ``{"time": "ts"}``.
+        date_order: "ymd", "mdy" or "dmy", for dates such as 01/02/2024.
+        decimal_mark: "." or ",".
+        time_unit: "s", "ms", "us" or "ns", for times given as plain numbers.
+        encoding: The text encoding, when it is not UTF-8 or UTF-16.
+        rebuild: Rebuild LOBSTER's book from its messages, even if the orderbook file is there.
+        replace: Overwrite stored sessions that differ, instead of refusing the file.
+        store: The store to fill; ``Store()`` by default.
+        workers: How many files to read at once; one per core by default.
+        scheduler: The address of a Dask scheduler to run on. Its workers must see the files
+            and the store under the same paths.
+        quiet: Print neither the progress bar nor the account, which go to stderr.
+
+    Raises:
+        IngestError: Some file or ticker failed. The good files have been stored.
+    """
+    if workers is not None and workers < 1:
+        raise TickReturnsError(f"workers must be at least 1, not {workers}")
+    options = read_options(
+        tickers=tickers,
+        format=format,
+        date=date,
+        partner=partner,
+        timezone=timezone,
+        hours=hours,
+        columns=columns,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+        time_unit=time_unit,
+        encoding=encoding,
+        rebuild=rebuild,
+    )
+    root = (store or Store()).root
+    found = discover([paths] if isinstance(paths, str | os.PathLike) else paths, options, root)
+    notes = [f"passed over, as not market data: {listed(found.passed_over)}"]
+    if not (found.tasks or found.failures):
+        raise TickReturnsError(f"no market data to ingest; {notes[0]}".removesuffix(": "))
+    # The largest first, so that no core is left with a long file at the end.
+    tasks = sorted(found.tasks, key=lambda task: -task.size)
+    size = sum(task.size for task in tasks)
+    with tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=quiet or None) as bar:
+        if scheduler:
+            outcomes = runners.run_on_dask(tasks, options, root, replace, bar.update, scheduler)
+        else:
+            outcomes = runners.run_locally(tasks, options, root, replace, bar.update, workers)
+        with closing(outcomes):
+            known_notes = notes if found.passed_over else []
+            report = summarize(outcomes, options.tickers, known_notes, found.failures)
+    return conclude(report, quiet=quiet)

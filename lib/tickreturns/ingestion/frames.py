@@ -1,0 +1,73 @@
+"""Ingesting pandas tables."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import xxhash
+
+from tickreturns.ingestion.job import store_chunks
+from tickreturns.ingestion.options import read_options
+from tickreturns.ingestion.report import IngestReport, conclude, summarize
+from tickreturns.store import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def ingest_frame(
+    trades: "pd.DataFrame",
+    quotes: "pd.DataFrame | None" = None,
+    *,
+    tickers: str | Iterable[str] | None = None,
+    date: dt.date | str | None = None,
+    timezone: str | None = None,
+    hours: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    time_unit: str | None = None,
+    replace: bool = False,
+    store: Store | None = None,
+    quiet: bool = False,
+) -> IngestReport:
+    """Read pandas tables into the store. The options are those of :func:`ingest`.
+
+    Args:
+        trades: A row per trade, in time order: ``time`` and ``price``, and optionally
+            ``size``, ``side`` and ``symbol``. Without ``quotes`` it also needs the ``bid``
+            and ``ask`` just before each trade.
+        quotes: A row per change of the best quote: ``time``, ``bid`` and ``ask``.
+
+    Raises:
+        TickReturnsError: A table cannot be read, or differs from a stored session.
+    """
+    from tickreturns.feeds.tables import read_frame
+
+    options = read_options(
+        tickers=tickers,
+        date=date,
+        timezone=timezone,
+        hours=hours,
+        columns=columns,
+        date_order=date_order,
+        time_unit=time_unit,
+    )
+
+    def checksums() -> dict[str, str]:
+        frames = {"DataFrame of trades": trades, "DataFrame of quotes": quotes}
+        return {name: _checksum(frame) for name, frame in frames.items() if frame is not None}
+
+    chunks = read_frame(trades, quotes, options)
+    root = (store or Store()).root
+    outcome = store_chunks(chunks, "the DataFrame", "table", checksums, options, root, replace)
+    return conclude(summarize([outcome], options.tickers, [], []), quiet=quiet)
+
+
+def _checksum(frame: "pd.DataFrame") -> str:
+    import pandas as pd
+
+    try:
+        hashes = pd.util.hash_pandas_object(frame)
+    except TypeError:  # a column of lists or the like
+        hashes = pd.util.hash_pandas_object(frame.astype(str))
+    return f"xxh3-128:{xxhash.xxh3_128_hexdigest(hashes.to_numpy().tobytes())}"

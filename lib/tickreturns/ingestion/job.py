@@ -1,0 +1,111 @@
+"""Reading one file or pair into the store: the unit that threads and Dask workers run."""
+
+import errno
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+from tickreturns.errors import TickReturnsError
+from tickreturns.executions.collector import Collector
+from tickreturns.executions.session import Session
+from tickreturns.feeds import registry
+from tickreturns.feeds.chunks import Chunk, ContentError
+from tickreturns.feeds.feed import Job
+from tickreturns.feeds.options import ReadOptions
+from tickreturns.feeds.readahead import read_ahead
+from tickreturns.feeds.source import Meter
+from tickreturns.ingestion.discovery import Task
+from tickreturns.ingestion.outcome import Outcome
+from tickreturns.ingestion.receipts import Receipt
+from tickreturns.ingestion.screening import Screen
+from tickreturns.ingestion.wording import counted, listed
+from tickreturns.store.transaction import Transaction, transaction
+
+_WRITERS = 2
+
+
+def run_task(
+    task: Task,
+    options: ReadOptions,
+    root: Path,
+    replace: bool,
+    on_bytes: Callable[[int], object] = lambda count: None,
+) -> Outcome:
+    """Ingest a task's files. Bad input comes back as the outcome's failure."""
+    job = Job(task.sources, options, Meter(on_bytes))
+    name = str(task.sources[0])
+
+    def checksums() -> dict[str, str]:
+        return {source.name: job.meter.checksum(source) for source in job.sources}
+
+    try:
+        receipt = Receipt(root, task.format, job)
+        if not replace and (outcome := receipt.redeem(name)):
+            return outcome
+        with closing(read_ahead(registry.load(task.format).read(job))) as chunks:
+            return store_chunks(
+                chunks, name, task.format, checksums, options, root, replace, receipt
+            )
+    except TickReturnsError as error:
+        return Outcome(name, failure=str(error))
+    except OSError as fault:
+        cause = "the disk is full" if fault.errno == errno.ENOSPC else str(fault)
+        return Outcome(name, failure=f"{name}: could not be stored in {root}: {cause}")
+
+
+def store_chunks(
+    chunks: Iterator[Chunk],
+    name: str,
+    format: str,
+    checksums: Callable[[], dict[str, str]],
+    options: ReadOptions,
+    root: Path,
+    replace: bool,
+    receipt: Receipt | None = None,
+) -> Outcome:
+    """Collect a feed's chunks into sessions, and store all of them or none."""
+    with transaction(root) as writing, closing(Collector(options, writing.folder)) as collector:
+        try:
+            for chunk in chunks:
+                collector.add(chunk)
+            screen = Screen(partial=collector.partial)
+            sessions = map(screen.passed, collector.sessions(format, checksums()))
+            _stage_all(writing, filter(None, sessions))
+        except ContentError as error:
+            raise TickReturnsError(f"{name}: {error}") from None
+        done = writing.commit(replace=replace)
+        notes = screen.notes()
+        if not (done.stored or done.unchanged or collector.other_symbols):
+            raise TickReturnsError(f"{name}: {'; '.join(notes) or 'it holds no executions'}")
+        if +collector.notices:
+            notes.append(counted(+collector.notices))
+        outcome = Outcome(
+            name,
+            stored=[footer.info for footer in done.stored],
+            unchanged=[footer.info for footer in done.unchanged],
+            notes=notes,
+            seen=collector.tickers,
+            other_symbols=sorted(collector.other_symbols),
+        )
+        if receipt and (done.stored or done.unchanged):
+            receipt.save(outcome, done.stored + done.unchanged, writing.folder)
+    if done.mixed:
+        others = listed([f"{ticker} ({other})" for ticker, other in done.mixed.items()])
+        outcome.notes.append(
+            f"these {format} sessions join other dates from another kind of source: {others}. "
+            "They will be analysed together; keep them apart with a second TICKRETURNS_DATA"
+        )
+    return outcome
+
+
+def _stage_all(writing: Transaction, sessions: Iterator[Session]) -> None:
+    """Write on other threads while the next session is made, holding only a few at a time."""
+    with ThreadPoolExecutor(_WRITERS) as writers:
+        pending: list[Future[None]] = []
+        for session in sessions:
+            pending.append(writers.submit(writing.stage, session))
+            if len(pending) > _WRITERS:
+                pending.pop(0).result()
+        for future in pending:
+            future.result()

@@ -1,0 +1,18 @@
+"""What came of one job."""
+
+from dataclasses import dataclass, field
+
+from tickreturns.executions.session import SessionInfo
+
+
+@dataclass
+class Outcome:
+    """The result of reading one file or pair. With a failure, nothing of it was stored."""
+
+    name: str
+    failure: str | None = None
+    stored: list[SessionInfo] = field(default_factory=list)
+    unchanged: list[SessionInfo] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    seen: set[str] = field(default_factory=set)  # the wanted tickers that the file names
+    other_symbols: list[str] = field(default_factory=list)  # a few of those not wanted

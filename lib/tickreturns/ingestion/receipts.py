@@ -1,0 +1,56 @@
+"""A record of each finished job, so that running a batch again skips what is done."""
+
+import datetime as dt
+import json
+from pathlib import Path
+
+import xxhash
+
+from tickreturns.feeds.feed import Job
+from tickreturns.ingestion.outcome import Outcome
+from tickreturns.store import layout
+from tickreturns.store.parquet import Footer
+from tickreturns.store.transaction import footer_if_sound
+
+
+class Receipt:
+    """Found by the files' names, sizes and options; trusted only after comparing checksums."""
+
+    def __init__(self, root: Path, format: str, job: Job) -> None:
+        files = [(source.folder_name, source.name, source.size) for source in job.sources]
+        key = repr((format, files, vars(job.options) | {"partner": None}))
+        self._path = root / ".receipts" / f"{xxhash.xxh3_128_hexdigest(key.encode())}.json"
+        self._root = root
+        self._job = job
+
+    def redeem(self, name: str) -> Outcome | None:
+        """The job's outcome, if it was run before and the store still holds all it gave."""
+        try:
+            saved = json.loads(self._path.read_bytes())
+            outcome = Outcome(name, notes=saved["notes"], seen=set(saved["seen"]))
+            for ticker, date, digest in saved["sessions"]:
+                path = layout.session_path(self._root, ticker, dt.date.fromisoformat(date))
+                footer = footer_if_sound(path)
+                if footer is None or footer.digest != digest:
+                    return None
+                outcome.unchanged.append(footer.info)
+            return outcome if saved["checksums"] == self._checksums() else None
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def save(self, outcome: Outcome, footers: list[Footer], scratch: Path) -> None:
+        """Record a job that has been committed."""
+        sessions = [(one.info.ticker, one.info.date.isoformat(), one.digest) for one in footers]
+        saved = {
+            "checksums": self._checksums(),
+            "sessions": sorted(sessions),
+            "notes": outcome.notes,
+            "seen": sorted(outcome.seen),
+        }
+        draft = scratch / "receipt"
+        draft.write_text(json.dumps(saved))
+        self._path.parent.mkdir(exist_ok=True)
+        draft.replace(self._path)
+
+    def _checksums(self) -> list[str]:
+        return [self._job.meter.checksum(source) for source in self._job.sources]

@@ -1,0 +1,103 @@
+"""Running many tasks: on this machine's cores, or on a Dask cluster."""
+
+import os
+import threading
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from pathlib import Path
+
+from tickreturns.errors import TickReturnsError
+from tickreturns.feeds.options import ReadOptions
+from tickreturns.ingestion.discovery import Task
+from tickreturns.ingestion.job import run_task
+from tickreturns.ingestion.outcome import Outcome
+
+CONNECT_SECONDS = 10
+WORKER_WAIT_SECONDS = 300
+
+Progress = Callable[[int], object]
+
+
+def run_locally(
+    tasks: Sequence[Task],
+    options: ReadOptions,
+    root: Path,
+    replace: bool,
+    progress: Progress,
+    workers: int | None,
+) -> Generator[Outcome, None, None]:
+    """Run tasks on threads: decompression, parsing and the engine all release the GIL."""
+    interrupted = threading.Event()
+    reporting = threading.Lock()
+
+    def run(task: Task) -> Outcome:
+        unreported = task.size
+
+        def on_bytes(count: int) -> None:
+            nonlocal unreported
+            if interrupted.is_set():
+                raise CancelledError
+            with reporting:
+                count = min(count, unreported)
+                unreported -= count
+                progress(count)
+
+        outcome = run_task(task, options, root, replace, on_bytes)
+        on_bytes(task.size)
+        return outcome
+
+    pool = ThreadPoolExecutor(workers or _cores())
+    try:
+        for future in as_completed([pool.submit(run, task) for task in tasks]):
+            yield future.result()
+    finally:
+        interrupted.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def run_on_dask(
+    tasks: Sequence[Task],
+    options: ReadOptions,
+    root: Path,
+    replace: bool,
+    progress: Progress,
+    scheduler: str,
+) -> Generator[Outcome, None, None]:
+    """Run tasks on a cluster. A task whose worker dies is run again, which is harmless."""
+    try:
+        import distributed
+    except ImportError:
+        raise TickReturnsError("--scheduler needs Dask: pip install 'tickreturns[dask]'") from None
+    try:
+        client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as fault:
+        raise TickReturnsError(f"no Dask scheduler answers at {scheduler}: {fault}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
+        except TimeoutError:
+            raise TickReturnsError(f"the scheduler at {scheduler} has no workers") from None
+        root.mkdir(parents=True, exist_ok=True)
+        running = {
+            client.submit(_run_on_worker, task, options, root, replace, pure=False): task
+            for task in tasks
+        }
+        for future in distributed.as_completed(running, loop=client.loop):
+            task = running.pop(future)
+            progress(task.size)
+            try:
+                yield future.result()
+            except (distributed.KilledWorker, CancelledError) as fault:
+                name = str(task.sources[0])
+                yield Outcome(name, failure=f"{name}: the cluster did not finish it: {fault}")
+
+
+def _run_on_worker(task: Task, options: ReadOptions, root: Path, replace: bool) -> Outcome:
+    if not root.is_dir():  # or the worker would fill a private folder of the same name
+        name = str(task.sources[0])
+        return Outcome(name, failure=f"{name}: a worker cannot see the store {root}")
+    return run_task(task, options, root, replace)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
