@@ -1,0 +1,51 @@
+"""Run the benchmarks and print their table."""
+
+import importlib
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+import click
+
+from benchmarks.rows import Benchmark
+
+MODULES = ("ingest", "analysis")
+VERDICTS = {True: "met", False: "missed", None: ""}
+
+
+def _benchmarks() -> dict[str, Benchmark]:
+    modules = [importlib.import_module(f"benchmarks.{name}") for name in MODULES]
+    return {name: one for module in modules for name, one in module.BENCHMARKS.items()}
+
+
+def _processor() -> str:
+    described = Path("/proc/cpuinfo")
+    lines = described.read_text().splitlines() if described.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+BENCHMARKS = _benchmarks()
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(BENCHMARKS)))
+@click.option(
+    "--keep",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Make the inputs in this folder and reuse them, instead of in a temporary one.",
+)
+def main(names: tuple[str, ...], keep: Path | None) -> None:
+    """Make the inputs, measure, and print a Markdown table: all rows, or the named ones."""
+    click.echo(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    click.echo("| work | measured | target | |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory(prefix="tickreturns-bench-") as temporary:
+        folder = (keep or Path(temporary)).absolute()
+        folder.mkdir(parents=True, exist_ok=True)
+        for name in names or BENCHMARKS:
+            for row in BENCHMARKS[name](folder):
+                click.echo(f"| {row.work} | {row.measured} | {row.target} | {VERDICTS[row.met]} |")
+
+
+main()
