@@ -18,7 +18,7 @@ REASONS = {
     Kind.IRREGULAR: "irregular condition",
     Kind.BROKEN: "broken trade",
     Kind.UNKNOWN_ORDER: "against an unknown order",
-    Kind.NO_AGGRESSOR: "without an aggressor (auction, hidden or off-exchange)",
+    Kind.NO_AGGRESSOR: "auction, hidden or off-exchange",
 }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
@@ -41,3 +42,13 @@ def _prefetch(context: Any, array: Any, index: Any) -> Any:
 
 # Asks the processor to load array[index] into its cache. It is a hint, and cannot fault.
 prefetch: Any = _prefetch
+
+
+@helper
+def big_endian(data: Any, at: int, width: int) -> int:
+    """The integer in ``width`` bytes; the compiler makes one load of it."""
+    value = 0
+    for step in range(width):
+        # An unsigned index needs no test for being negative.
+        value = value << 8 | int(data[np.uint64(at + step)])
+    return value

@@ -14,7 +14,7 @@ def listed(names: Sequence[str]) -> str:
 def counted(counts: Mapping[str, int]) -> str:
     """Counts with their reasons, largest first."""
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
-    return ", ".join(f"{count:,} {reason}" for reason, count in ranked)
+    return "; ".join(f"{reason} ({count:,})" for reason, count in ranked)
 
 
 def printable(text: str) -> str:
