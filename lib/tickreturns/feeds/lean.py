@@ -135,7 +135,7 @@ def _quotes(rows: Rows, session: SessionKey, clock: Clock) -> Quotes:
     (bid, ask), decimals = rows.decimals(["bid", "ask"])
     rows.require(bid >= 0, "bid", "is negative")
     rows.require(ask >= 0, "ask", "is negative")
-    bid, ask = (side + UNCHANGED * (side == 0) for side in (bid, ask))
+    bid, ask = (side + UNCHANGED * (side == 0).view(np.int8) for side in (bid, ask))
     return Quotes(session, time_ns, bid, ask, PRICE_DECIMALS + decimals)
 
 

@@ -18,7 +18,7 @@ _ZERO, _PLUS, _MINUS, _SMALL_E, _CAPITAL_E = b"0+-eE"
 
 @njit(cache=True, nogil=True)
 def scan(
-    offsets: NDArray[np.int32], text: NDArray[np.uint8], mark: int
+    offsets: NDArray[np.uint32], text: NDArray[np.uint8], mark: int
 ) -> tuple[Ints, Ints, Flags]:
     """Digits, places and success for each cell like -12.5e3, with `mark` as its point."""
     count = len(offsets) - 1
@@ -26,27 +26,26 @@ def scan(
     all_places = np.zeros(count, np.int64)
     valid = np.zeros(count, np.bool_)
     for row in range(count):
-        at, end = offsets[row], offsets[row + 1]
+        at, end = offsets[row] + 0, offsets[row + 1] + 0  # signed from here on
         negative = at < end and text[at] == _MINUS
         if negative or (at < end and text[at] == _PLUS):
             at += 1
-        digits = places = after_mark = 0
-        seen = full = False
+        start, mark_at = at, -1
+        digits = lost = 0
         while at < end:
-            digit = text[at] - _ZERO
+            digit = text[np.uint32(at)] - _ZERO  # an unsigned index needs no check for wrapping
             if 0 <= digit <= 9:
-                seen = True
-                full = full or (digits >= _LARGEST // 10 and digits > (_LARGEST - digit) // 10)
-                if full:
-                    places += after_mark - 1
-                else:
+                if not lost and (digits < _LARGEST // 10 or digits <= (_LARGEST - digit) // 10):
                     digits = digits * 10 + digit
-                    places += after_mark
-            elif text[at] == mark and not after_mark:
-                after_mark = 1
+                else:
+                    lost += 1
+            elif digit + _ZERO == mark and mark_at < 0:
+                mark_at = at
             else:
                 break
             at += 1
+        has_digits = at - start > (mark_at >= 0)
+        places = (at - mark_at - 1 if mark_at >= 0 else 0) - lost
         if at + 1 < end and (text[at] == _SMALL_E or text[at] == _CAPITAL_E):
             at += 1
             direction = -1 if text[at] == _MINUS else 1
@@ -57,7 +56,7 @@ def scan(
                 exponent = exponent * 10 + (text[at] - _ZERO)
                 at += 1
             places -= direction * exponent
-        if seen and at == end:
+        if has_digits and at == end:
             all_digits[row] = -digits if negative else digits
             all_places[row] = places
             valid[row] = True

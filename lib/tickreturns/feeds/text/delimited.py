@@ -2,9 +2,9 @@
 
 import csv
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import suppress
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -24,14 +24,16 @@ from tickreturns.feeds.text.layout import (
     split,
 )
 from tickreturns.feeds.text.lines import LineBlock, head_lines, line_blocks
-from tickreturns.feeds.text.rows import Origin, Rows
+from tickreturns.feeds.text.rows import Origin, Rows, string_buffers
 from tickreturns.feeds.text.spelling import column_key, tidy
 
 TITLE_LINES = "title or note lines skipped"
 REPEATED_HEADERS = "repeated header lines skipped"
 NO_LINE_END = "last lines without a line end, whose last value may be cut short"
-_ROWS_TO_JUDGE_A_CUT = 10
-_FEW_VALUES = 3
+_PARSERS = 2
+_CODES = ("direction", "side", "suspicious")  # short by nature, and checked by their readers
+_ROWS_TO_JUDGE_DIGITS = 10
+_ROWS_TO_JUDGE_DECIMALS = 100
 
 
 def opening_lines(source: Source, options: ReadOptions) -> list[str]:
@@ -75,22 +77,33 @@ class DelimitedFile:
         self.notices = +Counter({TITLE_LINES: layout.lines_skipped})
 
     def __iter__(self) -> Iterator[Rows]:
-        name, encoding = str(self._source), self._job.options.encoding
         found = False
-        for whole in line_blocks(self._job.blocks(self._source), name, encoding):
-            block = _from_line(whole, self._layout.first_line)
-            if not block.line_count:
-                continue
+        for block, clean in self._parsed_ahead():
             if self._layout.separator == "," and b'"' not in block.data:
                 self._origin.decimal_mark = self._origin.decimal_mark or "."
-            rows = self._parse_clean(block) or self._parse_by_line(block)
+            rows = clean.result() or self._parse_by_line(block)
             if rows:
                 if block.unterminated:
                     self._check_last_cell(block, rows)
                 found = True
                 yield rows
         if not found:
-            raise self._source.error("there are no rows of data", line=self._layout.first_line)
+            raise self._source.error(
+                "no rows of data follow the header", line=self._layout.header_line
+            )
+
+    def _parsed_ahead(self) -> Iterator[tuple[LineBlock, Future[Rows | None]]]:
+        """Each block, with its parsing begun on another thread."""
+        name, encoding = str(self._source), self._job.options.encoding
+        waiting: deque[tuple[LineBlock, Future[Rows | None]]] = deque()
+        with ThreadPoolExecutor(_PARSERS) as parsers:
+            for whole in line_blocks(self._job.blocks(self._source), name, encoding):
+                block = _from_line(whole, self._layout.first_line)
+                if block.line_count:
+                    waiting.append((block, parsers.submit(self._parse_clean, block)))
+                if len(waiting) > 2 * _PARSERS:
+                    yield waiting.popleft()
+            yield from waiting
 
     def _shown_name(self, name: str, at: int) -> str:
         header = (
@@ -103,52 +116,52 @@ class DelimitedFile:
         quoted = b'"' in block.data
         if quoted and (b' "' in block.data or block.data.count(b'"') % 2):
             return None
-        table = None
-        while table is None:
-            with suppress(pa.ArrowInvalid, pa.ArrowKeyError):
-                table = self._read_csv(block.data, quoted)
-            if table is None:
-                if not self._whole_numbers:
-                    return None
-                self._whole_numbers = set()
-        if table.num_rows != block.line_count:
+        table = self._read_csv(block.data, quoted, self._whole_numbers)
+        if table is None and self._whole_numbers:
+            table = self._read_csv(block.data, quoted, set())
+        if table is None or table.num_rows != block.line_count:
             return None
         columns = {name: _whole(table[str(at)]) for name, at in self._columns.items()}
         key = next(iter(columns.values()))
-        if pa.types.is_string(key.type):
-            # Blank rows and repeated headers show here, where a row of data has a digit.
-            starts = pc.binary_slice(pc.ascii_ltrim_whitespace(key).view(pa.binary()), 0, 1)
-            if not all(start.isdigit() for start in starts.unique().to_pylist()):
-                return None
+        # Blank rows and repeated headers show in the first column, where data has a digit.
+        if pa.types.is_string(key.type) and not (
+            _start_with_digits(key) or _start_with_digits(pc.ascii_ltrim_whitespace(key))
+        ):
+            return None
         lines = range(block.first_line, block.first_line + block.line_count)
         return Rows(self._origin, columns, lines)
 
-    def _read_csv(self, data: bytes, quoted: bool) -> pa.Table:
+    def _read_csv(self, data: bytes, quoted: bool, whole_numbers: set[str]) -> pa.Table | None:
         first = data[: data.index(b"\n")].decode()
         try:
             cells = split(first, self._layout.separator)
-        except csv.Error as cause:
-            raise pa.ArrowInvalid(str(cause)) from None
+        except csv.Error:
+            return None
         if len(cells) < self._width:
-            raise pa.ArrowInvalid("too few cells")
+            return None
         types = {str(at): pa.null() for at in range(self._width, len(cells))}  # must be empty
         for name, at in self._columns.items():
-            types[str(at)] = pa.int64() if name in self._whole_numbers else pa.string()
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(
-                column_names=[str(at) for at in range(len(cells))],
-                use_threads=False,
-                block_size=len(data) + 1,
-            ),
-            pyarrow.csv.ParseOptions(delimiter=self._layout.separator, quote_char=quoted and '"'),
-            pyarrow.csv.ConvertOptions(
-                column_types=types, include_columns=list(types), null_values=[""], check_utf8=False
-            ),
-        )
-        if any(table[str(at)].null_count for at in self._columns.values()):
-            raise pa.ArrowInvalid("an empty cell among whole numbers")
-        return table
+            types[str(at)] = pa.int64() if name in whole_numbers else pa.string()
+        names = [str(at) for at in range(len(cells))]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(data),
+                pyarrow.csv.ReadOptions(
+                    column_names=names, use_threads=False, block_size=len(data) + 1
+                ),
+                pyarrow.csv.ParseOptions(
+                    delimiter=self._layout.separator, quote_char=quoted and '"'
+                ),
+                pyarrow.csv.ConvertOptions(
+                    column_types=types,
+                    include_columns=list(types),
+                    null_values=[""],
+                    check_utf8=False,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        return None if any(table[str(at)].null_count for at in self._columns.values()) else table
 
     def _parse_by_line(self, block: LineBlock) -> Rows:
         numbers, kept = [], []
@@ -184,19 +197,21 @@ class DelimitedFile:
         """A file cut inside its last cell still has the right number of cells."""
         if rows.lines[-1] != block.first_line + block.line_count - 1:
             return
-        for name, at in self._columns.items():
-            if at != self._width - 1:
+        for name in (name for name, at in self._columns.items() if at == self._width - 1):
+            cells = rows.text(name)
+            if name in _CODES:
                 continue
-            lengths = pc.utf8_length(rows.text(name)).to_numpy()
-            if len(rows) <= _ROWS_TO_JUDGE_A_CUT or lengths[-1] >= lengths[:-1].max():
-                continue
-            if lengths[-1] < lengths[:-1].min():
+            lengths = pc.utf8_length(cells).to_numpy()
+            digits = pc.find_substring_regex(cells, "[.,]|$").to_numpy()
+            if (len(rows) > _ROWS_TO_JUDGE_DIGITS and digits[-1] < digits[:-1].min()) or (
+                len(rows) > _ROWS_TO_JUDGE_DECIMALS and lengths[-1] < lengths[:-1].min()
+            ):
                 cause = (
-                    "is shorter than those above it and has no line end, so the file looks "
+                    "is shorter than all above it and has no line end, so the file looks "
                     "truncated; if it is whole, add a line end"
                 )
                 raise rows.error(len(rows) - 1, name, cause)
-            if len(rows.columns[name].unique()) > _FEW_VALUES:  # a cut code would be refused
+            if lengths[-1] < lengths.max():
                 self.notices[NO_LINE_END] += 1
 
 
@@ -228,3 +243,8 @@ def _from_line(block: LineBlock, line: int) -> LineBlock:
 
 def _whole(column: pa.ChunkedArray) -> pa.Array:
     return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+
+
+def _start_with_digits(cells: pa.Array) -> bool:
+    offsets, text = string_buffers(cells)
+    return bool(np.diff(offsets).all() and (text[offsets[:-1]] - ord("0") <= 9).all())

@@ -35,7 +35,7 @@ class Origin:
 
 @dataclass(frozen=True)
 class Rows:
-    """Columns by our name for them: int64, temporal or string arrays, without nulls."""
+    """Columns by our name for them: int64 or string arrays without nulls, or typed times."""
 
     origin: Origin
     columns: Mapping[str, pa.Array]
@@ -82,7 +82,8 @@ class Rows:
 
     def text(self, column: str) -> pa.Array:
         """A column as strings, whatever its type."""
-        return self.columns[column].cast(pa.string()).fill_null("")
+        cells = self.columns[column]
+        return cells if pa.types.is_string(cells.type) else cells.cast(pa.string()).fill_null("")
 
     def labels(
         self, column: str, read: Callable[[str], Value], cells: pa.Array | None = None
@@ -221,12 +222,17 @@ class Clock:
         raise rows.error(at, column, cause)
 
 
+def string_buffers(cells: pa.Array) -> tuple[NDArray[np.uint32], NDArray[np.uint8]]:
+    """Where each cell of a string array starts (and the last ends), and all their bytes."""
+    _, offsets, text = cells.buffers()
+    starts = np.frombuffer(offsets, np.uint32)[cells.offset : cells.offset + len(cells) + 1]
+    characters = np.frombuffer(text or b"", np.uint8)
+    starts.flags.writeable = characters.flags.writeable = False  # one compiled signature
+    return starts, characters
+
+
 def _scan_cells(cells: pa.Array, mark: str) -> tuple[Ints, Ints, Flags]:
     # Imported late: files of whole numbers are read without loading the compiler.
     from tickreturns.feeds.text.decimals import scan
 
-    _, offsets, text = cells.buffers()
-    starts = np.frombuffer(offsets, np.int32)[cells.offset : cells.offset + len(cells) + 1]
-    characters = np.frombuffer(text or b"", np.uint8)
-    starts.flags.writeable = characters.flags.writeable = False  # one compiled signature
-    return scan(starts, characters, ord(mark))
+    return scan(*string_buffers(cells), ord(mark))
