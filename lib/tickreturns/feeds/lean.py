@@ -52,6 +52,7 @@ _QUOTE = {
 # Regular, sweep, automatic, exempt, odd lot.
 _ORDINARY_FLAGS = 0x1 | 0x20 | 0x10000000 | 0x20000000 | 0x80000000
 _AUCTION_FLAGS = 0x40 | 0x80
+_AS_A_NUMBER = r"\.0$|(?<=\d)[,. ](?=\d{3}\b)"  # what a spreadsheet adds to flags without a letter
 
 
 def _recognizes(source: Source, options: ReadOptions) -> bool:
@@ -160,10 +161,10 @@ def _is_off_exchange(exchange: str) -> bool:
 
 
 def _kind_of_condition(condition: str) -> Kind:
-    digits = re.fullmatch(r"([0-9a-fA-F]{0,16})(\.0)?", condition)
+    digits = re.fullmatch(r"[0-9a-fA-F]{0,16}", re.sub(_AS_A_NUMBER, "", condition))
     if not digits:
         raise ValueError("is not hexadecimal flags")
-    flags = int(digits[1] or "0", 16)
+    flags = int(digits[0] or "0", 16)
     if flags & _AUCTION_FLAGS:
         return Kind.AUCTION
     return Kind.IRREGULAR if flags & ~_ORDINARY_FLAGS else Kind.VISIBLE

@@ -19,7 +19,7 @@ _AUCTION_CONDITIONS = set("O56")  # opening, reopening, closing
 
 def symbols(rows: Rows) -> tuple[Ints, list[str]]:
     """Each row's index into a list of tickers, which may repeat. TAQ's BRK and B give BRK.B."""
-    codes, roots = rows.labels("symbol", _symbol)
+    codes, roots = rows.labels("symbol", ticker)
     if "suffix" not in rows:
         return codes.astype(np.int64), roots
     suffix_codes, suffixes = rows.labels("suffix", _suffix)
@@ -47,7 +47,8 @@ def kinds(rows: Rows) -> NDArray[np.uint8]:
     return kind
 
 
-def _symbol(cell: str) -> str:
+def ticker(cell: str) -> str:
+    """A symbol as it is stored; a ValueError states why a cell is not one."""
     if not cell:
         raise ValueError("is empty, where a symbol is needed")
     if not cell.isprintable() or "\ufffd" in cell:
@@ -56,7 +57,7 @@ def _symbol(cell: str) -> str:
 
 
 def _suffix(cell: str) -> str:
-    return "" if cell.lower() in MISSING_WORDS else f".{_symbol(cell)}"
+    return "" if cell.lower() in MISSING_WORDS else f".{ticker(cell)}"
 
 
 def _side(cell: str) -> int:

@@ -67,8 +67,8 @@ class Sorter:
         codes, names = cells.symbols(rows)
         first: dict[str, int] = {}
         symbol = np.array([first.setdefault(name, code) for code, name in enumerate(names)])[codes]
-        self._seen.update(names)
         for name, code in first.items():
+            self._seen.add(name)
             twin = name[:-1] if name.endswith(".") else f"{name}."
             if twin in self._seen and (self._options.wants(name) or self._options.wants(twin)):
                 cause = f"differs from {twin!r} only by a full stop: spell each symbol one way"

@@ -56,6 +56,8 @@ def scan(
                 exponent = exponent * 10 + (text[at] - _ZERO)
                 at += 1
             places -= direction * exponent
+        if lost and places < 0:
+            places = -len(_POWERS)  # whole digits were lost: let it not fit
         if has_digits and at == end:
             all_digits[row] = -digits if negative else digits
             all_places[row] = places

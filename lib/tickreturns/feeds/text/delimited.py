@@ -228,7 +228,7 @@ def headerless_file(
     if layout is None:
         raise source.error(f"there are no rows of numbers, where {row_name} is expected", line=1)
     if layout.width < width:
-        cause = f"{layout.width} cells, where {row_name} has {width}"
+        cause = f"{layout.width} filled cells, where {row_name} has {width}"
         raise source.error(cause, line=layout.first_line)
     return DelimitedFile(job, source, layout, positions(layout, expected, width), numeric)
 

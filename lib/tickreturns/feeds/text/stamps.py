@@ -56,10 +56,7 @@ class StampReader:
             for unit, decimals in _UNIT_DECIMALS.items():
                 if _FIRST_DAY <= first * 10**decimals // DAY_NS < _LAST_DAY:
                     self._unit = unit
-            # A number this small could as well count micro- or nanoseconds since midnight.
-            if self._unit is None or (
-                "date" in rows and self._unit in ("s", "ms") and not self._agrees(rows, first)
-            ):
+            if self._unit is None:
                 cause = "is a number in an unknown unit: give --time-unit s, ms, us or ns"
                 raise rows.error(0, "time", cause)
         stamps = rows.integers("time", _UNIT_DECIMALS[self._unit], rounded=True)
@@ -68,10 +65,6 @@ class StampReader:
         if "e" in rows.cell(0, "time").lower() and not (stamps % (1000 * SECOND_NS)).any():
             raise rows.error(0, "time", "has lost its last digits, as a spreadsheet saves it")
         return stamps, True
-
-    def _agrees(self, rows: Rows, first: int) -> bool:
-        stamp = first * 10 ** _UNIT_DECIMALS[self._unit or "ns"]
-        return abs(stamp - int(self._midnights(rows, "date", rows.text("date"))[0])) < 2 * DAY_NS
 
     def _from_iso(self, rows: Rows) -> tuple[Ints, bool] | None:
         """The quick way, for columns that are all ISO 8601 stamps or all times of day."""

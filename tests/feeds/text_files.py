@@ -1,0 +1,140 @@
+"""Made-up files of every text format, and what the store holds after reading them."""
+
+import tempfile
+from decimal import Decimal
+from typing import NamedTuple
+
+from tickreturns.feeds.kinds import Kind
+from tickreturns.ingestion import ingest
+from tickreturns.store import Store
+
+SECOND = 10**9
+MESSAGES = "XYZ_2012-06-21_34200000_34260000_message_1.csv"
+ORDERBOOK = "XYZ_2012-06-21_34200000_34260000_orderbook_1.csv"
+LEAN_TRADES = "20131007_xyz_Trade_Tick.csv"
+LEAN_QUOTES = "20131007_xyz_Quote_Tick.csv"
+MBO_HEADER = (
+    "ts_recv,ts_event,rtype,publisher_id,instrument_id,action,side,price,size,order_id,flags,symbol"
+)
+
+
+class Execution(NamedTuple):
+    ticker: str
+    date: str
+    time_ns: int
+    price: Decimal
+    shares: Decimal
+    side: int
+    bid: Decimal
+    ask: Decimal
+    kind: Kind
+
+
+def write(folder, files):
+    """Save {name: bytes, text or lines} into a folder, and give the folder."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        if isinstance(content, list):
+            content = "".join(f"{line}\n" for line in content)
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return folder
+
+
+def executions(store):
+    found = []
+    for ticker in store.tickers():
+        for info in store.sessions(ticker):
+            s = store.read(ticker, info.date)
+            for row in range(len(s.time_ns)):
+                price, bid, ask = (
+                    Decimal(int(column[row])).scaleb(-info.price_decimals)
+                    for column in (s.price, s.bid, s.ask)
+                )
+                shares = Decimal(int(s.shares[row])).scaleb(-info.size_decimals)
+                time_ns, side, kind = int(s.time_ns[row]), int(s.side[row]), Kind(s.kind[row])
+                found.append(
+                    Execution(ticker, str(info.date), time_ns, price, shares, side, bid, ask, kind)
+                )
+    return found
+
+
+def ingested(tmp_path, files, **options):
+    """Ingest files into a fresh store, and give the report and the store."""
+    folder = tmp_path / tempfile.mkdtemp(dir=tmp_path)
+    store = Store(folder / "store")
+    return ingest(write(folder / "mes données", files), store=store, quiet=True, **options), store
+
+
+def read(tmp_path, files, **options):
+    return executions(ingested(tmp_path, files, **options)[1])
+
+
+def _mbo_lines():
+    events = [
+        ("A", "B", 0, 5, 1, 128),
+        ("A", "A", 1, 7, 2, 128),
+        ("T", "B", 1, 7, 9, 0),
+        ("F", "A", 1, 7, 2, 0),
+        ("C", "A", 1, 7, 2, 128),
+        ("C", "B", 0, 5, 1, 128),
+    ]
+    for i in range(4):
+        for step, (action, side, tick, size, order, flags) in enumerate(events):
+            time = 1709632800123456789 + i * SECOND + step
+            price = 4800_250_000_000 + (i + tick) * 250_000_000
+            header = f"{time + 77},{time},160,1,5"
+            yield f"{header},{action},{side},{price},{size},{10 * i + order},{flags},XYZ4"
+
+
+_ROWS = range(14)
+SAMPLES = {
+    "lobster": {
+        MESSAGES: [
+            f"{34200 + i}.00426064,4,{70 + i},{1100 + i},{5850000 + i * 100},{(-1) ** i}"
+            for i in _ROWS
+        ],
+        ORDERBOOK: [f"{5850100 + i * 100},200,{5850100 + i * 100},{1200 + i}" for i in _ROWS],
+    },
+    "lean": {
+        LEAN_TRADES: [
+            f"{36000000 + i * 10},{1820000 + i * 100},{100 + i},N,20000020,0" for i in _ROWS
+        ],
+        LEAN_QUOTES: [
+            line
+            for i in _ROWS
+            for line in (
+                f"{35999995 + i * 10},{1819900 + i * 100},100,0,0,N,1,0",
+                f"{35999995 + i * 10},0,0,{1820000 + i * 100},100,N,1,0",
+            )
+        ],
+    },
+    "one table": {
+        "ticks.csv": ["time,symbol,price,size,side,bid,ask"]
+        + [
+            f"2024-03-15 10:00:{i:02}.25,XYZ,{1200.5 + i},{1000 + i},buy,{1200.25 + i},{1200.5 + i}"
+            for i in _ROWS
+        ]
+    },
+    "taq": {
+        "ctm.csv": ["DATE,TIME_M,EX,SYM_ROOT,SYM_SUFFIX,TR_SCOND,SIZE,PRICE,TR_CORR"]
+        + [f"20240315,9:45:{i:02}.000000002,N,XYZ,,@ F,{100 + i},{34.5 + i},00" for i in _ROWS],
+        "nbbo.csv": ["DATE,TIME_M,SYM_ROOT,SYM_SUFFIX,BEST_BID,BEST_ASK"]
+        + [f"20240315,9:45:{i:02}.000000001,XYZ,,{34.25 + i},{34.5 + i}" for i in _ROWS],
+    },
+    "tardis": {
+        "venue_trades_2024-03-05.csv": [
+            "exchange,symbol,timestamp,local_timestamp,id,side,price,amount"
+        ]
+        + [
+            f"venue,XYZ/USD,{1709632800000002 + i * 10},0,{i},sell,{0.25 + i},0.00{i + 1}"
+            for i in _ROWS
+        ],
+        "venue_quotes_2024-03-05.csv": [
+            "exchange,symbol,timestamp,local_timestamp,ask_amount,ask_price,bid_price,bid_amount"
+        ]
+        + [
+            f"venue,XYZ/USD,{1709632800000001 + i * 10},0,1.5,{0.5 + i},{0.25 + i},2" for i in _ROWS
+        ],
+    },
+    "databento": {"xyz.mbo.csv": [MBO_HEADER, *_mbo_lines()]},
+}
