@@ -54,6 +54,12 @@ def test_every_message_is_counted(tmp_path, rebuild):
     assert (account.records, account.executions, account.kept) == (len(DAY), 7, 4)
 
 
+def test_a_seventh_column_of_participants_is_ignored(tmp_path):
+    first, *others = FILES[MESSAGES]
+    lines = [f"{first},", *(f"{line},ABCD" for line in others)]
+    assert read(tmp_path, FILES | {MESSAGES: lines}) == read(tmp_path, FILES)
+
+
 def test_the_first_message_has_no_book_before_it(tmp_path):
     first, second, *_ = read(tmp_path, SAMPLES["lobster"])
     assert (first.bid, first.ask, second.ask) == (0, 0, Decimal("585.01"))

@@ -79,6 +79,29 @@ def test_tardis_keeps_all_hours_in_utc_and_fractional_sizes(tmp_path):
     )
 
 
+def test_taq_from_the_database_has_its_nanoseconds_apart(tmp_path):
+    files = {
+        "ctm.csv": ["date,time_m,time_m_nano,sym_root,price", "2024-03-15,10:00:00.000001,7,XYZ,5"],
+        "nbbo.csv": [
+            "date,time_m,time_m_nano,sym_root,best_bid,best_ask",
+            "2024-03-15,10:00:00.000001,6,XYZ,4,5",
+        ],
+    }
+    (trade,) = read(tmp_path, files)
+    assert (trade.time_ns, trade.bid) == (10 * HOUR + 1007, 4)
+
+
+def test_a_tardis_trade_that_arrives_after_midnight_does_not_claim_the_day_before(tmp_path):
+    midnight = 1709596800 * 10**6
+    header = "symbol,timestamp,local_timestamp,price,bid_price,ask_price"
+    files = {
+        "4th.csv": [header, f"XYZ,{midnight - 9},{midnight - 5},5,4,5"],
+        "5th.csv": [header, *(f"XYZ,{midnight + n},{midnight + n + 4},5,4,5" for n in (-1, 1))],
+    }
+    account = ingested(tmp_path, files)[0].accounts["XYZ"]
+    assert (account.kept, account.dropped) == (2, {"outside trading hours": 1})
+
+
 def test_very_small_prices_keep_every_move(tmp_path, monkeypatch):
     monkeypatch.setattr(source, "BLOCK_BYTES", 64)
     bids = ["0.00001", "1.0001e-05", "0.000010001000001"]

@@ -87,6 +87,7 @@ def _mbo_lines():
 
 
 _ROWS = range(14)
+_TEN = 1709632800 * 10**6  # 2024-03-05 10:00 UTC
 SAMPLES = {
     "lobster": {
         MESSAGES: [
@@ -104,7 +105,7 @@ SAMPLES = {
             for i in _ROWS
             for line in (
                 f"{35999995 + i * 10},{1819900 + i * 100},100,0,0,N,1,0",
-                f"{35999995 + i * 10},0,0,{1820000 + i * 100},100,N,1,0",
+                f"{35999995 + i * 10},1709632800500000,0,{1820000 + i * 100},100,N,1,0",
             )
         ],
     },
@@ -126,14 +127,15 @@ SAMPLES = {
             "exchange,symbol,timestamp,local_timestamp,id,side,price,amount"
         ]
         + [
-            f"venue,XYZ/USD,{1709632800000002 + i * 10},0,{i},sell,{0.25 + i},0.00{i + 1}"
+            f"venue,XYZ/USD,{_TEN + 2 + i * 10},{_TEN + 999},{i},sell,{0.25 + i},0.00{i + 1}"
             for i in _ROWS
         ],
         "venue_quotes_2024-03-05.csv": [
             "exchange,symbol,timestamp,local_timestamp,ask_amount,ask_price,bid_price,bid_amount"
         ]
         + [
-            f"venue,XYZ/USD,{1709632800000001 + i * 10},0,1.5,{0.5 + i},{0.25 + i},2" for i in _ROWS
+            f"venue,XYZ/USD,{_TEN + 1 + i * 10},{_TEN + 999},1.5,{0.5 + i},{0.25 + i},2"
+            for i in _ROWS
         ],
     },
     "databento": {"xyz.mbo.csv": [MBO_HEADER, *_mbo_lines()]},

@@ -1,7 +1,6 @@
 """Databento's CSV with the MBO, TBBO or MBP-1 schema, with raw or readable prices and times."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -134,10 +133,8 @@ class _Reader:
         return TickReturnsError(f"{self._rows.place(record - self._records_before)}: {cause}")
 
     def _time(self, rows: Rows, column: str) -> Ints:
-        origin = replace(rows.origin, headers={"time": column}, numeric=frozenset(["time"]))
-        return self._stamps[column].read(Rows(origin, {"time": rows.columns[column]}, rows.lines))[
-            0
-        ]
+        stamps, _ = self._stamps[column].read(rows.only(column, "time"))
+        return stamps
 
     def _prices(self, rows: Rows) -> dict[str, Ints]:
         names = [name for name in _PRICES if name in rows]

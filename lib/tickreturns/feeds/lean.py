@@ -51,7 +51,7 @@ _QUOTE = {
 }
 # Regular, sweep, automatic, exempt, odd lot.
 _ORDINARY_FLAGS = 0x1 | 0x20 | 0x10000000 | 0x20000000 | 0x80000000
-_AUCTION_FLAGS = 0x40 | 0x80
+_AUCTION_FLAGS = 0x40 | 0x80 | 0x100  # opening, closing, reopening
 _AS_A_NUMBER = r"\.0$|(?<=\d)[,. ](?=\d{3}\b)"  # what a spreadsheet adds to flags without a letter
 
 

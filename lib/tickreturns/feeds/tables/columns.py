@@ -10,7 +10,7 @@ from tickreturns.feeds.text.spelling import column_key
 
 Dialect = Literal["taq", "tardis", "generic"]
 
-NUMERIC = ("time", "price", "size", "bid", "ask", "correction")
+NUMERIC = ("time", "price", "size", "bid", "ask", "correction", "nanoseconds", "received")
 ROLES = ("time", "date", "symbol", "price", "size", "side", "bid", "ask")
 
 # Header names by role, as column_key spells them.
@@ -26,6 +26,7 @@ _GENERIC = {
 }
 _TAQ = {
     "time": "timem",
+    "nanoseconds": "timemnano",
     "date": "date",
     "symbol": "symroot",
     "suffix": "symsuffix",
@@ -37,6 +38,7 @@ _TAQ = {
     "bid": "bestbid",
     "ask": "bestask",
 }
+_OF_DIALECT = {"generic": {}, "taq": _TAQ, "tardis": {"received": "localtimestamp"}}
 _OF_TRADES = ("size", "side", "exchange", "condition", "correction")
 
 
@@ -115,7 +117,7 @@ def _dialect(keys: Sequence[str]) -> Dialect:
 
 
 def _candidates(keys: Sequence[str], mapping: Mapping[str, str]) -> dict[str, list[int]]:
-    usual = _GENERIC | _TAQ if _dialect(keys) == "taq" else _GENERIC
+    usual = _GENERIC | _OF_DIALECT[_dialect(keys)]
     chosen = {role: column_key(name) for role, name in mapping.items()}
     candidates = {}
     for role, names in usual.items():

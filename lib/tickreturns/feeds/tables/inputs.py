@@ -152,7 +152,7 @@ def _rows(origin: Origin, arrays: Mapping[str, pa.Array], lines: range) -> Rows:
         if pa.types.is_floating(array.type):
             origin.decimal_mark = origin.decimal_mark or "."
         try:
-            if role == "time" and pa.types.is_temporal(array.type):
+            if role in ("time", "received") and pa.types.is_temporal(array.type):
                 columns[role] = array
             elif pa.types.is_signed_integer(array.type) and not array.null_count:
                 columns[role] = array.cast(pa.int64())

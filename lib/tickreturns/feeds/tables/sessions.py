@@ -40,6 +40,7 @@ class Sorter:
     def split(self, table: Table) -> Iterator[tuple[SessionKey, Rows, Ints]]:
         """Runs of rows of one session in file order, with their times since local midnight."""
         stamps = StampReader(self._options, table.date)
+        arrivals = StampReader(ReadOptions(date_order=self._options.date_order))
         advice = "; sort the rows by time"
         if table.columns.dialect == "tardis":
             advice += ", or give --columns time=local_timestamp"
@@ -49,6 +50,12 @@ class Sorter:
             if not rows:
                 continue
             day, time_ns = self._local(rows, *stamps.read(rows))
+            if "nanoseconds" in rows:  # WRDS's database keeps the last three digits apart
+                time_ns += rows.integers("nanoseconds", missing=0) * (time_ns % 1000 == 0)
+            if "received" in rows and self._timezone == "UTC":
+                # Tardis cuts its daily files by arrival, and two files must not share a session.
+                filed = arrivals.read(rows.only("received", "time"))[0] // DAY_NS
+                day, time_ns = filed, time_ns + (day - filed) * DAY_NS
             group = symbol * _DAYS + day
             order = np.argsort(group, kind="stable")
             for at in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):

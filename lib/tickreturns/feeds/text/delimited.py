@@ -60,6 +60,7 @@ class DelimitedFile:
     ) -> None:
         self._job, self._source, self._layout, self._columns = job, source, layout, columns
         self._width = max(layout.width, max(columns.values()) + 1)
+        self._most_cells = max(self._width, layout.most_cells)
         self._header = [column_key(name) for name in layout.header or []]
         self._origin = Origin(
             str(source),
@@ -139,7 +140,7 @@ class DelimitedFile:
             return None
         if len(cells) < self._width:
             return None
-        types = {str(at): pa.null() for at in range(self._width, len(cells))}  # must be empty
+        types = {str(at): pa.null() for at in range(self._most_cells, len(cells))}  # must be empty
         for name, at in self._columns.items():
             types[str(at)] = pa.int64() if name in whole_numbers else pa.string()
         names = [str(at) for at in range(len(cells))]
@@ -175,7 +176,7 @@ class DelimitedFile:
             if self._repeats_header(cells):
                 self.notices[REPEATED_HEADERS] += 1
                 continue
-            if len(cells) < self._width or filled_width(cells) > self._width:
+            if len(cells) < self._width or filled_width(cells) > self._most_cells:
                 last = block.unterminated and number == block.first_line + block.line_count - 1
                 cut = ", so the file is truncated" if last and len(cells) < self._width else ""
                 cause = f"{len(cells)} cells where {self._width} are expected{cut}: {line[:80]!r}"

@@ -31,6 +31,11 @@ class Layout:
             return filled_width(self.header)
         return filled_width(self.sample[0]) if self.sample else 0
 
+    @property
+    def most_cells(self) -> int:
+        """The number of cells that a row may fill; a last column may start out empty."""
+        return len(self.sample[0]) if self.header is None and self.sample else self.width
+
 
 def split(line: str, separator: str) -> list[str]:
     """The cells of one line. Raises csv.Error if a quote is left open."""
@@ -76,7 +81,11 @@ def by_numbers(lines: Sequence[str]) -> Layout | None:
             cells = _try_split(line, separator)
             if sum(map(looks_numeric, cells)) >= 2 and not _is_numbered_header(cells):
                 widths = [filled_width(_try_split(above, separator)) for above in lines[:index]]
-                fitting = (n for n, width in enumerate(widths, 1) if width == filled_width(cells))
+                fitting = (
+                    n
+                    for n, width in enumerate(widths, 1)
+                    if filled_width(cells) <= width <= len(cells)
+                )
                 return _layout(lines, separator, next(fitting, 0), index)
     return None
 

@@ -58,6 +58,13 @@ class Rows:
         lines = at + self.lines.start if isinstance(self.lines, range) else self.lines[at]
         return replace(self, columns=columns, lines=lines)
 
+    def only(self, column: str, name: str) -> "Rows":
+        """One column, under another of our names."""
+        origin = replace(
+            self.origin, headers={name: self.origin.headers[column]}, numeric=frozenset([name])
+        )
+        return Rows(origin, {name: self.columns[column]}, self.lines)
+
     def cell(self, row: int, column: str) -> str:
         """One cell as text."""
         return self.columns[column].slice(int(row), 1).cast(pa.string())[0].as_py() or ""
