@@ -103,7 +103,7 @@ def test_a_tardis_trade_that_arrives_after_midnight_does_not_claim_the_day_befor
 
 
 def test_very_small_prices_keep_every_move(tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "BLOCK_BYTES", 64)
+    monkeypatch.setattr(source, "BLOCK_BYTES", 8)
     bids = ["0.00001", "1.0001e-05", "0.000010001000001"]
     files = one_table(*(f"2024-03-15 10:00:00,PEPE,{bid},{bid},0.00002" for bid in bids))
     assert [one.bid for one in read(tmp_path, files)] == [Decimal(bid) for bid in bids]

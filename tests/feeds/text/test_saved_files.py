@@ -59,7 +59,7 @@ def test_the_way_a_file_is_saved_changes_nothing(tmp_path, sample, way):
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_the_size_of_blocks_changes_nothing(tmp_path, monkeypatch, sample):
     clean = read(tmp_path, SAMPLES[sample])
-    monkeypatch.setattr(source, "BLOCK_BYTES", 97)
+    monkeypatch.setattr(source, "BLOCK_BYTES", 29)
     assert read(tmp_path, SAMPLES[sample]) == clean
 
 
@@ -95,7 +95,7 @@ def test_skipped_lines_are_counted(tmp_path):
 
 
 def test_a_fault_is_placed_on_its_line_past_blank_rows_and_blocks(tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "BLOCK_BYTES", 200)
+    monkeypatch.setattr(source, "BLOCK_BYTES", 25)
     lines = ["Title", "", *TABLE[:9], "", TABLE[9].replace("buy", "up"), *TABLE[10:]]
     with pytest.raises(TickReturnsError, match=r"ticks\.csv, line 13: side 'up'"):
         read(tmp_path, {"ticks.csv": lines})

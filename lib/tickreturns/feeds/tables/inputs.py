@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     import pandas as pd
     import pyarrow.parquet as pq
 
+# Batches are large, since each is split among all the symbols that it holds.
 _BATCH_ROWS = 1 << 17
+_BATCH_BLOCKS = 4
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def open_table(job: Job, source: Source) -> Table:
             line=1,
         )
     columns = identify(layout.header[: layout.width], mapping, f"{name}, line {layout.header_line}")
-    file = DelimitedFile(job, source, layout, columns.positions, NUMERIC)
+    file = DelimitedFile(job, source, layout, columns.positions, NUMERIC, _BATCH_BLOCKS)
     return Table(name, columns, file, date, file.notices)
 
 

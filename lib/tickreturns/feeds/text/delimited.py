@@ -1,6 +1,7 @@
 """Streaming the rows of a delimited file: by pyarrow where a block is clean, else line by line."""
 
 import csv
+import itertools
 import re
 from collections import Counter, deque
 from collections.abc import Collection, Iterator, Mapping
@@ -57,7 +58,9 @@ class DelimitedFile:
         layout: Layout,
         columns: Mapping[str, int],
         numeric: Collection[str],
+        blocks_per_batch: int = 1,
     ) -> None:
+        self._blocks_per_batch = blocks_per_batch
         self._job, self._source, self._layout, self._columns = job, source, layout, columns
         self._width = max(layout.width, max(columns.values()) + 1)
         self._most_cells = max(self._width, layout.most_cells)
@@ -98,13 +101,18 @@ class DelimitedFile:
         name, encoding = str(self._source), self._job.options.encoding
         waiting: deque[tuple[LineBlock, Future[Rows | None]]] = deque()
         with ThreadPoolExecutor(_PARSERS) as parsers:
-            for whole in line_blocks(self._job.blocks(self._source), name, encoding):
+            for whole in line_blocks(self._chunks(), name, encoding):
                 block = _from_line(whole, self._layout.first_line)
                 if block.line_count:
                     waiting.append((block, parsers.submit(self._parse_clean, block)))
                 if len(waiting) > 2 * _PARSERS:
                     yield waiting.popleft()
             yield from waiting
+
+    def _chunks(self) -> Iterator[bytes]:
+        blocks = self._job.blocks(self._source)
+        while chunk := b"".join(itertools.islice(blocks, self._blocks_per_batch)):
+            yield chunk
 
     def _shown_name(self, name: str, at: int) -> str:
         header = (
