@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+import tickreturns as tr
+
 
 @pytest.fixture(autouse=True)
 def empty_store(tmp_path, monkeypatch):
@@ -18,3 +20,8 @@ def samples():
     if not folder:
         pytest.skip("needs the real samples: set TICKRETURNS_SAMPLES")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def sim():
+    return tr.load("SIM")

@@ -93,9 +93,7 @@ def load(
     Raises:
         TickReturnsError: A ticker is not in the store, or none has two intervals.
     """
-    for name, value, least in (("interval_length", interval_length, 2), ("seed", seed, 0)):
-        if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
-            raise TickReturnsError(f"{name} must be a whole number from {least} up, not {value!r}")
+    check_parameters(interval_length, seed)
     store = store or Store()
     ticks = [
         tick_returns(
@@ -105,6 +103,12 @@ def load(
         for name in resolve(ticker, store)
     ]
     return study_of(ticks, interval_length, seed)
+
+
+def check_parameters(interval_length: object, seed: object) -> None:
+    for name, value, least in (("interval_length", interval_length, 2), ("seed", seed, 0)):
+        if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+            raise TickReturnsError(f"{name} must be a whole number from {least} up, not {value!r}")
 
 
 def study_of(ticks: Iterable[Ticks], interval_length: int, seed: int) -> Study:

@@ -10,9 +10,10 @@ from tickreturns.model.draws import VARIANTS, Model
 from tickreturns.paper import PAPER
 from tickreturns.statistics.distributions import exceeding
 from tickreturns.statistics.summary import correlations
+from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
-SAMPLES = 100
+SAMPLES = 200
 TOLERANCE = 0.1  # the paper rounds most values, and reads some off its plots
 CORRELATION_TOLERANCE = 0.05
 LEVELS = np.array([2.0, 3.0, 4.0, 6.0])
@@ -22,7 +23,7 @@ SYMBOLS = {"step": "Δg", "number_difference": "ΔN", "product": "ΔgΔN", "asym
 
 @dataclass(frozen=True)
 class Finding:
-    """A published value beside the middle 95% of what the model's samples give."""
+    """A published value beside the middle 90% of what the model's samples give."""
 
     quantity: str
     paper: float
@@ -30,6 +31,7 @@ class Finding:
     low: float
     high: float
     given_back: bool
+    share_above: float  # of the samples that exceed the published value
 
 
 def audit(seed: int) -> tuple[list[Finding], list[Finding]]:
@@ -38,7 +40,9 @@ def audit(seed: int) -> tuple[list[Finding], list[Finding]]:
     values, table = [], []
     for number in range(SAMPLES):
         draws = model.draw(size=size, seed=seed * SAMPLES + number)
-        values.append([Pair("standard deviation of G", 1, draws.total.std()), *shared_values(draws)])
+        values.append(
+            [Pair("standard deviation of G", 1, draws.total.std()), *shared_values(draws)]
+        )
         table.append(_correlation_pairs(draws))
     return (
         [_finding(pairs, TOLERANCE * abs(pairs[0].paper)) for pairs in zip(*values, strict=True)],
@@ -59,9 +63,10 @@ def _correlation_pairs(draws: Returns) -> list[Pair]:
 
 def _finding(pairs: tuple[Pair, ...], slack: float) -> Finding:
     paper, samples = pairs[0].paper, np.array([pair.ours for pair in pairs], dtype=float)
-    low, median, high = map(float, np.quantile(samples, [0.025, 0.5, 0.975]))
+    low, median, high = map(float, np.quantile(samples, [0.05, 0.5, 0.95]))
     given_back = low <= paper <= high or abs(median - paper) <= slack
-    return Finding(pairs[0].quantity, paper, median, low, high, given_back)
+    above = float((samples > paper).mean())
+    return Finding(pairs[0].quantity, paper, median, low, high, given_back, above)
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,12 @@ def rate_sensitivity(seed: int) -> list[TailRow]:
         )
         for rates in (adapted, (fitted[0], adapted[1]), (adapted[0], fitted[1]), fitted)
     ]
+
+
+def beside_data(study: Study) -> list[TailRow]:
+    draws = Model.published().draw(size=DRAWS, seed=study.seed)
+    ours = "our simulated data" if study.simulated else "our data"
+    return [_row(ours, study.intervals), _row("model (simulated)", draws)]
 
 
 def _row(label: str, draws: Returns) -> TailRow:

@@ -73,10 +73,12 @@ def model_values(model: Model | NoFit) -> list[Pair]:
 def data_values(study: Study) -> list[Pair]:
     """The values of Sections III to V."""
     data: Intervals = study.intervals
-    size, decay, growth = data.size, size_memory(study).fit, PAPER["largest_ticks_growth"]
+    size, decay, growth = data.size, size_memory(study).exponent, PAPER["largest_ticks_growth"]
     return [
         Pair("intervals", PAPER["intervals"], len(data)),
-        Pair("largest step with G, top over lower half", growth, _rise(size, data.largest_with[:, 0])),
+        Pair(
+            "largest step with G, top over lower half", growth, _rise(size, data.largest_with[:, 0])
+        ),
         Pair("the same against G", growth, _rise(size, data.largest_against[:, 0])),
         Pair(
             "sum of the five largest with G, at the top",
@@ -86,7 +88,7 @@ def data_values(study: Study) -> list[Pair]:
         Pair(
             "decay exponent of the autocorrelation",
             PAPER["memory_exponent"],
-            decay if isinstance(decay, NoFit) else decay.exponent,
+            decay,
         ),
         *shared_values(data),
         Pair("R² of Δn on Δnᵐ", PAPER["r2_number_flow"], _r_squared(data.net_steps, data.net_flow)),

@@ -17,6 +17,7 @@ from tickreturns.ticks import tick_returns
 INTERVAL_LENGTH = 100
 STATED_SIZE = 2000  # intervals
 RELIABLE = 0.9  # the share of seeds in which a verdict must come out right
+SHORT_COVERAGE = 0.85  # further below 95% than a few dozen seeds explain
 CALIBRATION_FILE = book_root() / "data" / "calibration.json"
 
 NAMES: dict[Liquidity, str] = {
@@ -65,6 +66,24 @@ class Calibration:
         return next(
             (size for place, size in enumerate(self.sizes) if min(right[place:]) >= RELIABLE), None
         )
+
+    def least_right(self, size: int) -> float:
+        return min(one.right[self.sizes.index(size)] for one in self._built_in())
+
+    def most_wrong(self) -> float:
+        return max(max(one.wrong) for one in self._built_in())
+
+    def _built_in(self) -> list[Outcome]:
+        return [self.outcomes[market][number] for market in TRUTH for number in TRUTH[market]]
+
+
+def right_verdicts(cards: dict[str, list[Claim]]) -> int:
+    """How many of the verdicts that hold by construction the scorecards, by name, give."""
+    return sum(
+        cards[NAMES[market]][number - 1].verdict == verdict
+        for market in TRUTH
+        for number, verdict in TRUTH[market].items()
+    )
 
 
 def outcomes(

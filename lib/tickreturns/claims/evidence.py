@@ -13,7 +13,7 @@ from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
-Evidence = tuple[Estimate, ...] | NoFit
+Evidence = tuple[Estimate | NoFit, ...] | NoFit  # one part per rule, or one cause for all
 
 
 def _shuffled(study: Study, quantity: str) -> Floats:
@@ -47,8 +47,7 @@ def _wider_steps(study: Study) -> Evidence:
 
 
 def _long_memory(study: Study) -> Evidence:
-    exponent = memory_exponent(study)
-    return exponent if isinstance(exponent, NoFit) else (exponent,)
+    return memory_exponent(study), memory_exponent(study, steps_only=True)
 
 
 def _gaussian_number(study: Study) -> Evidence:

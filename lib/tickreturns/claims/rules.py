@@ -79,7 +79,10 @@ STATEMENTS = {
         "Step sizes have long memory.",
         "long memory",
         0,  # its estimator counts ticks, not intervals
-        (Rule("memory exponent γ", below=0.8),),
+        (
+            Rule("memory exponent γ of |δg|", below=0.8),
+            Rule("the same for the non-zero steps alone", below=0.8),
+        ),
     ),
     5: Statement(
         "The number difference is close to Gaussian and close to its shuffled twin.",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tickreturns.claims.evidence import EVIDENCE, NEEDED_QUANTITY, Evidence
-from tickreturns.claims.rules import STATEMENTS, Verdict
+from tickreturns.claims.rules import STATEMENTS, Rule, Verdict
 from tickreturns.paper import PAPER
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.study import Study
@@ -23,6 +23,7 @@ class Check:
         low: The lower end of its 95% interval.
         high: The upper end of its 95% interval.
         verdict: Whether the interval lies inside that region, outside it, or across its edge.
+        reason: Why nothing could be measured, where that is so.
     """
 
     measure: str
@@ -31,6 +32,7 @@ class Check:
     low: float | None
     high: float | None
     verdict: Verdict
+    reason: str | None
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,6 @@ class Claim:
         low: The lower end of the first check's interval.
         high: The upper end of the first check's interval.
         verdict: Supported if all checks are, contradicted if any is, else too little data.
-        reason: Why nothing could be measured, where that is so.
         checks: Every measure of the claim.
     """
 
@@ -58,7 +59,6 @@ class Claim:
     low: float | None
     high: float | None
     verdict: Verdict
-    reason: str | None
     checks: tuple[Check, ...]
 
 
@@ -69,19 +69,8 @@ def scorecard(study: Study) -> list[Claim]:
 
 def judge(study: Study, number: int) -> Claim:
     statement, evidence = STATEMENTS[number], _evidence(study, number)
-    missing = (Estimate(math.nan, math.nan, math.nan),) * len(statement.rules)
-    estimates = missing if isinstance(evidence, NoFit) else evidence
-    checks = tuple(
-        Check(
-            rule.measure,
-            rule.region,
-            _finite(estimate.value),
-            _finite(estimate.low),
-            _finite(estimate.high),
-            rule.verdict(estimate),
-        )
-        for rule, estimate in zip(statement.rules, estimates, strict=True)
-    )
+    parts = (evidence,) * len(statement.rules) if isinstance(evidence, NoFit) else evidence
+    checks = tuple(_check(rule, part) for rule, part in zip(statement.rules, parts, strict=True))
     verdicts = {check.verdict for check in checks}
     weakest_first = (Verdict.CONTRADICTED, Verdict.TOO_LITTLE_DATA, Verdict.SUPPORTED)
     published = PAPER["claims"][str(number)]
@@ -94,7 +83,6 @@ def judge(study: Study, number: int) -> Claim:
         low=checks[0].low,
         high=checks[0].high,
         verdict=next(verdict for verdict in weakest_first if verdict in verdicts),
-        reason=evidence.reason if isinstance(evidence, NoFit) else None,
         checks=checks,
     )
 
@@ -105,11 +93,14 @@ def _evidence(study: Study, number: int) -> Evidence:
     if usable < fewest:
         kind = "intervals" if usable == len(values) else "intervals with enough price moves"
         return NoFit(f"it needs {fewest} {kind}, and there are {usable}")
-    evidence = EVIDENCE[number](study)
-    if not isinstance(evidence, NoFit) and all(math.isnan(part.value) for part in evidence):
-        return NoFit("the quantity that it measures does not vary")
-    return evidence
+    return EVIDENCE[number](study)
 
 
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
+def _check(rule: Rule, found: Estimate | NoFit) -> Check:
+    if isinstance(found, Estimate) and not math.isfinite(found.value):
+        found = NoFit("the quantity that it measures does not vary")
+    if isinstance(found, NoFit):
+        verdict = Verdict.TOO_LITTLE_DATA
+        return Check(rule.measure, rule.region, None, None, None, verdict, found.reason)
+    low, high = (end if math.isfinite(end) else None for end in (found.low, found.high))
+    return Check(rule.measure, rule.region, found.value, low, high, rule.verdict(found), None)

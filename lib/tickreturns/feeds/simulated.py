@@ -53,8 +53,10 @@ def simulate(liquidity: Liquidity, sessions: int, seed: int) -> Iterator[Message
 def fractional_noise(count: int, hurst: float, rng: np.random.Generator) -> NDArray[np.float64]:
     """Gaussian noise with long memory and unit variance, by circulant embedding."""
     half = 1 << count.bit_length()
-    lag, power = np.arange(half + 1.0), 2 * hurst
-    covariance = ((lag + 1) ** power - 2 * lag**power + np.abs(lag - 1) ** power) / 2
+    lag, power = np.arange(2.0, half + 1), 2 * hurst
+    # The second difference of lag**power, in a form that keeps its digits at long lags.
+    bend = np.expm1(power * np.log1p(1 / lag)) + np.expm1(power * np.log1p(-1 / lag))
+    covariance = np.concatenate([[1, 2 ** (power - 1) - 1], lag**power * bend / 2])
     spectrum = np.maximum(np.fft.hfft(covariance)[: half + 1], 0)
     return np.fft.irfft(np.sqrt(spectrum) * np.fft.rfft(rng.normal(size=2 * half)))[:count]
 

@@ -55,7 +55,9 @@ class Model:
         rates = {name: tuple(values[name]) for name in ("asymmetry_rates", "noise_rates")}
         return cls(**values | rates)
 
-    def draw(self, variant: Variant = "conditional", *, size: int = DRAWS, seed: int = 0) -> Returns:
+    def draw(
+        self, variant: Variant = "conditional", *, size: int = DRAWS, seed: int = 0
+    ) -> Returns:
         """Simulate intervals. ΔN is continuous and G is not rescaled.
 
         Args:

@@ -99,6 +99,7 @@ class Density:
     y_edges: Floats
     counts: Floats
     line: Curve
+    slope: float
     r_squared: float
     left_out: int
 
@@ -110,5 +111,6 @@ def density(x: Floats, y: Floats) -> Density:
     counts, x_edges, y_edges = np.histogram2d(x, y, [bin_edges(x, bins), bin_edges(y, bins)])
     r = correlation(x, y)
     ends = np.array([x.min(), x.max()])
-    line = Curve(ends, y.mean() + r * ratio(y.std(), x.std()) * (ends - x.mean()))
-    return Density(x_edges, y_edges, counts, line, float(r**2), int((~defined).sum()))
+    slope = float(r * ratio(y.std(), x.std()))
+    line = Curve(ends, y.mean() + slope * (ends - x.mean()))
+    return Density(x_edges, y_edges, counts, line, slope, float(r**2), int((~defined).sum()))

@@ -13,7 +13,7 @@ from tickreturns.ticks import Floats, Ints, Ticks
 FIT_LAGS = (10, 1000)
 LONGEST_LAG = 10_000
 TICKS_PER_LAG = 20  # a series measures lags up to this fraction of its length
-RUN = 100  # ticks; fixed, so that the exponent does not depend on the interval length
+RUN, STEP_RUN = 100, 50  # fixed, so that the exponent does not depend on the interval length
 SCALES = np.array([1, 2, 4, 8, 16])  # in runs
 FEWEST_RUNS = 200
 
@@ -29,6 +29,7 @@ def autocorrelation(values: Floats, longest: int) -> Floats:
 @dataclass(frozen=True)
 class PowerDecay:
     exponent: float
+    lags: tuple[float, float]
     line: Curve
 
 
@@ -39,6 +40,10 @@ class Memory:
     curve: Curve
     noise: Curve  # twice the standard error that independent returns would give
     fit: PowerDecay | NoFit
+
+    @property
+    def exponent(self) -> float | NoFit:
+        return self.fit if isinstance(self.fit, NoFit) else self.fit.exponent
 
 
 def size_memory(study: Study) -> Memory:
@@ -68,33 +73,39 @@ def _power_decay(curve: Curve, noise: Floats) -> PowerDecay | NoFit:
     if faint.any():
         return NoFit(f"the autocorrelation sinks into the noise by lag {lags[faint][0]:,.0f}")
     slope, intercept = np.polyfit(np.log(lags), np.log(values), 1)
-    return PowerDecay(float(-slope), Curve(lags, np.exp(intercept) * lags**slope))
+    return PowerDecay(-slope, (lags[0], lags[-1]), Curve(lags, np.exp(intercept) * lags**slope))
 
 
-def memory_exponent(study: Study) -> Estimate | NoFit:
+def memory_exponent(study: Study, *, steps_only: bool = False) -> Estimate | NoFit:
     """The exponent γ from how fast neighbouring averages of |δg| approach each other.
 
     The mean square difference of neighbouring m-tick averages (the Haar wavelet variance)
     falls as m^-γ when the autocorrelation falls as lag^-γ, and as 1/m without memory. Each
     difference is formed before resampling, so the blocks do not cut the memory they measure.
+    ``steps_only`` leaves out the zeros, to tell the width of steps from their frequency.
     """
-    usable = [ticks for ticks in study.ticks if len(ticks.returns) // RUN >= 2 * SCALES[-1]]
-    runs = sum(len(ticks.returns) // RUN for ticks in usable)
-    if runs < FEWEST_RUNS:
-        count = sum(len(ticks.returns) for ticks in study.ticks)
+    run, noun = (STEP_RUN, "non-zero steps") if steps_only else (RUN, "tick returns")
+    series = (
+        np.abs(ticks.returns[ticks.returns != 0] if steps_only else ticks.returns)
+        for ticks in study.ticks
+    )
+    runs = [sizes[: len(sizes) // run * run].reshape(-1, run).mean(axis=1) for sizes in series]
+    squares = [_squared_differences(level) for level in runs if len(level) >= 2 * SCALES[-1]]
+    strata = [part.shape[1] for part in squares]
+    if sum(strata) < FEWEST_RUNS:
+        spread_thin = sum(map(len, runs)) >= FEWEST_RUNS
         return NoFit(
-            f"it needs {FEWEST_RUNS * RUN:,} tick returns from tickers that have at least "
-            f"{2 * SCALES[-1] * RUN:,} each, and there are {runs * RUN if usable else count:,}"
+            f"too few tickers have the {2 * SCALES[-1] * run:,} {noun} that it needs of each"
+            if spread_thin
+            else f"it needs {FEWEST_RUNS * run:,} {noun}, and there are fewer"
         )
-    squares = [_squared_differences(ticks) for ticks in usable]
-    bootstrap = Bootstrap([part.shape[1] for part in squares], study.seed, 2 * int(SCALES[-1]))
+    bootstrap = Bootstrap(strata, study.seed, 2 * int(SCALES[-1]))
     return bootstrap.estimate(_decay_of, *np.concatenate(squares, axis=1))
 
 
-def _squared_differences(ticks: Ticks) -> Floats:
+def _squared_differences(level: Floats) -> Floats:
     """One row per scale and one column per run, on which the two averages meet."""
-    runs = len(ticks.returns) // RUN
-    level = np.abs(ticks.returns[: runs * RUN]).reshape(runs, RUN).mean(axis=1)
+    runs = len(level)
     total = np.cumsum([0, *ratio(level, level.mean())])
     squares = np.full((len(SCALES), runs), np.nan)
     for row, scale in enumerate(SCALES):

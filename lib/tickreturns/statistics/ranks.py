@@ -7,7 +7,7 @@ import numpy as np
 from tickreturns.intervals import LARGEST, Returns
 from tickreturns.statistics.bootstrap import Bootstrap
 from tickreturns.statistics.measures import growth, large, mean, ratio
-from tickreturns.statistics.results import Curve
+from tickreturns.statistics.results import Curve, Estimate, NoFit
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
@@ -53,7 +53,9 @@ class RankComparison:
     model: Curve | None
 
 
-def compare_by_rank(study: Study, quantity: str, model: object = None) -> RankComparison:
+def compare_by_rank(
+    study: Study, quantity: str, model: Returns | NoFit | None = None
+) -> RankComparison:
     """A quantity by rank in the data, the shuffled data and, if they exist, the model's draws."""
 
     def curve(returns: Returns, band: bool) -> Curve:
@@ -89,7 +91,7 @@ class DiffusionCheck:
     """Eq. 6: the mean of G² against the mean of DN, in groups of similar D."""
 
     curve: Curve
-    ratio: float  # 1 when the signs of the steps are independent
+    ratio: Estimate  # 1 for equal steps with independent signs
 
 
 def diffusion_check(study: Study) -> DiffusionCheck:
@@ -101,4 +103,7 @@ def diffusion_check(study: Study) -> DiffusionCheck:
         expected,
         squares,
     )
-    return DiffusionCheck(curve, float(squares.mean() / expected.mean()))
+    overall = Bootstrap.of(study).estimate(
+        lambda above, below: ratio(mean(above), mean(below)), squares, expected
+    )
+    return DiffusionCheck(curve, overall)

@@ -29,17 +29,20 @@ class Regime:
 
 
 def width_share(study: Study) -> Estimate:
-    """The part of the variance of log D, within tickers, that is due to the step width.
+    """The part of the variance of D, within tickers, that is due to the step width.
 
-    As log DN = 2 log Δg + log n, the covariances of the two terms with their sum add up to
-    its variance. Intervals with no move have no logarithm and are left out.
+    With c the ticker's mean square step, DN = nc + n(Δg² − c). The covariances of the two
+    terms with their sum add up to its variance, and intervals with no move count too.
     """
-    data = study.intervals
-    width = 2 * np.log(data.step)
-    whole = width + np.log(np.maximum(data.moves, 1))
     cuts = np.cumsum(study.strata)[:-1]
-    within = (np.concatenate(list(map(centred, np.split(logs, cuts)))) for logs in (width, whole))
-    return Bootstrap.of(study).estimate(_slope, *within)
+    data = study.intervals
+    widths, wholes = [], []
+    for whole, moves in zip(
+        np.split(data.diffusion, cuts), np.split(data.moves, cuts), strict=True
+    ):
+        widths.append(centred(whole - moves * whole.sum() / moves.sum()))
+        wholes.append(centred(whole))
+    return Bootstrap.of(study).estimate(_slope, np.concatenate(widths), np.concatenate(wholes))
 
 
 def _slope(part: Floats, whole: Floats) -> Floats:

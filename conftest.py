@@ -1,0 +1,73 @@
+"""What the tests and the notebook checks share: where the real data is, and what a skip means."""
+
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import pytest
+
+import tickreturns as tr
+
+SAMPLE = ("AIG", "BAC", "IBM")
+REAL_STORE = pytest.StashKey[tr.Store]()
+
+
+def real_store(config):
+    """A scratch store of the raw samples if TICKRETURNS_SAMPLES is set, else the reader's own."""
+    if REAL_STORE not in config.stash:
+        if folder := os.environ.get("TICKRETURNS_SAMPLES"):
+            store = tr.Store(tempfile.mkdtemp(prefix="tickreturns-samples-"))
+            config.add_cleanup(lambda: shutil.rmtree(store.root))
+            tr.fetch(source=Path(folder, "lean"), store=store, quiet=True)
+            tr.ingest([Path(folder, "lobster"), Path(folder, "databento")], store=store, quiet=True)
+        else:
+            store = tr.Store()
+        config.stash[REAL_STORE] = store
+    return config.stash[REAL_STORE]
+
+
+def holds(store, ticker):
+    """Whether the store has this ticker as the public samples have it, and nothing more of it."""
+    days = {(str(info.date), info.format) for info in store.sessions(ticker)}
+    if ticker in SAMPLE:
+        return days == {(f"2013-10-{day:02}", "lean") for day in range(7, 12)}
+    return days == {("2023-12-25", "dbn") if ticker == "ESH4" else ("2012-06-21", "lobster")}
+
+
+@pytest.fixture(scope="session")
+def store_with(pytestconfig):
+    """Call it with tickers to get a store that has them, or to skip."""
+
+    def find(*tickers):
+        store = real_store(pytestconfig)
+        if missing := [ticker for ticker in tickers if not holds(store, ticker)]:
+            pytest.skip(f"needs {', '.join(missing)} in the store, or TICKRETURNS_SAMPLES set")
+        return store
+
+    return find
+
+
+def pytest_collection_modifyitems(config, items):
+    """Give nbval the sample; without it, check only the cells that need no data."""
+    cells = [item for item in items if hasattr(item, "cell")]
+    if not cells:
+        return
+    store = real_store(config)
+    os.environ["TICKRETURNS_DATA"] = str(store.root)
+    if not all(holds(store, ticker) for ticker in SAMPLE):
+        skip = pytest.mark.skip(reason="this cell needs the sample: run `tickreturns fetch`")
+        for item in cells:
+            if "no-data" not in item.cell.metadata.get("tags", []):
+                item.add_marker(skip)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if session.config.getoption("--no-skips") and reporter.stats.get("skipped"):
+        reporter.write_line("\nskipped tests count as failures with --no-skips", red=True)
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,0 +1,105 @@
+"""Cases small enough to follow by eye: a made-up book, a made-up interval and a real one."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+
+from tickreturns.executions.session import SIMULATED, Account, SessionInfo
+from tickreturns.feeds.messages import BUY, SELL, Action, message, messages
+from tickreturns.intervals import Intervals, cut, starts
+from tickreturns.orders import MarketOrders
+from tickreturns.study import Study
+from tickreturns.ticks import Floats, tick_returns
+
+Levels = list[tuple[int, int]]  # price in cents and shares, best first
+
+
+@dataclass(frozen=True)
+class BookState:
+    bids: Levels
+    asks: Levels
+
+    @property
+    def mid(self) -> float:
+        return (self.bids[0][0] + self.asks[0][0]) / 200
+
+
+@dataclass(frozen=True)
+class BookWalk:
+    before: BookState
+    after: BookState
+    fills: Levels
+
+    @property
+    def tick_return(self) -> float:
+        return float(np.log(self.after.mid / self.before.mid))
+
+
+def buy_from_book(bids: Levels, asks: Levels, shares: int) -> BookWalk:
+    """Send a made-up book and one market order to buy through the real engine."""
+    from tickreturns.book.engine import Engine  # numba is slow to import
+
+    engine = Engine()
+    for side, levels in ((BUY, bids), (SELL, asks)):
+        for price, size in levels:  # one order a level, so its price serves as its reference
+            engine.apply(message(Action.ADD, order=price, side=side, price=price, shares=size))
+    before = BookState(engine.levels(BUY), engine.levels(SELL))
+    fills = []
+    for price, size in before.asks:
+        if filled := min(size, shares):
+            fills.append(message(Action.EXECUTE, order=price, shares=filled))
+            shares -= filled
+    executed = engine.apply(messages(*fills))[["price", "shares"]].tolist()
+    return BookWalk(before, BookState(engine.levels(BUY), engine.levels(SELL)), executed)
+
+
+def interval_of(steps: list[int]) -> Intervals:
+    """The one interval in which a price of 100 dollars takes ``steps``, in basis points."""
+    quotes = 10_000 + np.cumsum([0, *steps])
+    account = Account(len(quotes), len(quotes), len(quotes), {}, {})
+    info = SessionInfo("made up", dt.date.min, SIMULATED, {}, 2, 0, "UTC", 0, len(quotes), account)
+    ones = np.ones_like(quotes)
+    orders = MarketOrders(info, ones.cumsum(), ones.astype(np.int8), ones, quotes, quotes, 0, {})
+    return cut(tick_returns([orders]), len(steps), unit=1e-4)
+
+
+@dataclass(frozen=True)
+class OneInterval:
+    ticker: str
+    date: dt.date
+    path: Floats  # the return so far, before each order and after the last
+    largest_at: int
+    total: float
+    step: float
+    moves: int
+    number_difference: int
+    product: float
+    error_term: float
+
+    @property
+    def largest(self) -> float:
+        """The size of the largest step in the direction of the return."""
+        return float(abs(np.diff(self.path)[self.largest_at]))
+
+
+def largest_interval(study: Study) -> OneInterval:
+    """The interval with the largest absolute return, step by step."""
+    data, length = study.intervals, study.interval_length
+    row = int(data.size.argmax())
+    place = study.tickers.index(data.ticker[row])
+    ticks = study.ticks[place]
+    first = starts(ticks, length)[0][row - sum(study.strata[:place])]
+    returns = ticks.returns[first : first + length] / study.units[ticks.ticker]
+    return OneInterval(
+        ticks.ticker,
+        data.date[row].item(),
+        np.cumsum([0, *returns]),
+        int((returns * data.total[row]).argmax()),
+        data.total[row],
+        data.step[row],
+        int(data.moves[row]),
+        int(data.number_difference[row]),
+        data.product[row],
+        data.error_term[row],
+    )

@@ -1,0 +1,126 @@
+"""Each estimator gives back what was planted."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from tests.markets import CLOSE, OPEN, study, walk
+from tickreturns import NoFit
+from tickreturns.feeds.simulated import fractional_noise
+from tickreturns.statistics import clock, distributions, measures, memory, ranks, regimes
+from tickreturns.statistics.summary import largest_returns
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def with_sizes(sizes, rng, **options):
+    return walk(np.round(sizes) * rng.choice([-1, 1], len(sizes)), start=10**9, **options)
+
+
+def test_moments_agree_with_scipy_and_leave_out_missing_values(rng):
+    x = rng.standard_t(6, 500)
+    y = x + rng.normal(size=500)
+    assert measures.excess_kurtosis(np.append(x, np.nan)) == pytest.approx(stats.kurtosis(x))
+    found = measures.correlation(np.append(x, [np.nan, 9]), np.append(y, [9, np.nan]))
+    assert found == pytest.approx(stats.pearsonr(x, y).statistic)
+
+
+@pytest.mark.parametrize("shape", [-0.3, 0, 0.3])
+def test_tail_shape(rng, shape):
+    values = stats.genpareto(shape).rvs(200_000, random_state=rng)
+    values[::7] = np.nan
+    assert measures.tail_shape(values) == pytest.approx(shape, abs=0.02)
+
+
+def test_tail_exponent(rng):
+    assert distributions.hill(1 + rng.pareto(3, 100_000), 5000) == pytest.approx(3, rel=0.05)
+
+
+def test_regression_line(rng):
+    x = rng.normal(size=20_000)
+    found = distributions.density(
+        np.append(x, np.nan), np.append(2 * x + rng.normal(size=len(x)), 0)
+    )
+    assert (found.slope, found.r_squared) == pytest.approx((2, 0.8), rel=0.02)
+    assert (found.counts.sum(), found.left_out) == (20_000, 1)
+
+
+def test_survival_counts_strictly_larger_defined_values():
+    found = distributions.exceeding(np.array([1, 2, 2, 3, np.nan]), np.array([0, 2, 3]))
+    assert found.tolist() == [1, 0.25, 0]
+
+
+def test_group_means_follow_the_key_and_skip_missing_values():
+    key, values = np.array([4.0, 1, 3, 2]), np.array([40, 10, np.nan, 20])
+    assert ranks.group_means(key, values, 2).tolist() == [15, 40]
+
+
+def test_the_papers_sample_gets_the_papers_window():
+    assert 100_000 // ranks.group_count(100_000) == 100
+
+
+@pytest.mark.parametrize("exponent", [0.4, 0.6])
+def test_both_estimators_of_the_memory_exponent(rng, exponent):
+    noise = fractional_noise(1_000_000, 1 - exponent / 2, rng)
+    planted = study(with_sizes(1000 + 100 * noise, rng))
+    assert memory.size_memory(planted).exponent == pytest.approx(exponent, abs=0.08)
+    assert memory.memory_exponent(planted).value == pytest.approx(exponent, abs=0.08)
+
+
+def test_without_memory_no_power_law_is_fitted(rng):
+    independent = study(with_sizes(rng.exponential(50, 200_000), rng))
+    assert "noise" in memory.size_memory(independent).fit.reason
+    exponent = memory.memory_exponent(independent)
+    assert exponent.low < 1 < exponent.high
+
+
+def test_memory_in_how_often_the_price_moves_is_not_memory_in_width(rng):
+    moving = rng.random(400_000) < 0.5 + 0.15 * fractional_noise(400_000, 0.9, rng)
+    planted = study(with_sizes(moving * rng.integers(50, 150, len(moving)), rng))
+    assert memory.memory_exponent(planted).high < 0.8
+    assert memory.memory_exponent(planted, steps_only=True).low > 0.8
+
+
+def test_width_and_number_are_told_apart(rng):
+    level = np.repeat(rng.uniform(0.2, 1, 500), 100)
+    by_width = study(with_sizes(100 * level, rng))
+    by_number = study(with_sizes(100 * (rng.random(len(level)) < level), rng))
+    assert regimes.width_share(by_width).value == pytest.approx(1, abs=0.01)
+    assert regimes.width_share(by_number).value == pytest.approx(0, abs=0.01)
+
+
+def test_the_tick_size_is_found_despite_a_stray_quote(rng):
+    steps = 100 * rng.integers(-1, 2, 2000)
+    steps[1000:1002] = 1, -1
+    for spread, share in ((100, 1), (200, 0)):
+        (found,), _ = regimes.regimes(study(walk(steps, spread=spread)), "none")
+        assert found.one_tick_share == share
+
+
+def test_eq_6_holds_for_independent_signs_and_fails_for_persistent_ones(rng):
+    signs = rng.choice([-1, 1], 200_000)
+    assert ranks.diffusion_check(study(walk(signs))).ratio.value == pytest.approx(1, rel=0.1)
+    doubled = study(walk(np.repeat(signs, 2)))
+    assert ranks.diffusion_check(doubled).ratio.value == pytest.approx(2, rel=0.1)
+
+
+def test_uneven_trading_fattens_tails_in_clock_time_only(rng):
+    waits = np.cumsum(np.repeat(rng.lognormal(0, 1, 400), 1000))
+    time = (waits / waits[-1] * (CLOSE - OPEN - 1)).astype(np.int64)
+    found = clock.compare_clocks(study(walk(rng.choice([-1, 1], len(time) - 1), time=time)))
+    assert found.clock_kurtosis.low > 1 > found.tick_kurtosis.high
+
+
+def test_thin_data_gives_reasons_in_place_of_numbers(rng):
+    thin = study(with_sizes(rng.exponential(50, 1000), rng))
+    for result in (
+        memory.size_memory(thin).fit,
+        memory.memory_exponent(thin),
+        distributions.tail_exponent(thin),
+        clock.compare_clocks(thin),
+    ):
+        assert isinstance(result, NoFit)
+    assert largest_returns(thin.intervals, 50).count == 1
