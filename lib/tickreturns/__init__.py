@@ -1,1 +1,87 @@
-"""Aggregated tick returns: the library behind the executable book."""
+"""Aggregated tick returns: the library behind the executable book.
+
+The names in ``__all__`` are the public interface, and later releases keep them working.
+The submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tickreturns.claims.rules import Verdict
+    from tickreturns.claims.verdicts import Check, Claim, scorecard
+    from tickreturns.errors import TickReturnsError
+    from tickreturns.executions.session import Account, Session, SessionInfo
+    from tickreturns.feeds.kinds import Kind
+    from tickreturns.ingestion import IngestError, IngestReport, ingest, ingest_frame
+    from tickreturns.intervals import Intervals, Returns
+    from tickreturns.model.draws import Model
+    from tickreturns.model.fit import fit_model
+    from tickreturns.orders import MarketOrders, market_orders
+    from tickreturns.publishing.site import build
+    from tickreturns.sample import fetch
+    from tickreturns.statistics.results import NoFit
+    from tickreturns.statistics.summary import Summary, summarize
+    from tickreturns.store import Store
+    from tickreturns.study import Study, load
+
+__all__ = [
+    "Account",
+    "Check",
+    "Claim",
+    "IngestError",
+    "IngestReport",
+    "Intervals",
+    "Kind",
+    "MarketOrders",
+    "Model",
+    "NoFit",
+    "Returns",
+    "Session",
+    "SessionInfo",
+    "Store",
+    "Study",
+    "Summary",
+    "TickReturnsError",
+    "Verdict",
+    "build",
+    "fetch",
+    "fit_model",
+    "ingest",
+    "ingest_frame",
+    "load",
+    "market_orders",
+    "scorecard",
+    "summarize",
+]
+
+# Each module is imported on first use, so that the command line starts at once.
+_HOMES = {
+    "claims.rules": "Verdict",
+    "claims.verdicts": "Check Claim scorecard",
+    "errors": "TickReturnsError",
+    "executions.session": "Account Session SessionInfo",
+    "feeds.kinds": "Kind",
+    "ingestion": "IngestError IngestReport ingest ingest_frame",
+    "intervals": "Intervals Returns",
+    "model.draws": "Model",
+    "model.fit": "fit_model",
+    "orders": "MarketOrders market_orders",
+    "publishing.site": "build",
+    "sample": "fetch",
+    "statistics.results": "NoFit",
+    "statistics.summary": "Summary summarize",
+    "store": "Store",
+    "study": "Study load",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

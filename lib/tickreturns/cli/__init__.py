@@ -1,20 +1,24 @@
 """The command line. Commands import the library only when they run, so that help is instant."""
 
+import io
 import sys
 
 import click
 
-from tickreturns.cli import data
+from tickreturns.cli import analysis, data
 from tickreturns.errors import TickReturnsError
 
 
-@click.group(commands=[*data.COMMANDS])
+@click.group(commands=[*data.COMMANDS, *analysis.COMMANDS])
+@click.version_option(package_name="tickreturns")
 def commands() -> None:
     """Run Weber's analysis of aggregated tick returns on market data."""
 
 
 def main() -> None:
     """Run a command, and turn bad input into a message and a non-zero exit."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has Greek
     try:
         commands(prog_name="tickreturns")
     except (TickReturnsError, OSError) as error:

@@ -1,0 +1,41 @@
+title: Tick returns
+author: the tickreturns contributors, after a paper by Philipp Weber
+copyright: "2026"
+exclude_patterns: [docs/development.md]
+
+# `tickreturns build` executes the notebooks with papermill. Rendering only shows their outputs.
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+bibtex_bibfiles: [chapters/references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - tickreturns.publishing.theme
+  recursive_update: true
+  config:
+    include_patterns: [index.ipynb, "chapters/*", "docs/*"]
+    myst_heading_anchors: 3
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: code
+    nb_code_prompt_hide: hide code
+    # Our numbering must not be mistaken for the paper's, which the captions give.
+    numfig_format: {figure: "Plot %s."}
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    html_show_search_summary: false  # summaries are fetched, which a browser forbids from disk
+    html_sidebars:
+      "**": [navbar-logo.html, editions.html, search-button-field.html, sbt-sidebar-nav.html]
+    html_theme_options:
+      navbar_persistent: []  # or the theme shows two search bars and a dead menu button
+      use_fullscreen_button: false

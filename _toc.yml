@@ -1,0 +1,31 @@
+format: jb-book
+root: index
+parts:
+  - caption: The paper
+    chapters:
+      - file: chapters/introduction
+      - file: chapters/model
+      - file: chapters/data
+      - file: chapters/step-size
+      - file: chapters/number-difference
+      - file: chapters/order-signs
+      - file: chapters/statistical-model
+      - file: chapters/conclusion
+  - caption: Beyond the paper
+    chapters:
+      - file: chapters/controls
+      - file: chapters/across-stocks
+      - file: chapters/choices
+      - file: chapters/audit
+  - caption: Your own data
+    chapters:
+      - file: chapters/your-data
+      - file: docs/formats
+      - file: docs/store
+      - file: docs/performance
+      - file: chapters/api
+  - caption: Appendix
+    chapters:
+      - file: chapters/notation
+      - file: chapters/references
+      - file: chapters/colophon

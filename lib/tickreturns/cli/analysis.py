@@ -1,0 +1,89 @@
+"""The commands that read the store."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+_length = click.option(
+    "--interval-length",
+    metavar="N",
+    type=click.IntRange(min=2),
+    default=100,
+    show_default=True,
+    help="Market orders per interval.",
+)
+_seed = click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    show_default=True,
+    help="Seeds shuffles, resamples and model draws.",
+)
+
+
+@click.command()
+@click.option("--ticker", metavar="T", required=True, help="One ticker.")
+def orders(ticker: str) -> None:
+    """Print a ticker's market orders as CSV.
+
+    The columns are date,time_ns,sign,shares,bid,ask. time_ns counts from local midnight, and
+    the quote is the one just before the order.
+    """
+    from tickreturns.cli.orders import write_orders
+
+    write_orders(ticker, sys.stdout)
+
+
+@click.command()
+@click.option("--ticker", metavar="A,B", required=True, help="One ticker, or several to pool.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@_length
+@_seed
+def stats(ticker: str, as_json: bool, interval_length: int, seed: int) -> None:
+    """Print the headline numbers and the scorecard."""
+    from tickreturns.cli import stats as printed
+    from tickreturns.study import load
+
+    study = load(ticker, interval_length=interval_length, seed=seed)
+    for name, cause in study.left_out.items():
+        click.echo(f"note: {name!r} is left out: {cause}", err=True)
+    click.echo(printed.as_json(study) if as_json else printed.as_text(study))
+
+
+@click.command()
+@click.option("--ticker", metavar="A,B", help="One ticker, or several to pool.  [default: IBM]")
+@click.option(
+    "--edition",
+    "editions",
+    metavar="A,B",
+    multiple=True,
+    help="Add an edition for this ticker or pool. May be repeated.",
+)
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="The site's folder.  [default: _build/TICKER]",
+)
+@_length
+@_seed
+@click.option(
+    "--figure-csv/--no-figure-csv",
+    default=True,
+    show_default=True,
+    help="Offer each figure's numbers. Leave them out of a site that you publish.",
+)
+def build(ticker: str | None, **options: Any) -> None:
+    """Execute the chapters and render the book; print where to open it.
+
+    Without --ticker and with no IBM in the store, the IBM book is rendered from its stored
+    outputs and the simulated edition is executed beside it.
+    """
+    from tickreturns.publishing import site
+
+    click.echo(f"Open {site.build(ticker, **options).as_uri()}")
+
+
+COMMANDS: list[click.Command] = [orders, stats, build]

@@ -1,0 +1,196 @@
+"""One style for every figure, and a record of the numbers that it plots."""
+
+import base64
+import csv
+import io
+import os
+import textwrap
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from tickreturns.statistics.distributions import Density
+from tickreturns.statistics.results import Curve
+from tickreturns.study import Study
+
+CSV_VARIABLE = "TICKRETURNS_FIGURE_CSV"  # when set, a figure's output carries its numbers
+
+# The Okabe-Ito colours. Each is doubled by a dash or a marker of its own.
+BLACK, GREY, BLUE, SKY = "#000000", "#777777", "#0072B2", "#56B4E9"
+ORANGE, RED, GREEN, PURPLE = "#E69F00", "#D55E00", "#009E73", "#CC79A7"
+STYLES: dict[str, dict[str, Any]] = {
+    "data": {"color": BLACK, "linestyle": "-", "marker": "o"},
+    "shuffled": {"color": ORANGE, "linestyle": "--", "marker": ""},
+    "conditional": {"color": BLUE, "linestyle": "-.", "marker": "s"},
+    "product": {"color": GREEN, "linestyle": "--", "marker": "^"},
+    "independent": {"color": PURPLE, "linestyle": (0, (5, 1, 1, 1, 1, 1)), "marker": "D"},
+    "fit": {"color": RED, "linestyle": "--", "marker": ""},
+    "other": {"color": BLUE, "linestyle": "-.", "marker": ""},
+    "reference": {"color": GREY, "linestyle": ":", "marker": ""},
+}
+SERIES = ("data", "conditional", "product", "independent", "shuffled")
+MOST_MARKERS = 45
+WIDTH = 7.4
+
+_SETTINGS: Any = {
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "legend.handlelength": 2.8,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 3.5,
+    "text.parse_math": False,  # a ticker may hold a dollar sign
+}
+
+
+def drawable(text: str) -> str:
+    """Text with the characters that the font lacks spelt out as escapes."""
+    font = get_font(findfont("DejaVu Sans"))
+    return "".join(char if font.get_char_index(ord(char)) else ascii(char)[1:-1] for char in text)
+
+
+def source_of(study: Study) -> str:
+    names = ", ".join(study.tickers) if len(study.tickers) <= 5 else f"{len(study.tickers)} tickers"
+    label = "SIMULATED DATA" if study.simulated else "Data"
+    return (
+        f"{label}: {names}, {len(study.intervals):,} intervals of {study.interval_length:,} orders"
+    )
+
+
+class Panel:
+    """One set of axes, and the rows of numbers drawn on it."""
+
+    def __init__(self, axes: Axes) -> None:
+        self.axes = axes
+        self.rows: list[tuple[Any, ...]] = []
+        self._floor: float | None = None
+
+    def label(self, x: str, y: str, title: str = "") -> None:
+        self.axes.set_xlabel(x)
+        self.axes.set_ylabel(y)
+        self.axes.set_title(drawable(title), parse_math=False)
+
+    def log_x(self) -> None:
+        self.axes.set_xscale("log")
+        _plain_log_ticks(self.axes.xaxis)
+
+    def log_y(self, floor: float, ceiling: float | None = None) -> None:
+        """A logarithmic axis from ``floor`` up; call it before drawing."""
+        self._floor = floor
+        self.axes.set_yscale("log")
+        self.axes.set_ylim(floor, ceiling)
+        _plain_log_ticks(self.axes.yaxis)
+
+    def record(self, series: str, curve: Curve) -> None:
+        blank = np.full(len(curve.x), np.nan)
+        ends = (blank, blank) if curve.low is None else (curve.low, curve.high)
+        self.rows += [(series, *row, np.nan) for row in zip(curve.x, curve.y, *ends, strict=True)]
+
+    def curve(self, curve: Curve | None, label: str, style: str, **changes: Any) -> None:
+        """Draw a curve with its band; one that does not exist is passed over."""
+        if curve is None:
+            return
+        self.record(label, curve)
+        crowded = {"marker": ""} if len(curve.x) > MOST_MARKERS else {}
+        look: dict[str, Any] = {**STYLES[style], **crowded, **changes}
+        y, low, high = curve.y, curve.low, curve.high
+        if self._floor is not None:
+            y = np.where(y > 0, y, np.nan)
+            low = None if low is None else np.maximum(low, self._floor)
+            high = None if high is None else np.where(np.isnan(y), np.nan, high)
+        self.axes.plot(curve.x, y, label=label, zorder=4 if style == "data" else 3, **look)
+        if low is not None and high is not None:
+            self.axes.fill_between(curve.x, low, high, color=look["color"], alpha=0.14, linewidth=0)
+
+    def density(self, density: Density) -> None:
+        greys = LinearSegmentedColormap.from_list("counts", ["#cfcfcf", BLACK])
+        counts = np.ma.masked_equal(density.counts.T, 0)
+        norm = LogNorm(1, max(counts.max(), 2))
+        mesh = self.axes.pcolormesh(density.x_edges, density.y_edges, counts, cmap=greys, norm=norm)
+        bar = self.axes.figure.colorbar(mesh, label="intervals in the cell")
+        _plain_log_ticks(bar.ax.yaxis)
+        x, y = ((edges[1:] + edges[:-1]) / 2 for edges in (density.x_edges, density.y_edges))
+        self.rows += [
+            ("cell", x[column], y[row], np.nan, np.nan, density.counts[column, row])
+            for column, row in np.argwhere(density.counts)
+        ]
+        self.axes.use_sticky_edges = False
+
+    def legend(self, **options: Any) -> None:
+        self.axes.legend(**options)
+
+    def note(self, text: str) -> None:
+        """Say in the panel why it is empty."""
+        place: dict[str, Any] = {"ha": "center", "va": "center", "transform": self.axes.transAxes}
+        self.axes.text(0.5, 0.5, textwrap.fill(text, 36), color=GREY, **place)
+        self.axes.set(xticks=[], yticks=[])
+
+
+class Chart:
+    """A figure that names its data and shows itself in a notebook. Draw inside ``with``."""
+
+    def __init__(self, source: str, layout: str = "a", height: float = 3.7, **options: Any) -> None:
+        self._style = mpl.rc_context(_SETTINGS)
+        self._source, self._layout, self._height, self._options = source, layout, height, options
+
+    def __enter__(self) -> "Chart":
+        self._style.__enter__()
+        self.figure = Figure((WIDTH, self._height), layout="constrained")
+        axes = self.figure.subplot_mosaic(self._layout, **self._options)
+        self.panels = [Panel(axes[name]) for name in sorted(axes)]
+        simulated = "SIMULATED" in self._source
+        self.figure.supxlabel(
+            drawable(self._source),
+            x=0.995,
+            ha="right",
+            fontsize=8.5,
+            color=RED if simulated else "#555555",
+            fontweight="bold" if simulated else "normal",
+        )
+        return self
+
+    def __exit__(self, *failure: Any) -> None:
+        self._style.__exit__(*failure)
+
+    def png(self) -> bytes:
+        image = io.BytesIO()
+        with mpl.rc_context(_SETTINGS):
+            self.figure.savefig(image, format="png", dpi=170, metadata={"Software": None})
+        return image.getvalue()
+
+    def csv(self) -> str:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(["source", "panel", "series", "x", "y", "low", "high", "count"])
+        for letter, panel in zip("abcdef", self.panels, strict=False):
+            for series, *numbers in panel.rows:
+                cells = ["" if np.isnan(number) else f"{number:.6g}" for number in numbers]
+                writer.writerow([self._source, letter, series, *cells])
+        return text.getvalue()
+
+    def __repr__(self) -> str:
+        return f"<Chart of {self._source}>"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        bundle = {"image/png": base64.b64encode(self.png()).decode()}
+        return bundle | ({"text/csv": self.csv()} if os.environ.get(CSV_VARIABLE) else {})
+
+
+def _plain_log_ticks(axis: Any) -> None:
+    axis.set_major_locator(LogLocator(numticks=12))
+    axis.set_major_formatter(FuncFormatter(_plain_number))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _plain_number(value: float, _position: object) -> str:
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-")

@@ -1,0 +1,69 @@
+"""Putting a finished site into a folder that may hold other people's files."""
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+
+from tickreturns.errors import TickReturnsError
+
+MANIFEST = ".tickreturns-files.json"
+
+
+def written_before(out: Path) -> set[str]:
+    """The files in ``out`` that an earlier build wrote; only these may be replaced or deleted."""
+    if out.exists() and not out.is_dir():
+        raise TickReturnsError(f"{out}: is a file, and the book needs a folder")
+    try:
+        names = set(json.loads((out / MANIFEST).read_text(encoding="utf-8"))["files"])
+        return {name for name in names if (out / name).resolve().is_relative_to(out.resolve())}
+    except FileNotFoundError:
+        return set()
+    except (ValueError, KeyError, TypeError) as error:
+        raise TickReturnsError(
+            f"{out / MANIFEST}: the list of an earlier build's files is damaged. "
+            "Choose another folder, or empty this one."
+        ) from error
+
+
+def refuse_overwriting(out: Path, names: set[str]) -> None:
+    for name in sorted(names - written_before(out)):
+        folders = [out / parent for parent in Path(name).parents[:-1]]
+        blocking = [path for path in folders if path.is_symlink() or path.is_file()]
+        if (out / name).exists() or (out / name).is_symlink() or blocking:
+            raise TickReturnsError(
+                f"{(blocking or [out / name])[0]}: is in the way, and no build wrote it. "
+                "Move it, or choose another folder."
+            )
+
+
+def publish(site: Path, out: Path) -> None:
+    """Replace the previous site in ``out`` by ``site``, and leave all else there alone."""
+    names = {path.relative_to(site).as_posix() for path in site.rglob("*") if path.is_file()}
+    refuse_overwriting(out, names)
+    previous = written_before(out)
+    out.mkdir(parents=True, exist_ok=True)
+    # Copy first and rename after, so that a full disk strikes before anything is replaced.
+    with tempfile.TemporaryDirectory(prefix=".tickreturns-", dir=out) as folder:
+        incoming = Path(shutil.copytree(site, Path(folder, "site")))
+        _record(previous | names, Path(folder), out)
+        for name in names:
+            (out / name).parent.mkdir(parents=True, exist_ok=True)
+            (incoming / name).replace(out / name)
+        for name in previous - names:
+            _remove(out, name)
+        _record(names, Path(folder), out)
+
+
+def _record(names: set[str], scratch: Path, out: Path) -> None:
+    listing = json.dumps({"version": 1, "files": sorted(names)}, indent=0)
+    (scratch / MANIFEST).write_text(listing, encoding="utf-8")
+    (scratch / MANIFEST).replace(out / MANIFEST)
+
+
+def _remove(out: Path, name: str) -> None:
+    if (out / name).is_file():
+        (out / name).unlink()
+    for folder in (out / parent for parent in Path(name).parents[:-1]):
+        if folder.is_dir() and not any(folder.iterdir()):
+            folder.rmdir()

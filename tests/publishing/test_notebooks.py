@@ -1,0 +1,147 @@
+"""The notebooks as they are stored, and as papermill and nbval run them."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+
+import tickreturns as tr
+from tests.markets import walk
+from tickreturns.figures.chart import CSV_VARIABLE
+from tickreturns.locations import book_root
+from tickreturns.publishing.notebooks import execute, notebooks_in
+from tickreturns.publishing.refresh import refresh
+
+NOTEBOOKS = notebooks_in(book_root())
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def outputs(path):
+    return [output for cell in read(path).cells for output in cell.get("outputs", [])]
+
+
+def prose(path):
+    return "\n".join(one.get("data", {}).get("text/markdown", "") for one in outputs(path))
+
+
+def chapter(name, folder):
+    return Path(shutil.copy(book_root() / "chapters" / f"{name}.ipynb", folder))
+
+
+def papermill(path, *words):
+    result = path.with_name("result.ipynb")
+    launch = [sys.executable, "-m", "papermill", path, result, *words]
+    return subprocess.run(launch, capture_output=True, text=True), result
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_is_stored_executed_on_ibm_and_clean(path):
+    code = [cell for cell in read(path).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert {one.output_type for one in outputs(path)} <= {"execute_result", "display_data"}
+    assert "**Data:**</span> IBM," in prose(path)
+    assert not re.search(r"papermill\"|text/csv|/home/|/tmp/|/Users/", path.read_text("utf-8"))
+    (parameters,) = (cell for cell in code if "parameters" in cell.metadata.tags)
+    assert re.match(r'ticker = "IBM".*\ninterval_length = 100\nseed = 0', parameters.source)
+    for cell in code:
+        if any("image/png" in one.data for one in cell.outputs):
+            assert cell.metadata.mystnb.figure.caption
+            assert cell.metadata.mystnb.image.alt
+
+
+def test_all_ten_figures_of_the_paper_are_drawn():
+    captions = " ".join(
+        cell.metadata.mystnb.figure.caption
+        for path in NOTEBOOKS
+        for cell in read(path).cells
+        if "figure" in cell.metadata.get("mystnb", {}) and "image/png" in cell.outputs[0].data
+    )
+    assert set(re.findall(r"The paper's Fig\. (\d+)\.\*\*", captions)) == set(
+        map(str, range(1, 11))
+    )
+
+
+def test_each_parameter_changes_the_result(tmp_path):
+    tr.Store().write(walk(np.random.default_rng(0).integers(-5, 6, 30_000), ticker="0700"))
+    path, verdicts = chapter("introduction", tmp_path), []
+    base = ["-p", "ticker", "0700"]
+    for change in ([], ["ticker", "SIM"], ["interval_length", "50"], ["seed", "1"]):
+        done, result = papermill(path, *base, *(["-p", *change] if change else []))
+        assert done.returncode == 0, done.stderr
+        verdicts.append(prose(result).partition("**Claim 1.**")[2])
+    assert len(set(verdicts)) == 4
+
+
+def test_fifty_tickers_and_chosen_peers_stand_side_by_side(tmp_path):
+    rng, names = np.random.default_rng(0), [f"T{number}" for number in range(51)]
+    for name in names:
+        tr.Store().write(walk(rng.integers(-3, 4, 3000), ticker=name))
+    path = chapter("across-stocks", tmp_path)
+    execute([path], {"ticker": ",".join(names[:50]), "peers": "T50"}, {})
+    assert len(re.findall(r"^\| \*\*T\d+\*\* \|", prose(path), re.M)) == 50
+    assert "| T50 |" in prose(path)
+
+
+def test_an_unknown_ticker_stops_a_notebook_with_the_message(tmp_path):
+    done, result = papermill(chapter("data", tmp_path), "-p", "ticker", "NOPE")
+    (error,) = (one for one in outputs(result) if one.output_type == "error")
+    assert done.returncode != 0
+    assert len(error.traceback) == 1
+    assert "holds nothing yet" in error.traceback[0]
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [[0] * 30_000 + [1] * 100, [1, 2] * 100 + [1, -1] * 50, [1, 2] * 50 + [1] * 100],
+    ids=["nearly still", "three intervals", "one way"],
+)
+def test_every_chapter_runs_on_degenerate_data(tmp_path, steps):
+    tr.Store().write(walk(steps))
+    # These two spend their time on simulations that do not depend on the data.
+    chosen = [path for path in NOTEBOOKS if path.stem not in ("audit", "controls")]
+    paths = [Path(shutil.copy(path, tmp_path)) for path in chosen]
+    execute(paths, {"ticker": "XYZ"}, {CSV_VARIABLE: "1"})
+    for path in paths:
+        assert [one.text for one in outputs(path) if one.output_type == "stream"] == [], path.name
+        assert not re.search(r"\b(nan|inf|None)\b", prose(path)), path.name
+
+
+def test_nbval_fails_when_a_library_result_changes(tmp_path):
+    library = shutil.copytree(book_root() / "lib", tmp_path / "lib")
+    for name in ("pyproject.toml", "conftest.py"):
+        shutil.copy(book_root() / name, tmp_path)
+    shutil.copytree(book_root() / "data", tmp_path / "data", ignore=shutil.ignore_patterns("store"))
+    path = chapter("model", tmp_path)
+    variables = os.environ | {"PYTHONPATH": str(library), "TICKRETURNS_SAMPLES": ""}
+
+    def nbval():
+        launch = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", path.name]
+        return subprocess.run(launch, cwd=tmp_path, env=variables, capture_output=True, text=True)
+
+    assert nbval().returncode == 0
+    module = library / "tickreturns" / "intervals.py"
+    module.write_text(module.read_text("utf-8").replace("weight=2 *", "weight=3 *"), "utf-8")
+    changed = nbval()
+    assert changed.returncode == 1
+    assert "mismatch 'text/markdown'" in changed.stdout
+
+
+@pytest.mark.real_data
+def test_refreshing_twice_changes_nothing(store_with, tmp_path, monkeypatch):
+    monkeypatch.setenv("TICKRETURNS_DATA", str(store_with("IBM").root))
+    (tmp_path / "chapters").mkdir()
+    shutil.copy(NOTEBOOKS[0], tmp_path)
+    path = chapter("step-size", tmp_path / "chapters")
+    refresh(tmp_path)
+    first = path.read_bytes()
+    refresh(tmp_path)
+    assert path.read_bytes() == first

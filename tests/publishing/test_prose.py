@@ -1,0 +1,70 @@
+import math
+
+import numpy as np
+import pytest
+from markdown_it import MarkdownIt
+
+import tickreturns as tr
+from tests.markets import study, walk
+from tickreturns.claims.rules import STATEMENTS
+from tickreturns.publishing import findings
+from tickreturns.publishing.prose import compare, say, table, why_not
+from tickreturns.statistics.results import Estimate
+
+HOSTILE = ["<b>X</b>", "[a](b)", "`{eq}`x", "$x$", "A|B", "*A*", "# A", "1. A", "- A", "&amp;"]
+
+
+@pytest.mark.parametrize("text", HOSTILE)
+def test_a_users_text_stays_text(text):
+    parser = MarkdownIt().enable("table")
+    for markdown in (say("{text}", text=text), table([text], [], "l")):
+        (inline,) = (token for token in parser.parse(markdown.markdown) if token.type == "inline")
+        assert [(part.type, part.content) for part in inline.children] == [("text", text)]
+
+
+def test_numbers_are_rounded_and_the_undefined_is_named():
+    text = say(
+        "{a} {b} {c} {d} {e:.0%}", a=-0.001, b=-1.5, c=math.nan, d=12345, e=Estimate(0.5, 0, 1)
+    )
+    assert text.markdown == "0.00 −1.50 undefined 12,345 50% (0% to 100%)"
+
+
+def test_a_missing_fit_says_why():
+    assert why_not("No fit", tr.NoFit("it is short")).markdown == "No fit, because it is short."
+    assert why_not("No fit", 1.5).markdown == ""
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "word"),
+    [(2, 3, "up"), (-3, -2, "down"), (-1, 1, "?"), (math.nan, math.nan, "?")],
+)
+def test_a_sentence_needs_the_whole_interval(low, high, word):
+    assert compare(Estimate(2, low, high), 0, above="up", below="down", unsure="?").markdown == word
+
+
+def test_every_check_has_its_two_readings():
+    counts = {number: len(statement.rules) for number, statement in STATEMENTS.items()}
+    assert {number: len(pairs) for number, pairs in findings.READINGS.items()} == counts
+
+
+def answer(data):
+    return findings.answer(data, tr.scorecard(data)).markdown
+
+
+def test_the_answer_follows_the_data(sim):
+    rng = np.random.default_rng(0)
+    even = rng.choice([-2, -1, 1, 2], 200_000)
+    assert "(simulated), large returns are made of many wide steps" in answer(sim)
+    assert "does not hold" in answer(study(walk(even)))
+    assert "single jumps, against" in answer(
+        study(walk(even * np.where(rng.random(len(even)) < 0.001, 300, 1)))
+    )
+    assert "too little data" in answer(study(walk(even[:3000])))
+
+
+@pytest.mark.real_data
+def test_bac_is_not_told_as_the_papers_story(store_with):
+    bac, ibm = (tr.load(name, store=store_with(name)) for name in ("BAC", "IBM"))
+    assert "does not hold" in answer(bac)
+    assert "did not study" in findings.regime(bac).markdown
+    assert "the paper's regime" in findings.regime(ibm).markdown

@@ -1,0 +1,51 @@
+import functools
+import http.server
+import os
+import shutil
+import threading
+
+import numpy as np
+import pytest
+
+import tickreturns as tr
+from tests.markets import walk
+
+MARKUP = "<I>$A$/*B*"
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """What a reader with no sample builds, with an edition for a symbol full of markup."""
+    folder = tmp_path_factory.mktemp("site")
+    store = tr.Store(folder / "store")
+    store.write(walk(np.random.default_rng(0).integers(-3, 4, 3200), ticker=MARKUP))
+    return tr.build(out=folder / "sub päth", editions=[MARKUP], store=store, quiet=True).parent
+
+
+@pytest.fixture(scope="session")
+def served(site):
+    """The site's address under a sub-path of a server on loopback."""
+
+    class Quiet(http.server.SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            pass
+
+    handler = functools.partial(Quiet, directory=site.parent)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/sub%20p%C3%A4th/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = os.environ.get("TICKRETURNS_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"
+    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
+    if path is None:
+        pytest.skip("needs Chromium on PATH, or TICKRETURNS_CHROMIUM set")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path)
+        yield chromium
+        chromium.close()

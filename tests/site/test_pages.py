@@ -1,0 +1,134 @@
+"""The built site, as a browser shows it."""
+
+import csv
+import re
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+
+import tickreturns as tr
+from tests.site.conftest import MARKUP
+
+PHONE, DESK = {"width": 375, "height": 740}, {"width": 1300, "height": 900}
+VISIBLE_PROSE = """() => {
+  const article = document.querySelector('.bd-article, .bd-search-container').cloneNode(true);
+  article.querySelectorAll('pre, code, mjx-container, script').forEach(node => node.remove());
+  return article.textContent;
+}"""
+LEFTOVERS = re.compile(r"\\[a-zA-Z(\[]|\$\$|\{(glue|eq|cite)|\*\*|\|:?--|<Text>|<Chart|\bnan\b")
+
+
+def pages(site):
+    return sorted(path for path in site.rglob("*.html") if "_static" not in path.parts)
+
+
+def faults_of(browser, base, site):
+    """Open every page at phone width, and list what is wrong."""
+    faults = []
+    page = browser.new_page(viewport=PHONE)
+
+    def only_local(route):
+        if route.request.url.startswith(base):
+            route.continue_()
+        else:
+            faults.append(f"outside request: {route.request.url}")
+            route.abort()
+
+    page.route("**/*", only_local)
+    page.on("console", lambda note: note.type == "error" and faults.append(note.text))
+    page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
+    page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
+    for path in pages(site):
+        name = path.relative_to(site).as_posix()
+        page.goto(base + name)
+        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+        page.evaluate("async () => { await document.fonts.ready; }")
+        checks = {
+            "raw markup": LEFTOVERS.findall(page.evaluate(VISIBLE_PROSE)),
+            "bad math": page.locator("mjx-merror, .math:not(:has(mjx-container))").count(),
+            "empty glue": page.locator(".pasted-text:empty, .problematic").count(),
+            "broken image": page.evaluate("[...document.images].some(x => !x.naturalWidth)"),
+            "sideways scroll": page.evaluate("document.documentElement.scrollWidth > innerWidth"),
+        }
+        faults += [f"{name}: {fault}: {found}" for fault, found in checks.items() if found]
+    page.close()
+    return faults
+
+
+def test_every_page_is_sound_under_a_sub_path(browser, served, site):
+    assert len(pages(site)) > 60
+    assert faults_of(browser, served, site) == []
+
+
+def test_every_page_is_sound_from_disk(browser, site):
+    assert faults_of(browser, f"{site.as_uri()}/", site) == []
+
+
+@pytest.mark.real_data
+def test_the_real_editions_build_and_are_sound(browser, store_with, tmp_path):
+    store = store_with("BAC", "AAPL", "ESH4")
+    site = tr.build("BAC", editions=["AAPL", "ESH4"], store=store, out=tmp_path, quiet=True).parent
+    assert faults_of(browser, f"{site.as_uri()}/", site) == []
+    assert not any("output stderr" in path.read_text("utf-8") for path in pages(site))
+
+
+def test_no_link_is_broken_and_no_chapter_warns(site):
+    soups = {path: BeautifulSoup(path.read_text("utf-8"), "html.parser") for path in pages(site)}
+    anchors = {path: {tag["id"] for tag in soup.select("[id]")} for path, soup in soups.items()}
+    for path, soup in soups.items():
+        assert not soup.select(".output.stderr"), path
+        assert all(image.get("alt") for image in soup.select("article img")), path
+        for link in (urlsplit(tag["href"]) for tag in soup.select("a[href]")):
+            if not link.scheme:
+                target = (path.parent / unquote(link.path)).resolve() if link.path else path
+                assert target.exists(), (path, link)
+                assert not link.fragment or link.fragment in anchors[target], (path, link)
+
+
+@pytest.mark.parametrize("from_disk", [False, True])
+def test_search_finds_a_term(browser, served, site, from_disk):
+    page = browser.new_page(viewport=DESK)
+    page.goto((f"{site.as_uri()}/" if from_disk else served) + "search.html?q=kurtosis")
+    page.locator("#search-results a", has_text="Introduction").first.click()
+    assert "chapters/introduction.html" in page.url
+
+
+def test_the_switcher_keeps_the_chapter_and_a_symbol_stays_text(browser, served):
+    page = browser.new_page(viewport=DESK)
+    page.goto(served + "chapters/step-size.html")
+    for label, banner in (("SIM (simulated)", "Simulated data: SIM"), (MARKUP,) * 2, ("IBM",) * 2):
+        page.locator(".editions").get_by_role("link", name=label, exact=True).click()
+        assert page.url.endswith("chapters/step-size.html")
+        assert page.locator(".editions [aria-current]").inner_text() == label
+        assert banner in page.locator("article blockquote").first.inner_text()
+
+
+def test_the_phone_menu_opens_a_chapter(browser, served):
+    page = browser.new_page(viewport=PHONE)
+    page.goto(served + "index.html")
+    page.locator(".primary-toggle:visible").click()
+    page.locator("dialog[open]").get_by_role("link", name="Controls").click()
+    assert page.url.endswith("chapters/controls.html")
+
+
+def test_code_is_folded_until_clicked(browser, served):
+    page = browser.new_page(viewport=DESK)
+    page.goto(served + "chapters/model.html")
+    assert page.locator(".cell_input:visible").count() == 0
+    page.locator(".cell summary:visible").last.click()
+    assert "findings.regime" in page.locator(".cell_input:visible").inner_text()
+
+
+def test_executed_editions_offer_numbers_and_every_chapter_its_notebook(site):
+    for edition, executed in ((site, False), (site / "editions" / "SIM", True)):
+        path = edition / "chapters" / "step-size.html"
+        soup = BeautifulSoup(path.read_text("utf-8"), "html.parser")
+        files = [path.parent / link["href"] for link in soup.select("a.download")]
+        assert len(files) == len(soup.select("figure")) * executed
+        for file in files:
+            rows = list(csv.DictReader(file.read_text("utf-8").splitlines()))
+            assert len(rows) > 10
+            assert all("SIMULATED" in row["source"] and row["x"] for row in rows)
+        notebook = path.parent / soup.select_one("a[href$='.ipynb']")["href"]
+        assert ('ticker = \\"SIM\\"' in notebook.read_text("utf-8")) == executed

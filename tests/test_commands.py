@@ -1,0 +1,81 @@
+"""`orders`, `stats` and `--help`, run as a user runs them."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import tickreturns as tr
+from tests.markets import OPEN, command, session, walk
+
+SUMMARY = (
+    "market_orders intervals return_std mean_step mean_nonzero number_difference_mean "
+    "number_difference_std mean_weight r2_return_step r2_return_number r2_number_flow"
+)
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def test_orders_prints_exact_decimals():
+    tr.Store().write(session([0, 0, 7], [1000, 1000, 5], [1010, 1011, 10_001], side=[1, 1, -1]))
+    assert command("orders", "--ticker", "xyz").stdout.splitlines() == [
+        "date,time_ns,sign,shares,bid,ask",
+        f"2024-04-01,{OPEN},1,200,10,10.1",
+        f"2024-04-01,{OPEN + 7},-1,100,0.05,100.01",
+    ]
+
+
+def test_stats_json_has_the_summary_and_the_scorecard():
+    result = strict_json(command("stats", "--ticker", "SIM", "--json").stdout)
+    assert set(SUMMARY.split()) <= set(result)
+    assert result["simulated"] is True
+    assert len(result["claims"]) == 9
+    for claim in result["claims"]:
+        assert {"claim", "paper", "estimate", "low", "high", "verdict"} <= set(claim)
+        assert claim["low"] < claim["high"]
+
+
+def test_what_is_undefined_is_null():
+    tr.Store().write(walk(1 + np.arange(40) // 10))
+    done = command("stats", "--ticker", "XYZ", "--json", "--interval-length", 10)
+    result = strict_json(done.stdout)
+    assert (result["intervals"], result["r2_number_flow"], done.stderr) == (4, None, "")
+    assert {claim["estimate"] for claim in result["claims"]} == {None}
+
+
+def test_stats_prints_the_scorecard_and_labels_simulated_data():
+    printed = command("stats", "--ticker", "SIM").stdout
+    assert "SIMULATED" in printed
+    assert printed.count("verdict: ") == 9
+
+
+@pytest.mark.parametrize("name", ["orders", "stats", "build"])
+def test_an_unknown_ticker_is_an_error_without_a_traceback(name, tmp_path):
+    done = command(name, "--ticker", "IBM", cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "no data for 'IBM'" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_help_imports_nothing_heavy(monkeypatch):
+    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
+    imported = command("--help").stderr
+    assert "click" in imported
+    assert "numpy" not in imported
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize("ticker", ["IBM", "BAC", "GOOG", "AAPL"])
+def test_stats_equal_a_separate_implementation(store_with, ticker):
+    store, path = store_with(ticker), os.environ.get("TICKRETURNS_EXPECTED")
+    if not path:
+        pytest.skip("needs reference results: set TICKRETURNS_EXPECTED")
+    expected = json.loads(Path(path).read_text())[ticker]
+    result = strict_json(command("stats", "--ticker", ticker, "--json", store=store).stdout)
+    for key in SUMMARY.split():
+        exact = isinstance(expected[key], int)
+        assert result[key] == (expected[key] if exact else pytest.approx(expected[key], rel=1e-6))
