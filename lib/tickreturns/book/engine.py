@@ -9,6 +9,8 @@ from tickreturns.feeds import limits
 from tickreturns.feeds.chunks import ContentError
 from tickreturns.feeds.messages import MESSAGE, MessageArray
 
+_FIRST_SLOTS = 1 << 14
+
 
 class Engine:
     """Any number of limit order books, fed messages in chunks of any size.
@@ -29,12 +31,14 @@ class Engine:
 
     def __init__(self, books: int = 1) -> None:
         self._state = rules.State(
-            orders=np.zeros(16, orders.ORDER),
+            orders=np.zeros(_FIRST_SLOTS, orders.ORDER),
             pool=np.zeros(2 * levels.FIRST_CAPACITY, levels.LEVEL),
             ladders=np.zeros(2, levels.LADDER),
             status=np.zeros(1, rules.STATUS),
             counts=np.zeros((1, records.COUNTS), np.int64),
-            usage=np.array([(0, 0, levels.FIRST_CAPACITY)], levels.USAGE),
+            usage=np.array(
+                [(0, _room_for_orders(_FIRST_SLOTS), 0, levels.FIRST_CAPACITY)], levels.USAGE
+            ),
         )
         self._out = np.zeros(0, EXECUTION)
         self._applied = 0
@@ -75,7 +79,7 @@ class Engine:
         """The price and shares of each level on the BUY or the SELL side, best first."""
         ladder = self._state.ladders[2 * book + (side < 0)]
         run = self._state.pool[ladder["start"] : ladder["start"] + ladder["depth"]]
-        return [(abs(rank), shares) for rank, shares in reversed(run.tolist())]
+        return [(abs(rank), shares) for rank, shares in reversed(run.tolist()) if shares]
 
     def take_counts(self) -> NDArray[np.int64]:
         """The counts since the last call: a row per book, and a last row for no book."""
@@ -88,11 +92,12 @@ class Engine:
         usage = state.usage[0]
         if usage["orders"] > limits.MAX_LIVE_ORDERS:
             raise self._past_limit(f"{limits.MAX_LIVE_ORDERS:,} live orders")
-        if usage["widest"] > limits.MAX_LEVELS_PER_SIDE:
+        if usage["widest"] > rules.MAX_CAPACITY:
             raise self._past_limit(f"{limits.MAX_LEVELS_PER_SIDE:,} price levels on one side")
-        if 2 * usage["orders"] > len(state.orders):
+        if usage["orders"] > usage["room_for_orders"]:
             larger = np.zeros(2 * len(state.orders), orders.ORDER)
             orders.rehash(state.orders, larger)
+            usage["room_for_orders"] = _room_for_orders(len(larger))
             self._state = state._replace(orders=larger)
         else:
             pool = _with_blank_rows(state.pool, len(state.pool), len(state.pool))
@@ -100,6 +105,11 @@ class Engine:
 
     def _past_limit(self, limit: str) -> ContentError:
         return ContentError(f"message {self._applied:,} passes the limit of {limit}")
+
+
+def _room_for_orders(slots: int) -> int:
+    """A sparse table is faster; a large one is filled further, to save memory."""
+    return min(slots // (8 if slots < 1 << 19 else 2), limits.MAX_LIVE_ORDERS)
 
 
 def _with_blank_rows(array: NDArray, at: int, count: int) -> NDArray:

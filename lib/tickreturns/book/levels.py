@@ -1,13 +1,15 @@
 """Price levels. Each side of each book is a ladder: a sorted run within one shared pool.
 
 A level's rank is its price for a bid and minus its price for an ask. Ranks ascend, so the best
-level is last, where most changes happen and an insertion moves the fewest others.
+level is last, where most changes happen and an insertion moves the fewest others. An emptied level
+below the best stays in place: most are soon used again, the rest are gaps that end an insertion
+early, and the levels above keep the step that their orders remember.
 """
 
 import numpy as np
 
 from tickreturns.book.records import Records
-from tickreturns.feeds.compiled import helper
+from tickreturns.feeds.compiled import helper, item
 
 LEVEL = np.dtype([("rank", np.int64), ("shares", np.int64)])
 LADDER = np.dtype(
@@ -18,76 +20,80 @@ LADDER = np.dtype(
         ("best", np.int64),  # the best price, or 0
     ]
 )
-USAGE = np.dtype([("orders", np.int64), ("levels", np.int64), ("widest", np.int64)])
+USAGE = np.dtype([(name, np.int64) for name in ("orders", "room_for_orders", "levels", "widest")])
 
 FIRST_CAPACITY = 16
-_NEAR_THE_TOP = 16
 
 
 @helper
-def ladder_index(book: int, side: int) -> int:
-    """Where a side's ladder is: the bids of a book, then its asks."""
-    return 2 * book + (side < 0)
+def ladder_index(book: int, rank: int) -> int:
+    """Where the ladder of a rank or a side is: the bids of a book, then its asks."""
+    return 2 * book + (rank < 0)
 
 
 @helper
-def _position(pool: Records, ladder: np.void, rank: int) -> int:
-    """The first level whose rank is not below the given one, or the ladder's end."""
-    low = ladder["start"]
-    high = low + ladder["depth"]
-    if high - low <= _NEAR_THE_TOP or pool[high - _NEAR_THE_TOP]["rank"] < rank:
-        while high > low and pool[high - 1]["rank"] >= rank:
-            high -= 1
-        return high
-    while low < high:
-        middle = (low + high) >> 1
-        if pool[middle]["rank"] < rank:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+def _search(pool: Records, ladder: np.void, rank: int) -> int:
+    """The step of the first level whose rank is not below the given one, or the depth."""
+    at, span = ladder["start"], ladder["depth"]
+    if not span:
+        return 0
+    while span > 1:  # by arithmetic, since the processor cannot predict these comparisons
+        half = span >> 1
+        at += half & (item(pool, at + half - 1)["rank"] - rank) >> 63
+        span -= half
+    return at - ladder["start"] + (item(pool, at)["rank"] < rank)
 
 
 @helper
-def _widen(pool: Records, ladder: np.void, usage: np.void) -> None:
-    """Move a ladder to the pool's end, with twice the room."""
-    start = usage["levels"]
-    for step in range(ladder["depth"]):
-        pool[start + step] = pool[ladder["start"] + step]
-    ladder["start"] = start
-    ladder["capacity"] = max(FIRST_CAPACITY, 2 * ladder["capacity"])
-    usage["levels"] += ladder["capacity"]
-    usage["widest"] = max(usage["widest"], ladder["capacity"])
+def _make_room(pool: Records, ladder: np.void, usage: np.void) -> None:
+    """Drop a full ladder's empty levels, and move it to the pool's end if that frees too few."""
+    old = pool[ladder["start"] : ladder["start"] + ladder["depth"]]
+    occupied = 0
+    for level in old:
+        occupied += level["shares"] > 0
+    if 2 * occupied >= ladder["capacity"]:
+        ladder["start"] = usage["levels"]
+        ladder["capacity"] = max(FIRST_CAPACITY, 2 * ladder["capacity"])
+        usage["levels"] += ladder["capacity"]
+        usage["widest"] = max(usage["widest"], ladder["capacity"])
+    ladder["depth"] = 0
+    for level in old:
+        if level["shares"]:
+            pool[ladder["start"] + ladder["depth"]] = level
+            ladder["depth"] += 1
 
 
 @helper
-def add_shares(pool: Records, ladder: np.void, usage: np.void, rank: int, shares: int) -> None:
-    """Add shares at a level, which is made if it is new."""
-    at = _position(pool, ladder, rank)
-    end = ladder["start"] + ladder["depth"]
-    if at < end and pool[at]["rank"] == rank:
-        pool[at]["shares"] += shares
-        return
+def add_shares(pool: Records, ladder: np.void, usage: np.void, rank: int, shares: int) -> int:
+    """Add shares at a level, which is made if it is new, and give the level's step."""
     if ladder["depth"] == ladder["capacity"]:
-        at += usage["levels"] - ladder["start"]
-        _widen(pool, ladder, usage)
-        end = ladder["start"] + ladder["depth"]
-    for index in range(end, at, -1):
-        pool[index] = pool[index - 1]
-    pool[at]["rank"] = rank
-    pool[at]["shares"] = shares
-    ladder["depth"] += 1
-    ladder["best"] = abs(pool[end]["rank"])
+        _make_room(pool, ladder, usage)
+    step = _search(pool, ladder, rank)
+    at, end = ladder["start"] + step, ladder["start"] + ladder["depth"]
+    if at < end and item(pool, at)["rank"] == rank:
+        item(pool, at)["shares"] += shares
+        return step
+    # Each level moves up by one, as far as the first empty one or the top.
+    while shares:
+        level = item(pool, at)
+        level["rank"], rank = rank, level["rank"]
+        level["shares"], shares = shares, level["shares"]
+        if at == end:
+            ladder["depth"] += 1
+            ladder["best"] = abs(level["rank"])
+            break
+        at += 1
+    return step
 
 
 @helper
-def remove_shares(pool: Records, ladder: np.void, rank: int, shares: int) -> None:
-    """Take shares from a level that holds them, and drop the level when it is empty."""
-    at = _position(pool, ladder, rank)
-    pool[at]["shares"] -= shares
-    if pool[at]["shares"] == 0:
-        ladder["depth"] -= 1
-        end = ladder["start"] + ladder["depth"]
-        for index in range(at, end):
-            pool[index] = pool[index + 1]
-        ladder["best"] = abs(pool[end - 1]["rank"]) if ladder["depth"] else 0
+def remove_shares(pool: Records, ladder: np.void, rank: int, step: int, shares: int) -> None:
+    """Take shares from a level that holds them, and was at ``step`` when they were added."""
+    if step >= ladder["depth"] or item(pool, ladder["start"] + step)["rank"] != rank:
+        step = _search(pool, ladder, rank)
+    item(pool, ladder["start"] + step)["shares"] -= shares
+    if step == ladder["depth"] - 1:
+        while step >= 0 and not item(pool, ladder["start"] + step)["shares"]:
+            step -= 1
+        ladder["depth"] = step + 1
+        ladder["best"] = abs(item(pool, ladder["start"] + step)["rank"]) if step >= 0 else 0

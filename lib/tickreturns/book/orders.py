@@ -3,17 +3,17 @@
 import numpy as np
 
 from tickreturns.book.records import Records
-from tickreturns.feeds.compiled import helper, kernel
+from tickreturns.feeds.compiled import helper, item, kernel
 from tickreturns.feeds.messages import ANY_BOOK
 
 # A slot with no shares is free. The table's length is a power of two, and it is never full.
 ORDER = np.dtype(
     [
         ("reference", np.int64),
-        ("price", np.int64),
+        ("rank", np.int64),  # the price, negated for a sell order
         ("shares", np.int64),
         ("book", np.int32),
-        ("side", np.int8),
+        ("step", np.int32),  # where in its ladder the order's level was last seen
     ],
     align=True,
 )
@@ -34,10 +34,9 @@ def home(orders: Records, reference: int) -> int:
 def find(orders: Records, reference: int, book: int) -> int:
     """The slot of an order, or the free slot where it would go."""
     slot = home(orders, reference)
-    while orders[slot]["shares"]:
-        if orders[slot]["reference"] == reference and (
-            orders[slot]["book"] == book or book == ANY_BOOK
-        ):
+    while item(orders, slot)["shares"]:
+        order = item(orders, slot)
+        if order["reference"] == reference and (order["book"] == book or book == ANY_BOOK):
             break
         slot = (slot + 1) & (len(orders) - 1)
     return slot
@@ -48,12 +47,13 @@ def free(orders: Records, slot: int) -> None:
     """Empty a slot, and move later entries back so that no search stops short of them."""
     mask = len(orders) - 1
     later = (slot + 1) & mask
-    while orders[later]["shares"]:
-        if (later - home(orders, orders[later]["reference"])) & mask >= (later - slot) & mask:
-            orders[slot] = orders[later]
+    while item(orders, later)["shares"]:
+        order = item(orders, later)
+        if (later - home(orders, order["reference"])) & mask >= (later - slot) & mask:
+            orders[slot] = order
             slot = later
         later = (later + 1) & mask
-    orders[slot]["shares"] = 0
+    item(orders, slot)["shares"] = 0
 
 
 @helper

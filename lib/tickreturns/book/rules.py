@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tickreturns.book import levels, orders, records
 from tickreturns.book.records import Records
-from tickreturns.feeds.compiled import helper, kernel, prefetch
+from tickreturns.feeds.compiled import helper, item, kernel, prefetch
 from tickreturns.feeds.kinds import Kind
 from tickreturns.feeds.limits import MAX_LEVELS_PER_SIDE
 from tickreturns.feeds.messages import BUY, SELL, Action, MessageArray
@@ -16,6 +16,8 @@ from tickreturns.feeds.messages import BUY, SELL, Action, MessageArray
 STATUS = np.dtype([("bid", np.int64), ("ask", np.int64), ("halted", np.bool_)], align=True)
 
 _LOOK_AHEAD = 12  # messages between asking for an order's slot and needing it
+MAX_CAPACITY = 2 * MAX_LEVELS_PER_SIDE  # a ladder widens when half of it is occupied
+MAX_PRICE = 1 << 62  # so that two prices can be added
 MAX_SHARES = 1 << 38  # so that the shares of all live orders cannot overflow a level
 
 
@@ -32,12 +34,12 @@ class State(NamedTuple):
 
 @helper
 def _reduce(state: State, slot: int, shares: int) -> None:
-    order = state.orders[slot]
+    order = item(state.orders, slot)
     if shares > order["shares"]:
         state.counts[order["book"], records.OVERSIZED] += 1
         shares = order["shares"]
-    ladder = state.ladders[levels.ladder_index(order["book"], order["side"])]
-    levels.remove_shares(state.pool, ladder, order["price"] * order["side"], shares)
+    ladder = item(state.ladders, levels.ladder_index(order["book"], order["rank"]))
+    levels.remove_shares(state.pool, ladder, order["rank"], order["step"], shares)
     order["shares"] -= shares
     if order["shares"] == 0:
         orders.free(state.orders, slot)
@@ -46,23 +48,22 @@ def _reduce(state: State, slot: int, shares: int) -> None:
 
 @helper
 def _add(state: State, book: int, reference: int, side: int, price: int, shares: int) -> None:
-    if not (0 < shares < MAX_SHARES and price > 0 and abs(side) == 1):
+    if not (0 < shares < MAX_SHARES and 0 < price < MAX_PRICE and abs(side) == 1):
         state.counts[book, records.INVALID] += 1
         return
     slot = orders.find(state.orders, reference, book)
-    if state.orders[slot]["shares"]:
+    if item(state.orders, slot)["shares"]:
         state.counts[book, records.REUSED] += 1
-        _reduce(state, slot, state.orders[slot]["shares"])
+        _reduce(state, slot, item(state.orders, slot)["shares"])
         slot = orders.find(state.orders, reference, book)
-    order = state.orders[slot]
+    order = item(state.orders, slot)
     order["reference"] = reference
-    order["price"] = price
+    order["rank"] = price * side
     order["shares"] = shares
     order["book"] = book
-    order["side"] = side
     state.usage[0]["orders"] += 1
-    ladder = state.ladders[levels.ladder_index(book, side)]
-    levels.add_shares(state.pool, ladder, state.usage[0], price * side, shares)
+    ladder = item(state.ladders, levels.ladder_index(book, side))
+    order["step"] = levels.add_shares(state.pool, ladder, state.usage[0], price * side, shares)
 
 
 @helper
@@ -70,7 +71,7 @@ def _clear(state: State, book: int) -> None:
     if state.ladders[2 * book]["depth"] or state.ladders[2 * book + 1]["depth"]:
         state.usage[0]["orders"] -= orders.free_book(state.orders, book)
     for side in (BUY, SELL):
-        ladder = state.ladders[levels.ladder_index(book, side)]
+        ladder = item(state.ladders, levels.ladder_index(book, side))
         ladder["depth"] = 0
         ladder["best"] = 0
 
@@ -98,18 +99,18 @@ def _report_fill(row: np.void, state: State, book: int, message: np.void, order:
         row["side"] = -message["side"]
         row["kind"] = Kind.UNKNOWN_ORDER.value
         return
-    row["side"] = -order["side"]
+    row["side"] = -np.sign(order["rank"])
     if not row["price"]:
-        row["price"] = order["price"]
-    best = state.ladders[levels.ladder_index(book, order["side"])]["best"]
-    if row["kind"] == Kind.VISIBLE.value and order["price"] != best:
+        row["price"] = abs(order["rank"])
+    best = item(state.ladders, levels.ladder_index(book, order["rank"]))["best"]
+    if row["kind"] == Kind.VISIBLE.value and abs(order["rank"]) != best:
         state.counts[book, records.AWAY] += 1
 
 
 @helper
 def _settle(state: State, book: int) -> None:
-    status = state.status[book]
-    bid, ask = state.ladders[2 * book]["best"], state.ladders[2 * book + 1]["best"]
+    status = item(state.status, book)
+    bid, ask = item(state.ladders, 2 * book)["best"], item(state.ladders, 2 * book + 1)["best"]
     if bid > ask > 0 and not status["bid"] > status["ask"] > 0:
         state.counts[book, records.CROSSED] += 1
     status["bid"] = bid
@@ -121,9 +122,9 @@ def has_room(state: State) -> bool:
     """Whether any one message is sure to fit, within the limits."""
     usage = state.usage[0]
     return (
-        2 * usage["orders"] <= len(state.orders)
+        usage["orders"] <= usage["room_for_orders"]
         and usage["levels"] + 2 * usage["widest"] <= len(state.pool)
-        and usage["widest"] <= MAX_LEVELS_PER_SIDE
+        and usage["widest"] <= MAX_CAPACITY
     )
 
 
@@ -149,7 +150,7 @@ def apply(state: State, messages: MessageArray, out: Records) -> tuple[int, int]
 
         if Action.CANCEL.value <= action <= Action.EXECUTE.value:
             slot = orders.find(state.orders, reference, message["book"])
-            order = state.orders[slot]
+            order = item(state.orders, slot)
             if order["shares"]:
                 book = order["book"]
             partial = action == Action.CANCEL.value or action == Action.EXECUTE.value
@@ -163,7 +164,7 @@ def apply(state: State, messages: MessageArray, out: Records) -> tuple[int, int]
                 state.counts[book, records.INVALID] += 1
             else:
                 if action == Action.REPLACE.value:
-                    reference, side, adding = message["link"], order["side"], True
+                    reference, side, adding = message["link"], np.sign(order["rank"]), True
                 _reduce(state, slot, shares)
         elif adding:
             pass

@@ -45,10 +45,15 @@ prefetch: Any = _prefetch
 
 
 @helper
+def item(array: Any, index: int) -> Any:
+    """array[index] for an index that is not negative, which saves testing whether it is."""
+    return array[np.uint64(index)]
+
+
+@helper
 def big_endian(data: Any, at: int, width: int) -> int:
     """The integer in ``width`` bytes; the compiler makes one load of it."""
     value = 0
     for step in range(width):
-        # An unsigned index needs no test for being negative.
-        value = value << 8 | int(data[np.uint64(at + step)])
+        value = value << 8 | int(item(data, at + step))
     return value
