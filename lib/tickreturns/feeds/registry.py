@@ -1,7 +1,6 @@
 """The known formats. A feed's module is imported only when it is tried."""
 
 import importlib
-import importlib.util
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.feed import Feed
@@ -30,8 +29,6 @@ def load(name: str) -> Feed:
 def detect(source: Source, options: ReadOptions) -> str | None:
     """The name of the first format that recognizes a file."""
     for name in FORMATS:
-        if importlib.util.find_spec(f"{__package__}.{FORMATS[name]}") is None:
-            continue
         if load(name).recognizes(source, options):
             return name
     return None

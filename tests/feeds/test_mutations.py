@@ -1,0 +1,31 @@
+import hashlib
+import json
+import sys
+from pathlib import Path
+
+import tickreturns
+from tests.writers.stores import run
+
+CHECKOUT = Path(__file__).parents[2]
+
+
+def test_damaged_files_are_read_or_refused_and_never_out_of_bounds(tmp_path, request):
+    # numba's cache ignores the bounds setting and edits to helpers, so this one is keyed apart.
+    package = Path(tickreturns.__file__).parent
+    sources = sorted([*package.glob("book/*.py"), *package.glob("feeds/*.py")])
+    key = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    cache = getattr(request.config, "cache", None)
+    compiled = (cache.mkdir("bounds-checked") if cache else tmp_path) / key
+    result = run(
+        tmp_path,
+        command=[sys.executable, "-m", "tests.feeds.mutate"],
+        NUMBA_BOUNDSCHECK="1",
+        NUMBA_CACHE_DIR=str(compiled),
+        PYTHONPATH=str(CHECKOUT),
+    )
+    assert result.returncode == 0, result.stderr
+    found = json.loads(result.stdout)
+    assert found["checked"]
+    assert len(found["results"]) == 5
+    for outcomes in found["results"].values():
+        assert set(outcomes) == {"read", "refused"}
