@@ -84,8 +84,9 @@ def shuffle(ticks: Ticks, rng: np.random.Generator) -> Ticks:
 
 
 def remove_time_of_day(ticks: Ticks) -> Ticks:
-    """Divide each return by the mean absolute return of its half hour of the day."""
+    """Divide each return by the mean size of the steps in its half hour of the day."""
     _, slot = np.unique(ticks.time_ns // HALF_HOUR_NS, return_inverse=True)
-    typical = np.bincount(slot, np.abs(ticks.returns)) / np.bincount(slot)
+    steps = np.maximum(np.bincount(slot, ticks.returns != 0), 1)
+    typical = np.bincount(slot, np.abs(ticks.returns)) / steps
     typical[typical == 0] = 1
     return replace(ticks, returns=ticks.returns / typical[slot], moves=None)

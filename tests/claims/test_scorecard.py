@@ -50,6 +50,16 @@ def test_the_stored_calibration_is_what_the_code_gives_now():
         assert right == pytest.approx(calibration.outcomes[market][number].right[0]), "recalibrate"
 
 
+def test_intervals_without_a_return_cannot_support_order_flow_by_themselves():
+    rng = np.random.default_rng(0)
+    # Half the intervals stand still. In the others, flow and steps agree in sign but not in size.
+    direction = rng.choice([-1, 0, 0, 1], (600, 1))
+    steps = direction * (np.arange(100) < rng.integers(3, 6, (600, 1)))
+    signs = np.where(np.arange(100) < rng.integers(70, 90, (600, 1)), 1, -1) * (direction | 1)
+    claim = judge(study(walk(steps.ravel(), side=[*signs.ravel(), 1])), 6)
+    assert [check.verdict for check in claim.checks] == ["supported", "contradicted"]
+
+
 def test_one_date_cannot_judge_the_models():
     one_day = study(walk(np.random.default_rng(0).integers(-5, 6, 30_000)))
     assert "second date" in judge(one_day, 9).checks[0].reason

@@ -37,7 +37,9 @@ def shared_values(returns: Returns) -> list[Pair]:
     ]
     for name, symbol in (("size", "|G|"), ("step", "Δg"), ("net_steps", "Δn")):
         for end, word in enumerate(("least", "greatest")):
-            label = f"{word} {symbol} of the {top.count} largest"
+            label = f"{word} {symbol} of the {published['count']} largest"
+            if top.count != published["count"]:
+                label += f" (ours: {top.count})"
             pairs.append(Pair(label, published[name][end], getattr(top, name)[end]))
     return pairs
 

@@ -64,8 +64,10 @@ def _order_flow(study: Study) -> Evidence:
         r = measures.correlation(steps, flow)
         return r * np.abs(r)
 
-    data = study.intervals
-    return (Bootstrap.of(study).estimate(signed_r_squared, data.net_steps, data.net_flow),)
+    # Where G is zero, so are both quantities. Many such intervals make a correlation by themselves.
+    data, estimate = study.intervals, Bootstrap.of(study).estimate
+    directed = np.where(data.total == 0, np.nan, data.net_steps)
+    return tuple(estimate(signed_r_squared, x, data.net_flow) for x in (data.net_steps, directed))
 
 
 def _exponential_step(study: Study) -> Evidence:

@@ -97,7 +97,10 @@ STATEMENTS = {
         "The number difference follows the market-order flow, in part.",
         "order flow",
         FEWEST_INTERVALS,
-        (Rule("R² of Δn on Δnᵐ, with the slope's sign", above=0.05, below=0.9),),
+        (
+            Rule("R² of Δn on Δnᵐ, with the slope's sign", above=0.05, below=0.9),
+            Rule("the same where G is not zero", above=0.05, below=0.9),
+        ),
     ),
     7: Statement(
         "The mean step has an exponential tail.",

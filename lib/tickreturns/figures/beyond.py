@@ -40,9 +40,7 @@ def power(calibration: Calibration) -> Chart:
             panel.axes.set_xticks(sizes[::2])
             first = panel is chart.panels[0]
             panel.label("intervals", "right verdicts (% of seeds)" if first else "", name)
-        chart.figure.legend(
-            handles=chart.panels[0].axes.lines[:3], loc="outside upper center", ncols=3
-        )
+        chart.legend_above(ncols=3)
     return chart
 
 

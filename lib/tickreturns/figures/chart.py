@@ -119,6 +119,8 @@ class Panel:
         mesh = self.axes.pcolormesh(density.x_edges, density.y_edges, counts, cmap=greys, norm=norm)
         bar = self.axes.figure.colorbar(mesh, label="intervals in the cell")
         _plain_log_ticks(bar.ax.yaxis)
+        if counts.max() < 100:
+            bar.set_ticks([tick for tick in (1, 2, 5, 10, 20, 50) if tick <= max(counts.max(), 2)])
         x, y = ((edges[1:] + edges[:-1]) / 2 for edges in (density.x_edges, density.y_edges))
         self.rows += [
             ("cell", x[column], y[row], np.nan, np.nan, density.counts[column, row])
@@ -161,6 +163,11 @@ class Chart:
 
     def __exit__(self, *failure: Any) -> None:
         self._style.__exit__(*failure)
+
+    def legend_above(self, ncols: int) -> None:
+        """One legend for panels that all show the same series."""
+        handles, labels = self.panels[0].axes.get_legend_handles_labels()
+        self.figure.legend(handles, labels, loc="outside upper center", ncols=ncols)
 
     def png(self) -> bytes:
         image = io.BytesIO()

@@ -32,9 +32,10 @@ def largest_ticks(study: Study, along: LargestTicks, against: LargestTicks) -> C
             places = ("largest", "2nd", "3rd", "4th", "5th")
             for curve, place, style in zip(side.curves, places, SERIES, strict=True):
                 panel.curve(curve, place, style, marker="", linewidth=1.2)
+            panel.axes.set_xlim(-3, 103)
             panel.label(RANK, "size of the step (σ)" if side is along else "", title)
         chart.panels[0].axes.set_ylim(bottom=0)
-        chart.panels[0].legend(loc="upper left", ncols=2, columnspacing=1)
+        chart.legend_above(ncols=5)
     return chart
 
 
@@ -54,6 +55,7 @@ def draw_ranks(panel: Panel, ranks: RankComparison, y: str, title: str = "") -> 
     panel.curve(ranks.data, "data", "data")
     panel.curve(ranks.shuffled, "shuffled", "shuffled")
     panel.curve(ranks.model, "fitted model (simulated)", "conditional", marker="")
+    panel.axes.set_xlim(-3, 103)
     panel.label(RANK, y, title)
     panel.legend()
 

@@ -1,12 +1,15 @@
 """Verdicts in words. Every sentence here is chosen by the numbers beside it."""
 
+import re
+
 from tickreturns.claims.choices import without_time_of_day
 from tickreturns.claims.rules import STATEMENTS, Verdict
 from tickreturns.claims.verdicts import Check, Claim, judge
-from tickreturns.publishing.prose import Text, compare, join, say, table
+from tickreturns.publishing.prose import Text, cell, compare, join, say, table
 from tickreturns.publishing.provenance import name_of
 from tickreturns.statistics.measures import growth
 from tickreturns.statistics.regimes import width_share
+from tickreturns.statistics.results import Estimate
 from tickreturns.study import Study
 
 MARKS = {Verdict.SUPPORTED: "✓", Verdict.CONTRADICTED: "✗", Verdict.TOO_LITTLE_DATA: "?"}
@@ -52,6 +55,10 @@ READINGS = {
             "Order flow explains a part of the number difference.",
             "Order flow explains next to none of the number difference, or nearly all.",
         ),
+        (
+            "That is not owed to intervals without a return.",
+            "Among the intervals with a return, it explains next to none, or nearly all.",
+        ),
     ),
     7: (("The tail of Δg is close to exponential.", "The tail of Δg is not exponential."),),
     8: (
@@ -80,7 +87,10 @@ def measured(check: Check) -> Text:
         return say("*not measured: {check.reason}*", check=check)
     if check.low is None or check.high is None:
         return say("{check.estimate} (no interval)", check=check)
-    return say("{check.estimate} ({check.low} to {check.high})", check=check)
+    # An end that rounds onto the rule's edge would hide which side it is on.
+    edges = {float(edge) for edge in re.findall(r"-?[\d.]+", check.rule)}
+    spec = ".3f" if edges & {round(check.low, 2), round(check.high, 2)} else ".2f"
+    return cell(Estimate(check.estimate, check.low, check.high), spec)
 
 
 def verdict(claim: Claim) -> Text:

@@ -24,7 +24,7 @@ def two_estimators(decay: Memory, averages: Estimate | NoFit) -> Text:
     if isinstance(averages, NoFit) or math.isnan(averages.low):
         return Text("")
     if isinstance(decay.exponent, NoFit):
-        faint = "Any memory is faint: the autocorrelation itself gave no power law."
+        faint = "As the autocorrelation itself gave no power law, take this exponent as rough."
         return Text(faint if averages.high < 1 else "")
     if averages.low <= decay.exponent <= averages.high:
         return Text("The exponent of the autocorrelation agrees with the first check.")

@@ -71,7 +71,7 @@ def _power_decay(curve: Curve, noise: Floats) -> PowerDecay | NoFit:
         return NoFit(f"the series is too short to measure a decade of lags from {FIT_LAGS[0]} up")
     faint = ~(values > noise[inside])
     if faint.any():
-        return NoFit(f"the autocorrelation sinks into the noise by lag {lags[faint][0]:,.0f}")
+        return NoFit(f"the autocorrelation is not above the noise at lag {lags[faint][0]:,.0f}")
     slope, intercept = np.polyfit(np.log(lags), np.log(values), 1)
     return PowerDecay(-slope, (lags[0], lags[-1]), Curve(lags, np.exp(intercept) * lags**slope))
 
