@@ -1,21 +1,16 @@
-import hashlib
 import json
 import sys
 from pathlib import Path
 
-import tickreturns
 from tests.writers.stores import run
 
 CHECKOUT = Path(__file__).parents[2]
 
 
 def test_damaged_files_are_read_or_refused_and_never_out_of_bounds(tmp_path, request):
-    # numba's cache ignores the bounds setting and edits to helpers, so this one is keyed apart.
-    package = Path(tickreturns.__file__).parent
-    sources = sorted([*package.glob("book/*.py"), *package.glob("feeds/*.py")])
-    key = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    # numba's cache ignores the bounds setting, so these builds are kept apart.
     cache = getattr(request.config, "cache", None)
-    compiled = (cache.mkdir("bounds-checked") if cache else tmp_path) / key
+    compiled = cache.mkdir("bounds-checked") if cache else tmp_path
     result = run(
         tmp_path,
         command=[sys.executable, "-m", "tests.feeds.mutate"],

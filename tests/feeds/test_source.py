@@ -75,7 +75,7 @@ def test_a_file_that_expands_without_end_is_refused_early(tmp_path, pack):
     with pytest.raises(TickReturnsError, match="decompression limit"):
         for block in source.blocks():
             read += len(block)
-    assert read < 4 * limits.FREE_EXPANSION_BYTES
+    assert read < 8 * limits.FREE_EXPANSION_BYTES
 
 
 def test_the_members_of_a_zip_are_sources_with_siblings(tmp_path):

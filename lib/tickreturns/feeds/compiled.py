@@ -1,6 +1,8 @@
 """How the hot loops are compiled, and the machine operations that numba does not offer."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -18,6 +20,11 @@ def kernel(function: Function) -> Function:
 
     Without numba's runtime, passing an array to a helper costs no reference counting.
     """
+    # numba's cache notices an edit only in the function's own file, not in the helpers and
+    # constants compiled into it. Its files are named after the function, so that name tells.
+    folders = {Path(__file__).parent, Path(function.__code__.co_filename).parent}
+    sources = sorted(path for folder in folders for path in folder.glob("*.py"))
+    function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):08x}"
     return _njit(cache=True, nogil=True, _nrt=False)(function)
 
 

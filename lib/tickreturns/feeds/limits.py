@@ -6,4 +6,4 @@ MAX_LEVELS_PER_SIDE = 1 << 17
 MAX_SYMBOL_CHARACTERS = 64
 # A file may decompress to this many bytes, plus MAX_EXPANSION for each compressed byte read.
 FREE_EXPANSION_BYTES = 64 << 20
-MAX_EXPANSION = 200
+MAX_EXPANSION = 500

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,12 @@ _SECONDS_PAST_QUOTES = 60
 
 def stem(source: Source) -> str:
     """The file's name in lower case, without its extensions."""
-    return _EXTENSIONS.sub("", source.plain_name).lower()
+    return _stem(source.plain_name)
+
+
+@lru_cache(maxsize=1 << 16)  # asked of every file in a folder, for each pair in it
+def _stem(name: str) -> str:
+    return _EXTENSIONS.sub("", name).lower()
 
 
 def only_ticker(name: str, options: ReadOptions) -> str:
@@ -45,7 +51,7 @@ def find_partner(source: Source, matches: Callable[[Source], bool]) -> Source | 
     if len(found) > 1:
         names = " and ".join(repr(other.name) for other in found[:2])
         raise source.error(f"both {names} could be its partner: choose with --partner")
-    return found[0] if found else None
+    return Source(found[0].path, found[0].member) if found else None
 
 
 def _packing(source: Source) -> str:

@@ -59,16 +59,18 @@ class Source:
 
     path: Path
     member: str | None = None
+    # Folders already listed. A batch shares one of these, so that each is listed once.
+    listings: dict[Path, list["Source"]] = field(default_factory=dict, compare=False, repr=False)
 
     def __str__(self) -> str:
         return f"{self.path}/{self.member}" if self.member else str(self.path)
 
-    @property
+    @cached_property
     def name(self) -> str:
         """The file's name without its folder."""
         return PurePosixPath(self.member).name if self.member else self.path.name
 
-    @property
+    @cached_property
     def plain_name(self) -> str:
         """The name without a compression suffix: ``a.csv`` for ``a.csv.gz``."""
         name = PurePosixPath(self.name)
@@ -90,13 +92,18 @@ class Source:
 
     def siblings(self) -> list["Source"]:
         """The other files in the same folder, where a partner is looked for."""
-        if self.member:
-            folder = PurePosixPath(self.member).parent
-            members = sources_in(self.path)
-            near = [one for one in members if PurePosixPath(one.member or "").parent == folder]
-        else:
-            near = [Source(path) for path in sorted(self.path.parent.iterdir()) if path.is_file()]
-        return [one for one in near if one != self and not one.name.startswith(".")]
+        folder = self._folder
+        if folder not in self.listings:
+            if self.member:
+                near = [one for one in sources_in(self.path) if one._folder == folder]
+            else:
+                near = [Source(path) for path in sorted(folder.iterdir()) if path.is_file()]
+            self.listings[folder] = [one for one in near if not one.name.startswith(".")]
+        return [one for one in self.listings[folder] if one.name != self.name]
+
+    @property
+    def _folder(self) -> Path:
+        return (self.path / (self.member or "").lstrip("/")).parent
 
     def error(
         self, cause: str, *, line: int | None = None, byte: int | None = None
@@ -178,6 +185,7 @@ class Source:
         on_disk = min(stored, self.path.stat().st_size) if self.member else stored
         if decompressed > limits.FREE_EXPANSION_BYTES + limits.MAX_EXPANSION * on_disk:
             cause = f"it expands more than {limits.MAX_EXPANSION} times, the decompression limit"
+            cause += "; if you trust it, unpack it first"
             raise self.error(cause, byte=decompressed)
 
     @contextmanager

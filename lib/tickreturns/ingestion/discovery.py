@@ -44,11 +44,12 @@ def discover(paths: Iterable[Path | str], options: ReadOptions, store_root: Path
     """Expand folders, globs and zips, detect each format, and pair files with their partners."""
     found = Found()
     taken: set[Source] = set()
+    listings: dict[Path, list[Source]] = {}
     files = {path: named for given in paths for path, named in _files(given, found, store_root)}
     # The partner comes last, so that it is normally taken already.
     for path in sorted(files, key=lambda path: path == options.partner):
         try:
-            sources = sources_in(path)
+            sources = [Source(path, one.member, listings) for one in sources_in(path)]
         except TickReturnsError as error:
             found.failures.append(str(error))
             continue
@@ -62,7 +63,7 @@ def discover(paths: Iterable[Path | str], options: ReadOptions, store_root: Path
                 continue
             if task is None:
                 found.passed_over.append(str(source))
-            elif task not in found.tasks[-1:]:
+            elif not taken.issuperset(task.sources):
                 found.tasks.append(task)
                 taken.update(task.sources)
     if options.partner and len(found.tasks) > 1:

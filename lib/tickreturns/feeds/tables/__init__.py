@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from tickreturns.errors import TickReturnsError
@@ -65,13 +66,18 @@ def _columns(source: Source, options: ReadOptions) -> Columns:
     return open_table(Job((source,), options), source).columns
 
 
+@lru_cache(maxsize=1 << 16)  # asked of every file in a folder, for each pair in it
+def _pattern(stem: str) -> str:
+    return _CONTENT_WORDS.sub("*", stem)
+
+
 def _partner_by_name(source: Source, own: Columns, options: ReadOptions) -> Source | None:
     """The table whose name differs only in a word such as "trades" or "quotes"."""
-    pattern = _CONTENT_WORDS.sub("*", partners.stem(source))
+    own_stem = partners.stem(source)
 
     def matches(near: Source) -> bool:
         stem = partners.stem(near)
-        if stem == partners.stem(source) or _CONTENT_WORDS.sub("*", stem) != pattern:
+        if stem == own_stem or _pattern(stem) != _pattern(own_stem):
             return False
         other = _columns(near, options)
         return other.has_trades != own.has_trades and other.has_quotes != own.has_quotes
