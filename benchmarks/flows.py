@@ -1,0 +1,101 @@
+"""Order flows to write the benchmark's files from. Each ends with an empty book."""
+
+import os
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from tickreturns.feeds import lobster
+from tickreturns.feeds.chunks import Messages
+from tickreturns.feeds.feed import Job
+from tickreturns.feeds.kinds import Kind
+from tickreturns.feeds.messages import Action, MessageArray, blank_messages, message, messages
+from tickreturns.feeds.options import ReadOptions
+from tickreturns.feeds.source import Source
+
+CENT = 100
+MID = 5_000_000
+
+
+def one_stock() -> tuple[str, MessageArray]:
+    """An hour of a busy stock, and its name: AAPL if the real samples are there."""
+    if samples := os.environ.get("TICKRETURNS_SAMPLES"):
+        path = next(Path(samples, "lobster").glob("AAPL*_message_*"))
+        chunks = lobster.FEED.read(Job((Source(path),), ReadOptions(rebuild=True)))
+        flow = messages(*(chunk.records for chunk in chunks if isinstance(chunk, Messages)))
+        return "real AAPL flow", _self_contained(flow)
+    return "synthetic flow", _random_flow(88_000, books=1, live=400, ticks=40, recent=0.8)
+
+
+def hard_market() -> MessageArray:
+    """5,000 stocks, sparse references, a million live orders and deep books."""
+    flow = _random_flow(9_000_000, books=5_000, live=1_000_000, ticks=4_000, recent=0.0)
+    # About one number in 32 is used. itch-book indexes references directly, and rejects huge ones.
+    references = np.cumsum(np.random.default_rng(2).integers(1, 32, len(flow) + 1))
+    flow["order"] = references[flow["order"]]
+    return flow
+
+
+def _self_contained(flow: MessageArray) -> MessageArray:
+    """Without the messages about unknown orders, and with the last live orders deleted."""
+    live: dict[int, int] = {}
+    known = np.ones(len(flow), bool)
+    for row, (action, order, shares) in enumerate(flow[["action", "order", "shares"]].tolist()):
+        if action == Action.ADD:
+            live[order] = shares
+        elif action != Action.TRADE:
+            known[row] = order in live
+            live[order] = 0 if action == Action.DELETE else live.get(order, 0) - shares
+            if live[order] <= 0:
+                del live[order]
+    end = int(flow["time_ns"][-1])
+    closing = (message(Action.DELETE, order=order, time_ns=end) for order in live)
+    return messages(flow[known], *closing)
+
+
+def _random_flow(count: int, *, books: int, live: int, ticks: int, recent: float) -> MessageArray:
+    flow = blank_messages(count + live)
+    made = _fill(flow, count, books, live, ticks, recent, np.random.default_rng(1))
+    flow["time_ns"] = np.arange(len(flow))
+    return flow[:made]
+
+
+@numba.njit
+def _fill(
+    flow: MessageArray,
+    count: int,
+    books: int,
+    live: int,
+    ticks: int,
+    recent: float,
+    random: np.random.Generator,
+) -> int:
+    """Keep about ``live`` orders resting; ``recent`` of the removals hit a young one."""
+    resting = np.empty(live, np.int64)
+    held = 0
+    for row in range(len(flow)):
+        new = flow[row]
+        closing = row >= count
+        if closing and not held:
+            return row
+        if not closing and (held < 0.98 * live or (held < live and random.random() < 0.5)):
+            new["action"], new["order"], new["shares"] = Action.ADD.value, row + 1, 100
+            new["book"] = int(books * random.random() ** 3)  # a few stocks hold most orders
+            new["side"] = 1 if random.random() < 0.5 else -1
+            distance = 1 + min(int(random.exponential(ticks)), MID // CENT - 2)
+            new["price"] = MID - new["side"] * CENT * distance
+            resting[held] = row
+            held += 1
+            if random.random() < 0.05:
+                new["action"], new["kind"] = Action.TRADE.value, Kind.HIDDEN.value
+                held -= 1
+        else:
+            among = min(held, 10) if random.random() < recent else held
+            at = held - 1 - int(among * random.random())
+            flow[row] = flow[resting[at]]
+            executed = not closing and random.random() < 0.1
+            new["action"] = Action.EXECUTE.value if executed else Action.DELETE.value
+            held -= 1
+            resting[at] = resting[held]
+    return len(flow)
