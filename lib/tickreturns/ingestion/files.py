@@ -99,5 +99,7 @@ def ingest(
             outcomes = runners.run_locally(tasks, options, root, replace, bar.update, workers)
         with closing(outcomes):
             known_notes = notes if found.passed_over else []
-            report = summarize(outcomes, options.tickers, known_notes, found.failures)
+            report = summarize(
+                outcomes, options.tickers, known_notes, found.failures, replace=replace
+            )
     return conclude(report, quiet=quiet)

@@ -68,7 +68,12 @@ class IngestError(TickReturnsError):
 
 
 def summarize(
-    outcomes: Iterable[Outcome], wanted: tuple[str, ...], notes: list[str], failures: list[str]
+    outcomes: Iterable[Outcome],
+    wanted: tuple[str, ...],
+    notes: list[str],
+    failures: list[str],
+    *,
+    replace: bool = False,
 ) -> IngestReport:
     """Add up outcomes as they arrive, after the notes and failures known beforehand."""
     stored = unchanged = 0
@@ -84,7 +89,7 @@ def summarize(
         for info in outcome.stored + outcome.unchanged:
             earlier = [accounts[info.ticker]] if info.ticker in accounts else []
             accounts[info.ticker] = total([*earlier, info.account])
-        for info in outcome.stored:
+        for info in outcome.stored if replace else ():  # otherwise the store refuses the second
             if (
                 rival := writers.setdefault((info.ticker, info.date), outcome.name)
             ) != outcome.name:
