@@ -150,11 +150,11 @@ def gzip_input(folder: Path) -> Iterator[Row]:
 
 
 def text(folder: Path) -> Iterator[Row]:
-    """LOBSTER and Lean against pyarrow reading the same files."""
+    """LOBSTER and Lean against the faster of pyarrow's two ways to read the same files."""
     files = {f"LOBSTER level {levels}": inputs.lobster_pair(folder, levels) for levels in (1, 10)}
     for name, paths in (files | {"Lean, zipped": inputs.lean_days(folder)}).items():
-        ours, peer = _race(folder, paths, [], programs.pyarrow)
-        yield from _against_reading(f"{name} ({_size(*paths)})", ours, peer, "pyarrow", 1.5)
+        ours, *peers = _race(folder, paths, [], programs.pyarrow, programs.pyarrow_streaming)
+        yield from _against_reading(f"{name} ({_size(*paths)})", ours, min(peers), "pyarrow", 1.5)
 
 
 def memory(folder: Path) -> Iterator[Row]:

@@ -119,17 +119,30 @@ def rapidgzip(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
     _drain(rapidgzip.open(str(paths[0]), parallelization=0))
 
 
+def _csv_files(paths: Sequence[Path]) -> Iterator[Any]:
+    for path in paths:
+        if path.suffix == ".zip":
+            with zipfile.ZipFile(path) as archive, archive.open(archive.namelist()[0]) as member:
+                yield member
+        else:
+            yield path
+
+
 def pyarrow(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
     """Only read CSV files, zipped or not, into tables, on every core."""
     from pyarrow import csv
 
-    options = csv.ReadOptions(autogenerate_column_names=True)
-    for path in paths:
-        if path.suffix == ".zip":
-            with zipfile.ZipFile(path) as archive, archive.open(archive.namelist()[0]) as member:
-                csv.read_csv(member, options)
-        else:
-            csv.read_csv(path, options)
+    for file in _csv_files(paths):
+        csv.read_csv(file, csv.ReadOptions(autogenerate_column_names=True))
+
+
+def pyarrow_streaming(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
+    """The same in batches that are thrown away, which needs little memory."""
+    from pyarrow import csv
+
+    for file in _csv_files(paths):
+        for _ in csv.open_csv(file, csv.ReadOptions(autogenerate_column_names=True)):
+            pass
 
 
 if __name__ == "__main__":
