@@ -129,6 +129,13 @@ def all_symbols(folder: Path) -> Iterator[Row]:
     yield from _against_itch_book(folder, f"{_itch(path)}, all 200 symbols", path, [], 1)
 
 
+def symbols_in_step(folder: Path) -> Iterator[Row]:
+    """Every symbol sends the same message at once, which is kind to caches and to itch-book."""
+    path = inputs.market_day(folder, in_step=True)
+    yield from _against_itch_book(folder, f"{_itch(path)}, 10 of 200 symbols", path, TEN, 2)
+    yield from _against_itch_book(folder, f"{_itch(path)}, all 200 symbols", path, [], 1)
+
+
 def hard_case(folder: Path) -> Iterator[Row]:
     """Thousands of symbols, sparse references, a million live orders and deep books."""
     path = inputs.hard_day(folder)
@@ -180,6 +187,7 @@ def memory(folder: Path) -> Iterator[Row]:
 BENCHMARKS: dict[str, Benchmark] = {
     "itch-ten": ten_symbols,
     "itch-all": all_symbols,
+    "itch-in-step": symbols_in_step,
     "itch-hard": hard_case,
     "gzip": gzip_input,
     "text": text,

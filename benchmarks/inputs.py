@@ -33,13 +33,13 @@ def symbol(book: int) -> str:
     return f"S{book:04}"
 
 
-def market_day(folder: Path, passes: int = 1) -> Path:
-    """ITCH 5.0 in which 200 symbols repeat one flow, each shifted so that they interleave."""
+def market_day(folder: Path, passes: int = 1, *, in_step: bool = False) -> Path:
+    """ITCH 5.0 in which 200 symbols repeat one flow, each shifted in time unless ``in_step``."""
     name, flow = flows.one_stock()
-    path = folder / f"{name} x{passes}" / ITCH_NAME
+    path = folder / f"{name}{', in step' * in_step} x{passes}" / ITCH_NAME
     if not path.exists():
         spread = (flow["time_ns"] - flow["time_ns"][0]) / np.ptp(flow["time_ns"])
-        shifts = np.random.default_rng(0).uniform(0, 0.1, (SYMBOLS, 1))
+        shifts = np.random.default_rng(0).uniform(0, 0 if in_step else 0.1, (SYMBOLS, 1))
         times = ((0.9 * spread + shifts) * PASS_NS).astype(np.int64).ravel()
         order = np.argsort(times, kind="stable")
         # Nasdaq numbers orders as they arrive, which itch-book's speed depends on.

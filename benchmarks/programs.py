@@ -19,7 +19,7 @@ def ours(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
     from tickreturns.ingestion import ingest
     from tickreturns.store import Store
 
-    ingest(paths, tickers=tickers or None, store=Store(out), quiet=True)
+    ingest(paths, ticker=tickers or None, store=Store(out), quiet=True)
 
 
 def _itch_book_batches(path: Path, tickers: Sequence[str]) -> Iterator[Any]:

@@ -42,7 +42,7 @@ def test_tbbo_with_raw_readable_or_resaved_values(tmp_path, time, price, undefin
     assert read(tmp_path, files) == [
         ("38", "2024-03-15", 11 * 3600 * SECOND, 25, 3, -1, 25, 0, Kind.VISIBLE)
     ]
-    assert read(tmp_path, files, tickers="XYZ")[0].ticker == "XYZ"
+    assert read(tmp_path, files, ticker="XYZ")[0].ticker == "XYZ"
 
 
 def test_order_numbers_use_all_64_bits(tmp_path):
@@ -90,4 +90,4 @@ def test_the_real_file_as_csv_gives_what_its_dbn_gives(tmp_path, samples, pretty
     transcoder.flush()
     expected = read(tmp_path, {"x.dbn": binary})
     assert len(expected) > 2833
-    assert read(tmp_path, {"x.csv": text.getvalue()}, tickers="ESH4") == expected
+    assert read(tmp_path, {"x.csv": text.getvalue()}, ticker="ESH4") == expected

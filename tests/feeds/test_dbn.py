@@ -86,7 +86,7 @@ def test_us_equities_keep_new_york_hours_across_daylight_saving(tmp_path, openin
 )
 def test_a_file_without_symbols_in_its_metadata(tmp_path, announcement, tickers, name):
     content = metadata(None, {}) + announcement + BOOK + PROBE
-    assert ingested(tmp_path / "live.dbn", content, tickers=tickers).info.ticker == name
+    assert ingested(tmp_path / "live.dbn", content, ticker=tickers).info.ticker == name
 
 
 @pytest.mark.parametrize(

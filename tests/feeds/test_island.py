@@ -43,7 +43,7 @@ def test_fills_find_their_symbol_by_the_orders_reference(tmp_path, island):
         island.execute(99, 1, match=5),
         island.broken(3),
     ]
-    report = ingest(write(tmp_path / island.name, island.day(*lines)), tickers="AAPL", quiet=True)
+    report = ingest(write(tmp_path / island.name, island.day(*lines)), ticker="AAPL", quiet=True)
     session = only_session()
     dollar = 10**session.info.price_decimals
     assert session.info.date == dt.date(2002, 3, 8)

@@ -88,7 +88,7 @@ def test_chosen_tickers_are_stored_as_they_are_in_a_full_pass(tmp_path):
     stocks = [itch.small_stock(name, locate, locate) for locate, name in enumerate(names, 1)]
     path = write(tmp_path / NAME, itch.day(*stocks))
     ingest(path, quiet=True, store=Store(tmp_path / "all"))
-    ingest(path, quiet=True, tickers="brk.b,ZXZZTPA")
+    ingest(path, quiet=True, ticker="brk.b,ZXZZTPA")
     assert Store().tickers() == ["BRK.B", "ZXZZTPA"]
     assert contents(Store().root).items() < contents(tmp_path / "all").items()
 

@@ -71,7 +71,7 @@ def test_the_ticker_comes_from_inside_the_zip(tmp_path):
     }
     assert read(tmp_path, files) == read(tmp_path, FILES)
     with pytest.raises(TickReturnsError, match="ABC is not in this data"):
-        read(tmp_path, files, tickers="ABC")
+        read(tmp_path, files, ticker="ABC")
     other = {"20131007_quote.zip": zipped(LEAN_QUOTES.replace("xyz", "abc"), QUOTES)}
     with pytest.raises(TickReturnsError, match=r"it is of 'xyz', but its partner .* is of 'abc'"):
         read(tmp_path, files | other)
@@ -80,7 +80,7 @@ def test_the_ticker_comes_from_inside_the_zip(tmp_path):
 def test_the_ticker_comes_from_the_folder_or_the_option_otherwise(tmp_path):
     files = {"20131007_trade.csv": FILES[LEAN_TRADES], "20131007_quote.csv": FILES[LEAN_QUOTES]}
     assert list(ingest(write(tmp_path / "brk.b", files), quiet=True).accounts) == ["BRK.B"]
-    assert read(tmp_path, files, tickers="XYZ") == read(tmp_path, FILES)
+    assert read(tmp_path, files, ticker="XYZ") == read(tmp_path, FILES)
     with pytest.raises(TickReturnsError, match="--ticker"):
         read(tmp_path, files)
 

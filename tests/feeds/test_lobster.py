@@ -75,9 +75,9 @@ def test_a_partner_may_be_packed_differently_or_named_outright(tmp_path):
     assert read(tmp_path, {MESSAGES: FILES[MESSAGES], f"{ORDERBOOK}.gz": packed}) == expected
     book = write(tmp_path / "elsewhere", {"b.csv": FILES[ORDERBOOK]}) / "b.csv"
     renamed = {"m.csv": FILES[MESSAGES]}
-    assert read(tmp_path, renamed, partner=book, tickers="XYZ", date="2012-06-21") == expected
+    assert read(tmp_path, renamed, partner=book, ticker="XYZ", date="2012-06-21") == expected
     with pytest.raises(TickReturnsError, match="--date"):
-        read(tmp_path, renamed, tickers="XYZ")
+        read(tmp_path, renamed, ticker="XYZ")
 
 
 @pytest.mark.parametrize("short", FILES)

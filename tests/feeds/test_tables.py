@@ -122,14 +122,14 @@ def test_symbols_stay_text_and_may_interleave_across_days(tmp_path):
         for price, symbol in enumerate(symbols, 1)
         for day in (14, 14, 15, 15)
     ]
-    assert {one.ticker for one in read(tmp_path, one_table(*rows), tickers="0700,na")} == {
+    assert {one.ticker for one in read(tmp_path, one_table(*rows), ticker="0700,na")} == {
         "0700",
         "NA",
     }
     with pytest.raises(
         TickReturnsError, match=r"700 is not in this data, which holds 0700, BRK\.B"
     ):
-        read(tmp_path, one_table(*rows), tickers="700")
+        read(tmp_path, one_table(*rows), ticker="700")
 
 
 def test_the_open_stays_at_half_past_nine_across_daylight_saving(tmp_path):
@@ -159,7 +159,7 @@ def test_an_empty_or_negative_quote_is_missing_rather_than_carried_on(tmp_path):
         "trades_20240315.csv": ["time,price", "10:00:02,5", "10:00:04,5"],
         "quotes_20240315.csv": ["time,bid,ask", "10:00:01,4,5", "10:00:03,,-1"],
     }
-    found = read(tmp_path, files, tickers="XYZ")
+    found = read(tmp_path, files, ticker="XYZ")
     assert [(one.date, one.bid, one.ask) for one in found] == [
         ("2024-03-15", 4, 5),
         ("2024-03-15", 0, 0),
@@ -172,7 +172,7 @@ def test_a_mapping_serves_both_files(tmp_path):
         "quotes.csv": ["Zeit;Geld;Brief", "2024-03-15 10:00:01;4,5;5,5"],
     }
     columns = {"time": "zeit", "price": "Kurs", "bid": "Geld", "ask": "Brief", "side": ""}
-    assert read(tmp_path, files, columns=columns, tickers="XYZ")[0][3:8] == (5.5, 1, 0, 4.5, 5.5)
+    assert read(tmp_path, files, columns=columns, ticker="XYZ")[0][3:8] == (5.5, 1, 0, 4.5, 5.5)
 
 
 def test_partners_are_found_by_name_or_as_the_only_other_table(tmp_path):

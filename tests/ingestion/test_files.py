@@ -82,7 +82,7 @@ def test_the_wrong_format_is_refused(tmp_path, format):
 def test_a_ticker_that_is_in_no_file_fails_and_the_others_are_kept(folder):
     write(folder / "01312019.itch", itch.day(itch.small_stock("MSFT")))
     with pytest.raises(IngestError, match="IBM is not in this data, which holds MSFT") as raised:
-        ingest(folder, tickers="AAPL,IBM", quiet=True)
+        ingest(folder, ticker="AAPL,IBM", quiet=True)
     assert (Store().tickers(), len(raised.value.report.failures)) == (["AAPL"], 1)
 
 
@@ -142,7 +142,7 @@ def test_another_kind_of_source_for_other_dates_is_pointed_out(tmp_path):
 @pytest.mark.parametrize("tickers", [None, "SIM"])
 def test_a_real_symbol_sim_does_not_take_the_simulated_markets_name(tmp_path, tickers):
     path = write(tmp_path / NAME, itch.day(itch.small_stock("SIM")))
-    assert "stored as SIM.REAL" in ingest(path, tickers=tickers, quiet=True).notes[0]
+    assert "stored as SIM.REAL" in ingest(path, ticker=tickers, quiet=True).notes[0]
     assert Store().tickers() == ["SIM.REAL"]
 
 
@@ -190,9 +190,9 @@ def test_data_frames_are_joined_stored_and_guarded():
     times = pd.to_datetime(["2024-01-02 10:00:00", "2024-01-02 10:00:01"])
     trades = pd.DataFrame({"time": times[1:], "price": [10.25], "size": [5]})
     quotes = pd.DataFrame({"time": times, "bid": [10.0, 11.0], "ask": [10.25, 11.5]})
-    assert ingest_frame(trades, quotes, tickers="x", quiet=True).stored == 1
+    assert ingest_frame(trades, quotes, ticker="x", quiet=True).stored == 1
     session = only_session(ticker="X")
     cents = [100 * one // 10**session.info.price_decimals for one in rows(session, "bid", "ask")[0]]
     assert cents == [1000, 1025]
     with pytest.raises(TickReturnsError, match="--replace"):
-        ingest_frame(trades.assign(size=6), quotes, tickers="x", quiet=True)
+        ingest_frame(trades.assign(size=6), quotes, ticker="x", quiet=True)

@@ -1,6 +1,7 @@
 import dataclasses
 import datetime as dt
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -126,3 +127,12 @@ def test_reading_imports_nothing_heavy():
         "print([name for name in ('numba', 'pandas', 'pyarrow') if name in sys.modules])"
     )
     assert run("-c", script, command=[sys.executable]).stdout == "['pyarrow']\n"
+
+
+def test_a_store_written_in_format_1_opens_whole():
+    """The folder was written once, from made-up rows. It must never be written again."""
+    store, expected = Store(Path(__file__).with_name("format-1")), session("BRK.B/É")
+    (ticker,) = store.tickers()
+    found = store.read(ticker, DATE)
+    assert found.info == expected.info
+    assert rows(found, *COLUMNS) == rows(expected, *COLUMNS)

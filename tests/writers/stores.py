@@ -24,10 +24,10 @@ def only_session(store=None, ticker=None):
     return store.read(ticker, info.date)
 
 
-def ingested(path, content, ticker=None, **options):
+def ingested(path, content, stored_as=None, **options):
     """The one session that a file with this content gives."""
     ingest(write(path, content), quiet=True, **options)
-    return only_session(options.get("store"), ticker)
+    return only_session(options.get("store"), stored_as)
 
 
 def rows(session, *columns):

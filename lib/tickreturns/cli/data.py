@@ -36,7 +36,6 @@ def _column_mapping(context: object, option: object, values: tuple[str, ...]) ->
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
 @click.option(
     "--ticker",
-    "tickers",
     metavar="A,B",
     help="Keep these symbols only, or name the symbol of a file that has none.",
 )

@@ -11,40 +11,72 @@ SIMULATED = "simulated"
 
 @dataclass(frozen=True)
 class Account:
-    """What became of a session's input: executions == kept + sum(dropped.values())."""
+    """What became of a session's input.
 
-    records: int  # messages or rows read for this session, of any type
+    Attributes:
+        records: Messages or rows read for this session, of any type.
+        executions: How many of them are executions: those kept and those dropped.
+        kept: Executions that are visible and within trading hours.
+        dropped: The others, by reason. They are stored, but the analysis leaves them out.
+        notices: Other counted events, such as unknown orders and crossed books.
+    """
+
+    records: int
     executions: int
-    kept: int  # visible and within trading hours
-    dropped: dict[str, int]  # executions left out by default, by reason in plain words
-    notices: dict[str, int]  # other counted events, such as unknown orders and crossed books
+    kept: int
+    dropped: dict[str, int]
+    notices: dict[str, int]
 
 
 @dataclass(frozen=True)
 class SessionInfo:
-    """Where a session came from and how to read its integers."""
+    """Where a session came from and how to read its integers.
+
+    Attributes:
+        ticker: The symbol, in upper case.
+        date: The local date.
+        format: The name of the reader that made it, or "simulated".
+        sources: Each input file's name, with its checksum as "algorithm:digest".
+        price_decimals: A price is its integer divided by ten to this power.
+        size_decimals: The same for shares.
+        timezone: The zone whose midnight the times count from.
+        open_ns: The first nanosecond of trading hours.
+        close_ns: The first nanosecond after them.
+        account: What was read, kept and dropped.
+    """
 
     ticker: str
     date: dt.date
-    format: str  # the feed's name, or SIMULATED
-    sources: dict[str, str]  # file name without its folder -> "algorithm:digest"
+    format: str
+    sources: dict[str, str]
     price_decimals: int
     size_decimals: int
     timezone: str
-    open_ns: int  # trading hours are open_ns <= time_ns < close_ns
+    open_ns: int
     close_ns: int
     account: Account
 
 
 @dataclass(frozen=True)
 class Session:
-    """Every execution of a session in file order, whatever its kind or hour."""
+    """One ticker on one date: every execution in file order, whatever its kind or hour.
+
+    Attributes:
+        info: The source, scale and hours.
+        time_ns: Nanoseconds since local midnight.
+        price: The price, as an integer.
+        shares: The size, as an integer.
+        side: The aggressor: +1 a buyer, -1 a seller, 0 not in the data.
+        bid: The best bid just before, or 0 where it is missing.
+        ask: The same for the best ask.
+        kind: A :class:`Kind`.
+    """
 
     info: SessionInfo
-    time_ns: NDArray[np.int64]  # since local midnight
+    time_ns: NDArray[np.int64]
     price: NDArray[np.int64]
     shares: NDArray[np.int64]
-    side: NDArray[np.int8]  # the aggressor: +1 buyer, -1 seller, 0 not in the data
-    bid: NDArray[np.int64]  # the best quote just before; 0 where that side is missing
+    side: NDArray[np.int8]
+    bid: NDArray[np.int64]
     ask: NDArray[np.int64]
-    kind: NDArray[np.uint8]  # a feeds.kinds.Kind
+    kind: NDArray[np.uint8]

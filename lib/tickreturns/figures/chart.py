@@ -22,7 +22,7 @@ from tickreturns.study import Study
 CSV_VARIABLE = "TICKRETURNS_FIGURE_CSV"  # when set, a figure's output carries its numbers
 
 # The Okabe-Ito colours. Each is doubled by a dash or a marker of its own.
-BLACK, GREY, BLUE, SKY = "#000000", "#777777", "#0072B2", "#56B4E9"
+BLACK, GREY, BLUE = "#000000", "#777777", "#0072B2"
 ORANGE, RED, GREEN, PURPLE = "#E69F00", "#D55E00", "#009E73", "#CC79A7"
 STYLES: dict[str, dict[str, Any]] = {
     "data": {"color": BLACK, "linestyle": "-", "marker": "o"},

@@ -20,7 +20,7 @@ from tickreturns.store import Store
 def ingest(
     paths: Path | str | Iterable[Path | str],
     *,
-    tickers: str | Iterable[str] | None = None,
+    ticker: str | Iterable[str] | None = None,
     format: str | None = None,
     date: dt.date | str | None = None,
     partner: Path | str | None = None,
@@ -45,7 +45,7 @@ def ingest(
 
     Args:
         paths: Files, folders or glob patterns; plain, gzip, zstd or zip.
-        tickers: The symbols to keep, as "A,B" or a list; all by default. For a file that
+        ticker: The symbols to keep, as "A,B" or a list; all by default. For a file that
             names no symbol, its name.
         format: itch5, island, dbn, databento-csv, lobster, lean or table.
         date: The session's date, when neither the file nor its name gives it.
@@ -71,7 +71,7 @@ def ingest(
     if workers is not None and workers < 1:
         raise TickReturnsError(f"workers must be at least 1, not {workers}")
     options = read_options(
-        tickers=tickers,
+        tickers=ticker,
         format=format,
         date=date,
         partner=partner,

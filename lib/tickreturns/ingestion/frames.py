@@ -19,7 +19,7 @@ def ingest_frame(
     trades: "pd.DataFrame",
     quotes: "pd.DataFrame | None" = None,
     *,
-    tickers: str | Iterable[str] | None = None,
+    ticker: str | Iterable[str] | None = None,
     date: dt.date | str | None = None,
     timezone: str | None = None,
     hours: str | None = None,
@@ -44,7 +44,7 @@ def ingest_frame(
     from tickreturns.feeds.tables import read_frame
 
     options = read_options(
-        tickers=tickers,
+        tickers=ticker,
         date=date,
         timezone=timezone,
         hours=hours,

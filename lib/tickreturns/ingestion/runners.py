@@ -67,7 +67,7 @@ def run_on_dask(
     try:
         import distributed
     except ImportError:
-        raise TickReturnsError("--scheduler needs Dask: pip install 'tickreturns[dask]'") from None
+        raise TickReturnsError("--scheduler needs Dask: pip install distributed") from None
     try:
         client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as fault:

@@ -78,7 +78,7 @@ class Bootstrap:
         for done in range(0, count, batch):
             numbers = np.arange(done, min(done + batch, count))
             places = self._places(len(numbers), rng) + (numbers % shuffles * size)[:, None]
-            results.append(statistic(*(values[places] for values in flat)))
+            results.append(statistic(*(values.take(places) for values in flat)))
         return np.concatenate(results)
 
     def _places(self, resamples: int, rng: np.random.Generator) -> Ints:
@@ -87,7 +87,9 @@ class Bootstrap:
             # A thin ticker in a large pool must still be cut into several blocks.
             block = min(self.block, math.ceil(size / FEWEST_BLOCKS))
             first = rng.integers(size, size=(resamples, math.ceil(size / block), 1))
-            places = (first + np.arange(block)).reshape(resamples, -1)[:, :size]
-            parts.append(offset + np.where(places < size, places, places - size))
+            places = offset + first + np.arange(block)
+            wrapping = first[..., 0] + block > size
+            places[wrapping] = offset + (places[wrapping] - offset) % size
+            parts.append(places.reshape(resamples, -1)[:, :size])
             offset += size
         return np.concatenate(parts, axis=1)

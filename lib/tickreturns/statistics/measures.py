@@ -21,6 +21,8 @@ def ratio(above: Any, below: Any) -> Floats:
 
 
 def mean(values: Floats, among: NDArray[np.bool_] | bool = True) -> Floats:
+    if among is True and not np.isnan(total := values.sum(axis=-1)).any():
+        return ratio(total, values.shape[-1])
     counted = ~np.isnan(values) & among
     return ratio(np.where(counted, values, 0).sum(axis=-1), counted.sum(axis=-1))
 
@@ -40,8 +42,14 @@ def excess_kurtosis(values: Floats) -> Floats:
 
 
 def correlation(first: Floats, second: Floats) -> Floats:
-    first, second = centred(first + 0 * second), centred(second + 0 * first)  # share their NaNs
-    return ratio(mean(first * second), np.sqrt(mean(first**2) * mean(second**2)))
+    both = ~np.isnan(first + second)
+    first, second = np.where(both, first, 0.0), np.where(both, second, 0.0)
+    count = np.maximum(both.sum(axis=-1, keepdims=True), 1)
+    for values in (first, second):
+        values -= values.sum(axis=-1, keepdims=True) / count
+        values *= both
+    squares = np.vecdot(first, first) * np.vecdot(second, second)
+    return ratio(np.vecdot(first, second), np.sqrt(squares))
 
 
 def large(size: Floats) -> NDArray[np.bool_]:
