@@ -34,6 +34,7 @@ sphinx:
     napoleon_use_ivar: true
     napoleon_attr_annotations: false
     html_show_search_summary: false  # summaries are fetched, which a browser forbids from disk
+    html_context: {default_mode: auto}
     html_sidebars:
       "**": [navbar-logo.html, editions.html, search-button-field.html, sbt-sidebar-nav.html]
     html_theme_options:

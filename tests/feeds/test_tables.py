@@ -241,7 +241,7 @@ def test_a_bad_cell_of_a_frame_is_named_by_position():
                 "a.csv": ["time,price", "2024-03-15 10:00:02,5"],
                 "b.csv": ["time,bid,ask", "2024-03-15 10:00:01,4,5"],
             },
-            {"tickers": "XYZ"},
+            {"ticker": "XYZ"},
             "--partner",
         ),
         (
@@ -249,7 +249,7 @@ def test_a_bad_cell_of_a_frame_is_named_by_position():
                 "trades.csv": ["time,price", "2024-03-15 10:00:02,5"],
                 "quotes.csv": ["time,bid,ask", "2024-03-15T09:00:01Z,4,5"],
             },
-            {"tickers": "XYZ"},
+            {"ticker": "XYZ"},
             "--timezone",
         ),
     ],

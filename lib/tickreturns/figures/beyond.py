@@ -5,7 +5,7 @@ import numpy as np
 from tickreturns.claims.controls import NAMES, RELIABLE, TRUTH, Calibration
 from tickreturns.claims.rules import STATEMENTS
 from tickreturns.figures.chart import BLACK, BLUE, GREY, SERIES, Chart, Panel, drawable, source_of
-from tickreturns.figures.paper import draw_ranks, rarest
+from tickreturns.figures.paper import rarest
 from tickreturns.statistics.clock import Clocks
 from tickreturns.statistics.memory import Memory
 from tickreturns.statistics.ranks import RankComparison
@@ -18,13 +18,14 @@ MOST_NAMED = 12
 
 
 def control_ranks(ranks: dict[str, RankComparison]) -> Chart:
-    with Chart(CONTROLS, "abc", height=3.1) as chart:
+    with Chart(CONTROLS, "abc", height=3.3, sharey=True) as chart:
         for panel, (name, comparison) in zip(chart.panels, ranks.items(), strict=True):
             first = panel is chart.panels[0]
-            draw_ranks(panel, comparison, "mean step Δg (σ)" if first else "", name)
-            panel.axes.set_xlabel("rank of |G| (%)")
-            panel.axes.set_ylim(0, 1.1 * panel.axes.get_ylim()[1])
-            panel.axes.legend(panel.axes.lines, ["market", "shuffled"], loc="lower left")
+            panel.curve(comparison.data, "market", "data", marker="", linewidth=1.1)
+            panel.curve(comparison.shuffled, "shuffled", "shuffled", zorder=5)
+            panel.label("rank of |G| (percentile)", "mean step Δg (σ)" if first else "", name)
+        chart.panels[0].axes.set_ylim(bottom=0)
+        chart.legend_above(ncols=2)
     return chart
 
 

@@ -102,13 +102,14 @@ class Panel:
             return
         self.record(label, curve)
         crowded = {"marker": ""} if len(curve.x) > MOST_MARKERS else {}
-        look: dict[str, Any] = {**STYLES[style], **crowded, **changes}
+        layer = {"zorder": 4 if style == "data" else 3}
+        look: dict[str, Any] = {**STYLES[style], **crowded, **layer, **changes}
         y, low, high = curve.y, curve.low, curve.high
         if self._floor is not None:
             y = np.where(y > 0, y, np.nan)
             low = None if low is None else np.maximum(low, self._floor)
             high = None if high is None else np.where(np.isnan(y), np.nan, high)
-        self.axes.plot(curve.x, y, label=label, zorder=4 if style == "data" else 3, **look)
+        self.axes.plot(curve.x, y, label=label, **look)
         if low is not None and high is not None:
             self.axes.fill_between(curve.x, low, high, color=look["color"], alpha=0.14, linewidth=0)
 

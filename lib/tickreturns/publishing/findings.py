@@ -144,11 +144,8 @@ def card(claims: list[Claim]) -> Text:
         ]
         return Text("<br>".join(part.markdown for part in parts))
 
-    rows = [
-        (_titled(claim.number), claim.paper_says, ours(claim), badge(claim.verdict))
-        for claim in claims
-    ]
-    return table(["claim", "the paper", "ours (95% interval)", "verdict"], rows, "llll")
+    rows = [(_titled(claim), ours(claim), claim.paper_says) for claim in claims]
+    return table(["claim and verdict", "ours (95% interval)", "the paper"], rows, "lll")
 
 
 def brief_card(claims: list[Claim]) -> Text:
@@ -253,5 +250,6 @@ def _typeset(region: str) -> str:
     return region.replace("-", "−")
 
 
-def _titled(number: int) -> Text:
-    return say("**{number}** {short}", number=number, short=STATEMENTS[number].short)
+def _titled(claim: Claim) -> Text:
+    short, mark = STATEMENTS[claim.number].short, badge(claim.verdict)
+    return say("**{c.number}** {short}<br>{mark}", c=claim, short=short, mark=mark)

@@ -30,8 +30,8 @@ def two_estimators(decay: Memory, averages: Estimate | NoFit) -> Text:
         return Text("The exponent of the autocorrelation agrees with the first check.")
     return say(
         "The autocorrelation's exponent, {fitted}, lies outside the first check's 95% interval. "
-        "The two estimators weigh short and long lags differently, so **one power law does not "
-        "describe this data well**, and neither exponent should be taken at face value.",
+        "Noise from tick to tick pulls the second estimator toward 1, and slow trends pull it "
+        "toward 0. **The two disagree here**, so neither exponent should be taken at face value.",
         fitted=decay.exponent,
     )
 

@@ -24,6 +24,17 @@ def _link_editions(
     ]
 
 
+def _drop_live_code(
+    _app: Sphinx, _page: str, _template: str, context: dict[str, Any], _tree: object
+) -> None:
+    """Jupyter Book always adds Thebe, which we do not use; its script fails when added twice."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes.get('body')}".lower()
+    ]
+
+
 def _drop_unused_mathjax(app: Sphinx, failure: Exception | None) -> None:
     """MathJax ships every combination of input and output; the pages load one."""
     if failure is None:
@@ -36,6 +47,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("tickreturns_editions", [], "html")
     app.connect("config-inited", _add_assets)
     app.connect("html-page-context", _link_editions)
+    app.connect("html-page-context", _drop_live_code, priority=900)
     app.connect("build-finished", _drop_unused_mathjax, priority=900)
     app.add_css_file("tickreturns.css", priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
