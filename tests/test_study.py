@@ -36,7 +36,14 @@ def test_a_number_that_could_be_two_tickers_is_refused():
 
 
 @pytest.mark.parametrize(
-    "options", [{"interval_length": 1}, {"interval_length": "100"}, {"seed": -1}, {"seed": 0.5}]
+    "options",
+    [
+        {"interval_length": 1},
+        {"interval_length": "100"},
+        {"interval_length": 10**30},
+        {"seed": -1},
+        {"seed": 0.5},
+    ],
 )
 def test_bad_parameters_are_named(options):
     with pytest.raises(tr.TickReturnsError, match=next(iter(options))):

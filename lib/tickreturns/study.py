@@ -107,8 +107,11 @@ def load(
 
 def check_parameters(interval_length: object, seed: object) -> None:
     for name, value, least in (("interval_length", interval_length, 2), ("seed", seed, 0)):
-        if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-            raise TickReturnsError(f"{name} must be a whole number from {least} up, not {value!r}")
+        whole = int(value) if isinstance(value, Integral) and not isinstance(value, bool) else -1
+        if not least <= whole < 2**32:
+            raise TickReturnsError(
+                f"{name} must be a whole number from {least} to {2**32 - 1:,}, not {value!r}"
+            )
 
 
 def study_of(ticks: Iterable[Ticks], interval_length: int, seed: int) -> Study:

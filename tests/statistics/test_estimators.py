@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from tests.markets import CLOSE, OPEN, study, walk
-from tickreturns import NoFit
+from tickreturns import NoFit, Store
 from tickreturns.feeds.simulated import fractional_noise
 from tickreturns.statistics import clock, distributions, measures, memory, ranks, regimes
 from tickreturns.statistics.summary import largest_returns
@@ -98,6 +98,18 @@ def test_the_tick_size_is_found_despite_a_stray_quote(rng):
     for spread, share in ((100, 1), (200, 0)):
         (found,), _ = regimes.regimes(study(walk(steps, spread=spread)), "none")
         assert found.one_tick_share == share
+
+
+def test_peers_are_the_stored_tickers_of_the_same_date(rng):
+    sessions = [
+        walk(rng.integers(-2, 3, 500), ticker=t, day=d)
+        for t, d in zip("ABC", (1, 1, 2), strict=True)
+    ]
+    for session in [*sessions, walk([1], ticker="THIN")]:
+        Store().write(session)
+    found, left_out = regimes.regimes(study(sessions[0]))
+    assert {(one.ticker, one.own) for one in found} == {("A", True), ("B", False)}
+    assert [cause.partition(":")[0] for cause in left_out] == ["THIN"]
 
 
 def test_eq_6_holds_for_independent_signs_and_fails_for_persistent_ones(rng):

@@ -9,7 +9,7 @@ from tickreturns.statistics.bootstrap import Bootstrap
 from tickreturns.statistics.measures import centred, mean, ratio
 from tickreturns.statistics.results import Estimate
 from tickreturns.statistics.summary import Summary, summarize
-from tickreturns.store import Store
+from tickreturns.store import Store, layout, parquet
 from tickreturns.study import Study, load, resolve, study_of
 from tickreturns.ticks import Floats
 
@@ -66,14 +66,15 @@ def _peer_names(study: Study, peers: str, store: Store) -> list[str]:
     if peers != "auto":
         named = resolve(peers, store) if peers not in ("", "none") else ()
         return [name for name in named if name not in study.tickers]
-    dates = {info.date for ticks in study.ticks for info in ticks.sessions}
-    room = max(MOST_WITH_PEERS - len(study.tickers), 0)
-    activity = {
-        name: sum(info.account.kept for info in store.sessions(name) if info.date in dates)
-        for name in (store.tickers() if room and not study.simulated else [])
-        if name not in study.tickers
-    }
-    return sorted(filter(activity.get, activity), key=lambda name: -activity[name])[:room]
+    room = MOST_WITH_PEERS - len(study.tickers)
+    if room <= 0 or study.simulated:
+        return []
+    # One date decides, since a store of whole markets holds millions of sessions.
+    last = max(ticks.sessions[-1].date for ticks in study.ticks)
+    others = (name for name in store.tickers() if name not in study.tickers)
+    paths = (layout.session_path(store.root, name, last) for name in others)
+    infos = [parquet.read_footer(path).info for path in paths if path.exists()]
+    return [info.ticker for info in sorted(infos, key=lambda info: -info.account.kept)[:room]]
 
 
 def _regime(single: Study, *, own: bool) -> Regime:
