@@ -15,6 +15,7 @@ import tickreturns as tr
 from tests.markets import walk
 from tickreturns.figures.chart import CSV_VARIABLE
 from tickreturns.locations import book_root
+from tickreturns.publishing import notebooks
 from tickreturns.publishing.notebooks import execute, notebooks_in
 from tickreturns.publishing.refresh import refresh
 
@@ -89,6 +90,24 @@ def test_fifty_tickers_and_chosen_peers_stand_side_by_side(tmp_path):
     execute([path], {"ticker": ",".join(names[:50]), "peers": "T50"}, {})
     assert len(re.findall(r"^\| \*\*T\d+\*\* \|", prose(path), re.M)) == 50
     assert "| T50 |" in prose(path)
+
+
+@pytest.mark.parametrize("failures", [1, notebooks.LAUNCHES])
+def test_a_kernel_that_does_not_start_is_launched_again(tmp_path, monkeypatch, failures):
+    launches = tmp_path / "launches"
+    flaky = (
+        f"import os, sys; os.write(log := os.open({str(launches)!r}, os.O_CREAT | os.O_WRONLY "
+        f"| os.O_APPEND), b'x'); os.fstat(log).st_size <= {failures} and sys.exit(1); "
+        "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
+    )
+    monkeypatch.setattr(notebooks, "LAUNCH", [sys.executable, "-c", flaky])
+    path = chapter("colophon", tmp_path)
+    if failures < notebooks.LAUNCHES:
+        execute([path], {"ticker": "SIM"}, {})
+        assert "Simulated data" in prose(path)
+    else:
+        with pytest.raises(tr.TickReturnsError, match=r"colophon\.ipynb could not be run.*Kernel"):
+            execute([path], {"ticker": "SIM"}, {})
 
 
 def test_an_unknown_ticker_stops_a_notebook_with_the_message(tmp_path):

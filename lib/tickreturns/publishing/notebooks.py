@@ -15,6 +15,8 @@ import yaml
 from tickreturns.errors import TickReturnsError
 
 KERNEL = "tickreturns"
+LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
+LAUNCHES = 3
 MOST_AT_ONCE = 4  # each kernel holds the whole study in memory
 SLOWEST = ("choices", "audit", "controls")  # started first, so that no core idles at the end
 
@@ -46,33 +48,39 @@ def execute(
 
 def _write_kernel(folder: Path) -> None:
     folder.mkdir(parents=True)
-    launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    launch = [*LAUNCH, "-f", "{connection_file}"]
     spec = {"argv": launch, "display_name": KERNEL, "language": "python"}
     (folder / "kernel.json").write_text(json.dumps(spec), encoding="ascii")
 
 
 def _run(path: Path, values: Path, variables: Mapping[str, str]) -> None:
-    original = nbformat.read(path, as_version=4)
-    command = [sys.executable, "-m", "papermill", path.name, path.name, "-k", KERNEL]
-    options = ["-f", str(values), "--no-progress-bar", "--no-request-save-on-cell-execute"]
-    done = subprocess.run(
-        command + options, cwd=path.parent, env=variables, capture_output=True, check=False
-    )
-    notebook = nbformat.read(path, as_version=4)
-    if done.returncode:
-        raise TickReturnsError(_failure(path, notebook, done.stderr.decode(errors="replace")))
-    _tidy(notebook, original)
-    nbformat.write(notebook, path)
+    result = values.with_name(path.name)
+    command = [sys.executable, "-m", "papermill", path.name, str(result), "-k", KERNEL]
+    command += ["-f", str(values), "--no-progress-bar", "--no-request-save-on-cell-execute"]
+    # Kernels that start together can pick the same port, and one of them never answers.
+    for _ in range(LAUNCHES):
+        done = subprocess.run(command, cwd=path.parent, env=variables, capture_output=True)
+        notebook = nbformat.read(result, as_version=4) if result.exists() else None
+        if notebook and not done.returncode:
+            _tidy(notebook, nbformat.read(path, as_version=4))
+            nbformat.write(notebook, path)
+            return
+        if notebook and any(cell.get("execution_count") for cell in notebook.cells):
+            _raise_cell_error(path, notebook)
+            break
+    cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    raise TickReturnsError(f"{path.name} could not be run: {cause}")
 
 
-def _failure(path: Path, notebook: nbformat.NotebookNode, log: str) -> str:
+def _raise_cell_error(path: Path, notebook: nbformat.NotebookNode) -> None:
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if output.output_type == "error":
-                if output.ename == TickReturnsError.__name__:
-                    return str(output.evalue)
-                return f"{path.name}, cell {cell.execution_count}: {output.ename}: {output.evalue}"
-    return f"{path.name} could not be run: {log.strip().rpartition(chr(10))[2]}"
+                ours = output.ename == TickReturnsError.__name__
+                place = (
+                    "" if ours else f"{path.name}, cell {cell.execution_count}: {output.ename}: "
+                )
+                raise TickReturnsError(f"{place}{output.evalue}")
 
 
 def _tidy(notebook: nbformat.NotebookNode, original: nbformat.NotebookNode) -> None:
