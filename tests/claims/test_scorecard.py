@@ -92,6 +92,7 @@ def test_the_audit_finds_the_known_agreement_and_the_known_miss():
     assert least.median == pytest.approx(4.1, abs=0.1)
     assert greatest.median == pytest.approx(11, abs=1)
     assert least.given_back
+    assert not greatest.given_back
     assert not findings["Δn at the top"].given_back
 
 

@@ -62,6 +62,15 @@ def test_the_answer_follows_the_data(sim):
     assert "too little data" in answer(study(walk(even[:3000])))
 
 
+def test_a_pool_of_unlike_tickers_says_so():
+    rng = np.random.default_rng(0)
+    steps = rng.choice([-2, -1, 1, 2], (2, 20_000))
+    lively, alike = walk(steps[0], ticker="A"), walk(steps[1], ticker="B")
+    sleepy = walk(steps[1] * (rng.random(20_000) < 0.05), ticker="B")
+    assert "unlike" in answer(study(lively, sleepy))
+    assert "unlike" not in answer(study(lively, alike))
+
+
 @pytest.mark.real_data
 def test_bac_is_not_told_as_the_papers_story(store_with):
     bac, ibm = (tr.load(name, store=store_with(name)) for name in ("BAC", "IBM"))

@@ -30,7 +30,7 @@ class Finding:
     median: float
     low: float
     high: float
-    given_back: bool
+    given_back: bool | None  # None when too near the edge for these samples to tell
     share_above: float  # of the samples that exceed the published value
 
 
@@ -64,8 +64,10 @@ def _correlation_pairs(draws: Returns) -> list[Pair]:
 def _finding(pairs: tuple[Pair, ...], slack: float) -> Finding:
     paper, samples = pairs[0].paper, np.array([pair.ours for pair in pairs], dtype=float)
     low, median, high = map(float, np.quantile(samples, [0.05, 0.5, 0.95]))
-    given_back = low <= paper <= high or abs(median - paper) <= slack
     above = float((samples > paper).mean())
+    inside = min(above, 1 - above) - 0.05
+    unclear = abs(inside) <= 2 * (0.05 * 0.95 / len(samples)) ** 0.5
+    given_back = True if abs(median - paper) <= slack else None if unclear else inside > 0
     return Finding(pairs[0].quantity, paper, median, low, high, given_back, above)
 
 
@@ -101,4 +103,4 @@ def beside_data(study: Study) -> list[TailRow]:
 
 
 def _row(label: str, draws: Returns) -> TailRow:
-    return TailRow(label, float(draws.total.std()), exceeding(draws.size, LEVELS))
+    return TailRow(label, float(draws.total.std(ddof=1)), exceeding(draws.size, LEVELS))

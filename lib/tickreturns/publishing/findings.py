@@ -12,6 +12,7 @@ from tickreturns.statistics.regimes import width_share
 from tickreturns.statistics.results import Estimate
 from tickreturns.study import Study
 
+UNLIKE_RATES = 3  # a factor between how often two pooled tickers move
 MARKS = {Verdict.SUPPORTED: "✓", Verdict.CONTRADICTED: "✗", Verdict.TOO_LITTLE_DATA: "?"}
 _MEASURE_CELL = '<small>{c.measure}</small><br><span class="nowrap">{m}</span>'
 
@@ -214,7 +215,21 @@ def answer(study: Study, claims: list[Claim]) -> Text:
         chance=float(growth(size, step)) / wider.estimate,
         lasting=lasting.get(memory.verdict, "Whether step widths have long memory is open."),
     )
-    return text + _daily_pattern(study) if wider.verdict == yes else text
+    if wider.verdict == yes:
+        text += _daily_pattern(study)
+    return text + _mixed_pool(study)
+
+
+def _mixed_pool(study: Study) -> Text:
+    rates = [float((ticks.returns != 0).mean()) for ticks in study.ticks]
+    if max(rates) <= UNLIKE_RATES * min(rates):
+        return Text("")
+    return say(
+        "These tickers are unlike: their prices move on {least:.0%} to {most:.0%} of their orders. "
+        "A pooled verdict may reflect that mixture, so read it beside the single tickers'.",
+        least=min(rates),
+        most=max(rates),
+    )
 
 
 def _daily_pattern(study: Study) -> Text:

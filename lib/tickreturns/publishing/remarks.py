@@ -113,7 +113,7 @@ def short_coverage(calibration: Calibration) -> Text:
 
 
 def audited(findings: list[Finding]) -> Text:
-    hits = sum(finding.given_back for finding in findings)
+    hits = sum(bool(finding.given_back) for finding in findings)
     text = say(
         "The model gives back **{hits} of these {all}** values.", hits=hits, all=len(findings)
     )

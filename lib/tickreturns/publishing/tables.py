@@ -91,7 +91,7 @@ def audited(findings: Sequence[Finding], spec: str = "") -> Text:
             cell(finding.paper, "g"),
             number(finding.median),
             say("{low}&nbsp;to&nbsp;{high}", low=number(finding.low), high=number(finding.high)),
-            Text("yes" if finding.given_back else "**no**"),
+            Text({True: "yes", False: "**no**", None: "on the edge"}[finding.given_back]),
         )
         for finding in findings
     ]
