@@ -7,12 +7,18 @@ import numba
 import numpy as np
 
 from tickreturns.feeds import lobster
-from tickreturns.feeds.chunks import Messages
-from tickreturns.feeds.feed import Job
+from tickreturns.feeds.common.chunks import Messages
+from tickreturns.feeds.common.messages import (
+    Action,
+    MessageArray,
+    blank_messages,
+    message,
+    messages,
+)
 from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.messages import Action, MessageArray, blank_messages, message, messages
-from tickreturns.feeds.options import ReadOptions
-from tickreturns.feeds.source import Source
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source
 
 CENT = 100
 MID = 5_000_000

@@ -17,7 +17,7 @@ from pyarrow import csv
 from zlib_ng import gzip_ng
 
 from benchmarks import flows
-from tickreturns.feeds.messages import Action, MessageArray
+from tickreturns.feeds.common.messages import Action, MessageArray
 
 SYMBOLS = 200
 SECOND_NS = 10**9

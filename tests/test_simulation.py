@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tickreturns as tr
-from tickreturns.feeds.messages import Action
+from tickreturns.feeds.common.messages import Action
 from tickreturns.feeds.simulated import fractional_noise, simulate
 from tickreturns.simulation import simulated_sessions
 from tickreturns.statistics.memory import autocorrelation

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tickreturns.executions.session import SIMULATED, Account, SessionInfo
-from tickreturns.feeds.messages import BUY, SELL, Action, message, messages
+from tickreturns.feeds.common.messages import BUY, SELL, Action, message, messages
 from tickreturns.intervals import Intervals, cut, starts
 from tickreturns.orders import MarketOrders
 from tickreturns.study import Study
@@ -38,7 +38,7 @@ class BookWalk:
 
 def buy_from_book(bids: Levels, asks: Levels, shares: int) -> BookWalk:
     """Send a made-up book and one market order to buy through the real engine."""
-    from tickreturns.book.engine import Engine  # numba is slow to import
+    from tickreturns.orderbook.engine import Engine  # numba is slow to import
 
     engine = Engine()
     for side, levels in ((BUY, bids), (SELL, asks)):

@@ -12,10 +12,10 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.executions import spool
 from tickreturns.executions.collector import Collector
 from tickreturns.executions.replay import replay_session
-from tickreturns.feeds.chunks import UNCHANGED, Quotes, SessionKey, Tally, Trades
+from tickreturns.feeds.common.chunks import UNCHANGED, Quotes, SessionKey, Tally, Trades
+from tickreturns.feeds.common.messages import BUY, SELL, Action, message, messages
 from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.messages import BUY, SELL, Action, message, messages
-from tickreturns.feeds.options import ReadOptions
+from tickreturns.reading.options import ReadOptions
 
 DATE = dt.date(2024, 1, 2)
 KEYS = [SessionKey(name, DATE, "UTC", "all-hours") for name in ("a", "b")]

@@ -11,14 +11,15 @@ import numpy as np
 
 from tests.writers import dbn, flows, itch
 from tests.writers.island import Writer
-from tickreturns.book import rules
-from tickreturns.book.engine import Engine
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.collector import Collector
-from tickreturns.feeds import registry, source
-from tickreturns.feeds.feed import Job
-from tickreturns.feeds.messages import MESSAGE, Action, message
-from tickreturns.feeds.options import ReadOptions
+from tickreturns.feeds import registry
+from tickreturns.feeds.common.messages import MESSAGE, Action, message
+from tickreturns.orderbook import rules
+from tickreturns.orderbook.engine import Engine
+from tickreturns.reading import source
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
 
 MUTANTS = 400
 

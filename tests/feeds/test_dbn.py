@@ -7,10 +7,10 @@ from tests.writers import dbn
 from tests.writers.dbn import NASDAQ, NOON, UNIT, instant, mbo, metadata, quoted
 from tests.writers.stores import ingested, only_session, rows, write
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds import source
 from tickreturns.feeds.kinds import Kind
 from tickreturns.ingestion import ingest
 from tickreturns.orders import market_orders
+from tickreturns.reading import source
 from tickreturns.store import Store
 
 HOUR = 3600 * 10**9

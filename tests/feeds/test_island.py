@@ -7,9 +7,9 @@ from tests.writers import flows
 from tests.writers.island import TEN, Writer
 from tests.writers.stores import ingested, only_session, rows, write
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds import source
 from tickreturns.feeds.kinds import Kind
 from tickreturns.ingestion import ingest
+from tickreturns.reading import source
 from tickreturns.store import Store
 
 COLUMNS = ("time_ns", "price", "shares", "side", "kind", "bid", "ask")

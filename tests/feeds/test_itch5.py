@@ -6,9 +6,10 @@ from tests.writers import flows, itch
 from tests.writers.itch import NAME, SECOND, TEN
 from tests.writers.stores import contents, ingested, only_session, rows, write
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds import itch5, source
 from tickreturns.feeds.kinds import Kind
+from tickreturns.feeds.nasdaq import itch5
 from tickreturns.ingestion import ingest
+from tickreturns.reading import source
 from tickreturns.store import Store
 
 BOOK = [itch.directory("AAPL"), itch.add(1, "B", 100, 990_000), itch.add(2, "S", 100, 1_010_000)]

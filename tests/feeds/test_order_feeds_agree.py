@@ -8,16 +8,16 @@ import pytest
 from tests.writers import flows, itch
 from tests.writers.island import Writer
 from tests.writers.stores import ingested, only_session, rows, write
-from tickreturns.book.engine import Engine
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds import lobster
-from tickreturns.feeds.chunks import Messages
-from tickreturns.feeds.feed import Job
+from tickreturns.feeds.common.chunks import Messages
 from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.options import ReadOptions
-from tickreturns.feeds.source import Source
 from tickreturns.ingestion import ingest
+from tickreturns.orderbook.engine import Engine
 from tickreturns.orders import market_orders
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source
 from tickreturns.store import Store
 
 

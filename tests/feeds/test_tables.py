@@ -7,10 +7,10 @@ import pytest
 
 from tests.feeds.text_files import SAMPLES, SECOND, executions, ingested, read, write
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds import source
 from tickreturns.feeds.kinds import Kind
 from tickreturns.feeds.tables.reading import NO_SIZE, NO_TRADES
 from tickreturns.ingestion import ingest_frame
+from tickreturns.reading import source
 from tickreturns.store import Store
 
 HOUR = 3600 * SECOND

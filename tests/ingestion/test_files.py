@@ -10,7 +10,7 @@ from tests.writers.island import Writer
 from tests.writers.itch import NAME
 from tests.writers.stores import contents, ingested, only_session, rows, write
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds import itch5_decoder
+from tickreturns.feeds.nasdaq import itch5_decoder
 from tickreturns.ingestion import IngestError, ingest, ingest_frame
 from tickreturns.store import Store
 

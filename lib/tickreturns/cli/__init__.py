@@ -5,11 +5,11 @@ import sys
 
 import click
 
-from tickreturns.cli import analysis, data
+from tickreturns.cli import analysis, data, fetch
 from tickreturns.errors import TickReturnsError
 
 
-@click.group(commands=[*data.COMMANDS, *analysis.COMMANDS])
+@click.group(commands=[fetch.fetch, *data.COMMANDS, *analysis.COMMANDS])
 @click.version_option(package_name="tickreturns")
 def commands() -> None:
     """Run Weber's analysis of aggregated tick returns on market data."""

@@ -1,27 +1,8 @@
 """The commands that fill and show the store."""
 
-from pathlib import Path
 from typing import Any
 
 import click
-
-_replace = click.option("--replace", is_flag=True, help="Overwrite stored sessions that differ.")
-
-
-@click.command()
-@click.option(
-    "--from",
-    "source",
-    metavar="DIR",
-    type=click.Path(path_type=Path),
-    help="Use a local copy that holds aig/, bac/ and ibm/, instead of the network.",
-)
-@_replace
-def fetch(source: Path | None, replace: bool) -> None:
-    """Get and ingest the public sample: AIG, BAC and IBM."""
-    from tickreturns import sample
-
-    sample.fetch(source=source, replace=replace)
 
 
 def _column_mapping(context: object, option: object, values: tuple[str, ...]) -> dict[str, str]:
@@ -58,7 +39,7 @@ def _column_mapping(context: object, option: object, values: tuple[str, ...]) ->
 @click.option("--time-unit", metavar="s|ms|us|ns", help="For times given as plain numbers.")
 @click.option("--encoding", metavar="NAME", help="For text that is not UTF-8 or UTF-16.")
 @click.option("--rebuild", is_flag=True, help="Rebuild LOBSTER's book from its messages alone.")
-@_replace
+@click.option("--replace", is_flag=True, help="Overwrite stored sessions that differ.")
 @click.option("--workers", type=int, help="Files to read at once.  [default: one per core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 def ingest(paths: tuple[str, ...], **options: Any) -> None:
@@ -88,4 +69,4 @@ def list_store(tickers: str | None) -> None:
         click.echo(f"The store {store.root} is empty: {advice}.", err=True)
 
 
-COMMANDS: list[click.Command] = [fetch, ingest, list_store]
+COMMANDS: list[click.Command] = [ingest, list_store]

@@ -11,21 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tickreturns import tickers
-from tickreturns.book import records
-from tickreturns.book.records import EXECUTION, Records
 from tickreturns.executions.account import account_of
 from tickreturns.executions.decimals import rescaled
 from tickreturns.executions.hours import trading_hours
 from tickreturns.executions.join import JOINED, SIDES, Join
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.executions.spool import Spool
-from tickreturns.feeds import chunks
-from tickreturns.feeds.chunks import SessionKey
+from tickreturns.feeds.common import chunks
+from tickreturns.feeds.common.chunks import SessionKey
 from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.options import ReadOptions
+from tickreturns.orderbook import records
+from tickreturns.orderbook.records import EXECUTION, Records
+from tickreturns.reading.options import ReadOptions
 
 if TYPE_CHECKING:
-    from tickreturns.book.engine import Engine
+    from tickreturns.orderbook.engine import Engine
 
 _UNWANTED = -1
 
@@ -112,7 +112,7 @@ class Collector:
 
     def _add_messages(self, chunk: chunks.Messages) -> None:
         if self._engine is None:
-            from tickreturns.book.engine import Engine  # numba is slow to import
+            from tickreturns.orderbook.engine import Engine  # numba is slow to import
 
             self._engine = Engine(0)
         if chunk.sessions is not self._book_sessions:

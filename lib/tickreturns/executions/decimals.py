@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.chunks import ContentError
+from tickreturns.feeds.common.chunks import ContentError
 
 _LARGEST = 2**62 - 1  # so that a bid and an ask can be added
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.book.records import Records
-from tickreturns.feeds.chunks import UNCHANGED, ContentError, Quotes
+from tickreturns.feeds.common.chunks import UNCHANGED, ContentError, Quotes
+from tickreturns.orderbook.records import Records
 
 SIDES = ("bid", "ask")
 JOINED = np.dtype(

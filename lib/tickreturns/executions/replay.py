@@ -6,9 +6,9 @@ from contextlib import closing
 
 from tickreturns.executions.collector import Collector
 from tickreturns.executions.session import Session
-from tickreturns.feeds.chunks import Messages, SessionKey
-from tickreturns.feeds.messages import MessageArray, blank_messages
-from tickreturns.feeds.options import ReadOptions
+from tickreturns.feeds.common.chunks import Messages, SessionKey
+from tickreturns.feeds.common.messages import MessageArray, blank_messages
+from tickreturns.reading.options import ReadOptions
 
 
 def replay_session(

@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from tickreturns.feeds import partners
-from tickreturns.feeds.chunks import (
+from tickreturns.feeds.common import partners
+from tickreturns.feeds.common.chunks import (
     UNCHANGED,
     Chunk,
     OtherSymbols,
@@ -18,15 +18,16 @@ from tickreturns.feeds.chunks import (
     Tally,
     Trades,
 )
-from tickreturns.feeds.days import DAY_NS
-from tickreturns.feeds.feed import Feed, Job
+from tickreturns.feeds.common.feed import Feed
 from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.options import ReadOptions
-from tickreturns.feeds.source import Source
-from tickreturns.feeds.text.delimited import DelimitedFile, headerless_file, opening_lines
-from tickreturns.feeds.text.layout import by_numbers
-from tickreturns.feeds.text.rows import Clock, Flags, Ints, Rows
-from tickreturns.feeds.text.spelling import column_key
+from tickreturns.reading.days import DAY_NS
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source
+from tickreturns.reading.text.delimited import DelimitedFile, headerless_file, opening_lines
+from tickreturns.reading.text.layout import by_numbers
+from tickreturns.reading.text.rows import Clock, Flags, Ints, Rows
+from tickreturns.reading.text.spelling import column_key
 
 PRICE_DECIMALS = 4
 SUSPICIOUS_QUOTES = "suspicious quotes skipped"

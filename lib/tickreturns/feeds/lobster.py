@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.feeds import partners
-from tickreturns.feeds.chunks import (
+from tickreturns.feeds.common import partners
+from tickreturns.feeds.common.chunks import (
     MISSING,
     Chunk,
     Messages,
@@ -18,15 +18,16 @@ from tickreturns.feeds.chunks import (
     Tally,
     Trades,
 )
-from tickreturns.feeds.days import DAY_NS, SECOND_NS
-from tickreturns.feeds.feed import Feed, Job
+from tickreturns.feeds.common.feed import Feed
+from tickreturns.feeds.common.messages import Action, MessageArray, blank_messages
 from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.messages import Action, MessageArray, blank_messages
-from tickreturns.feeds.options import ReadOptions
-from tickreturns.feeds.source import Source
-from tickreturns.feeds.text.delimited import headerless_file, opening_lines
-from tickreturns.feeds.text.layout import by_numbers
-from tickreturns.feeds.text.rows import Clock, Ints, Rows
+from tickreturns.reading.days import DAY_NS, SECOND_NS
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source
+from tickreturns.reading.text.delimited import headerless_file, opening_lines
+from tickreturns.reading.text.layout import by_numbers
+from tickreturns.reading.text.rows import Clock, Ints, Rows
 
 PRICE_DECIMALS = 4
 ENDS_EARLY = "minutes between the last message and the end that the file's name gives"

@@ -3,18 +3,18 @@
 import importlib
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.feed import Feed
-from tickreturns.feeds.options import ReadOptions
-from tickreturns.feeds.source import Source
+from tickreturns.feeds.common.feed import Feed
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source
 
 # Format name -> module in this package. Detection tries them in order, the loosest last.
 FORMATS = {
-    "dbn": "dbn",
-    "itch5": "itch5",
-    "island": "island",
+    "dbn": "databento.dbn",
+    "itch5": "nasdaq.itch5",
+    "island": "nasdaq.island",
     "lobster": "lobster",
     "lean": "lean",
-    "databento-csv": "databento_csv",
+    "databento-csv": "databento.tabular",
     "table": "tables",
 }
 

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.messages import Action, MessageArray, blank_messages
+from tickreturns.feeds.common.messages import Action, MessageArray, blank_messages
 
 Liquidity = Literal["persistent", "gaps", "constant"]
 

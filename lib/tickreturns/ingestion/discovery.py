@@ -9,8 +9,8 @@ from pathlib import Path
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds import registry
-from tickreturns.feeds.options import ReadOptions
-from tickreturns.feeds.source import Source, sources_in
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source, sources_in
 
 # In a folder, an unrecognized file with such a name is a fault; any other is passed over.
 _DATA_NAME = re.compile(

@@ -10,16 +10,16 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.executions.collector import Collector
 from tickreturns.executions.session import Session
 from tickreturns.feeds import registry
-from tickreturns.feeds.chunks import Chunk, ContentError
-from tickreturns.feeds.feed import Job
-from tickreturns.feeds.options import ReadOptions
-from tickreturns.feeds.readahead import read_ahead
-from tickreturns.feeds.source import Meter
+from tickreturns.feeds.common.chunks import Chunk, ContentError
 from tickreturns.ingestion.discovery import Task
 from tickreturns.ingestion.outcome import Outcome
 from tickreturns.ingestion.receipts import Receipt
 from tickreturns.ingestion.screening import Screen
 from tickreturns.ingestion.wording import counted, listed
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.readahead import read_ahead
+from tickreturns.reading.source import Meter
 from tickreturns.store.transaction import Transaction, transaction
 
 _WRITERS = 2

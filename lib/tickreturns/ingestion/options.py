@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from tickreturns import tickers as ticker_names
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.hours import ALL_HOURS, trading_hours
-from tickreturns.feeds.options import DATE_ORDERS, DECIMAL_MARKS, TIME_UNITS, ReadOptions
 from tickreturns.feeds.registry import FORMATS
+from tickreturns.reading.options import DATE_ORDERS, DECIMAL_MARKS, TIME_UNITS, ReadOptions
 
 
 def read_options(

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import xxhash
 
-from tickreturns.feeds.feed import Job
 from tickreturns.ingestion.outcome import Outcome
+from tickreturns.reading.job import Job
 from tickreturns.store import layout
 from tickreturns.store.parquet import Footer
 from tickreturns.store.transaction import footer_if_sound

@@ -7,10 +7,10 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.options import ReadOptions
 from tickreturns.ingestion.discovery import Task
 from tickreturns.ingestion.job import run_task
 from tickreturns.ingestion.outcome import Outcome
+from tickreturns.reading.options import ReadOptions
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 300

@@ -3,12 +3,12 @@
 import dataclasses
 from collections import Counter
 
-from tickreturns.book import records
 from tickreturns.executions.account import OUT_OF_HOURS
 from tickreturns.executions.session import Session, SessionInfo
-from tickreturns.feeds.chunks import ContentError
-from tickreturns.feeds.limits import MAX_SYMBOL_CHARACTERS
+from tickreturns.feeds.common.chunks import ContentError
 from tickreturns.ingestion.wording import counted, listed
+from tickreturns.orderbook import records
+from tickreturns.reading.limits import MAX_SYMBOL_CHARACTERS
 from tickreturns.tickers import SIMULATED_TICKER
 
 REAL_SIM = f"{SIMULATED_TICKER}.REAL"

@@ -7,14 +7,15 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds import partners
-from tickreturns.feeds.chunks import Chunk
-from tickreturns.feeds.feed import Feed, Job
-from tickreturns.feeds.options import ReadOptions
-from tickreturns.feeds.source import Source
+from tickreturns.feeds.common import partners
+from tickreturns.feeds.common.chunks import Chunk
+from tickreturns.feeds.common.feed import Feed
 from tickreturns.feeds.tables.columns import Columns
 from tickreturns.feeds.tables.inputs import frame_table, is_parquet, open_table, text_layout
 from tickreturns.feeds.tables.reading import read_tables
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source
 
 if TYPE_CHECKING:
     import pandas as pd

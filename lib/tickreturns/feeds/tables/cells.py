@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from tickreturns import tickers
 from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.text.rows import Ints, Rows
-from tickreturns.feeds.text.spelling import MISSING_WORDS
+from tickreturns.reading.text.rows import Ints, Rows
+from tickreturns.reading.text.spelling import MISSING_WORDS
 
 _SIDES = {
     **dict.fromkeys(("buy", "b", "buyer", "1", "+1", "1.0"), 1),

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.text.layout import INDEX_HEADERS
-from tickreturns.feeds.text.spelling import column_key
+from tickreturns.reading.text.layout import INDEX_HEADERS
+from tickreturns.reading.text.spelling import column_key
 
 Dialect = Literal["taq", "tardis", "generic"]
 

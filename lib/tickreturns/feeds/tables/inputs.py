@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.feed import Job
-from tickreturns.feeds.options import ReadOptions
-from tickreturns.feeds.source import Source
 from tickreturns.feeds.tables.columns import NUMERIC, Columns, identify, is_header
-from tickreturns.feeds.text.dates import date_in_name
-from tickreturns.feeds.text.delimited import DelimitedFile, opening_lines
-from tickreturns.feeds.text.layout import Layout, by_header
-from tickreturns.feeds.text.rows import Origin, Rows
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source
+from tickreturns.reading.text.dates import date_in_name
+from tickreturns.reading.text.delimited import DelimitedFile, opening_lines
+from tickreturns.reading.text.layout import Layout, by_header
+from tickreturns.reading.text.rows import Origin, Rows
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,14 +6,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.chunks import MISSING, Chunk, OtherSymbols, Quotes, SessionKey, Tally, Trades
+from tickreturns.feeds.common.chunks import (
+    MISSING,
+    Chunk,
+    OtherSymbols,
+    Quotes,
+    SessionKey,
+    Tally,
+    Trades,
+)
+from tickreturns.feeds.common.partners import QuoteCover
 from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.options import ReadOptions
-from tickreturns.feeds.partners import QuoteCover
 from tickreturns.feeds.tables import cells
 from tickreturns.feeds.tables.inputs import Table
 from tickreturns.feeds.tables.sessions import Sorter
-from tickreturns.feeds.text.rows import Ints, Rows
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.text.rows import Ints, Rows
 
 SIZE_DECIMALS = 9
 NO_SIZE = "trades given size 1, as the table has no size column"

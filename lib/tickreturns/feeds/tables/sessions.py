@@ -7,14 +7,14 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
-from tickreturns.feeds import partners
-from tickreturns.feeds.chunks import NEW_YORK, Market, SessionKey
-from tickreturns.feeds.days import DAY_NS, SECOND_NS, midnight_ns
-from tickreturns.feeds.options import ReadOptions
+from tickreturns.feeds.common import partners
+from tickreturns.feeds.common.chunks import NEW_YORK, Market, SessionKey
 from tickreturns.feeds.tables import cells
 from tickreturns.feeds.tables.inputs import Table
-from tickreturns.feeds.text.rows import Clock, Ints, Rows
-from tickreturns.feeds.text.stamps import EPOCH, StampReader
+from tickreturns.reading.days import DAY_NS, SECOND_NS, midnight_ns
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.text.rows import Clock, Ints, Rows
+from tickreturns.reading.text.stamps import EPOCH, StampReader
 
 _MINUTE_NS = 60 * SECOND_NS
 _DAYS = 1 << 16  # more than the days since 1970, for packing a symbol and a day into one number

@@ -1,0 +1,1 @@
+"""What every feed shares: its contract, and the chunks that it yields."""

@@ -1,0 +1,117 @@
+"""What a feed yields. All times, prices and sizes are integers.
+
+An integer price ``p`` with ``price_decimals`` d stands for p / 10**d. Trades and quotes state
+their decimals chunk by chunk, and the pipeline brings a session to the largest it has seen.
+
+A feed checks that time does not run backwards, since only it knows the line or byte.
+"""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tickreturns.errors import TickReturnsError
+from tickreturns.feeds.common.messages import MessageArray
+
+Market = Literal["us-equity", "all-hours"]
+NEW_YORK = "America/New_York"
+
+MISSING = 0  # a side of the quote that is empty
+UNCHANGED = -1  # a side of the quote that this row does not set
+
+
+class ContentError(TickReturnsError):
+    """A fault found after the feed, where the file is not known; ingest adds its name."""
+
+
+@dataclass(frozen=True)
+class SessionKey:
+    """One symbol on one local date. The pipeline normalizes the ticker."""
+
+    ticker: str
+    date: dt.date
+    timezone: str = NEW_YORK
+    market: Market = "us-equity"  # decides the default trading hours
+
+
+@dataclass(frozen=True)
+class Messages:
+    """Order-level messages in file order, for the book engine.
+
+    Book ``i`` keeps its orders from chunk to chunk. ``sessions[i]`` is the session that its
+    messages in this chunk belong to, so a feed that spans days cuts its chunks at midnight.
+    Pass the same tuple again while it holds, which spares the pipeline a look at each entry.
+    """
+
+    records: MessageArray
+    sessions: tuple[SessionKey, ...]
+    price_decimals: int
+    size_decimals: int = 0
+    # The file may omit orders (LOBSTER without its orderbook file). The pipeline then
+    # warns or refuses, by the share of unknown orders and of executions away from the quote.
+    partial: bool = False
+
+
+@dataclass(frozen=True)
+class Trades:
+    """Executions of one session in file order, of every kind and hour.
+
+    Give ``bid`` and ``ask`` when the data has the quote before each trade. Otherwise yield
+    all of a session's trades before the first of its Quotes, and the pipeline joins them.
+    """
+
+    session: SessionKey
+    time_ns: NDArray[np.int64]
+    price: NDArray[np.int64]
+    shares: NDArray[np.int64]
+    side: NDArray[np.int8]  # the aggressor: +1 buyer, -1 seller, 0 not in the data
+    kind: NDArray[np.uint8]
+    price_decimals: int
+    size_decimals: int = 0
+    bid: NDArray[np.int64] | None = None
+    ask: NDArray[np.int64] | None = None
+
+
+@dataclass(frozen=True)
+class Quotes:
+    """Best quotes of one session in time order; a side may be MISSING or UNCHANGED."""
+
+    session: SessionKey
+    time_ns: NDArray[np.int64]
+    bid: NDArray[np.int64]
+    ask: NDArray[np.int64]
+    price_decimals: int
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts to add to a session's account, or to the file's when ``session`` is None.
+
+    The pipeline counts the rows of every other chunk itself, so ``records`` is only for rows
+    that were read and not passed on. ``notices`` maps plain words to a count.
+    """
+
+    session: SessionKey | None
+    records: int = 0
+    notices: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class EarlyClose:
+    """The file itself says when the market closed, which overrides a later default."""
+
+    close_ns: int
+
+
+@dataclass(frozen=True)
+class OtherSymbols:
+    """Symbols that a feed skipped as not wanted; named when a wanted ticker is not found."""
+
+    symbols: Sequence[str]
+
+
+Chunk = Messages | Trades | Quotes | Tally | EarlyClose | OtherSymbols

@@ -1,0 +1,31 @@
+"""The contract between a file format and the pipeline."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from tickreturns.feeds.common.chunks import Chunk
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source
+
+
+def alone(source: Source, options: ReadOptions) -> tuple[Source, ...]:
+    """The default for formats that have no partner file."""
+    return (source,)
+
+
+@dataclass(frozen=True)
+class Feed:
+    """A file format. Its module exposes one of these as ``FEED``.
+
+    Attributes:
+        recognizes: Whether a file is in this format, by its name and ``source.head()``.
+            It does not raise on foreign content.
+        read: The job's content as chunks. Bad input raises ``source.error(...)``.
+        gather: The files read together with this one. Either file of a pair must give the
+            same tuple, so that the pair is one job. A missing partner raises.
+    """
+
+    recognizes: Callable[[Source, ReadOptions], bool]
+    read: Callable[[Job], Iterator[Chunk]]
+    gather: Callable[[Source, ReadOptions], tuple[Source, ...]] = alone

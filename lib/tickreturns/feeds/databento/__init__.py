@@ -1,0 +1,1 @@
+"""Databento's records, as DBN or as a table."""

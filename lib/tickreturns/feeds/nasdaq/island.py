@@ -1,0 +1,88 @@
+"""Island ITCH 1 and 2, the paper's own venue: fixed-width text, one message a line."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from tickreturns.feeds.common.chunks import Chunk, Messages, SessionKey, Tally
+from tickreturns.feeds.common.feed import Feed
+from tickreturns.feeds.common.messages import blank_messages
+from tickreturns.feeds.nasdaq import island_decoder as decoder
+from tickreturns.feeds.nasdaq import shared as nasdaq
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source
+from tickreturns.reading.text.lines import head_lines, line_blocks
+
+MAX_TITLE_LINES = 10
+_STARTS_LIKE_A_MESSAGE = re.compile(r"[ \d]{6}\d")
+_MESSAGE = re.compile(r"[ \d]{6}\d(\d?)(?:S[A-Z]\s*$|[ABEPX][ \d]{9})", re.IGNORECASE)
+_CAUSES = {
+    decoder.Fault.NOT_A_MESSAGE: "it does not start with a time of day and a type letter",
+    decoder.Fault.LENGTH: "its length does not fit its type, so it is truncated or corrupt",
+    decoder.Fault.NUMBER: "a reference, size or price is not a number",
+    decoder.Fault.LETTER: "its side is not B or S, its display not Y or S, or it has no symbol",
+    decoder.Fault.BACKWARDS: "time runs backwards",
+}
+
+
+def recognizes(source: Source, options: ReadOptions) -> bool:
+    """Whether the first line after any title is a message."""
+    return _first_message(source, options) is not None
+
+
+def _first_message(source: Source, options: ReadOptions) -> tuple[int, decoder.Layout] | None:
+    """The number of lines before the first message, and the version that it shows."""
+    titles = 0
+    for index, line in enumerate(head_lines(source.head(), options.encoding)):
+        if match := _MESSAGE.match(line):
+            return index, decoder.VERSION_2 if match[1] else decoder.VERSION_1
+        titles += bool(line.strip())
+        if titles > MAX_TITLE_LINES or _STARTS_LIKE_A_MESSAGE.match(line):
+            break
+    return None
+
+
+def read(job: Job) -> Iterator[Chunk]:
+    """Every symbol's messages: cancels and executions name none, so no order can be skipped."""
+    source = job.sources[0]
+    if (first := _first_message(source, job.options)) is None:
+        raise source.error("it does not start with an Island ITCH 1 or 2 message", line=1)
+    to_skip, layout = first
+    date = nasdaq.session_date(job)
+    state = decoder.new_state(layout)
+    books: dict[int, int] = {}
+    sessions: tuple[SessionKey, ...] = ()
+    titles = last_line = 0
+    for block in line_blocks(job.blocks(source), str(source), job.options.encoding):
+        *skipped, text = block.data.upper().split(b"\n", to_skip)
+        to_skip -= len(skipped)
+        titles += sum(bool(line.strip()) for line in skipped)
+        records = blank_messages(block.line_count - len(skipped))
+        symbols = np.zeros(len(records), np.int64)
+        lines, made, fault = decoder.decode(state, np.frombuffer(text, np.uint8), records, symbols)
+        last_line = block.first_line + len(skipped) + lines - 1
+        if fault:
+            shown = text.split(b"\n", lines + 1)[lines][:80].decode(errors="replace")
+            raise source.error(f"{_CAUSES[decoder.Fault(fault)]}: {shown!r}", line=last_line + 1)
+
+        named = np.flatnonzero(symbols)
+        distinct, which = np.unique(symbols[named], return_inverse=True)
+        if new := [symbol for symbol in distinct.tolist() if symbol not in books]:
+            books |= {symbol: book for book, symbol in enumerate(new, len(books))}
+            sessions += tuple(nasdaq.session_key(job, symbol, date) for symbol in new)
+        records["book"][named] = np.array([books[one] for one in distinct.tolist()], int)[which]
+        yield Messages(records[:made], sessions, layout.price_decimals)
+
+    notices = {
+        "title lines, skipped": titles,
+        "messages of an unknown type, skipped": int(state.counts[0]["unknown_type"]),
+    }
+    yield Tally(None, notices=notices)
+    times = enumerate(state.event_times.tolist())
+    events = {chr(code): time_ns for code, time_ns in times if time_ns >= 0}
+    yield from nasdaq.end_of_day(job, events, line=last_line)
+
+
+FEED = Feed(recognizes, read)

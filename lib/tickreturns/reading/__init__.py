@@ -1,0 +1,1 @@
+"""Bytes, compression, text, numbers and times. Nothing here knows a vendor."""

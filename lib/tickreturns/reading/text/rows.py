@@ -1,0 +1,245 @@
+"""A batch of cells that knows where it came from, and reads them as exact values."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from tickreturns.errors import TickReturnsError
+from tickreturns.reading.text import spelling
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Value = TypeVar("Value")
+
+MAX_DECIMALS = 18
+_SHOWN_CHARACTERS = 40
+_CELLS_FOR_MARK = 2_000
+
+
+@dataclass
+class Origin:
+    """What the batches of one file share."""
+
+    name: str
+    headers: Mapping[str, str]  # our name for a column -> what messages call it
+    numeric: frozenset[str]  # the columns that may hold numbers
+    decimal_mark: str | None = None  # None until a cell proves it
+    point_by_default: bool = False  # 1.234 is a fraction where commas separate the cells
+    unit: str = "line"
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Columns by our name for them: int64 or string arrays without nulls, or typed times."""
+
+    origin: Origin
+    columns: Mapping[str, pa.Array]
+    lines: range | Ints
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.columns
+
+    def where(self, keep: Flags) -> "Rows":
+        """The chosen rows, which keep their line numbers."""
+        return self if keep.all() else self.take(np.flatnonzero(keep))
+
+    def take(self, at: Ints) -> "Rows":
+        """The rows at these positions."""
+        positions = pa.array(at)
+        columns = {name: cells.take(positions) for name, cells in self.columns.items()}
+        lines = at + self.lines.start if isinstance(self.lines, range) else self.lines[at]
+        return replace(self, columns=columns, lines=lines)
+
+    def only(self, column: str, name: str) -> "Rows":
+        """One column, under another of our names."""
+        origin = replace(
+            self.origin, headers={name: self.origin.headers[column]}, numeric=frozenset([name])
+        )
+        return Rows(origin, {name: self.columns[column]}, self.lines)
+
+    def cell(self, row: int, column: str) -> str:
+        """One cell as text."""
+        return self.columns[column].slice(int(row), 1).cast(pa.string())[0].as_py() or ""
+
+    def place(self, row: int) -> str:
+        """The file and line of a row."""
+        return f"{self.origin.name}, {self.origin.unit} {self.lines[int(row)]}"
+
+    def error(self, row: int, column: str, cause: str) -> TickReturnsError:
+        """The error for one cell; `cause` continues the sentence "price 'x' ..."."""
+        cell = self.cell(row, column)
+        if "\ufffd" in cell:
+            cause = "is not UTF-8: save the file as UTF-8, or give --encoding"
+        shown = cell if len(cell) <= _SHOWN_CHARACTERS else f"{cell[:_SHOWN_CHARACTERS]}..."
+        header = self.origin.headers[column]
+        return TickReturnsError(f"{self.place(row)}: {header} {shown!r} {cause}")
+
+    def require(self, holds: Flags, column: str, cause: str) -> None:
+        """Refuse the first row where `holds` is false."""
+        if not holds.all():
+            raise self.error(int(holds.argmin()), column, cause)
+
+    def text(self, column: str) -> pa.Array:
+        """A column as strings, whatever its type."""
+        cells = self.columns[column]
+        return cells if pa.types.is_string(cells.type) else cells.cast(pa.string()).fill_null("")
+
+    def labels(
+        self, column: str, read: Callable[[str], Value], cells: pa.Array | None = None
+    ) -> tuple[NDArray[np.int32], list[Value]]:
+        """Each row's index into the distinct cells, and what `read` makes of each of those.
+
+        `read` gets the tidied cell and refuses it with a ValueError that states the cause.
+        `cells` stands in for the column when only a part of each cell is to be read.
+        """
+        encoded = (self.text(column) if cells is None else cells).dictionary_encode()
+        codes = encoded.indices.to_numpy()
+        values = []
+        for code, cell in enumerate(encoded.dictionary.to_pylist()):
+            try:
+                values.append(read(spelling.tidy(cell)))
+            except ValueError as cause:
+                raise self.error(int((codes == code).argmax()), column, str(cause)) from None
+        return codes, values
+
+    def coded(self, column: str, read: Callable[[str], int]) -> Ints:
+        """A column of few distinct words as the integers that `read` gives for them."""
+        codes, values = self.labels(column, read)
+        return np.array(values, np.int64)[codes]
+
+    def integers(
+        self, column: str, decimals: int = 0, *, rounded: bool = False, missing: int | None = None
+    ) -> Ints:
+        """A column times 10**decimals. Finer digits are refused unless `rounded`."""
+        cells = self.columns[column]
+        if pa.types.is_int64(cells.type):
+            return self._times_ten(column, cells.to_numpy(), decimals)
+        digits, places, absent = self._scan(column, optional=missing is not None)
+        values, exact = self._rescale(column, digits, places, decimals)
+        if not rounded:
+            cause = f"has more than {decimals} decimals" if decimals else "is not a whole number"
+            self.require(exact, column, cause)
+        values[absent] = missing or 0
+        return values
+
+    def decimals(
+        self, columns: Sequence[str], *, optional: Iterable[str] = (), round_at: int | None = None
+    ) -> tuple[list[Ints], int]:
+        """Columns as integers on one scale, and the fewest decimals that keep them exact.
+
+        A missing cell of an `optional` column is 0. Digits past `round_at` are rounded.
+        """
+        if all(pa.types.is_int64(self.columns[name].type) for name in columns):
+            return [self.columns[name].to_numpy() for name in columns], 0
+        from tickreturns.reading.text.decimals import shorten
+
+        numbers = {name: self._scan(name, name in optional)[:2] for name in columns}
+        scale = 0
+        for name, (digits, places) in numbers.items():
+            shorten(digits, places)
+            if round_at is None:
+                self.require(places <= MAX_DECIMALS, name, f"has over {MAX_DECIMALS} decimals")
+            scale = max(scale, int(places.max(initial=0)))
+        scale = scale if round_at is None else min(scale, round_at)
+        return [self._rescale(name, *numbers[name], scale)[0] for name in columns], scale
+
+    def _times_ten(self, column: str, values: Ints, decimals: int) -> Ints:
+        if not decimals:
+            return values
+        largest = (2**63 - 1) // 10**decimals
+        self.require((values <= largest) & (values >= -largest), column, "is too large")
+        return values * 10**decimals
+
+    def _rescale(self, column: str, digits: Ints, places: Ints, scale: int) -> tuple[Ints, Flags]:
+        from tickreturns.reading.text.decimals import rescale
+
+        values, fits, exact = rescale(digits, places, scale)
+        self.require(fits, column, f"is too large{f' to keep with {scale} decimals' * (scale > 0)}")
+        return values, exact
+
+    def _scan(self, column: str, optional: bool) -> tuple[Ints, Ints, Ints]:
+        """Digits, places, and the rows that are missing."""
+        mark = self.origin.decimal_mark or self._settle_mark()
+        cells = self.text(column)
+        digits, places, valid = _scan_cells(cells, mark)
+        odd = np.flatnonzero(~valid)
+        if not len(odd):
+            return digits, places, odd
+        encoded = cells.take(odd).dictionary_encode()
+        codes = encoded.indices.to_numpy()
+        plain = [spelling.plain_number(cell, mark) for cell in encoded.dictionary.to_pylist()]
+        second_try = _scan_cells(pa.array(plain, pa.string()), mark)
+        digits[odd], places[odd], valid[odd] = (part[codes] for part in second_try)
+        absent = odd[np.array([cell.lower() in spelling.MISSING_WORDS for cell in plain])[codes]]
+        valid[absent] = optional
+        if not valid.all():
+            row = int(valid.argmin())
+            cause = "is missing, where a number is needed" if row in absent else "is not a number"
+            if spelling.decimal_mark_of(cells[row].as_py()) not in (None, mark):
+                cause += f" with {mark!r} as the decimal mark (see --decimal-mark)"
+            raise self.error(row, column, cause)
+        return digits, places, absent
+
+    def _settle_mark(self) -> str:
+        doubtful = None
+        for column in (name for name in self.columns if name in self.origin.numeric):
+            cells = self.text(column)
+            marked = cells.filter(pc.match_substring_regex(cells, "[.,]")).unique()
+            for cell in marked[:_CELLS_FOR_MARK].to_pylist():
+                mark = spelling.decimal_mark_of(cell)
+                if mark not in (None, spelling.EITHER_MARK):
+                    self.origin.decimal_mark = mark
+                    return str(mark)
+                if mark and not (self.origin.point_by_default and "." in cell):
+                    doubtful = doubtful or (cells.index(cell).as_py(), column)
+        if doubtful:
+            cause = "may have a decimal mark or a thousands separator: give --decimal-mark"
+            raise self.error(*doubtful, cause)
+        return "."
+
+
+class Clock:
+    """Refuses a time earlier than the one before it, from batch to batch."""
+
+    def __init__(self, advice: str = "") -> None:
+        self.latest: int | None = None
+        self._advice = advice
+
+    def advance(self, rows: Rows, column: str, times: Ints) -> None:
+        """Check the next times, one for each of `rows`."""
+        if not len(times):
+            return
+        backwards = times[1:] < times[:-1]
+        if self.latest is not None and times[0] < self.latest:
+            at = 0
+        elif backwards.any():
+            at = int(backwards.argmax()) + 1
+        else:
+            self.latest = int(times[-1])
+            return
+        cause = f"is earlier than the one before it: time runs backwards{self._advice}"
+        raise rows.error(at, column, cause)
+
+
+def string_buffers(cells: pa.Array) -> tuple[NDArray[np.uint32], NDArray[np.uint8]]:
+    """Where each cell of a string array starts (and the last ends), and all their bytes."""
+    _, offsets, text = cells.buffers()
+    starts = np.frombuffer(offsets, np.uint32)[cells.offset : cells.offset + len(cells) + 1]
+    characters = np.frombuffer(text or b"", np.uint8)
+    starts.flags.writeable = characters.flags.writeable = False  # one compiled signature
+    return starts, characters
+
+
+def _scan_cells(cells: pa.Array, mark: str) -> tuple[Ints, Ints, Flags]:
+    # Imported late: files of whole numbers are read without loading the compiler.
+    from tickreturns.reading.text.decimals import scan
+
+    return scan(*string_buffers(cells), ord(mark))

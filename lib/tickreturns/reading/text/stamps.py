@@ -1,0 +1,149 @@
+"""Time stamps in a "time" column, with the help of a "date" column, as exact nanoseconds."""
+
+import datetime as dt
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tickreturns.reading.days import DAY_NS, SECOND_NS
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.text.dates import order_shown_by, parse_date
+from tickreturns.reading.text.rows import Ints, Rows
+from tickreturns.reading.text.spelling import looks_numeric
+
+EPOCH = dt.date(1970, 1, 1)
+# The span is narrow enough for the size of a number to tell its unit.
+_FIRST_DAY, _LAST_DAY = ((dt.date(year, 1, 1) - EPOCH).days for year in (1980, 2100))
+_OUT_OF_SPAN = "is not within the years 1980 to 2099"
+_UNIT_DECIMALS = {"s": 9, "ms": 6, "us": 3, "ns": 0}
+_STAMP = (
+    r"(?i)^\s*(?:(?P<day>.*?)[T\s_,-]+)?"
+    r"(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d):(?P<second>[0-5]\d)(?:[.,](?P<fraction>\d+))?"
+    r"\s*(?P<half>[AP]M)?\s*(?P<zone>Z|UTC|GMT|[-+][01]\d(?::?[0-5]\d)?)?\s*$"
+)
+
+
+class StampReader:
+    """Reads the stamps of one file, keeping to the unit and date order that it first shows."""
+
+    def __init__(self, options: ReadOptions, date: dt.date | None = None) -> None:
+        self._date = options.date or date  # for times of day without a date column
+        self._order = options.date_order
+        self._unit = options.time_unit
+
+    def read(self, rows: Rows) -> tuple[Ints, bool]:
+        """Nanoseconds since 1970, and whether they are UTC rather than a local clock's."""
+        cells = rows.columns["time"]
+        if cells.null_count:
+            rows.require(cells.is_valid().to_numpy(zero_copy_only=False), "time", "is missing")
+        if pa.types.is_timestamp(cells.type):
+            stamps, utc = _nanoseconds(rows), cells.type.tz is not None
+        elif pa.types.is_time(cells.type) or pa.types.is_duration(cells.type):
+            stamps, utc = self._on_its_date(rows, _nanoseconds(rows)), False
+        elif looks_numeric(rows.cell(0, "time")):
+            stamps, utc = self._from_numbers(rows)
+        else:
+            stamps, utc = self._from_iso(rows) or self._from_any_text(rows)
+        in_span = (stamps >= _FIRST_DAY * DAY_NS) & (stamps < _LAST_DAY * DAY_NS)
+        rows.require(in_span, "time", _OUT_OF_SPAN)
+        return stamps, utc
+
+    def _from_numbers(self, rows: Rows) -> tuple[Ints, bool]:
+        if self._unit is None:
+            first = int(rows.integers("time", rounded=True)[0])
+            for unit, decimals in _UNIT_DECIMALS.items():
+                if _FIRST_DAY <= first * 10**decimals // DAY_NS < _LAST_DAY:
+                    self._unit = unit
+            if self._unit is None:
+                cause = "is a number in an unknown unit: give --time-unit s, ms, us or ns"
+                raise rows.error(0, "time", cause)
+        stamps = rows.integers("time", _UNIT_DECIMALS[self._unit], rounded=True)
+        if stamps[0] < DAY_NS:
+            return self._on_its_date(rows, stamps), False
+        if "e" in rows.cell(0, "time").lower() and not (stamps % (1000 * SECOND_NS)).any():
+            raise rows.error(0, "time", "has lost its last digits, as a spreadsheet saves it")
+        return stamps, True
+
+    def _from_iso(self, rows: Rows) -> tuple[Ints, bool] | None:
+        """The quick way, for columns that are all ISO 8601 stamps or all times of day."""
+        cells = rows.text("time")
+        colon = rows.cell(0, "time").find(":")
+        of_day = colon in (1, 2)
+        if of_day:
+            day = pc.if_else(pc.equal(pc.find_substring(cells, ":"), 1), f"{EPOCH} 0", f"{EPOCH} ")
+            cells = pc.binary_join_element_wise(day, cells, "")
+        if (
+            pc.count_substring(pc.binary_slice(cells.view(pa.binary()), 0, 17), ":")
+            .to_numpy()
+            .min()
+            < 2
+        ):
+            return None  # ISO allows a stamp without seconds, which would merge a minute's orders
+        for zone in [None] if of_day else [None, "UTC"]:
+            with suppress(pa.ArrowInvalid):
+                cells[:1].cast(pa.timestamp("ns", zone))  # a failing cast is slow
+                stamps = cells.cast(pa.timestamp("ns", zone)).view(pa.int64()).to_numpy()
+                return self._on_its_date(rows, stamps) if of_day else stamps, zone is not None
+        return None
+
+    def _from_any_text(self, rows: Rows) -> tuple[Ints, bool]:
+        parts = pc.extract_regex(rows.text("time"), _STAMP)
+        cause = "is not a time with seconds, such as 2024-01-31 09:30:00.25 or 09:30:00.25"
+        rows.require(parts.is_valid().to_numpy(zero_copy_only=False), "time", cause)
+        hour, minute, second = (
+            parts.field(name).cast(pa.int64()).to_numpy() for name in ("hour", "minute", "second")
+        )
+        digits = pc.utf8_slice_codeunits(pc.utf8_rpad(parts.field("fraction"), 9, "0"), 0, 9)
+        codes, halves = rows.labels("time", str.upper, parts.field("half"))
+        half = np.array(halves)[codes]
+        hour = np.where(half == "", hour, hour % 12 + 12 * (half == "PM"))
+        clock = ((hour * 60 + minute) * 60 + second) * SECOND_NS + digits.cast(
+            pa.int64()
+        ).to_numpy()
+
+        days = parts.field("day")
+        if pc.binary_length(days).to_numpy().any():
+            stamps = self._midnights(rows, "time", days) + clock
+        else:
+            stamps = self._on_its_date(rows, clock)
+        zoned = pc.binary_length(parts.field("zone")).to_numpy() > 0
+        rows.require(zoned == zoned[0], "time", "mixes times with and without a UTC offset")
+        codes, offsets = rows.labels("time", _offset_ns, parts.field("zone"))
+        return stamps - np.array(offsets)[codes], bool(zoned[0])
+
+    def _on_its_date(self, rows: Rows, clock: Ints) -> Ints:
+        rows.require((clock >= 0) & (clock < DAY_NS), "time", "is not within a day")
+        if "date" in rows:
+            return self._midnights(rows, "date", rows.text("date")) + clock
+        if self._date is None:
+            raise rows.error(0, "time", "has no date, nor has the file's name: give --date")
+        return min(max((self._date - EPOCH).days, 0), _LAST_DAY) * DAY_NS + clock
+
+    def _midnights(self, rows: Rows, column: str, cells: pa.Array) -> Ints:
+        self._order = self._order or order_shown_by(cells.unique().to_pylist())
+        codes, days = rows.labels(column, self._day_number, cells)
+        return np.array(days, np.int64)[codes] * DAY_NS
+
+    def _day_number(self, cell: str) -> int:
+        day = (parse_date(cell, self._order) - EPOCH).days
+        if not _FIRST_DAY <= day < _LAST_DAY:
+            raise ValueError(_OUT_OF_SPAN)
+        return day
+
+
+def _nanoseconds(rows: Rows) -> Ints:
+    """A typed column's count of its own unit, in nanoseconds."""
+    cells = rows.columns["time"]
+    counts = cells.view(pa.int32() if cells.type.bit_width == 32 else pa.int64()).to_numpy()
+    factor = 10 ** _UNIT_DECIMALS[cells.type.unit]
+    rows.require(np.abs(counts) <= (2**63 - 1) // factor, "time", _OUT_OF_SPAN)
+    return counts.astype(np.int64) * factor
+
+
+def _offset_ns(zone: str) -> int:
+    if not zone.startswith(("-", "+")):
+        return 0
+    minutes = int(zone[1:3]) * 60 + int(zone[3:].lstrip(":") or 0)
+    return (-60 if zone[0] == "-" else 60) * minutes * SECOND_NS

@@ -1,0 +1,189 @@
+import doctest
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.orderbook.twin import Twin
+from tickreturns.errors import TickReturnsError
+from tickreturns.feeds.common.messages import (
+    ANY_BOOK,
+    BUY,
+    MESSAGE,
+    SELL,
+    Action,
+    blank_messages,
+    message,
+    messages,
+)
+from tickreturns.feeds.kinds import Kind
+from tickreturns.orderbook import engine as engine_module
+from tickreturns.orderbook import records
+from tickreturns.orderbook.engine import Engine
+from tickreturns.reading import limits
+
+BOOKS = 3
+COLUMNS = ["time_ns", "price", "shares", "side", "kind", "bid", "ask"]
+
+
+@pytest.fixture(autouse=True)
+def tiny_order_table(monkeypatch):
+    """So that collisions, wrap-around and growth all happen."""
+    monkeypatch.setattr(engine_module, "_FIRST_SLOTS", 4)
+    monkeypatch.setattr(
+        engine_module, "_room_for_orders", lambda slots: min(slots // 2, limits.MAX_LIVE_ORDERS)
+    )
+
+
+def assert_matches_twin(stream, chunk):
+    engine, twins = Engine(BOOKS), [Twin() for _ in range(BOOKS)]
+    found = [engine.apply(stream[at : at + chunk]) for at in range(0, len(stream) + 1, chunk)]
+    for row in stream.tolist():
+        fields = dict(zip(MESSAGE.names, row, strict=True))
+        twins[fields["book"]].apply(**fields)
+    counts = engine.take_counts()
+    for book, twin in enumerate(twins):
+        ours = [row for part in found for row in part[part["owner"] == book][COLUMNS].tolist()]
+        assert ours == twin.executions
+        assert engine.quote(book) == twin.quote
+        assert [engine.levels(side, book) for side in (BUY, SELL)] == [
+            twin.levels(side) for side in (BUY, SELL)
+        ]
+        assert counts[book].tolist() == [twin.counts[column] for column in range(records.COUNTS)]
+
+
+references = st.integers(0, 6) | st.sampled_from([-(2**63), 2**63 - 1])
+any_message = st.tuples(
+    st.integers(0, 10**6),
+    references,
+    references,
+    st.integers(-1, 8),
+    st.integers(-1, 5),
+    st.integers(0, BOOKS - 1),
+    st.sampled_from([*Action, *[Action.ADD] * 6, Action.EXECUTE]),
+    st.sampled_from([BUY, SELL, BUY, SELL, 0]),
+    st.sampled_from([Kind.VISIBLE, Kind.HIDDEN]),
+    st.booleans(),
+)
+
+
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+@given(st.lists(any_message, min_size=20, max_size=80), st.integers(1, 50))
+def test_any_stream_matches_the_plain_twin(rows, chunk):
+    assert_matches_twin(np.array(rows, MESSAGE), chunk)
+
+
+@pytest.mark.parametrize("prices", [30, 400, 10**9])
+def test_long_streams_with_deep_books_match_the_plain_twin(prices):
+    rng, count = np.random.default_rng(prices), 8_000
+    stream = blank_messages(count)
+    pool = rng.integers(-(2**63), 2**63, 300)
+    stream["order"], stream["link"] = rng.choice(pool, (2, count))
+    actions = [
+        Action.ADD,
+        Action.CANCEL,
+        Action.DELETE,
+        Action.REPLACE,
+        Action.EXECUTE,
+        Action.CLEAR,
+    ]
+    stream["action"] = rng.choice(actions, count, p=[0.4, 0.1, 0.15, 0.149, 0.2, 0.001])
+    stream["side"] = rng.choice([BUY, SELL], count)
+    stream["price"] = rng.integers(1, prices, count)
+    stream["shares"] = rng.integers(1, 9, count)
+    stream["book"] = rng.integers(0, BOOKS, count)
+    assert_matches_twin(stream, 777)
+
+
+def test_the_example_in_the_docstring_runs():
+    assert doctest.testmod(engine_module)[:2] == (0, 4)
+
+
+def quoted():
+    engine = Engine(2)
+    engine.apply(
+        messages(
+            message(Action.ADD, order=1, side=BUY, price=99, shares=100),
+            message(Action.ADD, order=2, side=SELL, price=101, shares=100),
+            message(Action.ADD, order=3, side=SELL, price=101, shares=50),
+        )
+    )
+    return engine
+
+
+def test_a_delete_after_a_partial_fill_removes_only_what_remains():
+    engine = quoted()
+    engine.apply(
+        messages(
+            message(Action.EXECUTE, order=2, shares=70), message(Action.DELETE, order=2, shares=100)
+        )
+    )
+    assert engine.levels(SELL) == [(101, 50)]
+
+
+def test_a_replace_keeps_the_side():
+    engine = quoted()
+    engine.apply(message(Action.REPLACE, order=2, link=9, price=100, shares=5))
+    assert engine.levels(SELL) == [(100, 5), (101, 50)]
+
+
+def test_a_fill_out_of_queue_order_is_the_buyers_and_carries_the_quote_before_it():
+    found = quoted().apply(message(Action.EXECUTE, order=3, shares=50))
+    assert found[COLUMNS].tolist() == [(0, 101, 50, BUY, Kind.VISIBLE, 99, 101)]
+
+
+def test_a_crossed_book_is_shown_and_counted():
+    engine = quoted()
+    engine.apply(message(Action.ADD, order=4, side=BUY, price=102, shares=1))
+    assert engine.quote() == (102, 101)
+    assert engine.take_counts()[0, records.CROSSED] == 1
+
+
+def test_an_unknown_order_is_counted_and_never_created():
+    engine = quoted()
+    engine.apply(message(Action.REPLACE, order=77, link=78, side=BUY, price=100, shares=1))
+    assert engine.quote() == (99, 101)
+    assert engine.take_counts()[0, records.UNKNOWN] == 1
+
+
+def test_a_message_without_a_book_finds_its_order():
+    engine = quoted()
+    found = engine.apply(
+        messages(
+            message(Action.ADD, book=1, order=8, side=BUY, price=7, shares=3),
+            message(Action.EXECUTE, book=ANY_BOOK, order=8, shares=1),
+            message(Action.EXECUTE, book=ANY_BOOK, order=9, shares=1),
+        )
+    )
+    assert found[["owner", "price"]].tolist() == [(1, 7)]
+    assert engine.take_counts()[:, records.UNKNOWN].tolist() == [0, 0, 1]
+
+
+def bids(count, prices):
+    stream = blank_messages(count)
+    stream["action"], stream["side"], stream["shares"] = Action.ADD, BUY, 1
+    stream["order"], stream["price"] = np.arange(count), prices
+    return stream
+
+
+def test_too_many_live_orders_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_LIVE_ORDERS", 1000)
+    Engine().apply(bids(1000, 5))
+    with pytest.raises(TickReturnsError, match=r"message 1,001 .* 1,000 live orders"):
+        Engine().apply(bids(2000, 5))
+
+
+def test_too_many_levels_are_refused():
+    count = 2 * limits.MAX_LEVELS_PER_SIDE + 2
+    with pytest.raises(TickReturnsError, match="price levels on one side"):
+        Engine().apply(bids(count, np.arange(count) + 1))
+
+
+def test_memory_does_not_grow_with_the_prices_that_were_once_used():
+    stream = np.repeat(bids(50_000, np.arange(50_000) + 1), 2)
+    stream["action"][1::2] = Action.DELETE
+    engine = Engine()
+    engine.apply(message(Action.ADD, order=-1, side=BUY, price=10**6, shares=1))
+    engine.apply(stream)
+    assert sum(array.nbytes for array in engine._state) < 10_000
