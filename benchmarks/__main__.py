@@ -11,7 +11,6 @@ import click
 from benchmarks.rows import Benchmark
 
 MODULES = ("ingest", "analysis")
-VERDICTS = {True: "met", False: "missed", None: ""}
 
 
 def _benchmarks() -> dict[str, Benchmark]:
@@ -39,13 +38,13 @@ BENCHMARKS = _benchmarks()
 def main(names: tuple[str, ...], keep: Path | None) -> None:
     """Make the inputs, measure, and print a Markdown table: all rows, or the named ones."""
     click.echo(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    click.echo("| work | measured | target | |\n|---|---|---|---|")
+    click.echo("| work | measured |\n|---|---|")
     with tempfile.TemporaryDirectory(prefix="tickreturns-bench-") as temporary:
         folder = (keep or Path(temporary)).absolute()
         folder.mkdir(parents=True, exist_ok=True)
         for name in names or BENCHMARKS:
             for row in BENCHMARKS[name](folder):
-                click.echo(f"| {row.work} | {row.measured} | {row.target} | {VERDICTS[row.met]} |")
+                click.echo(f"| {row.work} | {row.measured} |")
 
 
 main()

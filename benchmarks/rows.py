@@ -19,7 +19,7 @@ TICKRETURNS = (sys.executable, "-c", "from tickreturns.cli import main; main()")
 
 @dataclass(frozen=True)
 class Row:
-    """One piece of work, measured against its target."""
+    """One piece of work, and its figures."""
 
     work: str
     measured: str

@@ -15,6 +15,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = numba.njit  # its type stubs do not list _nrt
 
 
+def cached(function: Function, **options: bool) -> Function:
+    """Compile a function to run without the GIL, and keep the result on disk where possible."""
+    try:
+        return _njit(cache=True, nogil=True, **options)(function)
+    except RuntimeError:  # neither the installation nor the home folder can be written to
+        return _njit(nogil=True, **options)(function)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, to run without the GIL.
 
@@ -25,7 +33,7 @@ def kernel(function: Function) -> Function:
     folders = {Path(__file__).parent, Path(function.__code__.co_filename).parent}
     sources = sorted(path for folder in folders for path in folder.glob("*.py"))
     function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):08x}"
-    return _njit(cache=True, nogil=True, _nrt=False)(function)
+    return cached(function, _nrt=False)
 
 
 def helper(function: Function) -> Function:
