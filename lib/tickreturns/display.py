@@ -1,0 +1,67 @@
+"""How results show themselves: a short table in Jupyter, and short text elsewhere."""
+
+import html
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+MOST_ROWS = 20
+
+
+class Table(NamedTuple):
+    title: str
+    rows: Sequence[Sequence[object]]
+    header: Sequence[str] = ()
+
+
+class Shown:
+    """A mixin for classes that define ``_table``. A dataclass needs ``repr=False``."""
+
+    def _table(self) -> Table:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        title, header, rows = _cells(self._table())
+        lines = [header, *rows] if header else rows
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return "\n  ".join([title, *padded])
+
+    def _repr_html_(self) -> str:
+        title, header, rows = _cells(self._table())
+
+        def row(tag: str, cells: Sequence[str]) -> str:
+            inner = (f'<{tag} style="text-align:left">{html.escape(x)}</{tag}>' for x in cells)
+            return f"<tr>{''.join(inner)}</tr>"
+
+        head = f"<thead>{row('th', header)}</thead>" if header else ""
+        body = "".join(row("td", cells) for cells in rows)
+        # The classes keep MathJax off a ticker that holds a dollar sign.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><strong>{html.escape(title)}</strong>'
+            f"<table>{head}<tbody>{body}</tbody></table></div>"
+        )
+
+
+def plain(value: object, figures: int = 4) -> str:
+    """A value as one short line of text."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "undefined"
+    if isinstance(value, float):
+        return f"{value:.{figures}g}"
+    if isinstance(value, int) and not isinstance(value, bool):
+        return f"{value:,}"
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(value))
+
+
+def some(names: Sequence[str], most: int = 10) -> str:
+    """The first few of a list, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def _cells(table: Table) -> tuple[str, list[str], list[list[str]]]:
+    rows = [[plain(value) for value in row] for row in table.rows[:MOST_ROWS]]
+    if len(table.rows) > MOST_ROWS:
+        rows.append([f"and {len(table.rows) - MOST_ROWS:,} more", *[""] * (len(rows[0]) - 1)])
+    return plain(table.title), list(table.header), rows
