@@ -3,10 +3,19 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common.chunks import Chunk
 from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Source
+
+
+class NothingToRead(TickReturnsError):
+    """A sound file with nothing wanted in it, such as a vendor's empty day. It gets a note."""
+
+
+class OtherLayout(TickReturnsError):
+    """A known layout that is not read. It gets a note in a folder, and fails when named."""
 
 
 def alone(source: Source, options: ReadOptions) -> tuple[Source, ...]:

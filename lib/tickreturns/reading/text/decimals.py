@@ -4,8 +4,9 @@ A number is a pair (digits, places) that stands for digits / 10**places.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from tickreturns.reading.compiled import cached
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -16,7 +17,7 @@ _FLOAT_DIGITS = 15  # what a double always keeps; digits past these are conversi
 _ZERO, _PLUS, _MINUS, _SMALL_E, _CAPITAL_E = b"0+-eE"
 
 
-@njit(cache=True, nogil=True)
+@cached
 def scan(
     offsets: NDArray[np.uint32], text: NDArray[np.uint8], mark: int
 ) -> tuple[Ints, Ints, Flags]:
@@ -65,7 +66,7 @@ def scan(
     return all_digits, all_places, valid
 
 
-@njit(cache=True, nogil=True)
+@cached
 def rescale(digits: Ints, places: Ints, decimals: int) -> tuple[Ints, Flags, Flags]:
     """Each number times 10**decimals, to the nearest; whether it fits; whether it is exact."""
     values = np.zeros(len(digits), np.int64)
@@ -89,7 +90,7 @@ def rescale(digits: Ints, places: Ints, decimals: int) -> tuple[Ints, Flags, Fla
     return values, fits, exact
 
 
-@njit(cache=True, nogil=True)
+@cached
 def shorten(digits: Ints, places: Ints) -> None:
     """In place, drop float noise and trailing zeros: 0.30000000000000004 becomes 0.3."""
     for row in range(len(digits)):

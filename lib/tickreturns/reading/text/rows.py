@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +19,9 @@ Value = TypeVar("Value")
 MAX_DECIMALS = 18
 _SHOWN_CHARACTERS = 40
 _CELLS_FOR_MARK = 2_000
+_FLOAT_DECIMALS = 9
+_FLOAT_SAMPLE = 64
+_FLOAT_NOISE = 4e-16  # relative, and under half a unit of the 15th digit
 
 
 @dataclass
@@ -35,7 +38,10 @@ class Origin:
 
 @dataclass(frozen=True)
 class Rows:
-    """Columns by our name for them: int64 or string arrays without nulls, or typed times."""
+    """Columns by our name for them: int64 or strings without nulls, floats, or typed times.
+
+    Strings may be dictionary-encoded.
+    """
 
     origin: Origin
     columns: Mapping[str, pa.Array]
@@ -89,8 +95,7 @@ class Rows:
 
     def text(self, column: str) -> pa.Array:
         """A column as strings, whatever its type."""
-        cells = self.columns[column]
-        return cells if pa.types.is_string(cells.type) else cells.cast(pa.string()).fill_null("")
+        return _text(self.columns[column])
 
     def labels(
         self, column: str, read: Callable[[str], Value], cells: pa.Array | None = None
@@ -100,20 +105,21 @@ class Rows:
         `read` gets the tidied cell and refuses it with a ValueError that states the cause.
         `cells` stands in for the column when only a part of each cell is to be read.
         """
-        encoded = (self.text(column) if cells is None else cells).dictionary_encode()
-        codes = encoded.indices.to_numpy()
+        codes, distinct = _encoded(self.columns[column] if cells is None else cells)
         values = []
-        for code, cell in enumerate(encoded.dictionary.to_pylist()):
+        for code, cell in enumerate(distinct):
             try:
                 values.append(read(spelling.tidy(cell)))
             except ValueError as cause:
                 raise self.error(int((codes == code).argmax()), column, str(cause)) from None
         return codes, values
 
-    def coded(self, column: str, read: Callable[[str], int]) -> Ints:
+    def coded(
+        self, column: str, read: Callable[[str], int], dtype: type = np.int64
+    ) -> NDArray[Any]:
         """A column of few distinct words as the integers that `read` gives for them."""
         codes, values = self.labels(column, read)
-        return np.array(values, np.int64)[codes]
+        return np.array(values, dtype).take(codes)
 
     def integers(
         self, column: str, decimals: int = 0, *, rounded: bool = False, missing: int | None = None
@@ -139,6 +145,8 @@ class Rows:
         """
         if all(pa.types.is_int64(self.columns[name].type) for name in columns):
             return [self.columns[name].to_numpy() for name in columns], 0
+        if plain := _plain_floats([self.columns[name] for name in columns]):
+            return plain
         from tickreturns.reading.text.decimals import shorten
 
         numbers = {name: self._scan(name, name in optional)[:2] for name in columns}
@@ -236,6 +244,48 @@ def string_buffers(cells: pa.Array) -> tuple[NDArray[np.uint32], NDArray[np.uint
     characters = np.frombuffer(text or b"", np.uint8)
     starts.flags.writeable = characters.flags.writeable = False  # one compiled signature
     return starts, characters
+
+
+def _text(cells: pa.Array) -> pa.Array:
+    """A float becomes the shortest decimal that gives it back."""
+    return cells if pa.types.is_string(cells.type) else cells.cast(pa.string()).fill_null("")
+
+
+def _encoded(cells: pa.Array) -> tuple[NDArray[np.int32], list[str]]:
+    """Each cell's index into the distinct cells that occur."""
+    if pa.types.is_dictionary(cells.type):
+        used = cells.indices.dictionary_encode()
+        distinct = cells.dictionary.take(used.dictionary)
+    else:
+        used = (cells if pa.types.is_int64(cells.type) else _text(cells)).dictionary_encode()
+        distinct = used.dictionary
+    return used.indices.to_numpy(), _text(distinct).to_pylist()
+
+
+def _plain_floats(columns: Sequence[pa.Array]) -> tuple[list[Ints], int] | None:
+    """The quick way for doubles that all stand for short decimals: no text is made."""
+    if any(cells.type != pa.float64() or cells.null_count for cells in columns):
+        return None
+    floats = [cells.to_numpy() for cells in columns]
+    sample = np.concatenate([values[:_FLOAT_SAMPLE] for values in floats])
+    for decimals in range(_FLOAT_DECIMALS + 1):
+        if _scaled(sample, decimals) is not None:
+            scaled = [one for values in floats if (one := _scaled(values, decimals)) is not None]
+            if len(scaled) == len(floats):
+                return scaled, decimals
+    return None
+
+
+def _scaled(values: NDArray[np.float64], decimals: int) -> Ints | None:
+    factor = 10.0**decimals
+    if not -1e15 / factor < values.min(initial=0) <= values.max(initial=0) < 1e15 / factor:
+        return None
+    whole = values * factor
+    np.rint(whole, out=whole)
+    back = whole / factor
+    if (back == values).all() or (np.abs(back - values) <= _FLOAT_NOISE * np.abs(values)).all():
+        return whole.astype(np.int64)
+    return None
 
 
 def _scan_cells(cells: pa.Array, mark: str) -> tuple[Ints, Ints, Flags]:
