@@ -1,13 +1,19 @@
 """Executions joined into signed market orders."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tickreturns.errors import TickReturnsError
+from tickreturns.executions.hours import ALL_HOURS, trading_ranges
+from tickreturns.executions.merging import merge
 from tickreturns.executions.session import Session, SessionInfo
-from tickreturns.feeds.kinds import Kind
+from tickreturns.reading.days import midnight_ns
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,8 @@ class MarketOrders:
         ask: The best ask just before the first execution.
         inferred: How many of the signs were inferred from prices.
         dropped: Orders left out for want of a usable quote, by reason.
+        breaks: Each i such that no tick return runs from order i - 1 to order i, since a halt,
+            an auction, a closure or a long silence lies between them.
     """
 
     info: SessionInfo
@@ -33,12 +41,39 @@ class MarketOrders:
     ask: NDArray[np.int64]
     inferred: int
     dropped: dict[str, int]
+    breaks: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp))
 
     def __len__(self) -> int:
         return len(self.time_ns)
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per order: ``time``, ``sign``, ``shares``, ``bid``, ``ask``, ``mid``, ``stretch``.
 
-def market_orders(session: Session, *, hidden: bool = False, merge_ns: int = 1) -> MarketOrders:
+        Times carry the market's zone, and prices are floats in currency units; equal mids are
+        equal floats. ``stretch`` counts the breaks so far: tick returns stay within one.
+        """
+        import pandas as pd
+
+        info = self.info
+        utc = pd.to_datetime(self.time_ns + midnight_ns(info.date, info.timezone), utc=True)
+        unit = 10.0**info.price_decimals
+        shares = self.shares / 10.0**info.size_decimals if info.size_decimals else self.shares
+        return pd.DataFrame(
+            {
+                "time": utc.tz_convert(info.timezone),
+                "sign": self.sign.astype(np.int64),
+                "shares": shares,
+                "bid": self.bid / unit,
+                "ask": self.ask / unit,
+                "mid": (self.bid + self.ask) / (2 * unit),
+                "stretch": np.searchsorted(self.breaks, np.arange(len(self)), "right"),
+            }
+        )
+
+
+def market_orders(
+    session: Session, *, hidden: bool = False, merge_ns: int = 1, hours: str | None = None
+) -> MarketOrders:
     """Join a session's executions into market orders.
 
     An execution joins the previous order when it has the same time stamp and no other side.
@@ -49,50 +84,31 @@ def market_orders(session: Session, *, hidden: bool = False, merge_ns: int = 1) 
         session: A session from :meth:`Store.read`.
         hidden: Whether executions of hidden orders count as well as visible ones.
         merge_ns: Stamps are cut to this many nanoseconds before they are compared.
+        hours: Narrows the session's trading hours, as "10:00-16:00", as several ranges with
+            commas between them, or across midnight as "17:00-16:00".
     """
     if merge_ns < 1:
         raise TickReturnsError(f"merge_ns must be at least 1, not {merge_ns}")
     info = session.info
-    counts = session.kind == Kind.VISIBLE
-    if hidden:
-        counts |= session.kind == Kind.HIDDEN
-    counts &= (session.time_ns >= info.open_ns) & (session.time_ns < info.close_ns)
-    rows = np.flatnonzero(counts)
-
-    side = session.side[rows]
-    first = _first_executions(session.time_ns[rows] // merge_ns, side)
-    bid, ask = session.bid[rows[first]], session.ask[rows[first]]
-    sign = np.sign(np.add.reduceat(side.astype(np.int64), first))
+    ranges = None if hours is None else trading_ranges(ALL_HOURS, info.date, hours, info.timezone)
+    merged = merge(session, hidden=hidden, merge_ns=merge_ns, hours=ranges)
+    rows, first, usable = merged.rows, merged.first, merged.usable
+    sign = np.sign(np.add.reduceat(session.side[rows].astype(np.int64), first))
     unsided = sign == 0
     if unsided.any():
-        sign = np.where(unsided, _inferred_signs(session.price[rows], first, bid, ask), sign)
-
-    quoted = (bid > 0) & (ask > 0)
-    usable = quoted & (bid <= ask)
-    dropped = {
-        "missing or one-sided quote": int((~quoted).sum()),
-        "crossed quote": int((quoted & ~usable).sum()),
-    }
+        inferred = _inferred_signs(session.price[rows], first, merged.bid, merged.ask)
+        sign = np.where(unsided, inferred, sign)
     return MarketOrders(
         info=info,
-        time_ns=session.time_ns[rows[first]][usable],
+        time_ns=merged.time_ns[usable],
         sign=sign[usable].astype(np.int8),
         shares=np.add.reduceat(session.shares[rows], first)[usable],
-        bid=bid[usable],
-        ask=ask[usable],
+        bid=merged.bid[usable],
+        ask=merged.ask[usable],
         inferred=int((unsided & usable).sum()),
-        dropped={reason: count for reason, count in dropped.items() if count},
+        dropped=merged.dropped,
+        breaks=merged.usable_breaks(),
     )
-
-
-def _first_executions(stamp: NDArray[np.int64], side: NDArray[np.int8]) -> NDArray[np.intp]:
-    starts = np.ones(len(stamp), dtype=bool)
-    starts[1:] = stamp[1:] != stamp[:-1]
-    # Compare sided executions alone, so that an unsided one cannot bridge a buy and a sell.
-    sided = np.flatnonzero(side)
-    earlier, later = sided[:-1], sided[1:]
-    starts[later[(stamp[earlier] == stamp[later]) & (side[earlier] != side[later])]] = True
-    return np.flatnonzero(starts)
 
 
 def _inferred_signs(

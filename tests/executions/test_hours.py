@@ -43,7 +43,7 @@ def test_an_override_holds_on_half_days_too(text, seconds):
     assert trading_hours("us-equity", HALF_DAY, text) == tuple(s * SECOND for s in seconds)
 
 
-@pytest.mark.parametrize("text", ["", "9-16", "16:00-09:30", "09:30-25:00", "09:60-16:00"])
+@pytest.mark.parametrize("text", ["", "9-16", "16:00-16:00", "09:30-25:00", "09:60-16:00"])
 def test_unreadable_hours_are_refused(text):
     with pytest.raises(TickReturnsError, match="09:30-16:00"):
         trading_hours("us-equity", MONDAY, text)

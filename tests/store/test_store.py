@@ -86,10 +86,10 @@ def test_a_different_session_is_refused_unless_it_is_to_replace():
 
 def test_another_format_version_is_neither_read_nor_overwritten(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(parquet, "FORMAT_VERSION", 2)
+        patch.setattr(parquet, "FORMAT_VERSION", 3)
         Store().write(session())
     for attempt in (lambda: Store().sessions("IBM"), lambda: Store().write(session())):
-        with pytest.raises(TickReturnsError, match="store format 2"):
+        with pytest.raises(TickReturnsError, match="store format 3"):
             attempt()
 
 

@@ -1,11 +1,12 @@
 """Counting what becomes of executions."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tickreturns.executions.hours import Ranges, within
 from tickreturns.executions.session import Account
 from tickreturns.feeds.kinds import Kind
 
@@ -25,31 +26,30 @@ REASONS = {
 def account_of(
     time_ns: NDArray[np.int64],
     kind: NDArray[np.uint8],
-    hours: tuple[int, int],
+    hours: Ranges,
     records: int,
     notices: Mapping[str, int],
 ) -> Account:
     """A session's account. An execution is dropped for its kind first, then for its time."""
-    kinds = np.bincount(kind, minlength=len(Kind)).tolist()
-    in_hours = (hours[0] <= time_ns) & (time_ns < hours[1])
-    kept = int(np.count_nonzero(in_hours & (kind == Kind.VISIBLE.value)))
-    dropped = {reason: kinds[which] for which, reason in REASONS.items()}
-    dropped[OUT_OF_HOURS] = kinds[Kind.VISIBLE] - kept
+    visible = kind == Kind.VISIBLE.value
+    others = np.bincount(kind[~visible]).tolist()
+    kept = int(np.count_nonzero(within(time_ns, hours) & visible))
+    dropped = {REASONS[Kind(which)]: count for which, count in enumerate(others) if count}
+    dropped[OUT_OF_HOURS] = len(kind) - sum(others) - kept
     return Account(records, len(kind), kept, _nonzero(dropped), _nonzero(notices))
 
 
 def total(accounts: Iterable[Account]) -> Account:
     """The sum of several accounts."""
-    records = executions = kept = 0
-    dropped: Counter[str] = Counter()
-    notices: Counter[str] = Counter()
+    sums: dict[str, Any] = vars(Account(0, 0, 0, {}, {}))
     for account in accounts:
-        records += account.records
-        executions += account.executions
-        kept += account.kept
-        dropped.update(account.dropped)
-        notices.update(account.notices)
-    return Account(records, executions, kept, dict(dropped), dict(notices))
+        for name, value in vars(account).items():
+            if isinstance(value, dict):
+                for reason, count in value.items():
+                    sums[name][reason] = sums[name].get(reason, 0) + count
+            else:
+                sums[name] += value
+    return Account(**sums)
 
 
 def _nonzero(counts: Mapping[str, int]) -> dict[str, int]:

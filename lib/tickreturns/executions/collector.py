@@ -3,7 +3,8 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,13 +14,13 @@ from numpy.typing import NDArray
 from tickreturns import tickers
 from tickreturns.executions.account import account_of
 from tickreturns.executions.decimals import rescaled
-from tickreturns.executions.hours import trading_hours
+from tickreturns.executions.hours import ALL_HOURS, Ranges, closures, trading_hours, trading_ranges
 from tickreturns.executions.join import JOINED, SIDES, Join
-from tickreturns.executions.session import Session, SessionInfo
+from tickreturns.executions.session import Flag, Session, SessionInfo
 from tickreturns.executions.spool import Spool
 from tickreturns.feeds.common import chunks
 from tickreturns.feeds.common.chunks import SessionKey
-from tickreturns.feeds.kinds import Kind
+from tickreturns.feeds.kinds import BREAK_MARK, Kind
 from tickreturns.orderbook import records
 from tickreturns.orderbook.records import EXECUTION, Records
 from tickreturns.reading.options import ReadOptions
@@ -40,6 +41,8 @@ class _Draft:
     notices: Counter[str] = field(default_factory=Counter)
     needs_quotes: bool = False
     join: Join | None = None
+    flags: dict[str, Flag] = field(default_factory=dict)
+    breaks: set[int] = field(default_factory=set)
 
 
 class Collector:
@@ -47,12 +50,16 @@ class Collector:
 
     Attributes:
         notices: Counts that belong to the file rather than to one session.
+        census: The feed's counts of the whole file.
+        notes: What the feed says of the file.
         other_symbols: Symbols that were seen and not asked for.
         partial: Whether the books were rebuilt from a file that may omit orders.
     """
 
     def __init__(self, options: ReadOptions, scratch: Path | None = None) -> None:
         self.notices: Counter[str] = Counter()
+        self.census: Counter[str] = Counter()
+        self.notes: list[chunks.Note] = []
         self.other_symbols: set[str] = set()
         self.partial = False
         self._options = options
@@ -65,6 +72,8 @@ class Collector:
         self._book_owners: NDArray[np.int32] = np.empty(0, np.int32)
         self._broken_matches: set[int] = set()
         self._early_close: int | None = None
+        self._flags: dict[str, Flag] = {}  # these two hold for every session
+        self._breaks: set[int] = set()
 
     @property
     def tickers(self) -> set[str]:
@@ -80,9 +89,14 @@ class Collector:
                 self._early_close = chunk.close_ns
             case chunks.OtherSymbols():
                 self.other_symbols.update(chunk.symbols)
-            case _ if chunk.session is None:
+            case chunks.Note():
+                self.notes.append(chunk)
+            case chunks.Doubt() | chunks.Break():
+                self._add_remark(chunk)
+            case chunks.Tally(session=None):
                 self.notices.update(chunk.notices)
-            case _:
+                self.census.update(chunk.census)
+            case _ if chunk.session:
                 self._add_to_session(self._owner(chunk.session), chunk)
 
     def sessions(self, format: str, sources: Mapping[str, str]) -> Iterator[Session]:
@@ -110,6 +124,18 @@ class Collector:
             self._drafts.append(_Draft(key, ticker))
         return owner
 
+    def _add_remark(self, chunk: chunks.Doubt | chunks.Break) -> None:
+        flags, breaks = self._flags, self._breaks
+        if chunk.session is not None:
+            if (owner := self._owner(chunk.session)) == _UNWANTED:
+                return
+            flags, breaks = self._drafts[owner].flags, self._drafts[owner].breaks
+        if isinstance(chunk, chunks.Break):
+            breaks.add(int(chunk.time_ns))
+        else:
+            words = chunk.name, chunk.finding, chunk.cause, chunk.remedy
+            flags[chunk.name] = Flag(*words, grave=bool(chunk.grave))
+
     def _add_messages(self, chunk: chunks.Messages) -> None:
         if self._engine is None:
             from tickreturns.orderbook.engine import Engine  # numba is slow to import
@@ -127,6 +153,10 @@ class Collector:
         rows["price_decimals"] = chunk.price_decimals
         rows["size_decimals"] = chunk.size_decimals
         wanted = rows["owner"] != _UNWANTED
+        if (marks := rows["kind"] == BREAK_MARK).any():
+            for owner, time_ns in rows[["owner", "time_ns"]][marks & wanted].tolist():
+                self._drafts[owner].breaks.add(time_ns)
+            wanted &= ~marks
         self._executions.add(rows if wanted.all() else rows[wanted])
 
     def _assign_books(self, sessions: tuple[SessionKey, ...]) -> None:
@@ -171,19 +201,24 @@ class Collector:
         for name in EXECUTION.names or ():
             if (column := getattr(trades, name, None)) is not None:
                 rows[name] = column
+        if self._options.maker_side:
+            rows["side"] *= -1
         self._executions.add(rows)
 
     def _add_quotes(self, owner: int, quotes: chunks.Quotes) -> None:
         draft = self._drafts[owner]
         draft.records += len(quotes.time_ns)
+        if shift := self._options.quote_shift_ns:
+            quotes = replace(quotes, time_ns=quotes.time_ns + shift)
         draft.join = draft.join or Join(owner, self._executions.pieces(owner))
         self._joined.add(draft.join.advance(quotes))
 
-    def _hours(self, key: SessionKey) -> tuple[int, int]:
-        open_ns, close_ns = trading_hours(key.market, key.date, self._options.hours, key.timezone)
+    def _hours(self, key: SessionKey) -> Ranges:
+        hours = trading_ranges(key.market, key.date, self._options.hours, key.timezone)
+        open_ns, close_ns = hours[0]
         if self._options.hours is None and open_ns < (self._early_close or 0) < close_ns:
-            return open_ns, self._early_close or close_ns
-        return open_ns, close_ns
+            return ((open_ns, self._early_close or close_ns),)
+        return hours
 
     def _session(
         self, owner: int, format: str, sources: dict[str, str], broken: NDArray[np.int64]
@@ -196,7 +231,14 @@ class Collector:
         time_ns, kind = rows["time_ns"].copy(), rows["kind"].copy()
         if len(broken):
             kind[np.isin(rows["match"], broken)] = Kind.BROKEN
-        hours = self._hours(draft.key)
+        key = draft.key
+        if (shift := self._options.quote_shift_ns) < 0:
+            # The quotes of the day's last moments were filed under the next day.
+            day_ns = trading_hours(ALL_HOURS, key.date, None, key.timezone)[1]
+            for side in SIDES:
+                prices[side][time_ns > day_ns + shift] = chunks.MISSING
+        hours = self._hours(key)
+        breaks = {*draft.breaks, *self._breaks, *closures(key.market, key.date, key.timezone)}
         info = SessionInfo(
             ticker=draft.ticker,
             date=draft.key.date,
@@ -205,9 +247,13 @@ class Collector:
             price_decimals=price_decimals,
             size_decimals=size_decimals,
             timezone=draft.key.timezone,
-            open_ns=hours[0],
-            close_ns=hours[1],
+            open_ns=hours[0][0],
+            close_ns=hours[-1][1],
             account=account_of(time_ns, kind, hours, draft.records, draft.notices),
+            flags=tuple((self._flags | draft.flags).values()),
+            closed=tuple((earlier[1], later[0]) for earlier, later in pairwise(hours)),
+            breaks=tuple(sorted(breaks)),
+            venue=key.venue,
         )
         shares = rescaled(rows["shares"], rows["size_decimals"], size_decimals)
         return Session(info, time_ns, shares=shares, side=rows["side"].copy(), kind=kind, **prices)

@@ -1,12 +1,34 @@
 """One ticker on one date: the unit that the store keeps and the analysis reads."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 SIMULATED = "simulated"
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A reason to doubt a session's data.
+
+    Attributes:
+        name: A stable key for this kind of doubt, such as "outside-quote".
+        finding: What was measured, as a sentence.
+        cause: What most likely lies behind it.
+        remedy: What to do about it.
+        grave: Whether it makes the verdicts meaningless.
+    """
+
+    name: str
+    finding: str
+    cause: str
+    remedy: str
+    grave: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.finding} {self.cause} {self.remedy}"
 
 
 @dataclass(frozen=True)
@@ -19,6 +41,9 @@ class Account:
         kept: Executions that are visible and within trading hours.
         dropped: The others, by reason. They are stored, but the analysis leaves them out.
         notices: Other counted events, such as unknown orders and crossed books.
+        market_orders: The orders that the kept executions make, and that reach the analysis.
+        moves: How many of their tick returns are not zero.
+        lost: The other orders, which met no usable quote, by reason.
     """
 
     records: int
@@ -26,6 +51,10 @@ class Account:
     kept: int
     dropped: dict[str, int]
     notices: dict[str, int]
+    # The store measures these from the rows, so they take no part in a comparison.
+    market_orders: int = field(default=0, compare=False)
+    moves: int = field(default=0, compare=False)
+    lost: dict[str, int] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -43,6 +72,10 @@ class SessionInfo:
         open_ns: The first nanosecond of trading hours.
         close_ns: The first nanosecond after them.
         account: What was read, kept and dropped.
+        flags: The reasons to doubt the data; none for sound data.
+        closed: The ranges between the open and the close that lie outside trading hours.
+        breaks: An instant within each halt or closure that the feed gave.
+        venue: The exchange, where the data names one.
     """
 
     ticker: str
@@ -55,6 +88,20 @@ class SessionInfo:
     open_ns: int
     close_ns: int
     account: Account
+    flags: tuple[Flag, ...] = field(default=(), compare=False)
+    closed: tuple[tuple[int, int], ...] = ()
+    breaks: tuple[int, ...] = ()
+    venue: str = ""
+
+    @property
+    def hours(self) -> tuple[tuple[int, int], ...]:
+        """The ranges of trading hours, each as its first nanosecond and the first after it."""
+        ranges, start = [], self.open_ns
+        for shut, reopened in self.closed:
+            if start <= reopened and shut <= self.close_ns:
+                ranges += [(start, shut)] if start < shut else []
+                start = reopened
+        return (*ranges, (start, self.close_ns))
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,9 @@
 
 from enum import IntEnum
 
+# In the engine's output, the kind of a row that is no execution: it marks a break in its book.
+BREAK_MARK = 255
+
 
 class Kind(IntEnum):
     """What sort of trade an execution is. The numbers are part of the store's format."""

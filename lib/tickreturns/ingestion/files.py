@@ -32,6 +32,9 @@ def ingest(
     time_unit: str | None = None,
     encoding: str | None = None,
     rebuild: bool = False,
+    exchange: str | None = None,
+    maker_side: bool = False,
+    shift_quotes: float = 0,
     replace: bool = False,
     store: Store | None = None,
     workers: int | None = None,
@@ -51,13 +54,17 @@ def ingest(
         date: The session's date, when neither the file nor its name gives it.
         partner: The orderbook or quote file that goes with a single path.
         timezone: The market's time zone, such as "Europe/Berlin".
-        hours: The trading hours, as "09:30-16:00" or "all".
+        hours: The trading hours, as "09:30-16:00", "09:30-11:30,13:00-15:00",
+            "17:00-16:00" or "all".
         columns: For a table, its header for each of our columns: ``{"time": "ts"}``.
         date_order: "ymd", "mdy" or "dmy", for dates such as 01/02/2024.
         decimal_mark: "." or ",".
         time_unit: "s", "ms", "us" or "ns", for times given as plain numbers.
         encoding: The text encoding, when it is not UTF-8 or UTF-16.
         rebuild: Rebuild LOBSTER's book from its messages, even if the orderbook file is there.
+        exchange: Keep the trades and quotes of this exchange alone, such as "N" in TAQ.
+        maker_side: The table's side is that of the resting order, not the aggressor's.
+        shift_quotes: Seconds to add to the stamps of the quotes, where their clock is off.
         replace: Overwrite stored sessions that differ, instead of refusing the file.
         store: The store to fill; ``Store()`` by default.
         workers: How many files to read at once; one per core by default.
@@ -83,6 +90,9 @@ def ingest(
         time_unit=time_unit,
         encoding=encoding,
         rebuild=rebuild,
+        exchange=exchange,
+        maker_side=maker_side,
+        shift_quotes=shift_quotes,
     )
     root = (store or Store()).root
     found = discover([paths] if isinstance(paths, str | os.PathLike) else paths, options, root)

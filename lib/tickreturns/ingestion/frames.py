@@ -26,6 +26,9 @@ def ingest_frame(
     columns: Mapping[str, str] | None = None,
     date_order: str | None = None,
     time_unit: str | None = None,
+    exchange: str | None = None,
+    maker_side: bool = False,
+    shift_quotes: float = 0,
     replace: bool = False,
     store: Store | None = None,
     quiet: bool = False,
@@ -51,6 +54,9 @@ def ingest_frame(
         columns=columns,
         date_order=date_order,
         time_unit=time_unit,
+        exchange=exchange,
+        maker_side=maker_side,
+        shift_quotes=shift_quotes,
     )
 
     def checksums() -> dict[str, str]:

@@ -75,8 +75,9 @@ def store_chunks(
         except ContentError as error:
             raise TickReturnsError(f"{name}: {error}") from None
         done = writing.commit(replace=replace)
-        notes = screen.notes()
-        if not (done.stored or done.unchanged or collector.other_symbols):
+        notes = [note.text for note in collector.notes] + screen.notes()
+        excused = collector.other_symbols or any(note.empty for note in collector.notes)
+        if not (done.stored or done.unchanged or excused):
             raise TickReturnsError(f"{name}: {'; '.join(notes) or 'it holds no executions'}")
         if +collector.notices:
             notes.append(counted(+collector.notices))
@@ -85,6 +86,7 @@ def store_chunks(
             stored=[footer.info for footer in done.stored],
             unchanged=[footer.info for footer in done.unchanged],
             notes=notes,
+            census=dict(collector.census),
             seen=collector.tickers,
             other_symbols=sorted(collector.other_symbols),
         )

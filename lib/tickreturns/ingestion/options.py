@@ -3,13 +3,15 @@
 import codecs
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from tickreturns import tickers as ticker_names
 from tickreturns.errors import TickReturnsError
-from tickreturns.executions.hours import ALL_HOURS, trading_hours
+from tickreturns.executions.hours import parse_hours
 from tickreturns.feeds.registry import FORMATS
+from tickreturns.reading.days import DAY_NS, SECOND_NS
 from tickreturns.reading.options import DATE_ORDERS, DECIMAL_MARKS, TIME_UNITS, ReadOptions
 
 
@@ -27,9 +29,13 @@ def read_options(
     time_unit: str | None = None,
     encoding: str | None = None,
     rebuild: bool = False,
+    exchange: str | None = None,
+    maker_side: bool = False,
+    shift_quotes: float = 0,
 ) -> ReadOptions:
     """The options in the form that feeds take, or an error naming the one that is wrong."""
-    trading_hours(ALL_HOURS, dt.date.min, hours)
+    if hours is not None:
+        parse_hours(hours)
     return ReadOptions(
         tickers=() if tickers is None else ticker_names.parse(tickers),
         format=_choice("format", format, list(FORMATS)),
@@ -43,7 +49,24 @@ def read_options(
         time_unit=_choice("time unit", time_unit, TIME_UNITS),
         encoding=_encoding(encoding),
         rebuild=rebuild,
+        exchange=_exchange(exchange),
+        maker_side=maker_side,
+        quote_shift_ns=_shift_ns(shift_quotes),
     )
+
+
+def _exchange(name: str | None) -> str | None:
+    if name is not None and not str(name).strip():
+        raise TickReturnsError("no exchange given: name one as the data does, such as N")
+    return None if name is None else str(name).strip()
+
+
+def _shift_ns(seconds: float) -> int:
+    if not (isinstance(seconds, Real) and abs(seconds) < DAY_NS / SECOND_NS):
+        raise TickReturnsError(
+            f"cannot shift the quotes by {seconds!r}: give a number of seconds, less than a day"
+        )
+    return round(seconds * SECOND_NS)
 
 
 def _choice(what: str, value: str | None, choices: Sequence[str]) -> str | None:

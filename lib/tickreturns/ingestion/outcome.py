@@ -16,3 +16,4 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     seen: set[str] = field(default_factory=set)  # the wanted tickers that the file names
     other_symbols: list[str] = field(default_factory=list)  # a few of those not wanted
+    census: dict[str, int] = field(default_factory=dict)

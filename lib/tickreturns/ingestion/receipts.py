@@ -28,6 +28,7 @@ class Receipt:
         try:
             saved = json.loads(self._path.read_bytes())
             outcome = Outcome(name, notes=saved["notes"], seen=set(saved["seen"]))
+            outcome.census = saved["census"]
             for ticker, date, digest in saved["sessions"]:
                 path = layout.session_path(self._root, ticker, dt.date.fromisoformat(date))
                 footer = footer_if_sound(path)
@@ -45,6 +46,7 @@ class Receipt:
             "checksums": self._checksums(),
             "sessions": sorted(sessions),
             "notes": outcome.notes,
+            "census": outcome.census,
             "seen": sorted(outcome.seen),
         }
         draft = scratch / "receipt"

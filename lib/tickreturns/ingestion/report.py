@@ -1,8 +1,9 @@
 """The account that an ingest ends with."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.account import total
@@ -30,6 +31,7 @@ class IngestReport:
     accounts: dict[str, Account]
     notes: list[str]
     failures: list[str]
+    census: dict[str, int] = field(default_factory=dict)
 
     def __str__(self) -> str:
         lines = []
@@ -79,6 +81,7 @@ def summarize(
     stored = unchanged = 0
     accounts: dict[str, Account] = {}
     writers: dict[tuple, str] = {}
+    census: Counter[str] = Counter()
     names, seen, others = [], set(), set()
     for outcome in outcomes:
         if outcome.failure:
@@ -99,13 +102,16 @@ def summarize(
                 )
         notes += [f"{outcome.name}: {note}" for note in outcome.notes]
         names.append(outcome.name)
+        census.update(outcome.census)
         seen |= outcome.seen
         others.update(outcome.other_symbols)
     for ticker in wanted if names else ():
         if (REAL_SIM if ticker == SIMULATED_TICKER else ticker) not in accounts:
             failures.append(_missing(ticker, sorted(names), ticker in seen, sorted(others)))
     accounts = dict(sorted(accounts.items()))
-    return IngestReport(stored, unchanged, accounts, sorted(notes), sorted(set(failures)))
+    return IngestReport(
+        stored, unchanged, accounts, sorted(notes), sorted(set(failures)), dict(census)
+    )
 
 
 def conclude(report: IngestReport, *, quiet: bool) -> IngestReport:

@@ -28,6 +28,9 @@ class ReadOptions:
     time_unit: str | None = None  # one of TIME_UNITS, for times given as plain numbers
     encoding: str | None = None
     rebuild: bool = False  # replay LOBSTER messages even when an orderbook file is there
+    exchange: str | None = None  # as typed; keep this exchange's trades and quotes alone
+    maker_side: bool = False  # the sides are the resting orders'; the pipeline flips them
+    quote_shift_ns: int = 0  # added to the stamps of Quotes, by the pipeline
 
     def wants(self, symbol: str) -> bool:
         """Whether to read a symbol. A feed may skip the others; the pipeline does anyway."""

@@ -6,6 +6,7 @@ from pathlib import Path
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.store import layout, parquet
+from tickreturns.store.activity import Activity, activity_of
 from tickreturns.tickers import normalize
 
 
@@ -31,6 +32,21 @@ class Store:
         """The source and account of each session of a ticker, by date; empty if it is unknown."""
         paths = layout.session_paths(self.root, normalize(ticker))
         return [parquet.read_footer(path).info for path in paths]
+
+    def sessions_on(self, date: dt.date) -> list[SessionInfo]:
+        """The sessions of all tickers on one date, by ticker."""
+        paths = (layout.session_path(self.root, ticker, date) for ticker in self.tickers())
+        return [parquet.read_footer(path).info for path in paths if path.exists()]
+
+    def activity(self, dates: tuple[dt.date, dt.date] | None = None) -> dict[str, Activity]:
+        """How much each ticker trades, the busiest first, within an inclusive pair of dates."""
+        first, last = map(str, dates or (dt.date.min, dt.date.max))
+        found = {}
+        for ticker in self.tickers():
+            paths = layout.session_paths(self.root, ticker)
+            if infos := [parquet.read_footer(p).info for p in paths if first <= p.stem <= last]:
+                found[ticker] = activity_of(infos)
+        return dict(sorted(found.items(), key=lambda item: -item[1].market_orders))
 
     def read(self, ticker: str, date: dt.date) -> Session:
         """Every execution of one session, with the quote before it."""

@@ -13,9 +13,10 @@ import pyarrow.parquet as pq
 import xxhash
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.executions.session import Account, Session, SessionInfo
+from tickreturns.executions.evidence import examined
+from tickreturns.executions.session import Account, Flag, Session, SessionInfo
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _KEY = b"tickreturns"
 _COLUMNS = {
     "time_ns": np.int64,
@@ -44,13 +45,14 @@ class Footer(NamedTuple):
 
 def write(session: Session, path: Path) -> Footer:
     """Write a session to a new file."""
-    info = session.info
+    info = examined(session).info
     columns = [np.ascontiguousarray(getattr(session, n), dtype) for n, dtype in _COLUMNS.items()]
     meaning = (info.format, info.price_decimals, info.size_decimals, info.timezone)
     digest = xxhash.xxh3_128(repr((*meaning, info.open_ns, info.close_ns)).encode())
     for column in columns:
         digest.update(column.data)
     described = vars(info) | {"date": info.date.isoformat(), "account": vars(info.account)}
+    described["flags"] = [vars(flag) for flag in info.flags]
     footer = {"version": FORMAT_VERSION, "digest": digest.hexdigest(), **described}
     # From buffers, since pa.array() imports pandas.
     arrays = [
@@ -77,7 +79,10 @@ def write(session: Session, path: Path) -> Footer:
 def read_footer(path: Path) -> Footer:
     """Read a file's description without its rows."""
     with _opened(path) as file:
-        return _footer(file, path)
+        footer = _footer(file, path)
+    if not footer.info.account.market_orders:
+        return footer._replace(info=examined(read(path)).info)
+    return footer
 
 
 def read(path: Path) -> Session:
@@ -102,13 +107,16 @@ def _to_numpy(column: pa.ChunkedArray, dtype: type) -> np.ndarray:
 
 def _footer(file: pq.ParquetFile, path: Path) -> Footer:
     fields = json.loads(file.metadata.metadata[_KEY])
-    if (version := fields.pop("version")) != FORMAT_VERSION:
+    if (version := fields.pop("version")) not in (1, FORMAT_VERSION):
         raise TickReturnsError(
             f"{path}: store format {version!r}, but this release reads format {FORMAT_VERSION}; "
             "upgrade tickreturns, or ingest into another store"
         )
     digest = fields.pop("digest")
     fields |= {"date": dt.date.fromisoformat(fields["date"])}
+    fields["flags"] = tuple(Flag(**flag) for flag in fields.get("flags", ()))
+    fields["closed"] = tuple(map(tuple, fields.get("closed", ())))
+    fields["breaks"] = tuple(fields.get("breaks", ()))
     return Footer(SessionInfo(**fields | {"account": Account(**fields["account"])}), digest)
 
 

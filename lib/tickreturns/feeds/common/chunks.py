@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common.messages import MessageArray
 
-Market = Literal["us-equity", "all-hours"]
+Market = Literal["us-equity", "all-hours", "cme"]  # cme: all hours, with its daily closure
 NEW_YORK = "America/New_York"
 
 MISSING = 0  # a side of the quote that is empty
@@ -36,6 +36,7 @@ class SessionKey:
     date: dt.date
     timezone: str = NEW_YORK
     market: Market = "us-equity"  # decides the default trading hours
+    venue: str = ""  # the exchange, if the data names it; a ticker that mixes two is flagged
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,43 @@ class Tally:
     session: SessionKey | None
     records: int = 0
     notices: Mapping[str, int] = field(default_factory=dict)
+    # Counts of the whole file, wanted or not, to compare with those that its source publishes.
+    census: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A reason to doubt a session, or all of the file's when ``session`` is None.
+
+    It is stored as a Flag, which describes the fields. A session keeps the last of each name.
+    """
+
+    session: SessionKey | None
+    name: str
+    finding: str
+    cause: str
+    remedy: str
+    grave: bool = False
+
+
+@dataclass(frozen=True)
+class Break:
+    """A halt, auction or closure in a session, or in all of the file's when ``session`` is None.
+
+    No tick return runs from before ``time_ns`` to that instant or later. An execution of the
+    kind AUCTION or HALTED makes a break by itself.
+    """
+
+    session: SessionKey | None
+    time_ns: int
+
+
+@dataclass(frozen=True)
+class Note:
+    """Words for the reader about the file. With ``empty``, holding no data is not a fault."""
+
+    text: str
+    empty: bool = False
 
 
 @dataclass(frozen=True)
@@ -114,4 +152,4 @@ class OtherSymbols:
     symbols: Sequence[str]
 
 
-Chunk = Messages | Trades | Quotes | Tally | EarlyClose | OtherSymbols
+Chunk = Messages | Trades | Quotes | Tally | Doubt | Break | Note | EarlyClose | OtherSymbols

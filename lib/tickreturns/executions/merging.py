@@ -1,0 +1,118 @@
+"""Which executions make one market order, and where no tick return may run."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tickreturns.executions.hours import Ranges, within
+from tickreturns.executions.session import Session
+from tickreturns.feeds.kinds import Kind
+
+MISSING_QUOTE = "missing or one-sided quote"
+CROSSED_QUOTE = "crossed quote"
+
+# A wait is taken for a break when it lasts this long, among at least so many orders, and is so
+# many times the mean of the other waits, and of the nearest ones on either side.
+SILENCE_NS = 300 * 10**9
+SILENCE_ORDERS = 100
+SILENCE_RATIO = 100
+_NEAREST = 30
+
+Ints = NDArray[np.int64]
+Indices = NDArray[np.intp]
+
+
+class Merged(NamedTuple):
+    """A session's market orders, before those without a usable quote are left out."""
+
+    rows: Indices | slice  # the executions that count
+    first: Indices  # among those, the first of each order
+    heads: Indices  # the same among all of the session's rows
+    time_ns: Ints
+    bid: Ints
+    ask: Ints
+    usable: NDArray[np.bool_]
+    dropped: dict[str, int]
+    breaks: Indices  # the orders that follow a halt, an auction or a closure
+    silences: Indices  # the orders that follow a long wait which none of those explains
+
+    def usable_breaks(self) -> Indices:
+        """The usable orders, counted among themselves, that follow a break of either sort."""
+        if not (len(self.breaks) or len(self.silences)):
+            return self.breaks
+        kept = np.flatnonzero(self.usable)
+        return _inner(kept.searchsorted(np.append(self.breaks, self.silences)), len(kept))
+
+
+def merge(
+    session: Session, *, hidden: bool = False, merge_ns: int = 1, hours: Ranges | None = None
+) -> Merged:
+    """Group the executions that count into orders; ``hours`` narrows the session's own."""
+    info, kind = session.info, session.kind
+    counts = kind <= Kind.HIDDEN.value if hidden else kind == Kind.VISIBLE.value
+    counts &= within(session.time_ns, info.hours)
+    if hours is not None:
+        counts &= within(session.time_ns, hours)
+    rows = slice(None) if counts.all() else counts.nonzero()[0]
+    stamps = session.time_ns[rows]
+    first = _first_executions(stamps if merge_ns == 1 else stamps // merge_ns, session.side[rows])
+    heads = first if isinstance(rows, slice) else rows[first]
+    time_ns, bid, ask = (
+        column if len(heads) == len(column) else column[heads]
+        for column in (session.time_ns, session.bid, session.ask)
+    )
+
+    quoted = (bid > 0) & (ask > 0)
+    usable = quoted & (bid <= ask)
+    with_quote = int(np.count_nonzero(quoted))
+    lost = {
+        MISSING_QUOTE: len(heads) - with_quote,
+        CROSSED_QUOTE: with_quote - int(np.count_nonzero(usable)),
+    }
+    dropped = {reason: count for reason, count in lost.items() if count}
+
+    breaks = heads[:0]
+    if not isinstance(rows, slice):
+        stops = (kind == Kind.AUCTION.value) | (kind == Kind.HALTED.value)
+        breaks = heads.searchsorted(stops.nonzero()[0])
+    if instants := [*info.breaks, *(start for start, _ in (*info.hours[1:], *(hours or ())))]:
+        breaks = np.append(breaks, time_ns.searchsorted(instants))
+    breaks = _inner(breaks, len(heads))
+    silences = _silences(time_ns, breaks)
+    return Merged(rows, first, heads, time_ns, bid, ask, usable, dropped, breaks, silences)
+
+
+def _inner(positions: Indices, count: int) -> Indices:
+    """The distinct positions that have an order on both sides."""
+    inner = {at for at in positions.tolist() if 0 < at < count}
+    return np.array(sorted(inner), np.intp)
+
+
+def _first_executions(stamp: Ints, side: NDArray[np.int8]) -> Indices:
+    starts = np.empty(len(stamp), dtype=bool)
+    starts[:1] = True
+    np.not_equal(stamp[1:], stamp[:-1], out=starts[1:])
+    if (with_side := np.count_nonzero(side)) == len(side):
+        starts[1:] |= side[1:] != side[:-1]
+    elif with_side:
+        # Compare sided executions alone, so that an unsided one cannot bridge a buy and a sell.
+        sided = side.nonzero()[0]
+        earlier, later = sided[:-1], sided[1:]
+        starts[later[(stamp[earlier] == stamp[later]) & (side[earlier] != side[later])]] = True
+    return starts.nonzero()[0]
+
+
+def _silences(time_ns: Ints, breaks: Indices) -> Indices:
+    if len(time_ns) < SILENCE_ORDERS:
+        return breaks[:0]
+    waits = time_ns[1:] - time_ns[:-1]
+    waits[breaks - 1] = 0
+    # The wait w at which w = SILENCE_RATIO * (the mean of the others).
+    least = int(waits.sum()) * SILENCE_RATIO // (len(waits) - 1 + SILENCE_RATIO)
+    found = []
+    for at in (waits >= max(least, SILENCE_NS)).nonzero()[0].tolist():
+        sides = waits[max(at - _NEAREST, 0) : at], waits[at + 1 : at + 1 + _NEAREST]
+        if all(waits[at] >= SILENCE_RATIO * side.mean() for side in sides if len(side)):
+            found.append(at + 1)
+    return np.array(found, np.intp)
