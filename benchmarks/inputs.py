@@ -1,23 +1,24 @@
 """The benchmark's input files. Each is made once in the scratch folder."""
 
 import io
-import shutil
 import struct
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
 import numba
 import numpy as np
 import pyarrow as pa
+from isal import igzip
 from numpy.typing import NDArray
 from pyarrow import csv
-from zlib_ng import gzip_ng
 
-from benchmarks import flows
+from benchmarks import flows, whole_day
 from tickreturns.feeds.common.messages import Action, MessageArray
+from tickreturns.feeds.kinds import Kind
+from tickreturns.reading.readahead import read_ahead
 
 SYMBOLS = 200
 SECOND_NS = 10**9
@@ -25,7 +26,7 @@ OPEN_NS = 34_200 * SECOND_NS
 PASS_NS = 1_800 * SECOND_NS  # one copy of the flow is fitted into this, so that ten fill a day
 ITCH_NAME = "01302019.NASDAQ_ITCH50"
 _BATCH = 1 << 20
-_A, _B, _D, _E, _P, _S, _X = b"ABDEPSX"
+_A, _B, _D, _E, _F, _I, _O, _P, _Q, _S, _U, _X = b"ABDEFIOPQSUX"
 
 
 def symbol(book: int) -> str:
@@ -75,13 +76,16 @@ def hard_day(folder: Path) -> Path:
     return path
 
 
-def gzipped(path: Path) -> Path:
-    """A copy compressed at gzip's default level."""
-    packed = path.with_name(path.name + ".gz")
-    if not packed.exists():
-        with _new(packed) as file, gzip_ng.open(file, "wb", 6) as out, path.open("rb") as plain:
-            shutil.copyfileobj(plain, out, _BATCH)
-    return packed
+def nasdaq_day(folder: Path, messages: int = whole_day.MESSAGES) -> Path:
+    """Gzipped ITCH 5.0 of whole_day.batches."""
+    path = folder / f"{messages} messages" / f"{ITCH_NAME}.gz"
+    if not path.exists():
+        symbols = _packed_symbols(whole_day.SYMBOLS)
+        frames = (_encode(batch, symbols) for batch in whole_day.batches(messages))
+        with _itch_file(path, whole_day.SYMBOLS) as file:
+            for part in read_ahead(frames):
+                file.write(part.data)
+    return path
 
 
 def lobster_pair(folder: Path, levels: int, copies: int = 20) -> list[Path]:
@@ -163,7 +167,8 @@ def _itch_file(path: Path, books: int) -> Iterator[IO[bytes]]:
         header = struct.pack(">HcHH", 11 + len(body), letter, locate, 0)
         return header + time_ns.to_bytes(6, "big") + body
 
-    with _new(path) as file:
+    with _new(path) as stored, ExitStack() as stack:
+        file = stack.enter_context(igzip.open(stored, "wb", 2)) if path.suffix == ".gz" else stored
         file.write(frame(b"S", 0, 0, b"O"))
         for book in range(books):
             details = b"QN" + struct.pack(">I", 100) + b"NCZ PNN1N" + bytes(4) + b"N"
@@ -176,32 +181,54 @@ def _packed_symbols(books: int) -> NDArray[np.int64]:
     return np.array([int.from_bytes(symbol(book).encode().ljust(8)) for book in range(books)])
 
 
-@numba.njit
+@numba.njit(inline="always")
 def _put(out: NDArray[np.uint8], at: int, width: int, value: int) -> None:
     for step in range(width):
-        out[at + step] = value >> 8 * (width - 1 - step) & 0xFF
+        out[np.uint64(at + step)] = value >> 8 * (width - 1 - step) & 0xFF
 
 
-@numba.njit
+@numba.njit(nogil=True)
 def _encode(flow: MessageArray, symbols: NDArray[np.int64]) -> NDArray[np.uint8]:
-    out = np.zeros(46 * len(flow), np.uint8)
+    out = np.zeros(52 * len(flow), np.uint8)
     at = 2
     for message in flow:
-        action = message["action"]
+        action, symbol = message["action"], symbols[message["book"]]
+        shares, price, link = message["shares"], message["price"], message["link"]
         _put(out, at + 1, 2, message["book"] + 1)
         _put(out, at + 5, 6, message["time_ns"])
         _put(out, at + 11, 8, message["order"])
-        if action in (Action.ADD.value, Action.TRADE.value):
-            out[at], length = (_A, 36) if action == Action.ADD.value else (_P, 44)
-            out[at + 19] = _S if out[at] == _A and message["side"] < 0 else _B
-            _put(out, at + 20, 4, message["shares"])
-            _put(out, at + 24, 8, symbols[message["book"]])
-            _put(out, at + 32, 4, message["price"])
+        if action == Action.NOTHING.value:  # an imbalance
+            out[at], length = _I, 50
+            _put(out, at + 28, 8, symbol)
+            _put(out, at + 44, 4, price)
+        elif message["kind"] == Kind.AUCTION.value:
+            out[at], out[at + 39], length = _Q, _O, 40
+            _put(out, at + 11, 8, shares)
+            _put(out, at + 19, 8, symbol)
+            _put(out, at + 27, 4, price)
+        elif action == Action.ADD.value or action == Action.TRADE.value:
+            out[at + 19] = _S if action == Action.ADD.value and message["side"] < 0 else _B
+            _put(out, at + 20, 4, shares)
+            _put(out, at + 24, 8, symbol)
+            _put(out, at + 32, 4, price)
+            if action == Action.TRADE.value:
+                out[at], length = _P, 44
+                _put(out, at + 36, 8, link)
+            else:
+                out[at], length = (_A, 36) if message["order"] % 80 else (_F, 40)
         elif action == Action.DELETE.value:
             out[at], length = _D, 19
+        elif action == Action.REPLACE.value:
+            out[at], length = _U, 35
+            _put(out, at + 19, 8, link)
+            _put(out, at + 27, 4, shares)
+            _put(out, at + 31, 4, price)
         else:
-            out[at], length = (_E, 31) if action == Action.EXECUTE.value else (_X, 23)
-            _put(out, at + 19, 4, message["shares"])
+            out[at], length = _X, 23
+            _put(out, at + 19, 4, shares)
+            if action == Action.EXECUTE.value:
+                out[at], length = _E, 31
+                _put(out, at + 23, 8, link)
         out[at - 1] = length
         at += length + 2
     return out[: at - 2]
