@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 from tests.writers.stores import rows
 from tickreturns.errors import TickReturnsError
-from tickreturns.executions import spool
 from tickreturns.executions.collector import Collector
 from tickreturns.executions.replay import replay_session
 from tickreturns.feeds.common.chunks import UNCHANGED, Quotes, SessionKey, Tally, Trades
 from tickreturns.feeds.common.messages import BUY, SELL, Action, message, messages
 from tickreturns.feeds.kinds import Kind
+from tickreturns.reading import spool
 from tickreturns.reading.options import ReadOptions
 
 DATE = dt.date(2024, 1, 2)

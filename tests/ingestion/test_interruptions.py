@@ -16,8 +16,8 @@ import pytest
 from tests.writers import flows, itch
 from tests.writers.stores import COMMAND, contents, run, write
 from tickreturns.errors import TickReturnsError
-from tickreturns.executions import spool
 from tickreturns.ingestion import IngestError, ingest, runners
+from tickreturns.reading import spool
 from tickreturns.store import Store
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")

@@ -17,13 +17,13 @@ from tickreturns.executions.decimals import rescaled
 from tickreturns.executions.hours import ALL_HOURS, Ranges, closures, trading_hours, trading_ranges
 from tickreturns.executions.join import JOINED, SIDES, Join
 from tickreturns.executions.session import Flag, Session, SessionInfo
-from tickreturns.executions.spool import Spool
 from tickreturns.feeds.common import chunks
 from tickreturns.feeds.common.chunks import SessionKey
 from tickreturns.feeds.kinds import BREAK_MARK, Kind
 from tickreturns.orderbook import records
 from tickreturns.orderbook.records import EXECUTION, Records
 from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.spool import Spool
 
 if TYPE_CHECKING:
     from tickreturns.orderbook.engine import Engine

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Meter, Source
@@ -14,6 +15,7 @@ class Job:
     sources: tuple[Source, ...]
     options: ReadOptions
     meter: Meter = field(default_factory=Meter, compare=False)
+    scratch: Path | None = None  # the folder for temporary files, if not the system's
 
     def blocks(self, source: Source) -> Iterator[bytes]:
         """The decompressed content, read ahead on a thread, with progress and checksum."""

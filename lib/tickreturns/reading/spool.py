@@ -8,7 +8,7 @@ from typing import IO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.orderbook.records import Records
+Records = NDArray[np.void]
 
 BUFFER_BYTES = 16 << 20
 
