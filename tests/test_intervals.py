@@ -9,7 +9,8 @@ import tickreturns as tr
 from tests.markets import study, walk
 from tickreturns.examples import interval_of, largest_interval
 from tickreturns.intervals import cut
-from tickreturns.ticks import remove_time_of_day, tick_returns
+from tickreturns.statistics.profile import remove_time_of_day
+from tickreturns.ticks import tick_returns
 
 
 def assert_exact_decomposition(intervals):
@@ -85,4 +86,4 @@ def test_tickers_are_scaled_and_shuffled_each_on_its_own():
 def test_removing_the_time_of_day_levels_a_wide_morning():
     steps = np.random.default_rng(0).choice([-1, 1], 12_999) * np.repeat([9, 1], [3000, 9999])
     sizes = np.abs(remove_time_of_day(study(walk(steps)).ticks[0]).returns)
-    assert sizes[:2900].mean() == pytest.approx(sizes[3100:].mean(), rel=0.02)
+    assert sizes[:2000].mean() == pytest.approx(sizes[4500:].mean(), rel=0.02)

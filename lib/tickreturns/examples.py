@@ -58,7 +58,9 @@ def interval_of(steps: list[int]) -> Intervals:
     """The one interval in which a price of 100 dollars takes ``steps``, in basis points."""
     quotes = 10_000 + np.cumsum([0, *steps])
     account = Account(len(quotes), len(quotes), len(quotes), {}, {})
-    info = SessionInfo("made up", dt.date.min, SIMULATED, {}, 2, 0, "UTC", 0, len(quotes), account)
+    info = SessionInfo(
+        "made up", dt.date(2001, 1, 2), SIMULATED, {}, 2, 0, "UTC", 0, len(quotes), account
+    )
     ones = np.ones_like(quotes)
     orders = MarketOrders(info, ones.cumsum(), ones.astype(np.int8), ones, quotes, quotes, 0, {})
     return cut(tick_returns([orders]), len(steps), unit=1e-4)

@@ -1,12 +1,16 @@
 """Runs of N tick returns and the quantities of Eq. 2-10."""
 
+import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tickreturns.display import Shown, Table
+from tickreturns.executions.session import SessionInfo
 from tickreturns.ticks import Floats, Ints, Ticks
 
 if TYPE_CHECKING:
@@ -15,8 +19,8 @@ if TYPE_CHECKING:
 LARGEST = 5  # Fig. 1 follows the five largest ticks
 
 
-@dataclass(frozen=True)
-class Returns:
+@dataclass(frozen=True, repr=False)
+class Returns(Shown):
     """What data and model have in common: arrays with one value per interval.
 
     Returns are in units of the standard deviation of G. What is undefined is NaN.
@@ -51,8 +55,16 @@ class Returns:
         """The sign-adapted number difference Δn = sign(G) ΔN (Eq. 8)."""
         return np.sign(self.total) * self.number_difference
 
+    def _table(self) -> Table:
+        rows = []
+        for name in ("total", "step", "number_difference", "asymmetry"):
+            defined = getattr(self, name)[~np.isnan(getattr(self, name))]
+            found = (defined.mean(), defined.std()) if len(defined) else (None, None)
+            rows.append((name, len(defined), *found))
+        return Table(f"{type(self).__name__}: {len(self):,}", rows, ("", "defined", "mean", "sd"))
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Intervals(Returns):
     """Intervals of real or simulated trading: the arrays of :class:`Returns`, and more.
 
@@ -64,6 +76,8 @@ class Intervals(Returns):
         net_flow: Market orders with G minus those against it, Δnᵐ (Eq. 9).
         largest_with: Sizes of the five largest ticks in the direction of G, one row each.
         largest_against: The same against G.
+        start: When its first order came, by the market's own clock.
+        spread: The mean spread that its orders met, in the units of the returns.
     """
 
     ticker: NDArray[np.object_]
@@ -73,6 +87,8 @@ class Intervals(Returns):
     net_flow: Floats
     largest_with: Floats
     largest_against: Floats
+    start: NDArray[np.datetime64] = field(default_factory=lambda: np.empty(0, "datetime64[ns]"))
+    spread: Floats = field(default_factory=lambda: np.empty(0))
 
     @property
     def error_term(self) -> Floats:
@@ -90,17 +106,22 @@ class Intervals(Returns):
 
         names = (
             "ticker date total step moves number_difference net_steps net_flow "
-            "asymmetry weight product error_term diffusion"
+            "asymmetry weight product error_term diffusion start spread"
         )
         return pd.DataFrame({name: getattr(self, name) for name in names.split()})
 
 
+def counts(ticks: Ticks, length: int) -> Ints:
+    """The number of intervals in each stretch; its remainder is left over."""
+    return np.maximum(np.diff(ticks.bounds) - ticks.skipped, 0) // length
+
+
 def starts(ticks: Ticks, length: int) -> tuple[Ints, Ints]:
-    """The first tick and the session of each interval; a session's remainder is left over."""
-    counts = np.diff(ticks.bounds) // length
-    session = np.repeat(np.arange(len(counts)), counts)
-    position = np.arange(len(session)) - np.repeat(np.cumsum(counts) - counts, counts)
-    return ticks.bounds[session] + position * length, session
+    """The first tick and the stretch of each interval."""
+    whole = counts(ticks, length)
+    stretch = np.repeat(np.arange(len(whole)), whole)
+    position = np.arange(len(stretch)) - np.repeat(np.cumsum(whole) - whole, whole)
+    return ticks.bounds[stretch] + ticks.skipped + position * length, stretch
 
 
 def aggregate_returns(ticks: Ticks, length: int) -> Floats:
@@ -114,7 +135,8 @@ def aggregate_returns(ticks: Ticks, length: int) -> Floats:
 
 def cut(ticks: Ticks, length: int, unit: float) -> Intervals:
     """Cut one ticker into intervals, with returns divided by ``unit``."""
-    first, session = starts(ticks, length)
+    first, stretch = starts(ticks, length)
+    session = ticks.session_of[stretch]
     returns = _rows(ticks.returns, first, length) / unit
     total = aggregate_returns(ticks, length) / unit
     direction = np.sign(total)
@@ -137,15 +159,35 @@ def cut(ticks: Ticks, length: int, unit: float) -> Intervals:
         net_flow=direction * _rows(ticks.signs, first, length).sum(axis=1),
         largest_with=_leading_sizes(ordered[:, ::-1]),
         largest_against=_leading_sizes(-ordered[:, :LARGEST]),
+        start=_wall_clock(ticks.sessions, session, ticks.time_ns[first]),
+        spread=_rows(ticks.spreads, first, length).mean(axis=1, dtype=float) / unit,
     )
 
 
 def pool(parts: Sequence[Intervals]) -> Intervals:
     """Several tickers' intervals, one ticker after the other."""
-    names = [field.name for field in fields(Intervals)]
+    names = [one.name for one in fields(Intervals)]
     return Intervals(
         **{name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
     )
+
+
+def _wall_clock(
+    sessions: Sequence[SessionInfo], session: Ints, time_ns: Ints
+) -> NDArray[np.datetime64]:
+    """Elapsed time since midnight is the clock's time, but for the days when clocks change."""
+    dates = np.array([info.date for info in sessions], dtype="datetime64[D]")
+    wall = dates[session] + time_ns.astype("timedelta64[ns]")
+    for place, info in enumerate(sessions):
+        midnight = dt.datetime.combine(info.date, dt.time(), zone := ZoneInfo(info.timezone))
+        if midnight.utcoffset() != (midnight + dt.timedelta(days=1)).utcoffset():
+            for row in np.flatnonzero(session == place):
+                then = dt.datetime.fromtimestamp(midnight.timestamp() + time_ns[row] // 10**9, zone)
+                change = (then.utcoffset() or dt.timedelta()) - (
+                    midnight.utcoffset() or dt.timedelta()
+                )
+                wall[row] += np.timedelta64(change)
+    return wall
 
 
 def _rows(values: NDArray[Any], first: Ints, length: int) -> NDArray[Any]:

@@ -1,27 +1,39 @@
 """From ticker names to the intervals that every statistic starts from."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tickreturns import tickers as names
+from tickreturns import shuffles
+from tickreturns.display import Shown, Table, some
 from tickreturns.errors import TickReturnsError
-from tickreturns.executions.session import Session
-from tickreturns.intervals import Intervals, aggregate_returns, cut, pool
-from tickreturns.orders import market_orders
+from tickreturns.executions.evidence import summarize_flags
+from tickreturns.executions.session import SessionInfo
+from tickreturns.intervals import Intervals, aggregate_returns, counts, cut, pool
+from tickreturns.selection import Selection, choice_of, parse_dates, resolve
 from tickreturns.store import Store
-from tickreturns.ticks import Ticks, shuffle, tick_returns
+from tickreturns.tickers import normalize
+from tickreturns.ticks import Ticks, tick_returns
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SHUFFLED_INTERVALS = 20_000  # a small sample is shuffled several times, up to this many
 MOST_SHUFFLES = 20
-MOST_NAMES_LISTED = 30
+UNLIKE_RATES = 3  # a factor between how often two pooled tickers move
 
 
-@dataclass(frozen=True)
-class Study:
+class TooLittleDataError(TickReturnsError):
+    """The data is sound, but gives no intervals to work with."""
+
+
+@dataclass(frozen=True, repr=False)
+class Study(Shown):
     """One ticker or several pooled, cut into intervals. Made by :func:`load`.
 
     Attributes:
@@ -38,6 +50,8 @@ class Study:
     interval_length: int
     seed: int
     ticks: tuple[Ticks, ...]
+    choice: str = ""  # what was asked for, such as top:10
+    selection: Selection | None = None  # None where no store lies behind the ticks
 
     @property
     def tickers(self) -> tuple[str, ...]:
@@ -50,24 +64,63 @@ class Study:
         return any(ticks.simulated for ticks in self.ticks)
 
     @property
+    def sessions(self) -> list[SessionInfo]:
+        """The sessions behind the intervals, with their sources and flags."""
+        return [info for ticks in self.ticks for info in ticks.sessions]
+
+    @property
     def shuffled(self) -> Intervals:
-        """The intervals after shuffling each ticker's tick returns, in the data's units."""
+        """The intervals after shuffling each ticker's tick returns, in their own units."""
         return self.shuffles[0]
+
+    def market_orders(self, ticker: str | None = None) -> "pd.DataFrame":
+        """One ticker's market orders, as :meth:`MarketOrders.to_frame` gives them.
+
+        The column ``stretch`` numbers the runs that no night or break interrupts.
+
+        Args:
+            ticker: By default the study's first.
+        """
+        import pandas as pd
+
+        name = self.tickers[0] if ticker is None else normalize(ticker)
+        if name not in self.tickers or self.selection is None:
+            raise TickReturnsError(
+                f"no market orders of {name!r}: this study has {some(self.tickers)}"
+            )
+        frames, stretches = [], 0
+        for orders in filter(len, self.selection.market_orders(name)):
+            frames.append(orders.to_frame())
+            frames[-1]["stretch"] += stretches
+            stretches += len(orders.breaks) + 1
+        return pd.concat(frames, ignore_index=True)
 
     @cached_property
     def shuffles(self) -> tuple[Intervals, ...]:
-        rng = np.random.default_rng([self.seed, 1])
-        count = min(max(SHUFFLED_INTERVALS // len(self.intervals), 1), MOST_SHUFFLES)
-        length = self.interval_length
-        return tuple(
-            pool([cut(shuffle(one, rng), length, self.units[one.ticker]) for one in self.ticks])
-            for _ in range(count)
-        )
+        return shuffled_by(self, shuffles.plain)
 
     @cached_property
     def strata(self) -> tuple[int, ...]:
         """The number of intervals of each ticker."""
-        return tuple(int((np.diff(one.bounds) // self.interval_length).sum()) for one in self.ticks)
+        return tuple(int(counts(one, self.interval_length).sum()) for one in self.ticks)
+
+    def _table(self) -> Table:
+        dates = sorted({info.date for info in self.sessions})
+        rows: list[tuple[str, object]] = [
+            ("dates", f"{len(dates):,}, from {dates[0]} to {dates[-1]}"),
+            ("market orders", sum(one.market_orders for one in self.ticks)),
+            ("intervals", f"{len(self.intervals):,} of {self.interval_length:,} orders"),
+        ]
+        if self.selection and self.selection.hours:
+            rows.insert(1, ("hours", self.selection.hours))
+        if self.left_out:
+            rows.append(("left out", some(list(self.left_out))))
+        rows += [("flagged", flag.finding) for flag, _ in summarize_flags(self.sessions)]
+        return Table(f"Study of {title(self)}", rows)
+
+
+def title(study: Study) -> str:
+    return some(study.tickers) + " (SIMULATED DATA)" * study.simulated
 
 
 def load(
@@ -75,6 +128,8 @@ def load(
     *,
     interval_length: int = 100,
     seed: int = 0,
+    dates: str | None = None,
+    hours: str | None = None,
     hidden: bool = False,
     merge_ns: int = 1,
     store: Store | None = None,
@@ -82,10 +137,14 @@ def load(
     """Read tickers from the store and cut them into intervals.
 
     Args:
-        ticker: One ticker, or several to pool as ``"A,B"`` or a list. ``"SIM"`` is the
+        ticker: One ticker, or several to pool as ``"A,B"`` or a list. ``"top:10"`` is the ten
+            with the most market orders on the chosen dates, and ``"small-tick:10"`` the same
+            among those whose mid-quote moves on at least 40% of them. ``"SIM"`` is the
             simulated market, which needs no store and is the same for every seed.
         interval_length: Market orders per interval; the paper uses 100.
         seed: Seeds every random step of the analysis.
+        dates: One date, or a range such as ``"2013-10-08:2013-10-09"`` with both included.
+        hours: A part of the stored trading hours, such as ``"10:00-16:00"``.
         hidden: As in :func:`market_orders`.
         merge_ns: As in :func:`market_orders`.
         store: The store to read; by default the one that ``TICKRETURNS_DATA`` names.
@@ -94,15 +153,28 @@ def load(
         TickReturnsError: A ticker is not in the store, or none has two intervals.
     """
     check_parameters(interval_length, seed)
-    store = store or Store()
-    ticks = [
-        tick_returns(
-            market_orders(session, hidden=hidden, merge_ns=merge_ns)
-            for session in sessions(name, store)
+    narrowed = None if hours in (None, "") else str(hours)
+    selection = Selection(store or Store(), parse_dates(dates), narrowed, hidden, merge_ns)
+    tickers = resolve(ticker, selection.store, selection.dates)
+    study = selected(selection, tickers, interval_length, seed)
+    return replace(study, choice=choice_of(ticker, tickers))
+
+
+def selected(selection: Selection, tickers: Sequence[str], length: int, seed: int) -> Study:
+    """The study of tickers that the selection's store is known to hold."""
+    ticks, absent = [], {}
+    for name in tickers:
+        sessions = selection.market_orders(name)
+        if (first := next(sessions, None)) is None:
+            absent[name] = "it has no data on the chosen dates"
+        else:
+            ticks.append(tick_returns(chain([first], sessions)))
+    if not ticks:
+        raise TooLittleDataError(
+            f"{some(tickers)}: no data on the chosen dates. See `tickreturns list`."
         )
-        for name in resolve(ticker, store)
-    ]
-    return study_of(ticks, interval_length, seed)
+    study = study_of(ticks, length, seed)
+    return replace(study, left_out=study.left_out | absent, selection=selection)
 
 
 def check_parameters(interval_length: object, seed: object) -> None:
@@ -130,53 +202,30 @@ def study_of(ticks: Iterable[Ticks], interval_length: int, seed: int) -> Study:
             usable.append(one)
             units[one.ticker] = float(total.std(ddof=1))
     if not usable:
-        causes = "; ".join(f"{name}: {cause}" for name, cause in left_out.items())
-        raise TickReturnsError(f"{causes}. Add data or choose a shorter interval length.")
+        causes = some([f"{name}: {cause}" for name, cause in left_out.items()], 3)
+        raise TooLittleDataError(f"{causes}. Add data or choose a shorter interval length.")
     intervals = pool([cut(one, interval_length, units[one.ticker]) for one in usable])
-    return Study(intervals, units, left_out, interval_length, seed, tuple(usable))
+    return Study(intervals, units, left_out, interval_length, seed, tuple(usable), ",".join(units))
 
 
-def sessions(ticker: str, store: Store) -> Iterator[Session]:
-    """A known ticker's sessions by date, one in memory at a time."""
-    if ticker == names.SIMULATED_TICKER:
-        from tickreturns.simulation import simulated_sessions  # numba is slow to import
+def shuffled_by(study: Study, shuffle: shuffles.Shuffle) -> tuple[Intervals, ...]:
+    """The intervals under one or more shuffles, each ticker in units of its shuffled G."""
+    rng, length = np.random.default_rng([study.seed, 1]), study.interval_length
 
-        return simulated_sessions()
-    return (store.read(ticker, info.date) for info in store.sessions(ticker))
+    def intervals(ticks: Ticks) -> Intervals:
+        mixed = shuffle(ticks, rng)
+        unit, before = aggregate_returns(mixed, length).std(ddof=1), study.units[ticks.ticker]
+        return cut(mixed, length, unit if unit > 1e-9 * before else before)
 
-
-def resolve(ticker: str | float | Iterable[str] | None, store: Store) -> tuple[str, ...]:
-    """The stored tickers that a parameter names, or an error that lists what there is."""
-    held = store.tickers()
-    wanted = names.parse(ticker if isinstance(ticker, Iterable) else _spelling(ticker, held))
-    unknown = [name for name in wanted if name != names.SIMULATED_TICKER and name not in held]
-    if unknown:
-        listed = ", ".join(held[:MOST_NAMES_LISTED]) or "nothing yet"
-        if len(held) > MOST_NAMES_LISTED:
-            listed += f" and {len(held) - MOST_NAMES_LISTED:,} more (see `tickreturns list`)"
-        raise TickReturnsError(
-            f"no data for {', '.join(map(repr, unknown))}. The store at {store.root} holds "
-            f"{listed}. Add your files with `tickreturns ingest PATH`, get AIG, BAC and IBM with "
-            f"`tickreturns fetch`, or ask for the simulated market, {names.SIMULATED_TICKER}."
-        )
-    return wanted
+    count = min(max(SHUFFLED_INTERVALS // len(study.intervals), 1), MOST_SHUFFLES)
+    return tuple(pool(list(map(intervals, study.ticks))) for _ in range(count))
 
 
-def _spelling(value: float | None, held: list[str]) -> str:
-    """Undo papermill's guess at a type: `-p ticker 0700` arrives as the number 700."""
-    if value is None or isinstance(value, bool):
-        return str(value)
-    matches = [name for name in held if _as_number(name) == repr(float(value))]
-    if len(matches) > 1:
-        raise TickReturnsError(
-            f"the ticker arrived as the number {value}, which could be {' or '.join(matches)}. "
-            "Pass it as text, with `papermill -r ticker NAME`."
-        )
-    return matches[0] if matches else str(value)
+def unlike_rates(study: Study) -> tuple[float, float] | None:
+    """How seldom and how often the tickers' prices move, if they differ too much to be mixed."""
+    rates = [ticks.move_rate for ticks in study.ticks]
+    return (min(rates), max(rates)) if max(rates) > UNLIKE_RATES * min(rates) else None
 
 
-def _as_number(name: str) -> str | None:
-    try:
-        return repr(float(name))
-    except ValueError:
-        return None
+def sessions(ticker: str, store: Store):  # type: ignore[no-untyped-def]  # noqa: ANN201
+    return Selection(store).sessions(ticker)

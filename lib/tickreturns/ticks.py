@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,23 +13,28 @@ from tickreturns.orders import MarketOrders
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-HALF_HOUR_NS = 1800 * 10**9
-
 
 @dataclass(frozen=True)
 class Ticks:
-    """Tick return i runs from market order i to the next one in the same session."""
+    """Tick return i runs from market order i to the next one in the same stretch.
+
+    A stretch is a session, or its part between two breaks such as halts.
+    """
 
     sessions: tuple[SessionInfo, ...]
-    bounds: Ints  # session k holds the ticks bounds[k]:bounds[k + 1]
+    bounds: Ints  # stretch k holds the ticks bounds[k]:bounds[k + 1]
+    session_of: Ints  # each stretch's place in ``sessions``
     returns: Floats  # log returns, not yet in units of the standard deviation of G
     moves: Ints | None  # the exact change of bid + ask; None once returns are transformed
     signs: NDArray[np.int8]
     time_ns: Ints
+    spreads: NDArray[np.float32]  # ask less bid, over the mid-quote
     market_orders: int
     inferred_signs: int
     one_tick_spreads: int  # orders that met a spread of at most one tick
+    spread_in_ticks: float  # the mean over all orders
     dropped: dict[str, int]
+    skipped: int = 0  # ticks of each stretch before its first interval
 
     @property
     def ticker(self) -> str:
@@ -39,54 +44,61 @@ class Ticks:
     def simulated(self) -> bool:
         return any(session.format == SIMULATED for session in self.sessions)
 
+    @property
+    def move_rate(self) -> float:
+        """The share of market orders after which the mid-quote has moved."""
+        return np.count_nonzero(self.returns) / len(self.returns)
+
+    @property
+    def by_day(self) -> Floats:
+        """How many tick returns each session holds."""
+        return np.bincount(self.session_of, np.diff(self.bounds))
+
 
 def tick_returns(sessions: Iterable[MarketOrders]) -> Ticks:
-    """Chain the sessions of one ticker, with no return across a night."""
-    infos, returns, moves, signs, times = [], [], [], [], []
+    """Chain the sessions of one ticker, with no return across a night or a break."""
+    infos: list[SessionInfo] = []
+    returns, moves, signs, times, spreads, lengths, session_of = [], [], [], [], [], [], []
     count = inferred = one_tick = 0
+    in_ticks = 0.0
     dropped: Counter[str] = Counter()
     for orders in sessions:
-        twice_mid = orders.bid + orders.ask
-        moves.append(np.diff(twice_mid))
-        returns.append(np.log1p(moves[-1] / twice_mid[:-1]))
-        signs.append(orders.sign[:-1])
-        times.append(orders.time_ns[:-1])
+        twice_mid, spread = orders.bid + orders.ask, orders.ask - orders.bid
+        for start, end in zip((0, *orders.breaks), (*orders.breaks, len(orders)), strict=True):
+            but_last = slice(start, max(end - 1, start))
+            moves.append(np.diff(twice_mid[start:end]))
+            returns.append(np.log1p(moves[-1] / twice_mid[but_last]))
+            signs.append(orders.sign[but_last])
+            times.append(orders.time_ns[but_last])
+            spreads.append((2 * spread[but_last] / twice_mid[but_last]).astype(np.float32))
+            lengths.append(len(moves[-1]))
+            session_of.append(len(infos))
         infos.append(orders.info)
         count += len(orders)
         inferred += orders.inferred
-        one_tick += int((orders.ask - orders.bid <= _tick_size(orders)).sum())
+        tick = _tick_size(orders)
+        one_tick += int((spread <= tick).sum())
+        in_ticks += float(spread.sum(dtype=float)) / tick if tick else len(orders)
         dropped.update(orders.dropped)
     return Ticks(
         sessions=tuple(infos),
-        bounds=np.cumsum([0, *map(len, returns)]),
+        bounds=np.cumsum([0, *lengths]),
+        session_of=np.array(session_of),
         returns=np.concatenate(returns),
         moves=np.concatenate(moves),
         signs=np.concatenate(signs),
         time_ns=np.concatenate(times),
+        spreads=np.concatenate(spreads),
         market_orders=count,
         inferred_signs=inferred,
         one_tick_spreads=one_tick,
+        spread_in_ticks=in_ticks / max(count, 1),
         dropped=dict(dropped),
     )
 
 
 def _tick_size(orders: MarketOrders) -> int:
     """The commonest distance between neighbouring quoted prices, which no stray quote upsets."""
-    gaps = np.diff(np.unique(np.concatenate([orders.bid, orders.ask])))
-    sizes, counts = np.unique(gaps, return_counts=True)
+    gaps = np.diff(np.sort(np.concatenate([orders.bid, orders.ask])))
+    sizes, counts = np.unique(gaps[gaps > 0], return_counts=True)
     return int(sizes[counts.argmax()]) if len(sizes) else 0
-
-
-def shuffle(ticks: Ticks, rng: np.random.Generator) -> Ticks:
-    """The same returns in random order, each still with its order's sign."""
-    order = rng.permutation(len(ticks.returns))
-    return replace(ticks, returns=ticks.returns[order], signs=ticks.signs[order], moves=None)
-
-
-def remove_time_of_day(ticks: Ticks) -> Ticks:
-    """Divide each return by the mean size of the steps in its half hour of the day."""
-    _, slot = np.unique(ticks.time_ns // HALF_HOUR_NS, return_inverse=True)
-    steps = np.maximum(np.bincount(slot, ticks.returns != 0), 1)
-    typical = np.bincount(slot, np.abs(ticks.returns)) / steps
-    typical[typical == 0] = 1
-    return replace(ticks, returns=ticks.returns / typical[slot], moves=None)

@@ -7,9 +7,9 @@ from functools import partial
 from tickreturns.claims.rules import STATEMENTS
 from tickreturns.claims.verdicts import Claim, scorecard
 from tickreturns.errors import TickReturnsError
+from tickreturns.statistics.profile import remove_time_of_day
 from tickreturns.statistics.results import NoFit
 from tickreturns.study import Study, load, study_of
-from tickreturns.ticks import remove_time_of_day
 
 LENGTHS = (10, 30, 100, 300, 1000)
 MERGES = {"1 ms": 10**6, "10 ms": 10**7, "1 s": 10**9}

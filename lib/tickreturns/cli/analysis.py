@@ -14,6 +14,9 @@ _length = click.option(
     show_default=True,
     help="Market orders per interval.",
 )
+_dates = click.option("--dates", metavar="FROM:TO", help="Only these dates, both included.")
+_hours = click.option("--hours", metavar="RANGE", help="Only these hours, such as 10:00-16:00.")
+_POOL = "One ticker, several to pool, top:N or small-tick:N."
 _seed = click.option(
     "--seed",
     type=click.IntRange(min=0),
@@ -25,7 +28,9 @@ _seed = click.option(
 
 @click.command()
 @click.option("--ticker", metavar="T", required=True, help="One ticker.")
-def orders(ticker: str) -> None:
+@_dates
+@_hours
+def orders(ticker: str, dates: str | None, hours: str | None) -> None:
     """Print a ticker's market orders as CSV.
 
     The columns are date,time_ns,sign,shares,bid,ask. time_ns counts from local midnight, and
@@ -33,27 +38,29 @@ def orders(ticker: str) -> None:
     """
     from tickreturns.cli.orders import write_orders
 
-    write_orders(ticker, sys.stdout)
+    write_orders(ticker, sys.stdout, *filter(None, [dates]), **({"hours": hours} if hours else {}))
 
 
 @click.command()
-@click.option("--ticker", metavar="A,B", required=True, help="One ticker, or several to pool.")
+@click.option("--ticker", metavar="A,B", required=True, help=_POOL)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@_dates
+@_hours
 @_length
 @_seed
-def stats(ticker: str, as_json: bool, interval_length: int, seed: int) -> None:
+def stats(ticker: str, as_json: bool, **options: Any) -> None:
     """Print the headline numbers and the scorecard."""
     from tickreturns.cli import stats as printed
     from tickreturns.study import load
 
-    study = load(ticker, interval_length=interval_length, seed=seed)
+    study = load(ticker, **options)
     for name, cause in study.left_out.items():
         click.echo(f"note: {name!r} is left out: {cause}", err=True)
     click.echo(printed.as_json(study) if as_json else printed.as_text(study))
 
 
 @click.command()
-@click.option("--ticker", metavar="A,B", help="One ticker, or several to pool.  [default: IBM]")
+@click.option("--ticker", metavar="A,B", help=f"{_POOL}  [default: IBM]")
 @click.option(
     "--edition",
     "editions",
@@ -67,6 +74,8 @@ def stats(ticker: str, as_json: bool, interval_length: int, seed: int) -> None:
     type=click.Path(path_type=Path),
     help="The site's folder.  [default: _build/TICKER]",
 )
+@_dates
+@_hours
 @_length
 @_seed
 @click.option(

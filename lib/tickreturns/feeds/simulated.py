@@ -8,11 +8,11 @@ close it. Liquidity enters in one place: the distance between neighbouring price
 from collections.abc import Iterator
 from typing import Literal
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from tickreturns.feeds.common.messages import Action, MessageArray, blank_messages
+from tickreturns.reading.compiled import cached
 
 Liquidity = Literal["persistent", "gaps", "constant"]
 
@@ -69,7 +69,7 @@ def _persistent_signs(count: int, rng: np.random.Generator) -> NDArray[np.int64]
     return np.where(rng.random(count) < SPLIT_SHARE, parents[parent], loners)
 
 
-@numba.njit(cache=True)
+@cached
 def _trade(
     out: MessageArray,
     times: NDArray[np.int64],

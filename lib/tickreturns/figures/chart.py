@@ -5,7 +5,8 @@ import csv
 import io
 import os
 import textwrap
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -19,6 +20,10 @@ from tickreturns.statistics.distributions import Density
 from tickreturns.statistics.results import Curve
 from tickreturns.study import Study
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = ("source", "panel", "series", "x", "y", "low", "high", "count")
 CSV_VARIABLE = "TICKRETURNS_FIGURE_CSV"  # when set, a figure's output carries its numbers
 
 # The Okabe-Ito colours. Each is doubled by a dash or a marker of its own.
@@ -179,12 +184,20 @@ class Chart:
     def csv(self) -> str:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(["source", "panel", "series", "x", "y", "low", "high", "count"])
-        for letter, panel in zip("abcdef", self.panels, strict=False):
-            for series, *numbers in panel.rows:
-                cells = ["" if np.isnan(number) else f"{number:.6g}" for number in numbers]
-                writer.writerow([self._source, letter, series, *cells])
+        writer.writerow(COLUMNS)
+        for row in self._numbers():
+            writer.writerow([*row[:3], *("" if np.isnan(x) else f"{x:.6g}" for x in row[3:])])
         return text.getvalue()
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The plotted numbers, with the columns of the CSV."""
+        import pandas as pd
+
+        return pd.DataFrame(list(self._numbers()), columns=list(COLUMNS))
+
+    def _numbers(self) -> Iterator[tuple[Any, ...]]:
+        for letter, panel in zip("abcdef", self.panels, strict=False):
+            yield from ((self._source, letter, *row) for row in panel.rows)
 
     def __repr__(self) -> str:
         return f"<Chart of {self._source}>"

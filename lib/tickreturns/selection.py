@@ -1,0 +1,131 @@
+"""Which data a study is about: its tickers, dates and hours."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from tickreturns import tickers as names
+from tickreturns.display import some
+from tickreturns.errors import TickReturnsError
+from tickreturns.executions.session import Session
+from tickreturns.orders import MarketOrders, market_orders
+from tickreturns.reading.date_range import date_range
+from tickreturns.store import Store
+
+Dates = tuple[dt.date, dt.date]
+
+SMALL_TICK_MOVES = 0.4  # of the market orders
+MOST_NAMES_LISTED = 30
+_RANKING = re.compile(r"(TOP|SMALL-TICK):(.*)")
+# The symbols in which US exchanges try their systems.
+_TEST_SYMBOL = re.compile(
+    r"Z[A-Z]ZZT|ZVZZC|ZXYZ\W?A|ZIEXT|ZEXIT|ZXIET|ZBZX|ZTST|ZVV|[ACMNPZ]TEST(\W.*)?|TEST[A-Z]?"
+)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """How to get a ticker's market orders from a store."""
+
+    store: Store
+    dates: Dates | None = None
+    hours: str | None = None
+    hidden: bool = False
+    merge_ns: int = 1
+
+    def sessions(self, ticker: str) -> Iterator[Session]:
+        """A known ticker's sessions by date, one in memory at a time."""
+        first, last = self.dates or (dt.date.min, dt.date.max)
+        if ticker == names.SIMULATED_TICKER:
+            from tickreturns.simulation import simulated_sessions  # numba is slow to import
+
+            return (one for one in simulated_sessions() if first <= one.info.date <= last)
+        held = (info.date for info in self.store.sessions(ticker))
+        return (self.store.read(ticker, date) for date in held if first <= date <= last)
+
+    def market_orders(self, ticker: str) -> Iterator[MarketOrders]:
+        for session in self.sessions(ticker):
+            yield market_orders(
+                session, hidden=self.hidden, merge_ns=self.merge_ns, hours=self.hours
+            )
+
+
+def parse_dates(dates: object) -> Dates | None:
+    """An inclusive range from "FROM:TO" or one date, which papermill may have made a date."""
+    return None if dates in (None, "") else date_range(str(dates))
+
+
+def resolve(
+    ticker: str | float | Iterable[str] | None, store: Store, dates: Dates | None = None
+) -> tuple[str, ...]:
+    """The stored tickers that a parameter names, or an error that lists what there is."""
+    held = store.tickers()
+    known = {*held, names.SIMULATED_TICKER}
+    wanted: list[str] = []
+    for name in names.parse(ticker if isinstance(ticker, Iterable) else _spelling(ticker, held)):
+        ranking = None if name in known else _RANKING.fullmatch(name)
+        wanted += _most_active(ranking[1], ranking[2], store, dates) if ranking else [name]
+    if unknown := [name for name in wanted if name not in known]:
+        raise TickReturnsError(
+            f"no data for {some(list(map(repr, unknown)), MOST_NAMES_LISTED)}. The store at "
+            f"{store.root} holds {some(held, MOST_NAMES_LISTED) or 'nothing yet'}. Add your files "
+            "with `tickreturns ingest PATH`, get AIG, BAC and IBM with `tickreturns fetch`, or "
+            f"ask for the simulated market, {names.SIMULATED_TICKER}."
+            + " To pool a whole market, give top:N."
+            * ("ALL" in unknown)
+        )
+    return tuple(dict.fromkeys(wanted))
+
+
+def choice_of(ticker: object, tickers: tuple[str, ...]) -> str:
+    """One spelling for what was asked: the ranking, such as top:10, or else the tickers."""
+    asked = names.parse(ticker) if isinstance(ticker, str | list | tuple) else ()
+    spelt = [name if name in tickers else name.lower() for name in asked]
+    return ",".join(spelt if set(asked) - set(tickers) else tickers)
+
+
+def is_test_symbol(ticker: str) -> bool:
+    return bool(_TEST_SYMBOL.fullmatch(ticker))
+
+
+def _most_active(kind: str, count: str, store: Store, dates: Dates | None) -> list[str]:
+    asked = f"{kind}:{count}".lower()
+    if not re.fullmatch("[0-9]{1,9}", count) or not int(count):
+        raise TickReturnsError(f"cannot read {asked!r}: give a count, as in {kind.lower()}:10")
+    least_moves = SMALL_TICK_MOVES if kind == "SMALL-TICK" else 0
+    ranked = sorted(
+        (-one.market_orders, name)
+        for name, one in store.activity(dates).items()
+        if one.market_orders
+        and one.moves >= least_moves * one.market_orders
+        and not is_test_symbol(name)
+    )
+    if not ranked:
+        moving = f" whose price moves on {least_moves:.0%} of its orders" if least_moves else ""
+        when = f" from {dates[0]} to {dates[1]}" if dates else ""
+        raise TickReturnsError(
+            f"{asked} finds nothing: the store at {store.root} holds no ticker{moving}{when}. "
+            "See `tickreturns list`."
+        )
+    return [name for _, name in ranked[: int(count)]]
+
+
+def _spelling(value: float | None, held: list[str]) -> str:
+    """Undo papermill's guess at a type: `-p ticker 0700` arrives as the number 700."""
+    if value is None or isinstance(value, bool):
+        return str(value)
+    matches = [name for name in held if _as_number(name) == repr(float(value))]
+    if len(matches) > 1:
+        raise TickReturnsError(
+            f"the ticker arrived as the number {value}, which could be {' or '.join(matches)}. "
+            "Pass it as text, with `papermill -r ticker NAME`."
+        )
+    return matches[0] if matches else str(value)
+
+
+def _as_number(name: str) -> str | None:
+    try:
+        return repr(float(name))
+    except ValueError:
+        return None
