@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from tickreturns.display import Shown, Table
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.hours import ALL_HOURS, trading_ranges
 from tickreturns.executions.merging import merge
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
-class MarketOrders:
+@dataclass(frozen=True, repr=False)
+class MarketOrders(Shown):
     """The market orders of one session, each with the quote that it met.
 
     Attributes:
@@ -45,6 +46,18 @@ class MarketOrders:
 
     def __len__(self) -> int:
         return len(self.time_ns)
+
+    def _table(self) -> Table:
+        rows = [
+            ("orders", len(self)),
+            ("buys", int((self.sign > 0).sum())),
+            ("sells", int((self.sign < 0).sum())),
+            ("signs inferred", self.inferred),
+            ("breaks", len(self.breaks)),
+            *((f"dropped: {reason}", count) for reason, count in self.dropped.items()),
+            *(("flagged", flag) for flag in self.info.flags),
+        ]
+        return Table(f"Market orders of {self.info.ticker} on {self.info.date}", rows)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per order: ``time``, ``sign``, ``shares``, ``bid``, ``ask``, ``mid``, ``stretch``.

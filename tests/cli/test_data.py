@@ -27,7 +27,7 @@ def test_ingest_ends_with_an_account_on_stderr_and_list_shows_the_store(tmp_path
         ],
     )
     listed = invoke("list").stdout.splitlines()[1].split()
-    assert listed == ["0700", "1", "2019-01-30", "2019-01-30", "1", "itch5"]
+    assert listed == ["0700", "1", "2019-01-30", "2019-01-30", "1", "itch5", "1", "0.0%", "-"]
     assert itch.NAME in invoke("list", "--ticker", "0700").stdout
     with pytest.raises(TickReturnsError, match="which holds 0700"):
         invoke("list", "--ticker", "IBM")

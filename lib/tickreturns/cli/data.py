@@ -1,8 +1,11 @@
 """The commands that fill and show the store."""
 
+import sys
 from typing import Any
 
 import click
+
+ON_A_SCREEN = 40
 
 
 def _column_mapping(context: object, option: object, values: tuple[str, ...]) -> dict[str, str]:
@@ -34,7 +37,9 @@ def _column_mapping(context: object, option: object, values: tuple[str, ...]) ->
     metavar="OURS=THEIRS,...",
     multiple=True,
     callback=_column_mapping,
-    help="A table's headers, such as time=ts,price=px; side= ignores a column.",
+    help="A table's headers, as time=ts,price=px, or numbers from 1 if it has none; side= ignores "
+    "a column. Ours are time, date, symbol, price, size, side, bid, ask, type, exchange, "
+    "condition, correction and buyer_maker.",
 )
 @click.option("--date-order", metavar="ymd|mdy|dmy", help="How to read 01/02/2024.")
 @click.option("--decimal-mark", metavar=".|,", help="How to read 1,234.")
@@ -61,19 +66,29 @@ def ingest(paths: tuple[str, ...], **options: Any) -> None:
 
 @click.command("list")
 @click.option("--ticker", "tickers", metavar="A,B", help="Show each session of these tickers.")
-def list_store(tickers: str | None) -> None:
-    """Show what the store holds."""
+@click.option(
+    "--top",
+    type=click.IntRange(0),
+    metavar="N",
+    help=f"Show the N busiest tickers; 0 for all.  [default: {ON_A_SCREEN} on a terminal, else all]",
+)
+def list_store(tickers: str | None, top: int | None) -> None:
+    """Show what the store holds, the ticker with the most market orders first.
+
+    "price moves" is the share of market orders after which the mid-quote changes.
+    """
     from tickreturns.cli import listing
     from tickreturns.store import Store
 
-    store = Store()
     if tickers is not None:
-        click.echo(listing.sessions_table(store, tickers))
-    elif store.tickers():
-        click.echo(listing.tickers_table(store))
+        table, remarks = listing.sessions_table(Store(), tickers)
     else:
-        advice = "add data with `tickreturns fetch` or `tickreturns ingest PATH`"
-        click.echo(f"The store {store.root} is empty: {advice}.", err=True)
+        top = ON_A_SCREEN if top is None and sys.stdout.isatty() else top
+        table, remarks = listing.tickers_table(Store(), top)
+    if table:
+        click.echo(table)
+    for remark in remarks:
+        click.echo(remark, err=True)
 
 
 COMMANDS: list[click.Command] = [ingest, list_store]

@@ -1,42 +1,78 @@
 """The tables that `tickreturns list` prints."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from tickreturns import tickers as ticker_names
 from tickreturns.errors import TickReturnsError
-from tickreturns.ingestion.wording import listed, printable
+from tickreturns.executions.session import Flag
+from tickreturns.ingestion.wording import explained, explained_sessions, listed, printable
 from tickreturns.store import Store
 
+_MEASURES = ("market orders", "price moves", "flags")
 
-def tickers_table(store: Store) -> str:
-    """A row per ticker."""
+
+class Listing(NamedTuple):
+    """A table for stdout, and the lines that follow it on stderr."""
+
+    table: str
+    remarks: list[str]
+
+
+def tickers_table(store: Store, top: int | None = None) -> Listing:
+    """A row per ticker, the busiest first. The flags of those not shown are explained too."""
+    activity = store.activity()
+    if not activity:
+        advice = "add data with `tickreturns fetch` or `tickreturns ingest PATH`"
+        return Listing("", [f"The store {store.root} is empty: {advice}."])
     rows = []
-    for ticker in store.tickers():
-        sessions = store.sessions(ticker)
-        kept = sum(info.account.kept for info in sessions)
-        formats = ",".join(sorted({info.format for info in sessions}))
-        rows.append((ticker, len(sessions), sessions[0].date, sessions[-1].date, kept, formats))
-    return _table(("ticker", "sessions", "first", "last", "kept executions", "format"), rows)
+    flagged: defaultdict[str, list[tuple[Flag, str]]] = defaultdict(list)
+    for ticker, one in activity.items():
+        measures = _measures(one.market_orders, one.moves, one.flags)
+        formats = ",".join(one.formats)
+        rows.append((ticker, one.sessions, one.first, one.last, one.kept, formats, *measures))
+        for flag in one.flags:
+            flagged[flag.name].append((flag, ticker))
+    remarks = []
+    if top and len(rows) > top:
+        remarks.append(f"the busiest {top:,} of {len(rows):,} tickers; --top 0 shows all")
+    for group in flagged.values():
+        group.sort(key=lambda one: not one[0].grave)
+        remarks += explained(group[0][0], [ticker for _, ticker in group])
+    header = ("ticker", "sessions", "first", "last", "kept executions", "format", *_MEASURES)
+    return Listing(_table(header, rows[: top or None]), list(map(printable, remarks)))
 
 
-def sessions_table(store: Store, tickers: str) -> str:
+def sessions_table(store: Store, tickers: str) -> Listing:
     """A row per session."""
-    rows = []
+    infos = []
     for ticker in ticker_names.parse(tickers):
         if not (sessions := store.sessions(ticker)):
             held = listed(store.tickers()) or "nothing"
             raise TickReturnsError(f"{ticker!r} is not in {store.root}, which holds {held}")
-        for info in sessions:
-            counts = info.account.executions, info.account.kept
-            rows.append((ticker, info.date, *counts, info.format, " ".join(info.sources)))
-    return _table(("ticker", "date", "executions", "kept", "format", "source"), rows)
+        infos += sessions
+    rows = []
+    for info in infos:
+        one = info.account
+        measures = _measures(one.market_orders, one.moves, info.flags)
+        counts = one.executions, one.kept
+        rows.append(
+            (info.ticker, info.date, *counts, info.format, *measures, " ".join(info.sources))
+        )
+    header = ("ticker", "date", "executions", "kept", "format", *_MEASURES, "source")
+    return Listing(_table(header, rows), list(map(printable, explained_sessions(infos))))
+
+
+def _measures(orders: int, moves: int, flags: Sequence[Flag]) -> tuple[int, float, str]:
+    return orders, moves / max(orders, 1), ",".join(flag.name for flag in flags) or "-"
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     columns = []
     for title, *values in zip(header, *rows, strict=True):
-        numeric = isinstance(values[0], int)
-        cells = [title, *(f"{value:,}" if numeric else printable(str(value)) for value in values)]
+        numeric = {int: ",", float: ".1%"}.get(type(values[0]))
+        cells = [title, *(format(x, numeric) if numeric else printable(str(x)) for x in values)]
         width = max(map(len, cells))
         columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
     return "\n".join("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))

@@ -80,6 +80,11 @@ class Collector:
         """The wanted tickers that were seen, with or without executions."""
         return {draft.ticker for draft in self._drafts}
 
+    @property
+    def session_count(self) -> int:
+        """How many sessions the file has, with or without executions."""
+        return len(self._drafts)
+
     def add(self, chunk: chunks.Chunk) -> None:
         """Take the next chunk of the file."""
         match chunk:
@@ -102,6 +107,14 @@ class Collector:
     def sessions(self, format: str, sources: Mapping[str, str]) -> Iterator[Session]:
         """The finished sessions, made one at a time."""
         self._take_engine_counts()
+        if self._options.quote_shift_ns and self._drafts and not any(d.join for d in self._drafts):
+            raise chunks.ContentError(
+                "--shift-quotes needs quotes with stamps of their own, and these come with the trades"
+            )
+        if self._options.maker_side and self._engine:
+            raise chunks.ContentError(
+                "--maker-side is for tables: in order-level data the sides are known"
+            )
         for draft in self._drafts:
             if draft.join and draft.needs_quotes:
                 self._joined.add(draft.join.finish())

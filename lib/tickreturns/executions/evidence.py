@@ -1,26 +1,47 @@
 """The one check of the evidence: whether a session's rows are what they claim to be."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from tickreturns.executions.merging import merge
+from tickreturns.display import some
+from tickreturns.executions.checks import NAMES, Checks, Circumstances
+from tickreturns.executions.merging import merge, priced
 from tickreturns.executions.session import Flag, Session, SessionInfo
 
+MIXED_VENUES = "mixed-venues"
 
-def examined(session: Session) -> Session:
-    """The session with its market orders counted."""
+
+def examined(session: Session, circumstances: Circumstances) -> Session:
+    """The session with its market orders counted, and with the flags that its rows raise."""
+    info = session.info
     merged = merge(session)
-    moved = np.diff((merged.bid + merged.ask)[merged.usable]) != 0
-    moved[merged.usable_breaks() - 1] = False
-    account = replace(
-        session.info.account,
-        market_orders=int(merged.usable.sum()),
-        moves=int(moved.sum()),
-        lost=merged.dropped,
+    orders = priced(session, merged)
+    moves = int(np.count_nonzero(orders.moves))
+    account = replace(info.account, market_orders=len(orders.bid), moves=moves, lost=merged.dropped)
+    given = [flag for flag in info.flags if flag.name not in (*NAMES, MIXED_VENUES)]
+    flags = [*given, *Checks(session, merged, orders, circumstances).flags()]
+    flags.sort(key=lambda flag: not flag.grave)
+    return replace(session, info=replace(info, account=account, flags=tuple(flags)))
+
+
+def venues_differ(infos: Iterable[SessionInfo]) -> bool:
+    """Whether the sessions name more than one exchange."""
+    return len({info.venue for info in infos} - {""}) > 1
+
+
+def among_venues(info: SessionInfo, venues: Collection[str]) -> SessionInfo:
+    """The session, flagged if the venues of its ticker's sessions are more than one."""
+    if not info.venue or len(named := sorted(filter(None, venues))) < 2:
+        return info
+    flag = Flag(
+        MIXED_VENUES,
+        f"The ticker's sessions come from {len(named)} venues: {some(named)}.",
+        "One symbol names different markets, such as spot and futures, and they are pooled.",
+        "Ingest each into a store of its own, with another TICKRETURNS_DATA and --exchange NAME.",
     )
-    return replace(session, info=replace(session.info, account=account))
+    return replace(info, flags=(*info.flags, flag))
 
 
 def summarize_flags(infos: Iterable[SessionInfo]) -> list[tuple[Flag, list[SessionInfo]]]:

@@ -45,6 +45,28 @@ class Merged(NamedTuple):
         return _inner(kept.searchsorted(np.append(self.breaks, self.silences)), len(kept))
 
 
+class Priced(NamedTuple):
+    """The orders that reach the analysis, each by its first execution."""
+
+    price: Ints
+    side: NDArray[np.int8]
+    bid: Ints
+    ask: Ints
+    moves: Ints  # the change of bid + ask to the next order, and 0 across a break
+    breaks: Indices
+
+
+def priced(session: Session, merged: Merged) -> Priced:
+    """What the checks and the count of moves look at."""
+    heads, bid, ask = merged.heads, merged.bid, merged.ask
+    if merged.dropped:
+        heads, bid, ask = heads[merged.usable], bid[merged.usable], ask[merged.usable]
+    twice_mid, breaks = bid + ask, merged.usable_breaks()
+    moves = twice_mid[1:] - twice_mid[:-1]
+    moves[breaks - 1] = 0
+    return Priced(_at(session.price, heads), _at(session.side, heads), bid, ask, moves, breaks)
+
+
 def merge(
     session: Session, *, hidden: bool = False, merge_ns: int = 1, hours: Ranges | None = None
 ) -> Merged:
@@ -58,10 +80,7 @@ def merge(
     stamps = session.time_ns[rows]
     first = _first_executions(stamps if merge_ns == 1 else stamps // merge_ns, session.side[rows])
     heads = first if isinstance(rows, slice) else rows[first]
-    time_ns, bid, ask = (
-        column if len(heads) == len(column) else column[heads]
-        for column in (session.time_ns, session.bid, session.ask)
-    )
+    time_ns, bid, ask = _at(stamps, first), _at(session.bid, heads), _at(session.ask, heads)
 
     quoted = (bid > 0) & (ask > 0)
     usable = quoted & (bid <= ask)
@@ -81,6 +100,10 @@ def merge(
     breaks = _inner(breaks, len(heads))
     silences = _silences(time_ns, breaks)
     return Merged(rows, first, heads, time_ns, bid, ask, usable, dropped, breaks, silences)
+
+
+def _at(column: np.ndarray, rows: Indices) -> np.ndarray:
+    return column if len(rows) == len(column) else column.take(rows)
 
 
 def _inner(positions: Indices, count: int) -> Indices:

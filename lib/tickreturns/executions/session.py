@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from tickreturns.display import Shown, Table, some
+
 SIMULATED = "simulated"
 
 
@@ -104,8 +106,8 @@ class SessionInfo:
         return (*ranges, (start, self.close_ns))
 
 
-@dataclass(frozen=True)
-class Session:
+@dataclass(frozen=True, repr=False)
+class Session(Shown):
     """One ticker on one date: every execution in file order, whatever its kind or hour.
 
     Attributes:
@@ -127,3 +129,16 @@ class Session:
     bid: NDArray[np.int64]
     ask: NDArray[np.int64]
     kind: NDArray[np.uint8]
+
+    def _table(self) -> Table:
+        info, account = self.info, self.info.account
+        rows = [
+            ("source", f"{some(list(info.sources)) or 'no file'} ({info.format})"),
+            ("time zone", info.timezone),
+            ("executions", len(self.time_ns)),
+            ("kept", account.kept),
+            *((f"dropped: {reason}", count) for reason, count in account.dropped.items()),
+            *((f"orders lost: {reason}", count) for reason, count in account.lost.items()),
+            *(("flagged", flag) for flag in info.flags),
+        ]
+        return Table(f"Session of {info.ticker} on {info.date}", rows)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds import registry
+from tickreturns.feeds.common.feed import NothingToRead, OtherLayout
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Source, sources_in
 
@@ -38,6 +39,7 @@ class Found:
     tasks: list[Task] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def discover(paths: Iterable[Path | str], options: ReadOptions, store_root: Path) -> Found:
@@ -56,10 +58,14 @@ def discover(paths: Iterable[Path | str], options: ReadOptions, store_root: Path
         for source in sources:
             if source in taken:
                 continue
+            named = files[path] and not source.member
             try:
-                task = _task(source, options, named=files[path] and not source.member)
+                task = _task(source, options, named=named)
             except TickReturnsError as error:
-                found.failures.append(str(error))
+                harmless = isinstance(
+                    error, NothingToRead if named else NothingToRead | OtherLayout
+                )
+                (found.notes if harmless else found.failures).append(str(error))
                 continue
             if task is None:
                 found.passed_over.append(str(source))
@@ -110,7 +116,9 @@ def _walk(path: Path, found: Found, store_root: Path) -> Iterator[Path]:
 def _task(source: Source, options: ReadOptions, *, named: bool) -> Task | None:
     if not named and _NOT_DATA_NAME.search(source.name):
         return None
-    format = (options.format or registry.detect(source, options)) if source.head() else None
+    # Detection knows a vendor's empty day from any other empty file.
+    format = (source.head() and options.format) or registry.detect(source, options)
+    format = format if source.head() else None
     if format is None:
         if not named and not _DATA_NAME.search(source.name):
             return None

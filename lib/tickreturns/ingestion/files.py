@@ -94,11 +94,13 @@ def ingest(
         maker_side=maker_side,
         shift_quotes=shift_quotes,
     )
-    root = (store or Store()).root
+    store = store or Store()
+    root = store.root
     found = discover([paths] if isinstance(paths, str | os.PathLike) else paths, options, root)
-    notes = [f"passed over, as not market data: {listed(found.passed_over)}"]
-    if not (found.tasks or found.failures):
-        raise TickReturnsError(f"no market data to ingest; {notes[0]}".removesuffix(": "))
+    skipped = f"passed over, as not market data: {listed(found.passed_over)}"
+    if not (found.tasks or found.failures or found.notes):
+        raise TickReturnsError(f"no market data to ingest; {skipped}".removesuffix(": "))
+    notes = [*dict.fromkeys(found.notes), *([skipped] if found.passed_over else [])]
     # The largest first, so that no core is left with a long file at the end.
     tasks = sorted(found.tasks, key=lambda task: -task.size)
     size = sum(task.size for task in tasks)
@@ -108,8 +110,5 @@ def ingest(
         else:
             outcomes = runners.run_locally(tasks, options, root, replace, bar.update, workers)
         with closing(outcomes):
-            known_notes = notes if found.passed_over else []
-            report = summarize(
-                outcomes, options.tickers, known_notes, found.failures, replace=replace
-            )
+            report = summarize(outcomes, store, options.tickers, notes, found.failures)
     return conclude(report, quiet=quiet)

@@ -64,9 +64,11 @@ def ingest_frame(
         return {name: _checksum(frame) for name, frame in frames.items() if frame is not None}
 
     chunks = read_frame(trades, quotes, options)
-    root = (store or Store()).root
-    outcome = store_chunks(chunks, "the DataFrame", "table", checksums, options, root, replace)
-    return conclude(summarize([outcome], options.tickers, [], []), quiet=quiet)
+    store = store or Store()
+    outcome = store_chunks(
+        chunks, "the DataFrame", "table", checksums, options, store.root, replace
+    )
+    return conclude(summarize([outcome], store, options.tickers, [], []), quiet=quiet)
 
 
 def _checksum(frame: "pd.DataFrame") -> str:

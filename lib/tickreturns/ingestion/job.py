@@ -7,10 +7,12 @@ from contextlib import closing
 from pathlib import Path
 
 from tickreturns.errors import TickReturnsError
+from tickreturns.executions.checks import CROWD, Circumstances
 from tickreturns.executions.collector import Collector
-from tickreturns.executions.session import Session
+from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.feeds import registry
 from tickreturns.feeds.common.chunks import Chunk, ContentError
+from tickreturns.feeds.common.feed import NothingToRead
 from tickreturns.ingestion.discovery import Task
 from tickreturns.ingestion.outcome import Outcome
 from tickreturns.ingestion.receipts import Receipt
@@ -20,7 +22,7 @@ from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.readahead import read_ahead
 from tickreturns.reading.source import Meter
-from tickreturns.store.transaction import Transaction, transaction
+from tickreturns.store.transaction import Committed, Transaction, transaction
 
 _WRITERS = 2
 
@@ -33,7 +35,7 @@ def run_task(
     on_bytes: Callable[[int], object] = lambda count: None,
 ) -> Outcome:
     """Ingest a task's files. Bad input comes back as the outcome's failure."""
-    job = Job(task.sources, options, Meter(on_bytes))
+    job = Job(task.sources, options, Meter(on_bytes), scratch=root)
     name = str(task.sources[0])
 
     def checksums() -> dict[str, str]:
@@ -43,10 +45,13 @@ def run_task(
         receipt = Receipt(root, task.format, job)
         if not replace and (outcome := receipt.redeem(name)):
             return outcome
+        root.mkdir(parents=True, exist_ok=True)  # the feed may need scratch files at once
         with closing(read_ahead(registry.load(task.format).read(job))) as chunks:
             return store_chunks(
                 chunks, name, task.format, checksums, options, root, replace, receipt
             )
+    except NothingToRead as reason:
+        return Outcome(name, notes=[str(reason).removeprefix(f"{name}: ")])
     except TickReturnsError as error:
         return Outcome(name, failure=str(error))
     except OSError as fault:
@@ -69,7 +74,10 @@ def store_chunks(
         try:
             for chunk in chunks:
                 collector.add(chunk)
-            screen = Screen(partial=collector.partial)
+            screen = Screen(options, root, partial=collector.partial)
+            writing.circumstances = Circumstances(
+                collector.session_count > CROWD, options.maker_side, options.quote_shift_ns
+            )
             sessions = map(screen.passed, collector.sessions(format, checksums()))
             _stage_all(writing, filter(None, sessions))
         except ContentError as error:
@@ -92,13 +100,33 @@ def store_chunks(
         )
         if receipt and (done.stored or done.unchanged):
             receipt.save(outcome, done.stored + done.unchanged, writing.folder)
-    if done.mixed:
-        others = listed([f"{ticker} ({other})" for ticker, other in done.mixed.items()])
-        outcome.notes.append(
-            f"these {format} sessions join other dates from another kind of source: {others}. "
-            "They will be analysed together; keep them apart with a second TICKRETURNS_DATA"
-        )
+    outcome.notes += _meetings(done, format)
+    outcome.joined = done.joined
+    outcome.mixed_venues = {new.ticker for new, other in done.unlike if new.venue != other.venue}
     return outcome
+
+
+def _meetings(done: Committed, format: str) -> Iterator[str]:
+    """What came of the new sessions' meeting those that the store held."""
+
+    def named(infos: list[SessionInfo]) -> str:
+        return listed([f"{info.ticker} {info.date}" for info in infos])
+
+    if done.joined:
+        yield f"joined to another file's part of the same day: {named(done.joined)}"
+    if done.reread:
+        yield f"stored by an earlier release, and changed by today's reader: {named(done.reread)}"
+    if formats := {f"{b.ticker} ({b.format})" for a, b in done.unlike if a.format != b.format}:
+        yield (
+            f"these {format} sessions join other dates from another kind of source: "
+            f"{listed(sorted(formats))}. They will be analysed together; keep them apart with a "
+            "second TICKRETURNS_DATA"
+        )
+    if zones := {f"{b.ticker} ({b.timezone})" for a, b in done.unlike if a.timezone != b.timezone}:
+        yield (
+            f"other dates are stored in another time zone: {listed(sorted(zones))}. Their days "
+            "may overlap these, so delete the ticker's folder and ingest all with one --timezone"
+        )
 
 
 def _stage_all(writing: Transaction, sessions: Iterator[Session]) -> None:

@@ -17,3 +17,6 @@ class Outcome:
     seen: set[str] = field(default_factory=set)  # the wanted tickers that the file names
     other_symbols: list[str] = field(default_factory=list)  # a few of those not wanted
     census: dict[str, int] = field(default_factory=dict)
+    # Days that several files make up. Above, such a day has the account of this file's part.
+    joined: list[SessionInfo] = field(default_factory=list)
+    mixed_venues: set[str] = field(default_factory=set)  # tickers that may now have several

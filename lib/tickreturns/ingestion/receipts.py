@@ -1,5 +1,6 @@
 """A record of each finished job, so that running a batch again skips what is done."""
 
+import dataclasses
 import datetime as dt
 import json
 from pathlib import Path
@@ -9,8 +10,7 @@ import xxhash
 from tickreturns.ingestion.outcome import Outcome
 from tickreturns.reading.job import Job
 from tickreturns.store import layout
-from tickreturns.store.parquet import Footer
-from tickreturns.store.transaction import footer_if_sound
+from tickreturns.store.parquet import Footer, footer_if_sound
 
 
 class Receipt:
@@ -18,7 +18,7 @@ class Receipt:
 
     def __init__(self, root: Path, format: str, job: Job) -> None:
         files = [(source.folder_name, source.name, source.size) for source in job.sources]
-        key = repr((format, files, vars(job.options) | {"partner": None}))
+        key = repr((format, files, dataclasses.replace(job.options, partner=None)))
         self._path = root / ".receipts" / f"{xxhash.xxh3_128_hexdigest(key.encode())}.json"
         self._root = root
         self._job = job
@@ -32,9 +32,9 @@ class Receipt:
             for ticker, date, digest in saved["sessions"]:
                 path = layout.session_path(self._root, ticker, dt.date.fromisoformat(date))
                 footer = footer_if_sound(path)
-                if footer is None or footer.digest != digest:
+                if footer is None or (held := footer.holding(digest)) is None:
                     return None
-                outcome.unchanged.append(footer.info)
+                outcome.unchanged.append(held.info)
             return outcome if saved["checksums"] == self._checksums() else None
         except (OSError, ValueError, KeyError, TypeError):
             return None

@@ -1,21 +1,30 @@
 """The account that an ingest ends with."""
 
+import datetime as dt
 import sys
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from tickreturns.display import Shown, Table
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.account import total
-from tickreturns.executions.session import Account
+from tickreturns.executions.evidence import MIXED_VENUES
+from tickreturns.executions.session import Account, SessionInfo
 from tickreturns.ingestion.outcome import Outcome
 from tickreturns.ingestion.screening import REAL_SIM
-from tickreturns.ingestion.wording import SHOWN, counted, listed, printable
+from tickreturns.ingestion.wording import SHOWN, counted, explained_sessions, listed, printable
+from tickreturns.reading.options import other_spelling
+from tickreturns.store import Store
 from tickreturns.tickers import SIMULATED_TICKER
 
+MOST_NOTES = 20
 
-@dataclass(frozen=True)
-class IngestReport:
+_Key = tuple[str, dt.date]
+
+
+@dataclass(frozen=True, repr=False)
+class IngestReport(Shown):
     """What an ingest did. ``print(report)`` gives the account in words.
 
     Attributes:
@@ -24,6 +33,7 @@ class IngestReport:
         accounts: By ticker, what was read, kept and dropped in both kinds of session.
         notes: Warnings and counts that belong to a file rather than to a session.
         failures: A message for each file or ticker that could not be ingested.
+        flagged: The sessions that have flags.
     """
 
     stored: int
@@ -32,6 +42,7 @@ class IngestReport:
     notes: list[str]
     failures: list[str]
     census: dict[str, int] = field(default_factory=dict)
+    flagged: list[SessionInfo] = field(default_factory=list)
 
     def __str__(self) -> str:
         lines = []
@@ -51,8 +62,34 @@ class IngestReport:
                 lines.append(f"  dropped: {counted(account.dropped)}")
             if account.notices:
                 lines.append(f"  noticed: {counted(account.notices)}")
-        lines += [f"note: {note}" for note in self.notes]
-        return "\n".join(map(printable, lines))
+            if account.lost:
+                lines.append(
+                    f"  {account.market_orders:,} market orders reach the analysis; "
+                    f"lost from it: {counted(account.lost)}"
+                )
+        if shown is not self.accounts:
+            busiest = [f"{name} ({one.market_orders:,})" for name, one in self._busiest()[:SHOWN]]
+            lines.append(f"  most market orders: {', '.join(busiest)}")
+        lines += [f"note: {note}" for note in self.notes[:MOST_NOTES]]
+        if len(self.notes) > MOST_NOTES:
+            lines.append(f"and {len(self.notes) - MOST_NOTES:,} more notes")
+        return "\n".join(map(printable, lines + explained_sessions(self.flagged)))
+
+    def _busiest(self) -> list[tuple[str, Account]]:
+        return sorted(self.accounts.items(), key=lambda item: -item[1].market_orders)
+
+    def _table(self) -> Table:
+        flags = defaultdict(set)
+        for info in self.flagged:
+            flags[info.ticker].update(flag.name for flag in info.flags)
+        rows = [
+            (name, one.executions, one.kept, one.market_orders, ", ".join(sorted(flags[name])))
+            for name, one in self._busiest()
+        ]
+        counts = {"flagged": self.flagged, "notes": self.notes, "failures": self.failures}
+        more = "".join(f"; {what}: {len(some):,}" for what, some in counts.items() if some)
+        title = f"Sessions: {self.stored:,} stored, {self.unchanged:,} already in the store{more}"
+        return Table(title, rows, ("ticker", "executions", "kept", "market orders", "flags"))
 
 
 class IngestError(TickReturnsError):
@@ -71,47 +108,72 @@ class IngestError(TickReturnsError):
 
 def summarize(
     outcomes: Iterable[Outcome],
+    store: Store,
     wanted: tuple[str, ...],
     notes: list[str],
     failures: list[str],
-    *,
-    replace: bool = False,
 ) -> IngestReport:
     """Add up outcomes as they arrive, after the notes and failures known beforehand."""
-    stored = unchanged = 0
     accounts: dict[str, Account] = {}
-    writers: dict[tuple, str] = {}
+    writers: defaultdict[_Key, list[tuple[str, Iterable[str]]]] = defaultdict(list)
+    unchanged: set[_Key] = set()
+    flagged: dict[_Key, SessionInfo] = {}
     census: Counter[str] = Counter()
-    names, seen, others = [], set(), set()
+    names, seen, others, unsettled = [], set(), set(), set()
     for outcome in outcomes:
         if outcome.failure:
             failures.append(outcome.failure)
             continue
-        stored += len(outcome.stored)
-        unchanged += len(outcome.unchanged)
         for info in outcome.stored + outcome.unchanged:
-            earlier = [accounts[info.ticker]] if info.ticker in accounts else []
-            accounts[info.ticker] = total([*earlier, info.account])
-        for info in outcome.stored if replace else ():  # otherwise the store refuses the second
-            if (
-                rival := writers.setdefault((info.ticker, info.date), outcome.name)
-            ) != outcome.name:
-                failures.append(
-                    f"{rival} and {outcome.name} both hold {info.ticker} on {info.date}, and one "
-                    "replaced the other: ingest the one to keep by itself"
-                )
+            earlier = accounts.get(info.ticker)
+            accounts[info.ticker] = total([earlier, info.account]) if earlier else info.account
+            if info.flags:
+                flagged[info.ticker, info.date] = info
+        for info in outcome.stored:
+            writers[info.ticker, info.date].append((outcome.name, info.sources.values()))
+        unchanged.update((info.ticker, info.date) for info in outcome.unchanged)
+        unsettled.update(outcome.mixed_venues, (info.ticker for info in outcome.joined))
         notes += [f"{outcome.name}: {note}" for note in outcome.notes]
         names.append(outcome.name)
         census.update(outcome.census)
         seen |= outcome.seen
         others.update(outcome.other_symbols)
+
+    # Where files met in the store, only the store can say how that ended.
+    unsettled.update(ticker for (ticker, _), files in writers.items() if len(files) > 1)
+    for info in _settled(store, unsettled, notes):
+        key = info.ticker, info.date
+        flagged.pop(key, None)
+        mixed = any(flag.name == MIXED_VENUES for flag in info.flags)
+        if info.flags and (mixed or key in writers or key in unchanged):
+            flagged[key] = info
+        files = writers.get(key, [])
+        if any(not set(info.sources.values()).issuperset(checksums) for _, checksums in files):
+            failures.append(
+                f"{' and '.join(sorted(name for name, _ in files))} each hold {info.ticker} on "
+                f"{info.date}, and one replaced another: ingest the one to keep by itself"
+            )
     for ticker in wanted if names else ():
-        if (REAL_SIM if ticker == SIMULATED_TICKER else ticker) not in accounts:
+        stored_as = {REAL_SIM} if ticker == SIMULATED_TICKER else {ticker, other_spelling(ticker)}
+        if not any(name in accounts for name in stored_as):
             failures.append(_missing(ticker, sorted(names), ticker in seen, sorted(others)))
-    accounts = dict(sorted(accounts.items()))
     return IngestReport(
-        stored, unchanged, accounts, sorted(notes), sorted(set(failures)), dict(census)
+        stored=len(writers),
+        unchanged=len(unchanged),
+        accounts=dict(sorted(accounts.items())),
+        notes=sorted(notes),
+        failures=sorted(set(failures)),
+        census=dict(census),
+        flagged=[flagged[key] for key in sorted(flagged)],
     )
+
+
+def _settled(store: Store, tickers: set[str], notes: list[str]) -> Iterator[SessionInfo]:
+    for ticker in tickers:
+        try:
+            yield from store.sessions(ticker)
+        except TickReturnsError as damage:  # to another date, which is no fault of this ingest
+            notes.append(str(damage))
 
 
 def conclude(report: IngestReport, *, quiet: bool) -> IngestReport:

@@ -5,12 +5,15 @@ import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from pathlib import Path
+from typing import Any
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.ingestion.discovery import Task
 from tickreturns.ingestion.job import run_task
 from tickreturns.ingestion.outcome import Outcome
+from tickreturns.ingestion.wording import listed
 from tickreturns.reading.options import ReadOptions
+from tickreturns.store.parquet import FORMAT_VERSION
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 300
@@ -77,6 +80,7 @@ def run_on_dask(
             client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
         except TimeoutError:
             raise TickReturnsError(f"the scheduler at {scheduler} has no workers") from None
+        _check_installed(client, scheduler)
         root.mkdir(parents=True, exist_ok=True)
         running = {
             client.submit(_run_on_worker, task, options, root, replace, pure=False): task
@@ -87,9 +91,29 @@ def run_on_dask(
             progress(task.size)
             try:
                 yield future.result()
-            except (distributed.KilledWorker, CancelledError) as fault:
+            except (distributed.KilledWorker, CancelledError, ImportError) as fault:
                 name = str(task.sources[0])
                 yield Outcome(name, failure=f"{name}: the cluster did not finish it: {fault}")
+
+
+def _check_installed(client: Any, scheduler: str) -> None:
+    """Dask unpacks a task on the scheduler as well as on the worker, so both need the package."""
+
+    # A local function travels as code, where any other would travel as its name.
+    def store_format() -> int | None:
+        try:
+            from tickreturns.store import parquet
+        except ImportError:
+            return None
+        return parquet.FORMAT_VERSION
+
+    found = {f"the scheduler at {scheduler}": client.run_on_scheduler(store_format)}
+    found |= {f"the worker at {at}": one for at, one in client.run(store_format).items()}
+    if lacking := [where for where, version in found.items() if version != FORMAT_VERSION]:
+        raise TickReturnsError(
+            f"this release of tickreturns cannot be imported on {listed(lacking)}. Install it "
+            "on the scheduler and on every worker, and start them again"
+        )
 
 
 def _run_on_worker(task: Task, options: ReadOptions, root: Path, replace: bool) -> Outcome:

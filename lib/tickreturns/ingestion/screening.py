@@ -2,13 +2,17 @@
 
 import dataclasses
 from collections import Counter
+from pathlib import Path
 
-from tickreturns.executions.account import OUT_OF_HOURS
+from tickreturns.executions.account import OUT_OF_HOURS, REASONS
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.feeds.common.chunks import ContentError
+from tickreturns.feeds.kinds import Kind
 from tickreturns.ingestion.wording import counted, listed
 from tickreturns.orderbook import records
 from tickreturns.reading.limits import MAX_SYMBOL_CHARACTERS
+from tickreturns.reading.options import ReadOptions, other_spelling
+from tickreturns.store.layout import stored_spelling
 from tickreturns.tickers import SIMULATED_TICKER
 
 REAL_SIM = f"{SIMULATED_TICKER}.REAL"
@@ -19,7 +23,9 @@ MAX_MISSED_SHARE = 0.05
 class Screen:
     """Passes the sessions that can be analysed, and keeps count of the others."""
 
-    def __init__(self, *, partial: bool) -> None:
+    def __init__(self, options: ReadOptions, root: Path, *, partial: bool) -> None:
+        self._options = options
+        self._root = root
         self._partial = partial
         self._notes: list[str] = []
         self._idle: list[str] = []
@@ -36,17 +42,29 @@ class Screen:
             )
         if self._partial:
             self._judge_rebuild(info)
-        if not info.account.kept:
+        # A book that lost every fill is wrong rather than idle, and its flag must be kept.
+        doubted = info.flags and REASONS[Kind.UNKNOWN_ORDER] in info.account.dropped
+        if not (info.account.kept or doubted):
             self._idle.append(f"{info.ticker} {info.date}")
             self._idle_dropped.update(info.account.dropped)
             return None
-        if not (session.bid.any() or session.ask.any()):
+        if not (doubted or session.bid.any() or session.ask.any()):
             self._unquoted.append(f"{info.ticker} {info.date}")
             return None
-        if info.ticker != SIMULATED_TICKER:
+        if (name := self._name(info)) == info.ticker:
             return session
-        self._notes.append(f"the symbol {info.ticker} is stored as {REAL_SIM}: SIM is simulated")
-        return dataclasses.replace(session, info=dataclasses.replace(info, ticker=REAL_SIM))
+        why = ": SIM is simulated" if name == REAL_SIM else ", its other spelling"
+        self._notes.append(f"the symbol {info.ticker} is stored as {name}{why}")
+        return dataclasses.replace(session, info=dataclasses.replace(info, ticker=name))
+
+    def _name(self, info: SessionInfo) -> str:
+        """A TAQ symbol keeps the spelling GOOG.L where the store or the reader uses it."""
+        if info.ticker == SIMULATED_TICKER:
+            return REAL_SIM
+        if info.format != "table" or "." not in (dotted := other_spelling(info.ticker) or ""):
+            return info.ticker
+        asked = dotted in self._options.tickers and info.ticker not in self._options.tickers
+        return stored_spelling(self._root, dotted if asked else info.ticker)
 
     def notes(self) -> list[str]:
         """What the reader should know, once every session has been seen."""

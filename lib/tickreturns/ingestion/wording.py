@@ -1,6 +1,9 @@
 """Small pieces of the messages that ingest prints."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+
+from tickreturns.executions.evidence import summarize_flags
+from tickreturns.executions.session import Flag, SessionInfo
 
 SHOWN = 8
 
@@ -19,4 +22,23 @@ def counted(counts: Mapping[str, int]) -> str:
 
 def printable(text: str) -> str:
     """Text with control characters spelt out, so that a file cannot steer the terminal."""
+    if text.isprintable():
+        return text
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def explained(flag: Flag, where: Sequence[str]) -> list[str]:
+    """The lines for a flag that was raised in these places, and speaks of the first."""
+    weight = "flagged, gravely" if flag.grave else "flagged"
+    lines = [f"{weight} ({flag.name}): {listed(where)}"]
+    example = f"{where[0]}: " if len(where) > 1 else ""
+    return [*lines, f"  {example}{flag.finding}", f"  {flag.cause}", f"  {flag.remedy}"]
+
+
+def explained_sessions(infos: Iterable[SessionInfo]) -> list[str]:
+    """The lines for each kind of flag among some sessions."""
+    return [
+        line
+        for flag, flagged in summarize_flags(infos)
+        for line in explained(flag, [f"{info.ticker} {info.date}" for info in flagged])
+    ]

@@ -1,8 +1,10 @@
 """What the reader may say about a file, where detection is not enough."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from tickreturns import tickers as ticker_names
@@ -10,6 +12,7 @@ from tickreturns import tickers as ticker_names
 DATE_ORDERS = ("ymd", "mdy", "dmy")
 DECIMAL_MARKS = (".", ",")
 TIME_UNITS = ("s", "ms", "us", "ns")
+_FIFTH_LETTER = re.compile(r"([A-Z]{4})(\.?)([A-Z])")
 
 
 @dataclass(frozen=True)
@@ -34,4 +37,15 @@ class ReadOptions:
 
     def wants(self, symbol: str) -> bool:
         """Whether to read a symbol. A feed may skip the others; the pipeline does anyway."""
-        return not self.tickers or ticker_names.normalize(symbol) in self.tickers
+        return not self.tickers or ticker_names.normalize(symbol) in self._spellings
+
+    @cached_property
+    def _spellings(self) -> frozenset[str]:
+        return frozenset([*self.tickers, *filter(None, map(other_spelling, self.tickers))])
+
+
+def other_spelling(ticker: str) -> str | None:
+    """GOOG.L for GOOGL, and the reverse: TAQ keeps a Nasdaq symbol's fifth letter apart."""
+    if not (match := _FIFTH_LETTER.fullmatch(ticker)):
+        return None
+    return f"{match[1]}{'' if match[2] else '.'}{match[3]}"

@@ -1,9 +1,13 @@
 """The store: executions as plain Parquet, one file per ticker and date."""
 
+import dataclasses
 import datetime as dt
+import os
+from functools import lru_cache
 from pathlib import Path
 
 from tickreturns.errors import TickReturnsError
+from tickreturns.executions.evidence import among_venues
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.store import layout, parquet
 from tickreturns.store.activity import Activity, activity_of
@@ -28,37 +32,63 @@ class Store:
         """The tickers that have at least one session, sorted."""
         return layout.stored_tickers(self.root)
 
+    def spelling(self, ticker: str) -> str:
+        """The name that a ticker is stored under: in upper case, and GOOG.L for GOOGL if so held."""
+        return layout.stored_spelling(self.root, normalize(ticker))
+
     def sessions(self, ticker: str) -> list[SessionInfo]:
-        """The source and account of each session of a ticker, by date; empty if it is unknown."""
-        paths = layout.session_paths(self.root, normalize(ticker))
-        return [parquet.read_footer(path).info for path in paths]
+        """The source, account and flags of a ticker's sessions, by date; empty if it is unknown."""
+        return _described(layout.session_paths(self.root, self.spelling(ticker)))
 
     def sessions_on(self, date: dt.date) -> list[SessionInfo]:
         """The sessions of all tickers on one date, by ticker."""
-        paths = (layout.session_path(self.root, ticker, date) for ticker in self.tickers())
+        tickers = layout.named_tickers(self.root)
+        paths = (layout.session_path(self.root, ticker, date) for ticker in tickers)
         return [parquet.read_footer(path).info for path in paths if path.exists()]
 
     def activity(self, dates: tuple[dt.date, dt.date] | None = None) -> dict[str, Activity]:
         """How much each ticker trades, the busiest first, within an inclusive pair of dates."""
-        first, last = map(str, dates or (dt.date.min, dt.date.max))
+        first, last = map(layout.session_name, dates or (dt.date.min, dt.date.max))
         found = {}
-        for ticker in self.tickers():
+        for ticker in layout.named_tickers(self.root):
             paths = layout.session_paths(self.root, ticker)
-            if infos := [parquet.read_footer(p).info for p in paths if first <= p.stem <= last]:
+            if infos := _described([path for path in paths if first <= path.name <= last]):
                 found[ticker] = activity_of(infos)
         return dict(sorted(found.items(), key=lambda item: -item[1].market_orders))
 
     def read(self, ticker: str, date: dt.date) -> Session:
         """Every execution of one session, with the quote before it."""
+        path = layout.session_path(self.root, self.spelling(ticker), date)
         try:
-            return parquet.read(layout.session_path(self.root, normalize(ticker), date))
+            session = parquet.read(path)
         except FileNotFoundError:
             raise TickReturnsError(f"{self.root} holds no {ticker!r} on {date}") from None
+        if not session.info.venue:
+            return session
+        with os.scandir(path.parent) as files:
+            state = path.parent.stat().st_mtime_ns, frozenset(file.inode() for file in files)
+        venues = _venues(path.parent, state)
+        return dataclasses.replace(session, info=among_venues(session.info, venues))
 
     def write(self, session: Session, *, replace: bool = False) -> None:
         """Add a session atomically. A different one for its ticker and date needs ``replace``."""
         from tickreturns.store.transaction import transaction  # readers need no locks
 
         with transaction(self.root) as writing:
+            writing.joins = False
             writing.stage(session)
             writing.commit(replace=replace)
+
+
+def _described(paths: list[Path]) -> list[SessionInfo]:
+    """Whether venues are mixed depends on what else is stored, so it is found on reading."""
+    infos = [parquet.read_footer(path).info for path in paths]
+    venues = {info.venue for info in infos}
+    return [among_venues(info, venues) for info in infos]
+
+
+@lru_cache(maxsize=8)
+def _venues(folder: Path, state: object) -> frozenset[str]:
+    """The venues of a ticker's sessions, read again when the ``state`` of its folder changes."""
+    footers = (parquet.footer_if_sound(folder / name) for name in layout.session_names(folder))
+    return frozenset(footer.info.venue for footer in footers if footer)

@@ -9,6 +9,7 @@ from urllib.parse import quote, unquote
 import platformdirs
 
 from tickreturns import locations
+from tickreturns.reading.options import other_spelling
 
 # The prefix keeps names such as ".." and Windows' "CON" harmless, and pandas reads it as a column.
 _PREFIX = "ticker="
@@ -32,17 +33,40 @@ def ticker_folder(root: Path, ticker: str) -> Path:
 
 def session_path(root: Path, ticker: str, date: dt.date) -> Path:
     """The file of one session."""
-    return ticker_folder(root, ticker) / f"{date.isoformat()}.parquet"
+    return ticker_folder(root, ticker) / session_name(date)
+
+
+def session_name(date: dt.date) -> str:
+    """The name of a date's file; these sort by date."""
+    return f"{date.isoformat()}.parquet"
+
+
+def session_names(folder: Path) -> list[str]:
+    """The names of the sessions in a ticker's folder, by date."""
+    names = os.listdir(folder) if os.path.isdir(folder) else []  # noqa: PTH112, PTH208
+    return sorted(filter(_SESSION_NAME.fullmatch, names))
 
 
 def session_paths(root: Path, ticker: str) -> list[Path]:
     """The files of a ticker, by date."""
     folder = ticker_folder(root, ticker)
-    names = os.listdir(folder) if os.path.isdir(folder) else []  # noqa: PTH112, PTH208
-    return [folder / name for name in sorted(names) if _SESSION_NAME.fullmatch(name)]
+    return [folder / name for name in session_names(folder)]
+
+
+def named_tickers(root: Path) -> list[str]:
+    """The tickers that have a folder, sorted."""
+    names = os.listdir(root) if root.is_dir() else []  # noqa: PTH208
+    return sorted(unquote(name[len(_PREFIX) :]) for name in names if name.startswith(_PREFIX))
 
 
 def stored_tickers(root: Path) -> list[str]:
     """The tickers that have a session, sorted."""
-    names = (unquote(folder.name.removeprefix(_PREFIX)) for folder in root.glob(f"{_PREFIX}*"))
-    return sorted(name for name in names if session_paths(root, name))
+    return [name for name in named_tickers(root) if session_names(ticker_folder(root, name))]
+
+
+def stored_spelling(root: Path, ticker: str) -> str:
+    """The ticker, or its other spelling where the store holds that one alone."""
+    other = other_spelling(ticker)
+    if other and not session_paths(root, ticker) and session_paths(root, other):
+        return other
+    return ticker

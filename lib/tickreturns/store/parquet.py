@@ -2,10 +2,13 @@
 
 import datetime as dt
 import json
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +16,7 @@ import pyarrow.parquet as pq
 import xxhash
 
 from tickreturns.errors import TickReturnsError
+from tickreturns.executions.checks import CROWD, Circumstances
 from tickreturns.executions.evidence import examined
 from tickreturns.executions.session import Account, Flag, Session, SessionInfo
 
@@ -30,6 +34,8 @@ _COLUMNS = {
 _SCHEMA = pa.schema(
     [pa.field(name, pa.from_numpy_dtype(dtype), False) for name, dtype in _COLUMNS.items()]
 )
+_MEASURED: dict[tuple, SessionInfo] = {}
+_MOST_MEASURED = 50_000
 
 
 class DamagedSessionError(TickReturnsError):
@@ -40,20 +46,31 @@ class Footer(NamedTuple):
     """What a stored file says of itself."""
 
     info: SessionInfo
-    digest: str  # equal for two sessions that the analysis cannot tell apart
+    digest: str  # equal for two sessions with the same rows, scale and hours
+    parts: tuple["Footer", ...] = ()  # of a day that was joined from several files
+    version: int = FORMAT_VERSION
+
+    def holding(self, digest: str) -> "Footer | None":
+        """The session or its part that has this digest, with the flags of the whole."""
+        for one in (self, *self.parts):
+            if one.digest == digest:
+                return one._replace(info=replace(one.info, flags=self.info.flags))
+        return None
 
 
-def write(session: Session, path: Path) -> Footer:
-    """Write a session to a new file."""
-    info = examined(session).info
-    columns = [np.ascontiguousarray(getattr(session, n), dtype) for n, dtype in _COLUMNS.items()]
+def footer_of(session: Session, parts: Sequence[Session] = ()) -> Footer:
+    """How a session is described in its file."""
+    info = session.info
     meaning = (info.format, info.price_decimals, info.size_decimals, info.timezone)
-    digest = xxhash.xxh3_128(repr((*meaning, info.open_ns, info.close_ns)).encode())
-    for column in columns:
+    digest = xxhash.xxh3_128(repr((*meaning, info.open_ns, info.close_ns, *info.closed)).encode())
+    for column in _columns(session):
         digest.update(column.data)
-    described = vars(info) | {"date": info.date.isoformat(), "account": vars(info.account)}
-    described["flags"] = [vars(flag) for flag in info.flags]
-    footer = {"version": FORMAT_VERSION, "digest": digest.hexdigest(), **described}
+    return Footer(info, digest.hexdigest(), tuple(map(footer_of, parts)), FORMAT_VERSION)
+
+
+def write(session: Session, path: Path, parts: Sequence[Session] = ()) -> Footer:
+    """Write a session to a new file."""
+    footer, columns = footer_of(session, parts), _columns(session)
     # From buffers, since pa.array() imports pandas.
     arrays = [
         pa.Array.from_buffers(field.type, len(column), [None, pa.py_buffer(column)])
@@ -71,27 +88,56 @@ def write(session: Session, path: Path) -> Footer:
         store_schema=False,
     ) as writer:
         writer.write_table(pa.Table.from_arrays(arrays, schema=_SCHEMA))
-        writer.add_key_value_metadata({_KEY: json.dumps(footer)})
+        writer.add_key_value_metadata({_KEY: json.dumps(_encoded(footer))})
     path.write_bytes(sink.getvalue())
-    return Footer(info, digest.hexdigest())
+    return footer
+
+
+def _columns(session: Session) -> list[np.ndarray]:
+    return [np.ascontiguousarray(getattr(session, name), dtype) for name, dtype in _COLUMNS.items()]
 
 
 def read_footer(path: Path) -> Footer:
     """Read a file's description without its rows."""
     with _opened(path) as file:
         footer = _footer(file, path)
-    if not footer.info.account.market_orders:
-        return footer._replace(info=examined(read(path)).info)
-    return footer
+    return footer._replace(info=_measured(path)) if footer.version == 1 else footer
+
+
+def footer_if_sound(path: Path) -> Footer | None:
+    """A stored session's footer, or None when it is absent or damaged."""
+    try:
+        return read_footer(path)
+    except (FileNotFoundError, DamagedSessionError):
+        return None
 
 
 def read(path: Path) -> Session:
     """Read a whole session."""
+    footer, session = _read(path)
+    return replace(session, info=_measured(path, session)) if footer.version == 1 else session
+
+
+def _measured(path: Path, session: Session | None = None) -> SessionInfo:
+    """Format 1 kept no evidence, so its rows are examined, once in a process."""
+    stat = path.stat()
+    key = path, stat.st_ino, stat.st_mtime_ns, stat.st_size
+    if (info := _MEASURED.get(key)) is None:
+        with os.scandir(path.parents[1]) as tickers:
+            crowded = sum(1 for _ in islice(tickers, CROWD + 1)) > CROWD
+        info = examined(session or _read(path)[1], Circumstances(crowded)).info
+        if len(_MEASURED) >= _MOST_MEASURED:
+            _MEASURED.clear()
+        _MEASURED[key] = info
+    return info
+
+
+def _read(path: Path) -> tuple[Footer, Session]:
     with _opened(path) as file:
-        info = _footer(file, path).info
+        footer = _footer(file, path)
         table = file.read(list(_COLUMNS), use_threads=False)
         columns = {name: _to_numpy(table[name], dtype) for name, dtype in _COLUMNS.items()}
-        return Session(info, **columns)
+        return footer, Session(footer.info, **columns)
 
 
 def _to_numpy(column: pa.ChunkedArray, dtype: type) -> np.ndarray:
@@ -107,17 +153,38 @@ def _to_numpy(column: pa.ChunkedArray, dtype: type) -> np.ndarray:
 
 def _footer(file: pq.ParquetFile, path: Path) -> Footer:
     fields = json.loads(file.metadata.metadata[_KEY])
-    if (version := fields.pop("version")) not in (1, FORMAT_VERSION):
+    if (version := fields["version"]) not in range(1, FORMAT_VERSION + 1):
         raise TickReturnsError(
-            f"{path}: store format {version!r}, but this release reads format {FORMAT_VERSION}; "
-            "upgrade tickreturns, or ingest into another store"
+            f"{path}: store format {version!r}, but this release reads formats up to "
+            f"{FORMAT_VERSION}; upgrade tickreturns, or ingest into another store"
         )
-    digest = fields.pop("digest")
-    fields |= {"date": dt.date.fromisoformat(fields["date"])}
-    fields["flags"] = tuple(Flag(**flag) for flag in fields.get("flags", ()))
-    fields["closed"] = tuple(map(tuple, fields.get("closed", ())))
-    fields["breaks"] = tuple(fields.get("breaks", ()))
-    return Footer(SessionInfo(**fields | {"account": Account(**fields["account"])}), digest)
+    return _decoded(fields)
+
+
+def _encoded(footer: Footer) -> dict[str, Any]:
+    info = footer.info
+    return {
+        "version": footer.version,
+        "digest": footer.digest,
+        **vars(info),
+        "date": info.date.isoformat(),
+        "account": vars(info.account),
+        "flags": [vars(flag) for flag in info.flags],
+        "parts": [_encoded(part) for part in footer.parts],
+    }
+
+
+def _decoded(fields: dict[str, Any]) -> Footer:
+    version, digest = fields.pop("version"), fields.pop("digest")
+    parts = tuple(map(_decoded, fields.pop("parts", ())))
+    fields |= {
+        "date": dt.date.fromisoformat(fields["date"]),
+        "account": Account(**fields["account"]),
+        "flags": tuple(Flag(**flag) for flag in fields.get("flags", ())),
+        "closed": tuple(map(tuple, fields.get("closed", ()))),
+        "breaks": tuple(fields.get("breaks", ())),
+    }
+    return Footer(SessionInfo(**fields), digest, parts, version)
 
 
 @contextmanager

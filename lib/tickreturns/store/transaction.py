@@ -1,5 +1,6 @@
 """Adding sessions so that a kill, a full disk or a second writer leaves the store whole."""
 
+import itertools
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -9,10 +10,12 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from tickreturns.errors import TickReturnsError
+from tickreturns.executions import parts
+from tickreturns.executions.checks import Circumstances
+from tickreturns.executions.evidence import examined
 from tickreturns.executions.session import Session, SessionInfo
-from tickreturns.store import layout, parquet
-from tickreturns.store.parquet import Footer
+from tickreturns.store import layout, parquet, placing
+from tickreturns.store.parquet import Footer, footer_if_sound
 
 _STAGING = ".staging"
 _LOCK = ".lock"
@@ -20,57 +23,110 @@ _LOCK = ".lock"
 
 @dataclass
 class Committed:
-    """What a commit did."""
+    """What a commit did. Of a joined day, the footers are those of the new part alone."""
 
     stored: list[Footer] = field(default_factory=list)
     unchanged: list[Footer] = field(default_factory=list)
-    mixed: dict[str, str] = field(default_factory=dict)  # ticker -> another format it holds
+    joined: list[SessionInfo] = field(default_factory=list)  # the whole days
+    reread: list[SessionInfo] = field(default_factory=list)  # format-1 sessions that changed
+    # A new session, and one of its ticker's other dates that is of another kind.
+    unlike: list[tuple[SessionInfo, SessionInfo]] = field(default_factory=list)
 
 
 class Transaction:
-    """Sessions written aside, and moved into the store only when all of them are complete."""
+    """Sessions written aside, and moved into the store only when all of them are complete.
+
+    Attributes:
+        circumstances: How the sessions were read; set it before the first is staged.
+        joins: Whether a session may be joined to another part of its day.
+    """
 
     def __init__(self, root: Path, folder: Path) -> None:
         self.folder = folder
+        self.circumstances = Circumstances()
+        self.joins = True
         self._root = root
+        self._numbers = itertools.count()
         self._staged: list[tuple[Path, Footer]] = []
 
     def stage(self, session: Session) -> None:
-        """Write a session where readers do not look. Threads may call this at once."""
-        path = self.folder / uuid.uuid4().hex
-        self._staged.append((path, parquet.write(session, path)))
+        """Examine a session and write it where readers do not look. Threads may do so at once."""
+        path = self.folder / str(next(self._numbers))
+        self._staged.append((path, parquet.write(examined(session, self.circumstances), path)))
 
     def commit(self, *, replace: bool) -> Committed:
-        """Move the sessions in, or none of them if one differs from a stored session."""
+        """Move the sessions in, or none of them if one conflicts with a stored session."""
         done = Committed()
-        moves = []
+        moves: list[tuple[Path, Path]] = []
+        self._staged.sort(key=lambda one: (one[1].info.ticker, one[1].info.date))
         with FileLock(self._root / _LOCK):
-            for path, new in sorted(self._staged, key=lambda one: _identity(one[1].info)):
-                target = layout.session_path(self._root, *_identity(new.info))
-                old = footer_if_sound(target)
-                if old and old.digest != new.digest and not replace:
-                    raise _conflict(old.info, new.info)
-                if old and (old == new or not replace):
-                    done.unchanged.append(old)
-                else:
-                    done.stored.append(new)
+            for ticker, staged in itertools.groupby(self._staged, lambda one: one[1].info.ticker):
+                folder = layout.ticker_folder(self._root, ticker)
+                held = layout.session_names(folder)
+                before = len(done.stored)
+                for path, new in staged:
+                    target = folder / (name := layout.session_name(new.info.date))
+                    old = footer_if_sound(target) if name in held else None
+                    if old and (same := placing.is_held(old, new, replace=replace)):
+                        done.unchanged.append(same)
+                        continue
+                    done.stored.append(self._meet(path, new, target, old, replace, done))
                     moves.append((path, target))
+                done.unlike += _unlike([one.info for one in done.stored[before:]], folder, held)
             for path, target in moves:
                 target.parent.mkdir(exist_ok=True)
                 path.replace(target)
-            done.mixed = self._other_formats(done.stored)
         return done
 
-    def _other_formats(self, stored: list[Footer]) -> dict[str, str]:
-        """One older session speaks for its ticker: an earlier mix was reported when it arose."""
-        mixed = {}
-        new = {layout.session_path(self._root, *_identity(one.info)) for one in stored}
-        for ticker, format in {one.info.ticker: one.info.format for one in stored}.items():
-            older = (path for path in layout.session_paths(self._root, ticker) if path not in new)
-            footer = next(filter(None, map(footer_if_sound, older)), None)
-            if footer and footer.info.format != format:
-                mixed[ticker] = footer.info.format
-        return mixed
+    def _meet(
+        self,
+        path: Path,
+        new: Footer,
+        target: Path,
+        old: Footer | None,
+        replace: bool,
+        done: Committed,
+    ) -> Footer:
+        """Make the staged file what is to stand in the place of ``old``, or refuse it."""
+        if old is None:
+            return new
+        if placing.is_reread(old, new):
+            done.reread += [new.info] if old.digest != new.digest else []
+            return new
+        if not self.joins:
+            if not replace:
+                raise placing.conflict(old.info, new.info)
+            return new
+        session = parquet.read(path)
+        try:
+            others = placing.companions(target, old, session, replace=replace)
+        except parquet.DamagedSessionError:
+            if not replace:
+                raise
+            return new
+        if not others:
+            return new
+        day = parts.in_order([session, *(examined(one, self.circumstances) for one in others)])
+        whole = parquet.write(examined(parts.joined(day), self.circumstances), path, day)
+        done.joined.append(whole.info)
+        return whole.holding(new.digest) or new
+
+
+def _unlike(
+    new: list[SessionInfo], folder: Path, held: list[str]
+) -> list[tuple[SessionInfo, SessionInfo]]:
+    """A ticker's first and last other sessions speak for it: an earlier mix was reported then."""
+    if not new or not (held or new[1:]):
+        return []
+    renewed = {layout.session_name(info.date) for info in new}
+    older = [name for name in held if name not in renewed]
+    ends = (footer_if_sound(folder / name) for name in dict.fromkeys(older[:1] + older[-1:]))
+    others = [*(footer.info for footer in ends if footer), *new[1:]]
+
+    def kind(info: SessionInfo) -> tuple[str, str, str]:
+        return info.format, info.timezone, info.venue
+
+    return [(new[0], other) for other in others if kind(other) != kind(new[0])][:2]
 
 
 @contextmanager
@@ -93,14 +149,6 @@ def transaction(root: Path) -> Iterator[Transaction]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def footer_if_sound(path: Path) -> Footer | None:
-    """A stored session's footer, or None when it is absent or damaged."""
-    try:
-        return parquet.read_footer(path)
-    except (FileNotFoundError, parquet.DamagedSessionError):
-        return None
-
-
 def _remove_if_abandoned(folder: Path) -> None:
     try:
         with FileLock(folder / _LOCK, timeout=0):
@@ -108,16 +156,3 @@ def _remove_if_abandoned(folder: Path) -> None:
     except (Timeout, OSError):
         return
     shutil.rmtree(folder, ignore_errors=True)
-
-
-def _identity(info: SessionInfo) -> tuple:
-    return info.ticker, info.date
-
-
-def _conflict(old: SessionInfo, new: SessionInfo) -> TickReturnsError:
-    cause = "read with other options" if old.sources == new.sources else "with other executions"
-    return TickReturnsError(
-        f"{', '.join(new.sources)}: the store already holds {old.ticker} on {old.date}, {cause}, "
-        f"from {', '.join(old.sources)} ({old.format}). Nothing of this file was stored: "
-        "give --replace to replace it, or name another store in TICKRETURNS_DATA"
-    )
