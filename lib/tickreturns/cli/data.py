@@ -70,7 +70,7 @@ def ingest(paths: tuple[str, ...], **options: Any) -> None:
     "--top",
     type=click.IntRange(0),
     metavar="N",
-    help=f"Show the N busiest tickers; 0 for all.  [default: {ON_A_SCREEN} on a terminal, else all]",
+    help=f"The N busiest tickers; 0 for all.  [default: {ON_A_SCREEN} on a terminal, else all]",
 )
 def list_store(tickers: str | None, top: int | None) -> None:
     """Show what the store holds, the ticker with the most market orders first.

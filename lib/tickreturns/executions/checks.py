@@ -31,6 +31,7 @@ CROWD = 50
 FEWEST_IN_A_CROWD = 100
 FEWEST_IF_NEARLY_ALL = 10
 NEARLY_ALL = 0.9
+FEWEST_FOR_A_SILENCE = 1000
 
 NAMES = {
     "outside-quote",
@@ -81,7 +82,9 @@ class Checks:
         if orders >= max(self._fewest, FEWEST_FOR_A_SPREAD):
             yield from self._jumpy_quotes()
             yield from self._coarse_stamps()
-        if len(self._merged.silences) and (orders >= 10 * self._fewest):
+        if len(self._merged.silences) and (
+            orders >= FEWEST_FOR_A_SILENCE or not self._read.crowded
+        ):
             yield self._long_silence()
 
     def _exceeds(self, cases: int, among: int, limit: float) -> bool:

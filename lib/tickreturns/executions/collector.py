@@ -109,7 +109,7 @@ class Collector:
         self._take_engine_counts()
         if self._options.quote_shift_ns and self._drafts and not any(d.join for d in self._drafts):
             raise chunks.ContentError(
-                "--shift-quotes needs quotes with stamps of their own, and these come with the trades"
+                "--shift-quotes needs quotes with their own stamps, but these come with the trades"
             )
         if self._options.maker_side and self._engine:
             raise chunks.ContentError(

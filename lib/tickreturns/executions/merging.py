@@ -12,11 +12,10 @@ from tickreturns.feeds.kinds import Kind
 MISSING_QUOTE = "missing or one-sided quote"
 CROSSED_QUOTE = "crossed quote"
 
-# A wait is taken for a break when it lasts this long, among at least so many orders, and is so
-# many times the mean of the other waits, and of the nearest ones on either side.
+# A wait is taken for a break when it lasts this long, and is so many times the mean of the other
+# waits, and of the nearest ones on either side. Few orders say less about the usual wait.
 SILENCE_NS = 300 * 10**9
-SILENCE_ORDERS = 100
-SILENCE_RATIO = 100
+SILENCE_RATIOS = {100: 100, 20: 1000}  # by the least number of orders
 _NEAREST = 30
 
 Ints = NDArray[np.int64]
@@ -127,15 +126,15 @@ def _first_executions(stamp: Ints, side: NDArray[np.int8]) -> Indices:
 
 
 def _silences(time_ns: Ints, breaks: Indices) -> Indices:
-    if len(time_ns) < SILENCE_ORDERS:
+    ratio = next((ratio for fewest, ratio in SILENCE_RATIOS.items() if len(time_ns) >= fewest), 0)
+    if not ratio:
         return breaks[:0]
     waits = time_ns[1:] - time_ns[:-1]
     waits[breaks - 1] = 0
-    # The wait w at which w = SILENCE_RATIO * (the mean of the others).
-    least = int(waits.sum()) * SILENCE_RATIO // (len(waits) - 1 + SILENCE_RATIO)
+    least = int(waits.sum()) * ratio // (len(waits) - 1 + ratio)  # ratio times the others' mean
     found = []
     for at in (waits >= max(least, SILENCE_NS)).nonzero()[0].tolist():
         sides = waits[max(at - _NEAREST, 0) : at], waits[at + 1 : at + 1 + _NEAREST]
-        if all(waits[at] >= SILENCE_RATIO * side.mean() for side in sides if len(side)):
+        if all(waits[at] >= ratio * side.mean() for side in sides if len(side)):
             found.append(at + 1)
     return np.array(found, np.intp)

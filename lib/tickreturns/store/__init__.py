@@ -33,7 +33,7 @@ class Store:
         return layout.stored_tickers(self.root)
 
     def spelling(self, ticker: str) -> str:
-        """The name that a ticker is stored under: in upper case, and GOOG.L for GOOGL if so held."""
+        """The name that a ticker is stored under: upper case, and GOOG.L for GOOGL if so held."""
         return layout.stored_spelling(self.root, normalize(ticker))
 
     def sessions(self, ticker: str) -> list[SessionInfo]:
