@@ -7,25 +7,33 @@ from typing import TextIO
 import numpy as np
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.executions.session import SIMULATED
-from tickreturns.orders import market_orders
+from tickreturns.executions.hours import parse_hours
+from tickreturns.executions.session import SIMULATED, SessionInfo
+from tickreturns.ingestion.wording import explained_sessions, printable
+from tickreturns.selection import Selection, parse_dates, resolve
 from tickreturns.store import Store
-from tickreturns.study import resolve, sessions
 from tickreturns.ticks import Ints
 
 ROWS_AT_ONCE = 100_000
 
 
-def write_orders(ticker: str, out: TextIO) -> None:
-    store = Store()
-    name, *others = resolve(ticker, store)
+def write_orders(
+    ticker: str, out: TextIO, dates: str | None = None, hours: str | None = None
+) -> None:
+    chosen = Selection(Store(), parse_dates(dates), hours or None)
+    if chosen.hours:
+        parse_hours(chosen.hours)  # so that a mistake is named before anything is printed
+    name, *others = resolve(ticker, chosen.store, chosen.dates)
     if others:
         raise TickReturnsError("orders prints one ticker at a time")
-    out.write("date,time_ns,sign,shares,bid,ask\n")
-    simulated, dropped = False, Counter[str]()
-    for orders in map(market_orders, sessions(name, store)):
-        info = orders.info
-        simulated |= info.format == SIMULATED
+    infos: list[SessionInfo] = []
+    dropped, breaks, written = Counter[str](), 0, 0
+    for orders in chosen.market_orders(name):
+        if not infos:
+            out.write("date,time_ns,sign,shares,bid,ask\n")
+        infos.append(info := orders.info)
+        breaks += len(orders.breaks)
+        written += len(orders)
         dropped.update(orders.dropped)
         for first in range(0, len(orders), ROWS_AT_ONCE):
             part = slice(first, first + ROWS_AT_ONCE)
@@ -38,10 +46,18 @@ def write_orders(ticker: str, out: TextIO) -> None:
                 strict=True,
             )
             out.writelines(f"{info.date},{','.join(map(str, row))}\n" for row in rows)
-    if simulated:
+    if not infos:
+        raise TickReturnsError(f"{name} has no session in {dates}: see `tickreturns list`")
+    if hours and not written:
+        print(f"note: no market order lies in {hours}, {infos[0].timezone} time", file=sys.stderr)
+    if any(info.format == SIMULATED for info in infos):
         print("note: these orders are simulated", file=sys.stderr)
     for reason, count in dropped.items():
         print(f"note: market orders dropped for a {reason}: {count:,}", file=sys.stderr)
+    if breaks:
+        print(f"note: breaks that no tick return runs across: {breaks:,}", file=sys.stderr)
+    for line in explained_sessions(infos):
+        print(printable(line), file=sys.stderr)
 
 
 def _decimals(integers: Ints, places: int) -> list[str]:
