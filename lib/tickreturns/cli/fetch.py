@@ -1,21 +1,35 @@
 """The command that downloads data."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 
 @click.command()
+@click.argument("name", required=False)
+@click.option("--list", "describe", is_flag=True, help="Describe the sources and download nothing.")
+@click.option("--ticker", metavar="A,B", help="These symbols only. Binance needs it.")
+@click.option("--dates", metavar="FROM:TO", help="These days, both included. Binance needs it.")
 @click.option(
     "--from",
     "source",
     metavar="DIR",
     type=click.Path(path_type=Path),
-    help="Use a local copy that holds aig/, bac/ and ibm/, instead of the network.",
+    help="Use a local copy of the files instead of the network.",
 )
 @click.option("--replace", is_flag=True, help="Overwrite stored sessions that differ.")
-def fetch(source: Path | None, replace: bool) -> None:
-    """Get and ingest the public sample: AIG, BAC and IBM."""
-    from tickreturns import sample
+def fetch(name: str | None, describe: bool, **options: Any) -> None:
+    """Download free market data, verify it and ingest it.
 
-    sample.fetch(source=source, replace=replace)
+    NAME is a source that --list shows. Without one, get the public sample: AIG, BAC and IBM.
+    """
+    from tickreturns.downloads import catalogue
+
+    if describe:
+        entries = catalogue.ENTRIES if name is None else [catalogue.entry_named(name)]
+        click.echo("\n\n".join(map(str, entries)))
+    else:
+        from tickreturns.downloads import fetching
+
+        fetching.fetch(catalogue.SAMPLE if name is None else name, **options)

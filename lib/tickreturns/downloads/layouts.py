@@ -13,6 +13,8 @@ from tickreturns.locations import book_root
 
 Dates = tuple[dt.date, dt.date]
 
+_WITHDRAWN = "It may have been withdrawn; a copy from elsewhere can be given with --from"
+
 
 @dataclass(frozen=True)
 class File:
@@ -22,6 +24,7 @@ class File:
     size: int | None = None
     sha256: str | None = None
     checksum_beside: bool = False  # the publisher has PATH.CHECKSUM, as sha256sum prints it
+    folder_matters: bool = False  # its name is all that tells the ticker
 
     @property
     def name(self) -> str:
@@ -44,6 +47,8 @@ class Part:
 class LeanSample:
     """The files of data/SHA256SUMS: ``ticker/YYYYMMDD_trade.zip`` and its quotes."""
 
+    why_missing = _WITHDRAWN
+
     def parts(self, tickers: tuple[str, ...], dates: Dates | None) -> list[Part]:
         held = self._files
         symbols = sorted({ticker for ticker, _ in held.values()})
@@ -63,7 +68,8 @@ class LeanSample:
         for line in (book_root() / "data" / "SHA256SUMS").read_text().splitlines():
             checksum, path = line.split()
             ticker, name = path.split("/")
-            files[File(path, sha256=checksum)] = ticker.upper(), dt.date.fromisoformat(name[:8])
+            file = File(path, sha256=checksum, folder_matters=True)
+            files[file] = ticker.upper(), dt.date.fromisoformat(name[:8])
         return files
 
 
@@ -73,6 +79,7 @@ class MarketDays:
 
     format: str
     days: tuple[Part, ...]
+    why_missing = _WITHDRAWN
 
     def parts(self, tickers: tuple[str, ...], dates: Dates | None) -> list[Part]:
         if dates is None:
@@ -95,6 +102,10 @@ class BinanceDays:
 
     symbols: str  # a regular expression
     example: str
+    why_missing = (
+        "Check the symbol and the dates: Binance has quotes for some days only "
+        "(see `tickreturns fetch --list`)"
+    )
 
     def parts(self, tickers: tuple[str, ...], dates: Dates | None) -> list[Part]:
         if not (tickers and dates):
