@@ -10,16 +10,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from tickreturns.claims.rules import Verdict
     from tickreturns.claims.verdicts import Check, Claim, scorecard
+    from tickreturns.downloads.fetching import fetch
     from tickreturns.errors import TickReturnsError
-    from tickreturns.executions.session import Account, Session, SessionInfo
+    from tickreturns.executions.session import Account, Flag, Session, SessionInfo
     from tickreturns.feeds.kinds import Kind
+    from tickreturns.figures.numbered import figure, figure_data
+    from tickreturns.frames import load_frame
     from tickreturns.ingestion import IngestError, IngestReport, ingest, ingest_frame
     from tickreturns.intervals import Intervals, Returns
     from tickreturns.model.draws import Model
     from tickreturns.model.fit import fit_model
     from tickreturns.orders import MarketOrders, market_orders
     from tickreturns.publishing.site import build
-    from tickreturns.sample import fetch
     from tickreturns.statistics.results import NoFit
     from tickreturns.statistics.summary import Summary, summarize
     from tickreturns.store import Store
@@ -29,6 +31,7 @@ __all__ = [
     "Account",
     "Check",
     "Claim",
+    "Flag",
     "IngestError",
     "IngestReport",
     "Intervals",
@@ -46,10 +49,13 @@ __all__ = [
     "Verdict",
     "build",
     "fetch",
+    "figure",
+    "figure_data",
     "fit_model",
     "ingest",
     "ingest_frame",
     "load",
+    "load_frame",
     "market_orders",
     "scorecard",
     "summarize",
@@ -59,16 +65,18 @@ __all__ = [
 _HOMES = {
     "claims.rules": "Verdict",
     "claims.verdicts": "Check Claim scorecard",
+    "downloads.fetching": "fetch",
     "errors": "TickReturnsError",
-    "executions.session": "Account Session SessionInfo",
+    "executions.session": "Account Flag Session SessionInfo",
     "feeds.kinds": "Kind",
+    "figures.numbered": "figure figure_data",
+    "frames": "load_frame",
     "ingestion": "IngestError IngestReport ingest ingest_frame",
     "intervals": "Intervals Returns",
     "model.draws": "Model",
     "model.fit": "fit_model",
     "orders": "MarketOrders market_orders",
     "publishing.site": "build",
-    "sample": "fetch",
     "statistics.results": "NoFit",
     "statistics.summary": "Summary summarize",
     "store": "Store",

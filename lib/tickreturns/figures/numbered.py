@@ -1,0 +1,102 @@
+"""The paper's figures by their numbers, each from a study in one call."""
+
+from collections.abc import Callable
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+
+from tickreturns.errors import TickReturnsError
+from tickreturns.figures import paper
+from tickreturns.figures.chart import Chart
+from tickreturns.model import curves
+from tickreturns.model.fit import fit_model
+from tickreturns.statistics import distributions, memory, ranks
+from tickreturns.study import Study
+from tickreturns.ticks import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SIZE, STEP = "|G| (σ)", "mean step Δg (σ)"
+NET_STEPS, NET_FLOW = "net steps Δn", "net order flow Δnᵐ"
+
+
+def figure(study: Study, number: int) -> Figure:
+    """Draw one of the paper's ten figures from a study.
+
+    The figure shows itself in a notebook. Change it through its ``axes`` and keep it with
+    ``savefig``; pyplot does not know of it.
+
+    ======  =================================================================
+    number  shows
+    ======  =================================================================
+    1       the five largest steps with and against G, by the rank of \\|G\\|
+    2       \\|G\\| against the mean step Δg
+    3       Δg by rank, in the data, the shuffled data and the fitted model
+    4       the autocorrelation of \\|δg\\|
+    5       \\|G\\| against the net steps Δn
+    6       Δn by rank, in the data, the shuffled data and the fitted model
+    7       Δn against the net order flow Δnᵐ
+    8       the distributions of Δg, ΔN and the asymmetry, with their fits
+    9       the distribution of \\|G\\| in the data and the three models
+    10      the mean asymmetry against ΔgΔN
+    ======  =================================================================
+
+    Args:
+        study: From :func:`load` or :func:`load_frame`.
+        number: The figure's number in the paper.
+    """
+    return chart(study, number).figure
+
+
+def figure_data(study: Study, number: int) -> "pd.DataFrame":
+    """The numbers that :func:`figure` plots, with a row for each point.
+
+    The columns are ``source`` (the data's name), ``panel``, ``series``, ``x``, ``y``, the 95%
+    band from ``low`` to ``high``, and ``count`` for the cells of a density plot.
+    """
+    return chart(study, number).to_frame()
+
+
+def chart(study: Study, number: int) -> Chart:
+    """A figure with the record of what it plots."""
+    if not isinstance(study, Study):
+        raise TickReturnsError(
+            f"a figure needs a study, not a {type(study).__name__}: see load and load_frame"
+        )
+    if isinstance(number, bool) or not isinstance(number, Integral) or number not in _CHARTS:
+        raise TickReturnsError(f"the paper's figures are numbered 1 to 10, not {number!r}")
+    return _CHARTS[number](study)
+
+
+def _largest_ticks(study: Study) -> Chart:
+    sides = study.intervals.largest_with, study.intervals.largest_against
+    return paper.largest_ticks(study, *(ranks.largest_ticks(study, side) for side in sides))
+
+
+def _density(study: Study, x: Floats, y: Floats, *labels: str) -> Chart:
+    return paper.density(study, distributions.density(x, y), *labels)
+
+
+def _by_rank(study: Study, quantity: str, label: str) -> Chart:
+    draws = curves.simulated(study, fit_model(study.intervals))
+    return paper.by_rank(study, ranks.compare_by_rank(study, quantity, draws), label)
+
+
+def _beside_model(compute: Callable, draw: Callable[..., Chart]) -> Callable[[Study], Chart]:
+    return lambda study: draw(study, compute(study, fit_model(study.intervals)))
+
+
+_CHARTS: dict[int, Callable[[Study], Chart]] = {
+    1: _largest_ticks,
+    2: lambda s: _density(s, s.intervals.step, s.intervals.size, STEP, SIZE),
+    3: lambda s: _by_rank(s, "step", STEP),
+    4: lambda s: paper.autocorrelation(s, memory.size_memory(s)),
+    5: lambda s: _density(s, s.intervals.net_steps, s.intervals.size, NET_STEPS, SIZE),
+    6: lambda s: _by_rank(s, "net_steps", NET_STEPS),
+    7: lambda s: _density(s, s.intervals.net_flow, s.intervals.net_steps, NET_FLOW, NET_STEPS),
+    8: _beside_model(curves.ingredients, paper.ingredients),
+    9: _beside_model(curves.model_tails, paper.model_tails),
+    10: _beside_model(curves.conditional_asymmetry, paper.conditional_asymmetry),
+}

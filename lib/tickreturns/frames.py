@@ -1,0 +1,88 @@
+"""A study straight from pandas tables."""
+
+import datetime as dt
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from tickreturns.executions.account import total
+from tickreturns.executions.evidence import summarize_flags
+from tickreturns.executions.session import Session, SessionInfo
+from tickreturns.ingestion import ingest_frame
+from tickreturns.ingestion.wording import counted, listed, printable
+from tickreturns.store import Store
+from tickreturns.study import Study, check_parameters, load
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def load_frame(
+    trades: "pd.DataFrame",
+    quotes: "pd.DataFrame | None" = None,
+    *,
+    ticker: str | Iterable[str] | None = None,
+    interval_length: int = 100,
+    seed: int = 0,
+    dates: str | None = None,
+    hours: str | None = None,
+    quiet: bool = False,
+    **options: Any,
+) -> Study:
+    """Make a study from pandas tables, and leave nothing in the store.
+
+    Data that looks wrong raises a warning, and the study shows the flag.
+
+    Args:
+        trades: A row per trade, in time order: ``time`` and ``price``, and optionally
+            ``size``, ``side`` and ``symbol``. Without ``quotes`` it also needs the ``bid``
+            and ``ask`` just before each trade.
+        quotes: A row per change of the best quote: ``time``, ``bid`` and ``ask``.
+        ticker: A name for a table without a ``symbol`` column. With one, the symbols to
+            pool; all by default.
+        interval_length: As in :func:`load`.
+        seed: As in :func:`load`.
+        dates: As in :func:`load`.
+        hours: The trading hours, as in :func:`ingest`.
+        quiet: Do not print what was dropped.
+        options: How to read the tables, as in :func:`ingest_frame`: ``timezone``,
+            ``columns`` and so on.
+    """
+    check_parameters(interval_length, seed)
+    with tempfile.TemporaryDirectory(prefix="tickreturns-frame-") as folder:
+        scratch = Store(folder)
+        report = ingest_frame(
+            trades, quotes, ticker=ticker, hours=hours, store=scratch, quiet=True, **options
+        )
+        store = _InMemory(scratch)
+    dropped = total(report.accounts.values()).dropped
+    notes = [f"executions dropped: {counted(dropped)}"] if dropped else []
+    for note in () if quiet else notes + report.notes:
+        print(f"note: {printable(note)}", file=sys.stderr)
+    tickers = store.tickers()
+    for flag, infos in summarize_flags(info for name in tickers for info in store.sessions(name)):
+        sessions = listed([f"{info.ticker} {info.date}" for info in infos])
+        warnings.warn(f"{sessions}: {flag}", stacklevel=2)
+    return load(tickers, interval_length=interval_length, seed=seed, dates=dates, store=store)
+
+
+class _InMemory(Store):
+    """A copy of a store's sessions, since a study goes back to them for its market orders."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store.root)
+        self._held = {
+            name: {info.date: store.read(name, info.date) for info in store.sessions(name)}
+            for name in store.tickers()
+        }
+
+    def tickers(self) -> list[str]:
+        return list(self._held)
+
+    def sessions(self, ticker: str) -> list[SessionInfo]:
+        return [session.info for session in self._held[ticker].values()]
+
+    def read(self, ticker: str, date: dt.date) -> Session:
+        return self._held[ticker][date]

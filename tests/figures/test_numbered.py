@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from IPython.core.formatters import DisplayFormatter
+from matplotlib.figure import Figure
+
+import tickreturns as tr
+from tests.markets import study, walk
+
+Y_LABELS = {
+    1: "size of the step",
+    2: "|G|",
+    3: "mean step",
+    4: "autocorrelation",
+    5: "|G|",
+    6: "net steps",
+    7: "net steps",
+    8: "P(Δg > x)",
+    9: "P(|G| > x)",
+    10: "mean of Δg⁺ − Δg⁻",
+}
+
+
+@pytest.fixture(scope="module")
+def market():
+    return study(walk(np.random.default_rng(0).integers(-5, 6, 20_000)))
+
+
+@pytest.mark.parametrize("number", Y_LABELS)
+def test_each_number_gives_its_figure(market, number):
+    figure = tr.figure(market, number)
+    assert isinstance(figure, Figure)
+    assert figure.axes[0].get_ylabel().startswith(Y_LABELS[number])
+    assert figure.axes[0].has_data()
+
+
+@pytest.mark.parametrize(
+    ("number", "x", "y"),
+    [(2, "step", "size"), (5, "net_steps", "size"), (7, "net_flow", "net_steps")],
+)
+def test_a_density_plots_the_quantities_that_it_names(market, number, x, y):
+    table = tr.figure_data(market, number)
+    line = table[table["series"].str.startswith("least squares")]
+    slope = np.polyfit(getattr(market.intervals, x), getattr(market.intervals, y), 1)[0]
+    assert np.polyfit(line["x"], line["y"], 1)[0] == pytest.approx(slope)
+    assert table["count"].sum() == len(market.intervals)
+
+
+@pytest.mark.parametrize(("number", "quantity"), [(3, "step"), (6, "net_steps")])
+def test_the_table_holds_what_is_drawn(market, number, quantity):
+    data = tr.figure_data(market, number).query("series == 'data'")
+    drawn = tr.figure(market, number).axes[0].lines[0]
+    np.testing.assert_array_equal(data[["x", "y"]], drawn.get_xydata())
+    assert data["y"].mean() == pytest.approx(getattr(market.intervals, quantity).mean())
+
+
+def test_a_figure_shows_without_pyplot_and_is_saved_as_changed(market, tmp_path):
+    figure = tr.figure(market, 2)
+    assert "image/png" in DisplayFormatter().format(figure)[0]
+    figure.axes[0].set_title("a title of my own")
+    figure.savefig(tmp_path / "figure.svg")
+    assert "a title of my own" in (tmp_path / "figure.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize("number", [0, 11, "3", 3.0, True, None])
+def test_another_number_is_refused(market, number):
+    with pytest.raises(tr.TickReturnsError, match="numbered 1 to 10"):
+        tr.figure(market, number)
+
+
+def test_a_ticker_is_not_a_study():
+    with pytest.raises(tr.TickReturnsError, match="needs a study, not a str"):
+        tr.figure("IBM", 3)
