@@ -215,19 +215,9 @@ def test_a_bad_cell_of_a_frame_is_named_by_position():
     [
         ({"ctm.csv": TAQ["ctm.csv"]}, {}, "trades but no quotes.*--partner"),
         (
-            TAQ | {"nbbo.csv": ["DATE,TIME_M,EX,SYM_ROOT,BID,ASK", "20240315,9:30:00,N,XYZ,4,5"]},
-            {},
-            "cqm",
-        ),
-        (
             TAQ | {"nbbo.csv": [TAQ_QUOTES, "20240318,9:30:00,XYZ,,4,5"]},
             {},
             "no quote for any symbol",
-        ),
-        (
-            {"l2.csv": ["symbol,timestamp,is_snapshot,side,price,amount"]},
-            {},
-            "changes to book levels",
         ),
         ({"t.csv": ["time,timestamp,price,bid,ask"]}, {}, "--columns time=NAME"),
         ({"t.csv": ["when,price,bid,ask"]}, {}, "--columns time=NAME.*'when'"),

@@ -28,6 +28,9 @@ def load(name: str) -> Feed:
 
 def detect(source: Source, options: ReadOptions) -> str | None:
     """The name of the first format that recognizes a file."""
+    if not source.head():
+        importlib.import_module(f"{__package__}.tables.pairs").note_empty_day(source)
+        return None
     for name in FORMATS:
         if load(name).recognizes(source, options):
             return name

@@ -111,7 +111,7 @@ def test_a_fault_is_placed_on_its_line_past_blank_rows_and_blocks(tmp_path, monk
             re.escape("'\\x1b[31mXYZ' has a control character"),
         ),
         (TABLE[3].replace("XYZ", "XYZ."), "only by a full stop"),
-        (TABLE[1], "time runs backwards"),
+        (TABLE[1].replace("10:00:", "09:59:"), "time runs backwards"),
     ],
 )
 def test_a_bad_row_is_refused(tmp_path, line, message):

@@ -14,6 +14,10 @@ from tickreturns.reading.days import SECOND_NS
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Source
 
+ALL_EXCHANGES = "all exchanges"
+OTHER_EXCHANGES = "rows of other exchanges skipped"
+BEST_OF_ALL = "--exchange chose among the trades only: the quotes are not given by exchange"
+
 _EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|parquet|pq))+$", re.IGNORECASE)
 _TRADES_PAST_QUOTES = 100
 _SECONDS_PAST_QUOTES = 60
@@ -29,10 +33,12 @@ def _stem(name: str) -> str:
     return _EXTENSIONS.sub("", name).lower()
 
 
-def only_ticker(name: str, options: ReadOptions) -> str:
+def only_ticker(name: str, options: ReadOptions, advice: str = "") -> str:
     """The ticker of a file that does not name its own."""
     if len(options.tickers) != 1:
-        raise TickReturnsError(f"{name}: it does not name its symbol: give one with --ticker")
+        raise TickReturnsError(
+            f"{name}: it does not name its symbol: give one with --ticker{advice}"
+        )
     return options.tickers[0]
 
 
@@ -46,12 +52,17 @@ def given_partner(source: Source, options: ReadOptions) -> Source | None:
 def find_partner(source: Source, matches: Callable[[Source], bool]) -> Source | None:
     """The one file beside `source` that matches; of several, the one packed the same way."""
     found = [other for other in source.siblings() if matches(other)]
+    return one_of(source, found) if found else None
+
+
+def one_of(source: Source, found: list[Source]) -> Source:
+    """Of the files that could be a source's partner, the one packed the same way."""
     if len(found) > 1:
         found = [other for other in found if _packing(other) == _packing(source)] or found
     if len(found) > 1:
         names = " and ".join(repr(other.name) for other in found[:2])
         raise source.error(f"both {names} could be its partner: choose with --partner")
-    return Source(found[0].path, found[0].member) if found else None
+    return Source(found[0].path, found[0].member)
 
 
 def _packing(source: Source) -> str:

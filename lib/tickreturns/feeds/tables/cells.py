@@ -1,50 +1,48 @@
-"""What the words in a table's symbol, side and condition columns mean."""
+"""What the words in a table's symbol, side, condition and type columns mean."""
 
-import numpy as np
-from numpy.typing import NDArray
+import re
+from collections.abc import Callable
+from enum import IntEnum
 
 from tickreturns import tickers
 from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.text.rows import Ints, Rows
-from tickreturns.reading.text.spelling import MISSING_WORDS
+from tickreturns.reading.text.spelling import MISSING_WORDS, column_key
+
+
+class RowType(IntEnum):
+    """What a row is, in a table that mixes trades and quotes."""
+
+    TRADE = 0
+    AUCTION = 1
+    QUOTE = 2
+    BID = 3
+    ASK = 4
+    OTHER = 5
+
 
 _SIDES = {
     **dict.fromkeys(("buy", "b", "buyer", "1", "+1", "1.0"), 1),
     **dict.fromkeys(("sell", "s", "seller", "-1", "-1.0"), -1),
     **dict.fromkeys(("unknown", "n", "0", "0.0", *MISSING_WORDS), 0),
 }
-_ORDINARY_CONDITIONS = set("@ EFI")  # regular, automatic, sweep, odd lot
+_SIDES_OF_BUYER_MAKER = {
+    **dict.fromkeys(("true", "t", "yes", "1", "1.0"), -1),
+    **dict.fromkeys(("false", "f", "no", "0", "0.0"), 1),
+    **dict.fromkeys(MISSING_WORDS, 0),
+}
+_ROW_TYPES = {
+    **dict.fromkeys(("trade", "trades", "t"), RowType.TRADE),
+    "auction": RowType.AUCTION,
+    **dict.fromkeys(("quote", "quotes", "q"), RowType.QUOTE),
+    **dict.fromkeys(("bid", "bestbid"), RowType.BID),
+    **dict.fromkeys(("ask", "bestask", "offer"), RowType.ASK),
+}
+_ORDINARY_CONDITIONS = set("@*0 EFI")  # regular in four spellings, automatic, sweep, odd lot
 _AUCTION_CONDITIONS = set("O56")  # opening, reopening, closing
-
-
-def symbols(rows: Rows) -> tuple[Ints, list[str]]:
-    """Each row's index into a list of tickers, which may repeat. TAQ's BRK and B give BRK.B."""
-    codes, roots = rows.labels("symbol", ticker)
-    if "suffix" not in rows:
-        return codes.astype(np.int64), roots
-    suffix_codes, suffixes = rows.labels("suffix", _suffix)
-    pairs, paired = np.unique(
-        codes.astype(np.int64) * len(suffixes) + suffix_codes, return_inverse=True
-    )
-    return paired, [roots[pair // len(suffixes)] + suffixes[pair % len(suffixes)] for pair in pairs]
-
-
-def sides(rows: Rows) -> NDArray[np.int8]:
-    """The aggressor of each trade, or 0."""
-    side = rows.coded("side", _side) if "side" in rows else np.zeros(len(rows))
-    return side.astype(np.int8)
-
-
-def kinds(rows: Rows) -> NDArray[np.uint8]:
-    """Each trade's kind, by whichever of TAQ's columns the table has."""
-    kind = np.full(len(rows), Kind.VISIBLE, np.uint8)
-    if "condition" in rows:
-        kind[:] = rows.coded("condition", _kind_of_condition)
-    if "exchange" in rows:
-        kind[rows.coded("exchange", lambda code: code.upper() == "D") == 1] = Kind.OFF_EXCHANGE
-    if "correction" in rows:
-        kind[rows.integers("correction") != 0] = Kind.IRREGULAR
-    return kind
+# Daily TAQ's letters for quotes that can be traded on, and monthly TAQ's numbers for those that
+# cannot: closed, not firm, halted or only indicated.
+_FIRM_MODES = {*"abhorwy", *MISSING_WORDS}
+_IDLE_MODES = {4, 7, 8, 9, 11, 13, 14, 15, 19, 20, 27, 28}
 
 
 def ticker(cell: str) -> str:
@@ -56,11 +54,24 @@ def ticker(cell: str) -> str:
     return tickers.normalize(cell)
 
 
-def _suffix(cell: str) -> str:
-    return "" if cell.lower() in MISSING_WORDS else f".{ticker(cell)}"
+def suffix(cell: str) -> str:
+    """The second part of a symbol in TAQ, which most lack."""
+    return "" if is_blank(cell) else ticker(cell)
 
 
-def _side(cell: str) -> int:
+def with_suffix(root: str, suffix: str) -> str:
+    """BRK and B give BRK.B, but Nasdaq's fifth letter takes no stop: GOOG and L give GOOGL."""
+    fifth_letter = len(root) == 4 and len(suffix) == 1
+    return f"{root}.{suffix}" if suffix and not fifth_letter else root + suffix
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or a word for that."""
+    return cell.lower() in MISSING_WORDS
+
+
+def side(cell: str) -> int:
+    """The aggressor, or 0."""
     if cell.lower() not in _SIDES:
         raise ValueError(
             "is not the aggressor's side (buy, sell, B, S, 1, -1 or empty); "
@@ -69,10 +80,44 @@ def _side(cell: str) -> int:
     return _SIDES[cell.lower()]
 
 
-def _kind_of_condition(cell: str) -> Kind:
-    codes = set() if cell.lower() in MISSING_WORDS - {"."} else set(cell.upper())
-    if not all(code in "@ " or (code.isascii() and code.isalnum()) for code in codes):
-        raise ValueError("is not a list of sale conditions")
+def side_of_buyer_maker(cell: str) -> int:
+    """The aggressor: where the buyer's order was resting, a seller."""
+    if cell.lower() not in _SIDES_OF_BUYER_MAKER:
+        raise ValueError("is neither true nor false")
+    return _SIDES_OF_BUYER_MAKER[cell.lower()]
+
+
+def row_type(cell: str) -> RowType:
+    """What a type column says of its row."""
+    return _ROW_TYPES.get(column_key(cell), RowType.OTHER)
+
+
+def lettered_condition(cell: str) -> Kind:
+    """The kind of a trade with these sale conditions of TAQ."""
+    codes = set() if is_blank(cell) else set(cell.upper())
+    if not all(code in "@* " or (code.isascii() and code.isalnum()) for code in codes):
+        raise ValueError("is not a list of TAQ's sale conditions")
     if codes & _AUCTION_CONDITIONS:
         return Kind.AUCTION
     return Kind.VISIBLE if codes <= _ORDINARY_CONDITIONS else Kind.IRREGULAR
+
+
+def numbered_condition(ordinary: set[int], auction: set[int]) -> Callable[[str], Kind]:
+    """The rule for conditions that are lists of numbers, such as "14,41" or "[14, 41]"."""
+
+    def kind(cell: str) -> Kind:
+        text = "" if is_blank(cell) else cell.removesuffix(".0")
+        if not re.fullmatch(r"[][0-9,; ]*", text):
+            raise ValueError("is not a list of numbered conditions")
+        codes = set(map(int, re.findall("[0-9]+", text)))
+        if codes & auction:
+            return Kind.AUCTION
+        return Kind.VISIBLE if codes <= ordinary else Kind.IRREGULAR
+
+    return kind
+
+
+def is_firm(mode: str) -> bool:
+    """Whether an exchange's quote with this condition of TAQ can be traded on."""
+    number = mode.removesuffix(".0")
+    return int(number) not in _IDLE_MODES if number.isdecimal() else mode.lower() in _FIRM_MODES

@@ -1,20 +1,22 @@
 """Which column of a table is which, and whose layout the table has."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 from tickreturns.errors import TickReturnsError
+from tickreturns.feeds.common.feed import OtherLayout
+from tickreturns.feeds.tables.cells import RowType, row_type
+from tickreturns.feeds.tables.vendors import OTHER_HEADERS, PLAIN, VENDORS, Vendor
+from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.text.layout import INDEX_HEADERS
 from tickreturns.reading.text.spelling import column_key
 
-Dialect = Literal["taq", "tardis", "generic"]
+_COUNTS = ("correction", "nanoseconds", "received", "sequence")
+NUMERIC = ("time", "price", "size", "bid", "ask", *_COUNTS)
 
-NUMERIC = ("time", "price", "size", "bid", "ask", "correction", "nanoseconds", "received")
-ROLES = ("time", "date", "symbol", "price", "size", "side", "bid", "ask")
-
-# Header names by role, as column_key spells them.
-_GENERIC = {
+# Header names by role, as column_key spells them. These are the roles that --columns can set.
+_USUAL = {
     "time": "time timestamp datetime ts",
     "date": "date",
     "symbol": "symbol ticker sym",
@@ -23,111 +25,194 @@ _GENERIC = {
     "side": "side aggressor aggressorside",
     "bid": "bid bidprice bestbid bidpx bids0price",
     "ask": "ask askprice bestask askpx offer asks0price",
+    "buyer_maker": "isbuyermaker buyerismaker buyermaker",
+    "type": "",
+    "exchange": "",
+    "condition": "",
+    "correction": "",
 }
-_TAQ = {
-    "time": "timem",
-    "nanoseconds": "timemnano",
-    "date": "date",
-    "symbol": "symroot",
-    "suffix": "symsuffix",
-    "price": "price",
-    "size": "size",
-    "exchange": "ex",
-    "condition": "trscond",
-    "correction": "trcorr",
-    "bid": "bestbid",
-    "ask": "bestask",
+_LAST_RESORTS_FOR_TIME = ("dt", "times", *INDEX_HEADERS)
+# Headers that suggest a role, but whose cells could mean anything.
+_LOOKALIKES = {
+    "date": "day|(trade|trading|session)(day|date)",
+    "symbol": "(instrument|security|product|contract)(id|name|code)?|pair|stock|ric|isin|permno",
+    "buyer_maker": "(is)?(buyer|seller)?(is)?(market)?maker(side|flag)?|m",
+    "type": "(event|row|rec|record|msg|message|tick|update|trade|data)?type|event|action|kind",
+    "exchange": "(ex|exch|exchange|venue|mic)(code|id|name)?|excntrbid|marketcenter",
+    "condition": "(tr|trs|trade|sale|qu|quote)?cond(ition)?s?(codes?)?|qualifiers?",
+    "correction": "(tr|trade)?corr(ection|ected)?(ind|indicator)?|(is)?cancell?ed",
 }
-_OF_DIALECT = {"generic": {}, "taq": _TAQ, "tardis": {"received": "localtimestamp"}}
-_OF_TRADES = ("size", "side", "exchange", "condition", "correction")
+_OF_TRADES = ("size", "side", "buyer_maker", "condition", "correction")
+_OF_OWN_QUOTES = ("dealer", "mode")
+_BEST_BIDS = ("bestbid", "bestbidprice", "nbb")
+_DATABENTO = ("tsevent rtype", "tsevent publisherid", "tsevent instrumentid")
+
+
+@dataclass(frozen=True)
+class Header:
+    """What can be known of a table before it is read."""
+
+    place: str
+    names: Sequence[str]
+    sample: Callable[[int], Iterable[str]]  # the first cells of a column
+    file_name: str = ""
+
+    def refusal(self, cause: str) -> TickReturnsError:
+        """The error for a fault in the header."""
+        listed = ", ".join(repr(name[:40]) for name in self.names[:30])
+        return TickReturnsError(f"{self.place}: {cause}; its columns are {listed}")
 
 
 @dataclass(frozen=True)
 class Columns:
-    """The position of each role's column, time first."""
+    """A table's vendor, and the position of each role's column, time first."""
 
-    dialect: Dialect
+    vendor: Vendor
     positions: dict[str, int]
+    lookalikes: dict[str, int]  # columns that are not used, by the role that they suggest
+    has_quotes: bool
+    own_quotes: bool  # a row has one exchange's quote rather than the best
+    unattributed: bool  # named as each exchange's own quotes, without saying whose
+    incomplete: bool  # some best quotes are known to be left out
 
     @property
     def has_trades(self) -> bool:
-        """Whether a row is a trade."""
+        """Whether any row is a trade."""
         return "price" in self.positions
 
-    @property
-    def has_quotes(self) -> bool:
-        """Whether a row has the best bid and ask."""
-        return "bid" in self.positions
 
-
-def is_header(names: Sequence[str], mapping: Mapping[str, str]) -> bool:
-    """Whether these are the column names of trades or quotes, if perhaps incomplete ones."""
+def is_header(names: Sequence[str], options: ReadOptions) -> bool:
+    """Whether these are the column names of market data, if perhaps incomplete ones."""
     keys = [column_key(name) for name in names]
-    found = {role for role, at in _candidates(keys, mapping).items() if at}
-    return len(found) >= 2 and bool(found & {"price", "bid", "ask"} or _dialect(keys) == "taq")
+    vendor = _vendor(keys)
+    found = _candidates(keys, vendor, options)
+    plausible = len(found) >= 2 and (vendor is not PLAIN or found.keys() & {"price", "bid", "ask"})
+    return bool(plausible) or _shows(keys, OTHER_HEADERS)
 
 
-def identify(names: Sequence[str], mapping: Mapping[str, str], place: str) -> Columns:
-    """The columns by role. `mapping` overrides the usual names; an empty name drops a role."""
-    keys = [column_key(name) for name in names]
-    listed = ", ".join(repr(name[:40]) for name in names[:30])
+def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor = PLAIN) -> Columns:
+    """The columns by role. --columns overrides the usual names; an empty name drops a role.
 
-    def refusal(cause: str) -> TickReturnsError:
-        return TickReturnsError(f"{place}: {cause}; its columns are {listed}")
+    `alone` says that no second table has the quotes. `like` is the vendor of that table, which
+    holds for this one too unless its header shows another.
+    """
+    keys = [column_key(name) for name in header.names]
+    _refuse_other_layouts(header, keys, options)
+    vendor = like if _vendor(keys) is PLAIN else _vendor(keys)
+    found = _chosen(header, keys, vendor, options)
+    lookalikes = _lookalikes(keys, found, options)
+    if "exchange" in lookalikes and options.exchange:
+        found["exchange"] = lookalikes.pop("exchange")
+    quoted = "bid" in found
+    if (at := found.get("type", lookalikes.get("type"))) is not None:
+        types = set(map(row_type, header.sample(at)))
+        # Among trades alone, "bid" and "ask" may say which side was hit.
+        sides = not quoted and bool(types & {RowType.BID, RowType.ASK})
+        if types & {RowType.TRADE, RowType.QUOTE} or (sides and alone):
+            found["type"] = lookalikes.pop("type", at)
+        quoted |= "type" in found and (sides or (alone and "type" in options.columns))
 
-    for role, name in mapping.items():
-        if role not in ROLES:
-            raise TickReturnsError(f"--columns cannot set {role!r}: choose from {', '.join(ROLES)}")
-        # One mapping serves a trade file and its quote file, so each may lack some of it.
-        if name and role in ("date", "symbol") and column_key(name) not in keys:
-            raise refusal(f"there is no column {name!r} for the {role}")
-    if "issnapshot" in keys:
-        raise refusal("it holds changes to book levels, not trades or best quotes")
-    found = {role: at for role, at in _candidates(keys, mapping).items() if at}
-    if "time" not in found and (
-        index := [at for at, key in enumerate(keys) if key in INDEX_HEADERS]
-    ):
-        found = {"time": index[:1], **found}
-    if "price" not in found:
-        found = {role: at for role, at in found.items() if role not in _OF_TRADES}
-    for role, at in found.items():
-        if len(at) > 1:
-            both = f"{names[at[0]]!r} and {names[at[1]]!r}"
-            raise refusal(f"both {both} could be the {role}: choose with --columns {role}=NAME")
+    only_quotes = "price" not in found
+    own = only_quotes and keys[found["bid"]] not in _BEST_BIDS
+    unused = [*_OF_TRADES] if only_quotes else []
+    unused += () if own else _OF_OWN_QUOTES
+    unused += ["exchange"] if only_quotes and not own else []
+    unused += ["buyer_maker" if options.columns.get("side") else "side"] * ("buyer_maker" in found)
+    if only_quotes:
+        known = ("date", "symbol", "type", "exchange") if own else ("date", "symbol", "type")
+        lookalikes = {role: at for role, at in lookalikes.items() if role in known}
+    return Columns(
+        vendor,
+        {role: at for role, at in found.items() if role not in unused},
+        lookalikes,
+        has_quotes=quoted,
+        own_quotes=own and "exchange" in found,
+        unattributed=own and "exchange" not in found and "mode" in vendor.columns,
+        incomplete=only_quotes and (_shows(keys, vendor.incomplete) or "nbbom" in header.file_name),
+    )
 
-    dialect = _dialect(keys)
-    if dialect == "taq" and "bid" in keys and "bid" not in found:
-        raise refusal(
-            "it has each exchange's own quote (cqm), not the best one: use the NBBO table"
+
+def _refuse_other_layouts(header: Header, keys: Sequence[str], options: ReadOptions) -> None:
+    if _shows(keys, _DATABENTO):
+        raise TickReturnsError(
+            f"{header.place}: it is Databento's, where not every row is a trade, so it is not "
+            "read as a plain table: ingest it by itself, without --format or --columns"
         )
-    quoted = "bid" in found or "ask" in found
-    for role in ("time", "bid", "ask") if quoted else ("time", "price"):
+    named = _candidates(keys, PLAIN, options).keys() & {"price", "bid"}
+    for sign, content in OTHER_HEADERS.items():
+        # Quotes may carry the day's open and high, and --columns may know better.
+        meant = named and (content == "bars" or (options.columns and sign != "issnapshot"))
+        if _shows(keys, [sign]) and not meant:
+            raise other_layout(header.place, content)
+
+
+def other_layout(place: str, content: str) -> OtherLayout:
+    """The error for a layout that is known and not read."""
+    return OtherLayout(f"{place}: it holds {content}; that layout is not read")
+
+
+def _chosen(
+    header: Header, keys: Sequence[str], vendor: Vendor, options: ReadOptions
+) -> dict[str, int]:
+    """One column for each role that the table has."""
+    for role in options.columns.keys() - _USUAL.keys():
+        raise TickReturnsError(f"--columns cannot set {role!r}: choose from {', '.join(_USUAL)}")
+    found = _candidates(keys, vendor, options)
+    if "time" not in found:
+        resorts = ([keys.index(key)] for key in _LAST_RESORTS_FOR_TIME if key in keys)
+        found = {"time": at, **found} if (at := next(resorts, None)) else found
+    for role, at in found.items():
+        if len(at) > 1 and ("price" in found or role not in _OF_TRADES):
+            both = f"{header.names[at[0]]!r} and {header.names[at[1]]!r}"
+            raise header.refusal(
+                f"both {both} could be the {role}: choose with --columns {role}=NAME"
+            )
+    for role in ("time", "bid", "ask") if found.keys() & {"bid", "ask"} else ("time", "price"):
         if role not in found:
-            raise refusal(f"no column is known as the {role}: name it with --columns {role}=NAME")
-    for role in ("size", "side"):
-        if "price" in found and mapping.get(role) and role not in found:
-            raise refusal(f"there is no column {mapping[role]!r} for the {role}")
-    return Columns(dialect, {role: at[0] for role, at in found.items()})
+            raise header.refusal(
+                f"no column is known as the {role}: name it with --columns {role}=NAME"
+            )
+    # One mapping serves a trade file and its quote file, so each may lack some of it.
+    for role in ("date", "symbol", *(_OF_TRADES if "price" in found else ())):
+        if options.columns.get(role) and role not in found:
+            raise header.refusal(f"there is no column {options.columns[role]!r} for the {role}")
+    return {role: at[0] for role, at in found.items()}
 
 
-def _dialect(keys: Sequence[str]) -> Dialect:
-    if "timem" in keys or "symroot" in keys:
-        return "taq"
-    return "tardis" if {"symbol", "timestamp", "localtimestamp"} <= set(keys) else "generic"
+def _shows(keys: Sequence[str], signs: Iterable[str]) -> bool:
+    return any(set(sign.split()) <= set(keys) for sign in signs)
 
 
-def _candidates(keys: Sequence[str], mapping: Mapping[str, str]) -> dict[str, list[int]]:
-    usual = _GENERIC | _OF_DIALECT[_dialect(keys)]
-    chosen = {role: column_key(name) for role, name in mapping.items()}
+def _vendor(keys: Sequence[str]) -> Vendor:
+    return next((vendor for vendor in VENDORS if _shows(keys, vendor.signs)), PLAIN)
+
+
+def _candidates(keys: Sequence[str], vendor: Vendor, options: ReadOptions) -> dict[str, list[int]]:
+    chosen = {role: column_key(name) for role, name in options.columns.items()}
+    free = set(keys) - set(chosen.values())
     candidates = {}
-    for role, names in usual.items():
-        if role in chosen and not chosen[role]:
+    for role in _USUAL | dict(vendor.columns):
+        if role in chosen and not options.columns[role]:
             continue
         if chosen.get(role) in keys:
-            wanted = {chosen[role]}
+            wanted = [chosen[role]]
         elif role in chosen and role != "time":
-            wanted = set()
+            continue
         else:  # a trade file and its quote file often name their times differently
-            wanted = set(names.split()) - set(chosen.values())
-        candidates[role] = [at for at, key in enumerate(keys) if key in wanted]
+            preferred = [key for key in vendor.columns.get(role, "").split() if key in free]
+            wanted = preferred[:1] or [key for key in _USUAL.get(role, "").split() if key in free]
+        if at := [at for at, key in enumerate(keys) if key in wanted]:
+            candidates[role] = at
     return candidates
+
+
+def _lookalikes(keys: Sequence[str], found: dict[str, int], options: ReadOptions) -> dict[str, int]:
+    return {
+        role: at
+        for role, pattern in _LOOKALIKES.items()
+        for at, key in reversed(list(enumerate(keys)))
+        if role not in found
+        and options.columns.get(role) != ""
+        and at not in found.values()
+        and re.fullmatch(pattern, key)
+    }

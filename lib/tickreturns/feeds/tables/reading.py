@@ -1,92 +1,196 @@
 """From the rows of tables to trades and quotes."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common.chunks import (
-    MISSING,
     Chunk,
+    Doubt,
+    Note,
     OtherSymbols,
     Quotes,
     SessionKey,
     Tally,
     Trades,
 )
-from tickreturns.feeds.common.partners import QuoteCover
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.tables import cells
+from tickreturns.feeds.common.partners import BEST_OF_ALL, QuoteCover
+from tickreturns.feeds.tables import doubts
+from tickreturns.feeds.tables.cells import RowType, row_type
 from tickreturns.feeds.tables.inputs import Table
-from tickreturns.feeds.tables.sessions import Sorter
+from tickreturns.feeds.tables.ordering import LATE_SECONDS, Piece, Queue, Shelf
+from tickreturns.feeds.tables.quotes import Standing
+from tickreturns.feeds.tables.sessions import Batch, Sorter
+from tickreturns.feeds.tables.ticks import Ticks, mixed_of, quotes_of, trades_of
+from tickreturns.reading.days import SECOND_NS
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.text.rows import Ints, Rows
+from tickreturns.reading.text.stamps import StampReader
 
-SIZE_DECIMALS = 9
 NO_SIZE = "trades given size 1, as the table has no size column"
 NO_SIDE = "trades without a side"
 NO_TRADES = "quotes skipped, of a symbol and date without trades"
-_QUOTE = ("bid", "ask")
+REORDERED = "rows put back in time order"
+OTHER_TYPES = "rows skipped, that are neither trades nor quotes"
+_TOO_LATE = (
+    f"is over {LATE_SECONDS} seconds earlier than one above it: time runs backwards. If the "
+    "table holds several days or symbols, name their columns with --columns date=NAME,"
+    "symbol=NAME; otherwise sort the rows by time"
+)
 
 
-def read_tables(trades: Table, quotes: Table | None, options: ReadOptions) -> Iterator[Chunk]:
-    """The chunks of a table of trades with its quotes in it, or in a second table."""
+def read_tables(
+    trades: Table, quotes: Sequence[Table], options: ReadOptions, scratch: Path | None = None
+) -> Iterator[Chunk]:
+    """The chunks of a table of trades with its quotes in it, or in other tables."""
     if not trades.columns.has_trades:
         raise TickReturnsError(
             f"{trades.name}: it has no price column: name it with --columns price=NAME"
         )
-    if not (quotes or trades).columns.has_quotes:
-        raise TickReturnsError(
-            f"{(quotes or trades).name}: it has no bid and ask columns: name them with "
-            "--columns bid=NAME,ask=NAME"
-        )
-    sorter, cover = Sorter(trades, options), QuoteCover()
-    for session, rows, time_ns in sorter.split(trades):
-        chunk = _trades(session, rows, time_ns, quoted=quotes is None)
-        cover.add_trades(chunk)
-        yield chunk
-        unsigned = int(np.count_nonzero(chunk.side == 0)) if "side" in rows else 0
-        if notices := +Counter({NO_SIDE: unsigned, NO_SIZE: len(rows) * ("size" not in rows)}):
-            yield Tally(session, notices=notices)
-    notices = trades.notices
-    if quotes and cover:
-        unused = used = 0
-        for session, rows, time_ns in sorter.split(quotes):
-            if session not in cover:
-                unused += len(rows)
-                continue
-            (bid, ask), decimals = rows.decimals(_QUOTE, optional=_QUOTE)
-            best = Quotes(session, time_ns, _side(bid), _side(ask), decimals)
-            cover.add_quotes(best, rows.place(-1))
-            used += len(rows)
-            yield best
-        if not used:
+    for table in quotes or [trades]:
+        if not table.columns.has_quotes:
             raise TickReturnsError(
-                f"{quotes.name}: it has no quote for any symbol and date in {trades.name}"
+                f"{table.name}: it has no bid and ask columns: give the quotes as a second "
+                "table, or name them with --columns bid=NAME,ask=NAME"
             )
-        cover.check()
-        notices = notices + quotes.notices + Counter({NO_TRADES: unused})
-    yield Tally(None, notices=notices)
-    yield OtherSymbols(sorted(sorter.skipped))
+    return _Reader(trades, quotes, options, scratch).chunks()
 
 
-def _trades(session: SessionKey, rows: Rows, time_ns: Ints, quoted: bool) -> Trades:
-    (price, *quote), decimals = rows.decimals(
-        ("price", *_QUOTE) if quoted else ("price",), optional=_QUOTE
-    )
-    shares, size_decimals = np.ones(len(rows), np.int64), 0
-    if "size" in rows:
-        (shares,), size_decimals = rows.decimals(["size"], round_at=SIZE_DECIMALS)
-        rows.require(shares >= 0, "size", "is negative")
-    kind = cells.kinds(rows)
-    kind[(price <= 0) | (shares == 0)] = Kind.IRREGULAR
-    bid, ask = map(_side, quote) if quoted else (None, None)
-    return Trades(
-        session, time_ns, price, shares, cells.sides(rows), kind, decimals, size_decimals, bid, ask
-    )
+class _Reader:
+    def __init__(
+        self, trades: Table, quotes: Sequence[Table], options: ReadOptions, scratch: Path | None
+    ) -> None:
+        self._trades, self._quotes, self._options, self._scratch = trades, quotes, options, scratch
+        self._sorter = Sorter(trades, options)
+        self._cover = QuoteCover()
+        self._notices: Counter[str] = Counter()
+        self._session_notices: defaultdict[SessionKey, Counter[str]] = defaultdict(Counter)
+        self._unpassed: Counter[SessionKey] = Counter()  # rows that were used and not yielded
+        self._last_rows: dict[SessionKey, str] = {}
+        self._doubts: list[Doubt] = []
+
+    def chunks(self) -> Iterator[Chunk]:
+        """All the trades, then all the quotes, then what is to be said of them."""
+        trades, options = self._trades, self._options
+        if trades.symbol and not self._sorter.wants(trades):
+            yield OtherSymbols([trades.symbol.upper()])
+            return
+        for session, ticks in self._ordered(trades, of_trades=True):
+            yield self._trade_chunk(session, ticks.trimmed())
+        if absent := self._sorter.absent_exchange():
+            if not trades.columns.vendor.one_exchange:
+                raise TickReturnsError(f"{trades.name}: {absent}")
+            yield Note(absent, empty=True)
+            return
+        if self._quotes and self._cover:
+            yield from self._quote_chunks()
+        own_quotes = any(table.columns.own_quotes for table in self._quotes)
+        if options.exchange and not (own_quotes or trades.columns.vendor.one_exchange):
+            yield Note(BEST_OF_ALL)
+        yield from self._doubts
+        for session in dict.fromkeys([*self._session_notices, *self._unpassed]):
+            yield Tally(session, self._unpassed[session], +self._session_notices[session])
+        yield Tally(None, notices=self._notices + self._sorter.notices)
+        yield OtherSymbols(sorted(self._sorter.skipped))
+
+    def _trade_chunk(self, session: SessionKey, ticks: Ticks) -> Trades:
+        quote = (None, None) if self._quotes else (ticks["bid"], ticks["ask"])
+        columns = (ticks[name] for name in ("time_ns", "price", "shares", "side", "kind"))
+        time_ns, price, shares, side, kind = columns
+        decimals = ticks.price_decimals, ticks.size_decimals
+        chunk = Trades(session, time_ns, price, shares, side, kind, *decimals, *quote)
+        if self._quotes:
+            self._cover.add_trades(chunk)
+        roles, notices = self._trades.columns.positions, self._session_notices[session]
+        if "side" in roles or "buyer_maker" in roles:
+            notices[NO_SIDE] += len(side) - int(np.count_nonzero(side))
+        notices[NO_SIZE] += len(side) * ("size" not in roles)
+        return chunk
+
+    def _quote_chunks(self) -> Iterator[Quotes]:
+        used = False
+        for table in self._quotes:
+            standing = Standing()
+            for session, ticks in self._ordered(table, of_trades=False):
+                if table.columns.own_quotes:
+                    ticks = standing.across_exchanges(session, ticks)
+                ticks = ticks.trimmed()
+                best = Quotes(
+                    session, ticks["time_ns"], ticks["bid"], ticks["ask"], ticks.price_decimals
+                )
+                self._cover.add_quotes(best, self._last_rows[session])
+                used = True
+                yield best
+        if not used:
+            where = f" on the exchange {self._options.exchange}" if self._options.exchange else ""
+            raise TickReturnsError(
+                f"{self._quotes[0].name}: it has no quote for any symbol and date in "
+                f"{self._trades.name}{where}"
+            )
+        self._cover.check()
+
+    def _ordered(self, table: Table, of_trades: bool) -> Iterator[Piece]:
+        """A table's trades or its quotes, in pieces that keep each session in time order."""
+        vendor, mixed = table.columns.vendor, "type" in table.columns.positions
+        parse: Callable[[Rows], Ticks] = quotes_of
+        if mixed:
+            parse = partial(mixed_of, vendor=vendor)
+        elif of_trades:
+            parse = partial(trades_of, vendor=vendor, quoted=not self._quotes)
+        stamps = StampReader(self._options, table.date, packed=vendor.packed_time)
+        watch, standing = doubts.Watch(table), Standing()
+        latest: dict[SessionKey, int] = {}
+        with closing(Shelf(self._scratch) if vendor.shuffled else Queue()) as queue:
+            for rows in table.batches:
+                if not (batch := self._sorter.sort(table, self._known_types(rows), stamps)):
+                    continue
+                self._doubts += watch.doubts(batch)
+                for session, span, ticks in batch.parsed(parse):
+                    if not (of_trades or session in self._cover):
+                        self._notices[NO_TRADES] += len(ticks)
+                        continue
+                    behind = _lateness(ticks["time_ns"], latest, session)
+                    if behind is not None:
+                        self._count_late(batch, session, span, behind, limited=not vendor.shuffled)
+                    self._last_rows[session] = batch.rows.place(batch.row(span.stop - 1))
+                    if mixed:
+                        ticks = standing.in_file_order(session, ticks)
+                        wanted = ticks["is_trade"] == of_trades
+                        self._unpassed[session] += len(ticks) - int(wanted.sum())
+                        ticks = ticks.part(wanted)
+                    if len(ticks):
+                        yield from queue.add(session, ticks)
+            yield from queue.rest()
+        self._notices += table.notices
+        self._doubts += doubts.of_table(table, self._options)
+        self._doubts += [doubts.float_times(stamps.rounded)] if stamps.rounded else []
+
+    def _known_types(self, rows: Rows) -> Rows:
+        if "type" not in rows:
+            return rows
+        known = rows.where(rows.coded("type", row_type) != RowType.OTHER)
+        self._notices[OTHER_TYPES] += len(rows) - len(known)
+        return known
+
+    def _count_late(
+        self, batch: Batch, session: SessionKey, span: slice, behind: Ints, limited: bool
+    ) -> None:
+        if limited and (beyond := behind > LATE_SECONDS * SECOND_NS).any():
+            raise batch.rows.error(batch.row(span.start + int(beyond.argmax())), "time", _TOO_LATE)
+        self._session_notices[session][REORDERED] += int(np.count_nonzero(behind))
 
 
-def _side(prices: Ints) -> Ints:
-    """A price that is not positive has no logarithm, and marks an empty side in most data."""
-    return np.maximum(prices, MISSING)
+def _lateness(times: Ints, latest: dict[SessionKey, int], session: SessionKey) -> Ints | None:
+    """How far each time lies behind the latest of its session so far, unless none does."""
+    before = latest.get(session, int(times[0]))
+    if before <= times[0] and not (times[1:] < times[:-1]).any():
+        latest[session] = int(times[-1])
+        return None
+    reached = np.maximum(np.maximum.accumulate(times), before)
+    latest[session] = int(reached[-1])
+    return reached - times

@@ -31,8 +31,9 @@ from tickreturns.reading.text.spelling import column_key, tidy
 TITLE_LINES = "title or note lines skipped"
 REPEATED_HEADERS = "repeated header lines skipped"
 NO_LINE_END = "last lines without a line end, whose last value may be cut short"
+NO_TRAILER = "files without their closing line"
 _PARSERS = 2
-_CODES = ("direction", "side", "suspicious")  # short by nature, and checked by their readers
+_CODES = ("direction", "side", "suspicious", "buyer_maker")  # short, and checked by their readers
 _ROWS_TO_JUDGE_DIGITS = 10
 _ROWS_TO_JUDGE_DECIMALS = 100
 
@@ -48,6 +49,7 @@ class DelimitedFile:
     """Iterates over a file's rows in batches, keeping only the chosen columns.
 
     `columns` maps our names to positions; its first is one that no row leaves empty.
+    `trailer` is the first cell of a line that closes the file, in layouts that have one.
     `notices` counts what was skipped, and is complete once the iteration ends.
     """
 
@@ -59,7 +61,9 @@ class DelimitedFile:
         columns: Mapping[str, int],
         numeric: Collection[str],
         blocks_per_batch: int = 1,
+        trailer: str | None = None,
     ) -> None:
+        self._trailer, self._closed = trailer, False
         self._blocks_per_batch = blocks_per_batch
         self._job, self._source, self._layout, self._columns = job, source, layout, columns
         self._width = max(layout.width, max(columns.values()) + 1)
@@ -85,12 +89,16 @@ class DelimitedFile:
         for block, clean in self._parsed_ahead():
             if self._layout.separator == "," and b'"' not in block.data:
                 self._origin.decimal_mark = self._origin.decimal_mark or "."
-            rows = clean.result() or self._parse_by_line(block)
+            rows = clean.result()
+            self._closed &= not rows
+            rows = rows or self._parse_by_line(block)
             if rows:
                 if block.unterminated:
                     self._check_last_cell(block, rows)
                 found = True
                 yield rows
+        if self._trailer and not self._closed:
+            self.notices[NO_TRAILER] += 1
         if not found:
             raise self._source.error(
                 "no rows of data follow the header", line=self._layout.header_line
@@ -181,6 +189,9 @@ class DelimitedFile:
                 cells = split(line, self._layout.separator)
             except csv.Error as fault:
                 raise self._source.error(f"{fault}: {line[:80]!r}", line=number) from None
+            self._closed = tidy(cells[0]).upper() == self._trailer if self._trailer else False
+            if self._closed:
+                continue
             if self._repeats_header(cells):
                 self.notices[REPEATED_HEADERS] += 1
                 continue

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tickreturns.reading.text.spelling import column_key, looks_numeric
 
@@ -23,6 +23,7 @@ class Layout:
     first_line: int  # of the data
     lines_skipped: int  # titles, notes and units above the data
     sample: list[list[str]]  # the first rows
+    names: list[str] | None = None  # for the columns, where the file does not give them
 
     @property
     def width(self) -> int:
@@ -90,6 +91,14 @@ def by_numbers(lines: Sequence[str]) -> Layout | None:
     return None
 
 
+def by_position(lines: Sequence[str]) -> Layout | None:
+    """The table of numbers with its columns named 1, 2, 3, unless its header numbers them."""
+    layout = by_numbers(lines)
+    if layout is None or (layout.header and _is_numbered_header(layout.header)):
+        return layout
+    return replace(layout, names=[str(number + 1) for number in range(layout.most_cells)])
+
+
 def positions(
     layout: Layout, expected: Mapping[str, tuple[int, str]], width: int
 ) -> dict[str, int]:
@@ -129,4 +138,4 @@ def _try_split(line: str, separator: str) -> list[str]:
 def _is_numbered_header(cells: list[str]) -> bool:
     """pandas names the columns of a headerless file 0, 1, 2."""
     names = [cell.strip() for cell in cells if cell.strip()]
-    return names == [str(number) for number in range(len(names))]
+    return any(names == [str(start + at) for at in range(len(names))] for start in (0, 1))

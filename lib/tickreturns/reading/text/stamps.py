@@ -1,6 +1,7 @@
 """Time stamps in a "time" column, with the help of a "date" column, as exact nanoseconds."""
 
 import datetime as dt
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -18,17 +19,27 @@ EPOCH = dt.date(1970, 1, 1)
 _FIRST_DAY, _LAST_DAY = ((dt.date(year, 1, 1) - EPOCH).days for year in (1980, 2100))
 _OUT_OF_SPAN = "is not within the years 1980 to 2099"
 _UNIT_DECIMALS = {"s": 9, "ms": 6, "us": 3, "ns": 0}
+_GLANCE = 20
 _STAMP = (
-    r"(?i)^\s*(?:(?P<day>.*?)[T\s_,-]+)?"
+    r"(?i)^\s*(?:0\s*(?:D|days?)\s*|(?P<day>.*?)[TD:\s_,-]+)?"
     r"(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d):(?P<second>[0-5]\d)(?:[.,](?P<fraction>\d+))?"
-    r"\s*(?P<half>[AP]M)?\s*(?P<zone>Z|UTC|GMT|[-+][01]\d(?::?[0-5]\d)?)?\s*$"
+    r"\s*(?P<half>[AP]M)?\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[-+][01]\d(?::?[0-5]\d)?)?\s*$"
 )
 
 
 class StampReader:
-    """Reads the stamps of one file, keeping to the unit and date order that it first shows."""
+    """Reads the stamps of one file, keeping to the unit and date order that it first shows.
 
-    def __init__(self, options: ReadOptions, date: dt.date | None = None) -> None:
+    With `packed`, a number is HHMMSS and its decimals. `rounded` names the column once it is
+    seen to hold floats that are too short for its stamps.
+    """
+
+    def __init__(
+        self, options: ReadOptions, date: dt.date | None = None, packed: bool = False
+    ) -> None:
+        self.rounded: str | None = None
+        self._packed = packed
+        self._packed_decimals: int | None = None
         self._date = options.date or date  # for times of day without a date column
         self._order = options.date_order
         self._unit = options.time_unit
@@ -46,25 +57,44 @@ class StampReader:
             stamps, utc = self._from_numbers(rows)
         else:
             stamps, utc = self._from_iso(rows) or self._from_any_text(rows)
-        in_span = (stamps >= _FIRST_DAY * DAY_NS) & (stamps < _LAST_DAY * DAY_NS)
-        rows.require(in_span, "time", _OUT_OF_SPAN)
+        first, last = _FIRST_DAY * DAY_NS, _LAST_DAY * DAY_NS
+        if stamps.min() < first or stamps.max() >= last:
+            rows.require((stamps >= first) & (stamps < last), "time", _OUT_OF_SPAN)
         return stamps, utc
 
     def _from_numbers(self, rows: Rows) -> tuple[Ints, bool]:
+        if self._packed and self._unit is None and rows.integers("time", rounded=True)[0] < 24e13:
+            return self._on_its_date(rows, self._unpacked(rows)), False
         if self._unit is None:
             first = int(rows.integers("time", rounded=True)[0])
             for unit, decimals in _UNIT_DECIMALS.items():
                 if _FIRST_DAY <= first * 10**decimals // DAY_NS < _LAST_DAY:
                     self._unit = unit
             if self._unit is None:
-                cause = "is a number in an unknown unit: give --time-unit s, ms, us or ns"
+                cause = (
+                    "is a number in an unknown unit: if it counts from midnight, give --time-unit "
+                    "s, ms, us or ns; if it spells HHMMSS or counts days, write it as 09:30:00.25"
+                )
                 raise rows.error(0, "time", cause)
         stamps = rows.integers("time", _UNIT_DECIMALS[self._unit], rounded=True)
         if stamps[0] < DAY_NS:
             return self._on_its_date(rows, stamps), False
         if "e" in rows.cell(0, "time").lower() and not (stamps % (1000 * SECOND_NS)).any():
             raise rows.error(0, "time", "has lost its last digits, as a spreadsheet saves it")
+        if _was_float(rows) and (self._unit == "ns" or (stamps % 1000).any()):
+            self.rounded = rows.origin.headers["time"]
         return stamps, True
+
+    def _unpacked(self, rows: Rows) -> Ints:
+        packed = rows.integers("time")
+        if self._packed_decimals is None:  # the hour may have lost its zero, and is never 00
+            self._packed_decimals = min(max(len(str(packed[0])) - 4, 0) // 3 * 3, 9)
+        clock, fraction = np.divmod(packed, 10**self._packed_decimals)
+        hour, minute, second = clock // 10_000, clock // 100 % 100, clock % 100
+        valid = (packed >= 0) & (hour < 24) & (minute < 60) & (second < 60)
+        rows.require(valid, "time", "is not HHMMSS with its decimals")
+        seconds = (hour * 60 + minute) * 60 + second
+        return seconds * SECOND_NS + fraction * 10 ** (9 - self._packed_decimals)
 
     def _from_iso(self, rows: Rows) -> tuple[Ints, bool] | None:
         """The quick way, for columns that are all ISO 8601 stamps or all times of day."""
@@ -133,17 +163,28 @@ class StampReader:
         return day
 
 
+def _was_float(rows: Rows) -> bool:
+    """Whether the times are floats, or text as a program prints floats."""
+    cells = rows.columns["time"]
+    if pa.types.is_string(cells.type):
+        return all(re.search(r"[eE]|[.,]0\s*$", cell) for cell in cells[:_GLANCE].to_pylist())
+    return pa.types.is_floating(cells.type)
+
+
 def _nanoseconds(rows: Rows) -> Ints:
     """A typed column's count of its own unit, in nanoseconds."""
     cells = rows.columns["time"]
     counts = cells.view(pa.int32() if cells.type.bit_width == 32 else pa.int64()).to_numpy()
     factor = 10 ** _UNIT_DECIMALS[cells.type.unit]
+    if factor == 1:
+        return counts
     rows.require(np.abs(counts) <= (2**63 - 1) // factor, "time", _OUT_OF_SPAN)
     return counts.astype(np.int64) * factor
 
 
 def _offset_ns(zone: str) -> int:
-    if not zone.startswith(("-", "+")):
+    zone = zone.upper().lstrip("ZUTCGM")
+    if not zone:
         return 0
     minutes = int(zone[1:3]) * 60 + int(zone[3:].lstrip(":") or 0)
     return (-60 if zone[0] == "-" else 60) * minutes * SECOND_NS

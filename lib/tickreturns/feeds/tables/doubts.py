@@ -1,0 +1,156 @@
+"""What a table's columns give reason to doubt. The rows themselves are checked further on."""
+
+import shlex
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tickreturns.feeds.common.chunks import Doubt, SessionKey
+from tickreturns.feeds.tables.inputs import UNUSED, Table
+from tickreturns.feeds.tables.sessions import Batch
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.text.delimited import NO_TRAILER
+from tickreturns.reading.text.spelling import tidy
+
+_AGAIN = "ingest again with --replace"
+_SHOWN_CHARACTERS = 24
+# By the role that an unused column suggests: the likely cause, and what to do about it.
+_SUGGESTED = {
+    "date": (
+        "Several days may have been read as one.",
+        "If it holds the date, ingest into an empty store with --columns date={name}",
+    ),
+    "symbol": (
+        "Several instruments may have been read as one.",
+        "If it holds the symbol, ingest into an empty store with --columns symbol={name}",
+    ),
+    "type": (
+        "Rows that are not trades or best quotes may have been counted.",
+        "If its words are trade, quote, bid and ask, {again} --columns type={name}; if other "
+        "words tell them apart, remove the other rows",
+    ),
+    "exchange": (
+        "Off-exchange prints may have been counted, or one exchange's quote taken for the best.",
+        "To keep one exchange, {again} --exchange CODE",
+    ),
+    "condition": (
+        "Auctions and irregular prints may have been counted.",
+        "If it holds TAQ's letters, {again} --columns condition={name}; if other codes mark such "
+        "prints, remove those rows",
+    ),
+    "correction": (
+        "Corrected and cancelled trades may have been counted.",
+        "If 0 marks a sound trade, {again} --columns correction={name}",
+    ),
+    "buyer_maker": (
+        "It may tell which side was the aggressor.",
+        "If true means that the buyer's order was resting, {again} --columns buyer_maker={name}",
+    ),
+}
+
+
+class Watch:
+    """Notices an unused column that holds more than one value within a session."""
+
+    def __init__(self, table: Table) -> None:
+        self._roles = table.columns.lookalikes
+        self._first: dict[tuple[SessionKey, str], str] = {}
+        self._doubted: set[tuple[SessionKey, str]] = set()
+
+    def doubts(self, batch: Batch) -> Iterator[Doubt]:
+        """Those that the next batch raises."""
+        for role in self._roles:
+            groups = [group for group in batch.groups if (group[0], role) not in self._doubted]
+            if not groups:
+                continue
+            codes, words = batch.rows.labels(UNUSED + role, str)
+            codes = codes if batch.order is None else codes[batch.order]
+            for session, span in groups:
+                first = self._first.setdefault((session, role), words[codes[span.start]])
+                others = (words[code] for code in _changes(codes[span]))
+                if (other := next((word for word in others if word != first), None)) is not None:
+                    self._doubted.add((session, role))
+                    name = tidy(batch.rows.origin.headers[UNUSED + role])
+                    yield _unused(session, role, name, first, other)
+
+
+def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
+    """The doubts that hold for all of a table, once it has been read."""
+    columns = table.columns
+    lacking = [role for role in ("exchange", "condition") if role not in columns.positions]
+    lacking = [role for role in lacking if options.columns.get(role) != ""]
+    if columns.vendor.off_exchange and columns.has_trades and lacking:
+        yield Doubt(
+            None,
+            "unscreened-trades",
+            f"The trades have no column for the {' or the '.join(lacking)}.",
+            "Unless they were cleaned, off-exchange or irregular prints have been counted.",
+            f"Export the exchange, condition and correction too, and {_AGAIN}. For cleaned "
+            f"trades, --columns {','.join(f'{role}=' for role in lacking)} clears this flag.",
+        )
+    if columns.incomplete:
+        yield Doubt(
+            None,
+            "incomplete-best-quotes",
+            "The quotes are TAQ's NBBO table (nbbom), which is incomplete.",
+            "It omits the best quotes that one exchange sets on both sides, so some trades meet "
+            "a stale quote.",
+            "Use complete_nbbo, or each exchange's own quotes (cqm, or NYSE's BBO files), and "
+            f"{_AGAIN}.",
+        )
+    if columns.unattributed and options.columns.get("exchange") != "":
+        yield Doubt(
+            None,
+            "quotes-without-exchange",
+            "The quotes are named as each exchange's own, but have no column for the exchange.",
+            "Unless they are of one exchange, each has been taken for the best quote.",
+            f"Export the exchange too, and {_AGAIN}. If they are the best quotes, "
+            "--columns exchange= clears this flag.",
+        )
+    if columns.vendor.one_exchange and "received" not in columns.positions:
+        yield Doubt(
+            None,
+            "arrival-times",
+            "The times are those at which the rows reached the recorder.",
+            "That splits one market order into several, and gives them quotes from after it.",
+            f"Leave out --columns time=local_timestamp, and {_AGAIN}.",
+        )
+    if table.notices[NO_TRAILER]:
+        yield Doubt(
+            None,
+            "no-last-line",
+            f"The file lacks the last line that starts with {columns.vendor.trailer}.",
+            "It was cut short, or rows were picked from it.",
+            f"Download it again and {_AGAIN}; or, if the rows were picked, keep that line.",
+        )
+
+
+def float_times(header: str) -> Doubt:
+    """The doubt about stamps that lost digits in a float."""
+    return Doubt(
+        None,
+        "float-times",
+        f"The time column {header!r} is a float, which cannot hold every digit of these stamps.",
+        "Stamps were rounded, so separate market orders may have merged. pandas turns integers "
+        "into floats when one is missing.",
+        f"Save the times from their source as integers or timestamps, and {_AGAIN}.",
+    )
+
+
+def _changes(codes: NDArray[np.int32]) -> list[int]:
+    """The code at the start of each run."""
+    return [int(codes[0]), *np.unique(codes[1:][codes[1:] != codes[:-1]]).tolist()]
+
+
+def _unused(session: SessionKey, role: str, name: str, *values: str) -> Doubt:
+    cause, remedy = _SUGGESTED[role]
+    shown = " and ".join(repr(value[:_SHOWN_CHARACTERS]) for value in values)
+    return Doubt(
+        session,
+        f"unused-{role.replace('_', '-')}-column",
+        f"The column {name!r} is not used, but holds several values, such as {shown}.",
+        cause,
+        f"{remedy.format(name=shlex.quote(name), again=_AGAIN)}. If it does not matter, "
+        f"--columns {role}= clears this flag.",
+    )

@@ -1,0 +1,122 @@
+"""Putting each session's rows in time order, in memory that does not grow with the file."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from tickreturns.feeds.common.chunks import SessionKey
+from tickreturns.feeds.tables.ticks import Ticks, joined
+from tickreturns.reading.days import SECOND_NS
+from tickreturns.reading.spool import Spool
+
+LATE_SECONDS = 10
+_LATE_NS = LATE_SECONDS * SECOND_NS
+# Pieces are passed on when they are large, since each has a fixed cost further on.
+_SESSION_ROWS = 1 << 15
+_ALL_ROWS = 1 << 20
+_SLOT_NS = 900 * SECOND_NS
+
+Piece = tuple[SessionKey, Ticks]
+
+
+class Queue:
+    """Holds rows back until no row within the limit of lateness can come before them."""
+
+    def __init__(self) -> None:
+        self._arrived: defaultdict[SessionKey, list[Ticks]] = defaultdict(list)
+        self._held: dict[SessionKey, Ticks] = {}
+        self._rows: Counter[SessionKey] = Counter()
+        self._all_rows = 0
+
+    def add(self, session: SessionKey, ticks: Ticks) -> Iterator[Piece]:
+        """Take a session's next rows, and give whatever is due."""
+        self._arrived[session].append(ticks)
+        self._rows[session] += len(ticks)
+        self._all_rows += len(ticks)
+        if self._all_rows >= _ALL_ROWS:
+            self._all_rows = 0
+            for waiting in list(self._arrived):
+                yield from self._release(waiting)
+        elif self._rows[session] >= _SESSION_ROWS:
+            yield from self._release(session)
+
+    def rest(self) -> Iterator[Piece]:
+        """What is left when the table ends."""
+        for session in dict.fromkeys([*self._held, *self._arrived]):
+            yield session, self._take(session)
+
+    def close(self) -> None:
+        """There is nothing to give back."""
+
+    def _take(self, session: SessionKey) -> Ticks:
+        held = [self._held.pop(session)] if session in self._held else []
+        del self._rows[session]
+        return _in_order(joined(held + self._arrived.pop(session, [])))
+
+    def _release(self, session: SessionKey) -> Iterator[Piece]:
+        ticks = self._take(session)
+        due = ticks["time_ns"].searchsorted(ticks["time_ns"][-1] - _LATE_NS)
+        self._held[session] = ticks.part(np.arange(due, len(ticks)))  # a copy, to free the rest
+        if due:
+            yield session, ticks.part(slice(due))
+
+
+class Shelf:
+    """Takes rows in any order, and keeps them in a scratch file by the quarter of an hour."""
+
+    def __init__(self, scratch: Path | None) -> None:
+        self._scratch = scratch
+        self._spool: Spool | None = None
+        self._slots: dict[tuple[SessionKey, int], int] = {}
+        self._names: list[str] = []
+
+    def add(self, session: SessionKey, ticks: Ticks) -> Iterator[Piece]:
+        """Take a session's next rows. None is due before the table ends."""
+        self._names = list(ticks.columns)
+        fields = [(name, values.dtype) for name, values in ticks.columns.items()]
+        rows = np.empty(len(ticks), [*fields, ("owner", np.int32), ("decimals", np.uint8, 2)])
+        for name, values in ticks.columns.items():
+            rows[name] = values
+        rows["decimals"] = ticks.price_decimals, ticks.size_decimals
+        slot = ticks["time_ns"] // _SLOT_NS
+        first = int(slot.min())
+        owners = [
+            self._slots.setdefault((session, number), len(self._slots)) if count else 0
+            for number, count in enumerate(np.bincount(slot - first).tolist(), first)
+        ]
+        rows["owner"] = np.array(owners, np.int32)[slot - first]
+        self._spool = self._spool or Spool(rows.dtype, self._scratch)
+        self._spool.add(rows)
+        return iter(())
+
+    def rest(self) -> Iterator[Piece]:
+        """All the rows, a session's in time order."""
+        for (session, _), owner in sorted(self._slots.items(), key=lambda item: item[0][1]):
+            assert self._spool
+            rows = self._spool.rows(owner)
+            scales = rows["decimals"]
+            cuts = np.flatnonzero(
+                (scales[1:, 0] != scales[:-1, 0]) | (scales[1:, 1] != scales[:-1, 1])
+            )
+            pieces = [
+                Ticks(
+                    {name: run[name].copy() for name in self._names}, *run["decimals"][0].tolist()
+                )
+                for run in np.split(rows, cuts + 1)
+            ]
+            yield session, _in_order(joined(pieces))
+
+    def close(self) -> None:
+        """Give the scratch file back."""
+        if self._spool:
+            self._spool.close()
+
+
+def _in_order(ticks: Ticks) -> Ticks:
+    """By time; rows with one stamp by the vendor's sequence number, or else as they came."""
+    keys = [ticks[name] for name in ("sequence", "time_ns") if name in ticks.columns]
+    if any((key[1:] < key[:-1]).any() for key in keys):
+        return ticks.part(np.lexsort(keys))
+    return ticks

@@ -1,0 +1,155 @@
+"""Finding the table of quotes that goes with a table of trades."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+from tickreturns.errors import TickReturnsError
+from tickreturns.feeds.common import partners
+from tickreturns.feeds.common.feed import NothingToRead
+from tickreturns.feeds.tables.columns import Columns
+from tickreturns.feeds.tables.inputs import open_table
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.source import Source
+
+# NYSE cuts a day's quotes into one file for each first letter of the symbols.
+_SPLIT = re.compile(r"splits_us_all_bbo_([a-z])(?![a-z])")
+_CONTENT_WORDS = re.compile(
+    rf"{_SPLIT.pattern}|eqy_us_all_(trade|n?bbo)|(agg)?trades?|quotes?|(complete_)?nbbom?"
+    r"|book_?ticker|book_snapshot_\d+|(?<![a-z])c[tq]m?(?![a-z])"
+)
+# A stream of the best quote has every change; the others are sampled from a deeper book.
+_PREFERENCE = {"book_ticker": -1, "book_snapshot": 1, "book_snapshot_25": 1, "aggtrades": 1}
+_DAILY_FILE = re.compile(r".+_[a-z]\w+_\d{4}-\d\d-\d\d(_.+)?\.csv\.gz", re.IGNORECASE)
+_FOLDERS_UP = 4  # Tardis's trades/2024/03/01/ is the deepest
+
+
+def gather(source: Source, options: ReadOptions) -> tuple[Source, ...]:
+    """The table of trades, and then its quotes unless they are in it."""
+    own = _columns(source, options)
+    partner = partners.given_partner(source, options)
+    if partner is None and own.has_trades and own.has_quotes:
+        return (source,)
+    if partner is None and (pair := _by_name(source, own, options)):
+        return pair
+    if partner := partner or _only_partner(source, own, options):
+        return (source, partner) if own.has_trades else (partner, source)
+    if own.has_trades and _columns(source, options, alone=True).has_quotes:
+        return (source,)
+    has, lacks, wanted, names = (
+        ("trades", "quotes", own.vendor.quote_table, "bid=NAME,ask=NAME")
+        if own.has_trades
+        else ("quotes", "trades", "a table of its trades", "price=NAME")
+    )
+    # A known layout has no such columns, and naming others would give a wrong result.
+    inside = "" if own.vendor.signs else f", or --columns {names} if they are in this file"
+    raise source.error(
+        f"it has {has} but no {lacks}, and no file beside it is clearly its partner: "
+        f"give {wanted} with --partner{inside}"
+    )
+
+
+def passed_over(job: Job) -> list[Source]:
+    """The tables that could have stood in for one of a job's."""
+    if len(job.sources) == 1 or job.options.partner:
+        return []
+    used = {partners.stem(source) for source in job.sources}
+    return [
+        near
+        for near in _namesakes(job.sources[0], job.sources[0])
+        if (stem := partners.stem(near)) not in used and not _SPLIT.search(stem)
+    ]
+
+
+def note_empty_day(source: Source) -> None:
+    """Tardis delivers a day without data as an empty gzip."""
+    if not source.head() and source.size and _DAILY_FILE.fullmatch(source.name):
+        raise NothingToRead(f"{source}: it is empty, as the file of a day without data is")
+
+
+def _columns(source: Source, options: ReadOptions, alone: bool = False) -> Columns:
+    note_empty_day(source)
+    return open_table(Job((source,), options), source, alone=alone).columns
+
+
+@lru_cache(maxsize=1 << 16)  # asked of every file in a folder, for each pair in it
+def _pattern(stem: str) -> str:
+    return _CONTENT_WORDS.sub("*", stem)
+
+
+def _namesakes(source: Source, beside: Source) -> list[Source]:
+    """The files whose names differ only in a word such as "trades" or "quotes"."""
+    pattern = _pattern(partners.stem(source))
+    return [near for near in beside.siblings() if _pattern(partners.stem(near)) == pattern]
+
+
+def _in_twin_folders(source: Source) -> Iterator[Source]:
+    """Vendors also keep the two apart, as in trades/2024/ and quotes/2024/."""
+    for folder in itertools.islice(source.path.parents, 0 if source.member else _FOLDERS_UP):
+        pattern = _pattern(folder.name.lower())
+        for twin in sorted(folder.parent.glob("*")) if "*" in pattern else ():
+            there = twin / source.path.parent.relative_to(folder)
+            if twin != folder and _pattern(twin.name.lower()) == pattern and there.is_dir():
+                yield from _namesakes(source, Source(there / "*", None, source.listings))
+
+
+def _by_name(source: Source, own: Columns, options: ReadOptions) -> tuple[Source, ...] | None:
+    """The preferred trades and quotes among a table and its namesakes."""
+    tables, faults = {source: own}, []
+    beside = [
+        one for one in _namesakes(source, source) if partners.stem(one) != partners.stem(source)
+    ]
+    for namesakes in (beside, _in_twin_folders(source)):
+        for near in namesakes:
+            try:
+                tables[Source(near.path, near.member)] = _columns(near, options)
+            except TickReturnsError as fault:
+                faults.append((near, fault))
+        trades = {one: its for one, its in tables.items() if not its.has_quotes}
+        quotes = {one: its for one, its in tables.items() if not its.has_trades}
+        if trades and quotes:
+            return (*_preferred(source, trades, options), *_preferred(source, quotes, options))
+    for near, error in faults[:1]:
+        if own.has_trades and isinstance(error, NothingToRead):
+            raise source.error(f"it has trades, but its partner {near.name} is empty")
+        raise error
+    return None
+
+
+def _preferred(source: Source, tables: dict[Source, Columns], options: ReadOptions) -> list[Source]:
+    def rank(one: Source) -> tuple[int, ...]:
+        stem, columns = partners.stem(one), tables[one]
+        return (
+            columns.incomplete,
+            columns.own_quotes != bool(options.exchange),
+            sum(worse for word, worse in _PREFERENCE.items() if word in stem),
+        )
+
+    best = [one for one in tables if rank(one) == min(map(rank, tables))]
+    splits = {one: found[1] for one in best if (found := _SPLIT.search(partners.stem(one)))}
+    if not splits:
+        return [source if source in best else partners.one_of(source, best)]
+    initials = {ticker[0].lower() for ticker in options.tickers} & set(splits.values())
+    letters = sorted(initials or set(splits.values()))
+    return [partners.one_of(source, [one for one in splits if splits[one] == x]) for x in letters]
+
+
+def _only_partner(source: Source, own: Columns, options: ReadOptions) -> Source | None:
+    """The other of the only two tables in a folder; WRDS gives its files random names."""
+
+    def tables() -> Iterator[tuple[Source, Columns]]:
+        for near in source.siblings():
+            try:
+                yield near, _columns(near, options)
+            except TickReturnsError:
+                continue
+
+    others = list(itertools.islice(tables(), 2))
+    if len(others) != 1:
+        return None
+    partner, other = others[0]
+    complements = other.has_trades != own.has_trades and other.has_quotes != own.has_quotes
+    # Without symbols, nothing would show that the two are of different instruments.
+    return partner if complements and "symbol" in own.positions.keys() & other.positions else None

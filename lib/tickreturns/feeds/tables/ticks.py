@@ -1,0 +1,154 @@
+"""Trades and quotes as columns of numbers, from the cells of a table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tickreturns.feeds.common.chunks import MISSING, ContentError
+from tickreturns.feeds.kinds import Kind
+from tickreturns.feeds.tables import cells
+from tickreturns.feeds.tables.cells import RowType
+from tickreturns.feeds.tables.vendors import Vendor
+from tickreturns.reading.text.rows import Ints, Rows
+
+SIZE_DECIMALS = 9
+QUOTE = ("bid", "ask")
+_PRICES = ("price", *QUOTE)
+_LARGEST = 2**63 - 1
+_GLANCE = 64
+
+
+@dataclass(frozen=True)
+class Ticks:
+    """Columns of equal length. Prices share one scale, and shares have another."""
+
+    columns: dict[str, NDArray[Any]]
+    price_decimals: int
+    size_decimals: int = 0
+
+    def __len__(self) -> int:
+        return len(self.columns["time_ns"])
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.columns[name]
+
+    def part(self, at: slice | NDArray[Any]) -> "Ticks":
+        """Some rows. A slice shares its memory with the whole."""
+        columns = {name: values[at] for name, values in self.columns.items()}
+        return Ticks(columns, self.price_decimals, self.size_decimals)
+
+    def having(self, **columns: NDArray[Any]) -> "Ticks":
+        """The same with further or other columns."""
+        return replace(self, columns=self.columns | columns)
+
+    def trimmed(self) -> "Ticks":
+        """The same with the fewest decimals, so that no symbol has those of another."""
+        columns, scales = dict(self.columns), [self.price_decimals, self.size_decimals]
+        for which, group in enumerate((_PRICES, ("shares",))):
+            names = [name for name in group if name in columns]
+            while scales[which] and not any(
+                (columns[name][:end] % 10).any() for end in (_GLANCE, None) for name in names
+            ):
+                columns |= {name: columns[name] // 10 for name in names}
+                scales[which] -= 1
+        return Ticks(columns, *scales)
+
+
+def joined(pieces: Sequence[Ticks]) -> Ticks:
+    """Pieces of one session, end to end and on one scale."""
+    if len(pieces) == 1:
+        return pieces[0]
+    if len({(piece.price_decimals, piece.size_decimals) for piece in pieces}) > 1:
+        pieces = [piece.trimmed() for piece in pieces]
+        prices = max(piece.price_decimals for piece in pieces)
+        sizes = max(piece.size_decimals for piece in pieces)
+        pieces = [_widened(piece, prices, sizes) for piece in pieces]
+    columns = {name: np.concatenate([one[name] for one in pieces]) for name in pieces[0].columns}
+    return replace(pieces[0], columns=columns)
+
+
+def _widened(ticks: Ticks, price_decimals: int, size_decimals: int) -> Ticks:
+    shifts = dict.fromkeys(_PRICES, price_decimals - ticks.price_decimals)
+    shifts["shares"] = size_decimals - ticks.size_decimals
+    columns = dict(ticks.columns)
+    for name in (name for name in columns if shifts.get(name)):
+        if np.abs(columns[name]).max(initial=0) > _LARGEST // 10 ** shifts[name]:
+            raise ContentError("its numbers do not fit in 18 digits when given the same decimals")
+        columns[name] = columns[name] * 10 ** shifts[name]
+    return Ticks(columns, price_decimals, size_decimals)
+
+
+def trades_of(rows: Rows, vendor: Vendor, quoted: bool) -> Ticks:
+    """Each row as a trade, with the quote before it if `quoted`."""
+    names = _PRICES if quoted else ("price",)
+    (price, *quote), decimals = rows.decimals(names, optional=QUOTE)
+    columns, size_decimals = _particulars(rows, vendor, price)
+    columns |= {"price": price} | dict(zip(QUOTE, map(_side, quote), strict=False))
+    return Ticks(columns, decimals, size_decimals)
+
+
+def quotes_of(rows: Rows) -> Ticks:
+    """Each row as a quote. One that is not firm is empty."""
+    (bid, ask), decimals = rows.decimals(QUOTE, optional=QUOTE)
+    if "mode" in rows:
+        firm = rows.coded("mode", cells.is_firm, np.bool_)
+        bid, ask = bid * firm, ask * firm
+    return Ticks({"bid": _side(bid), "ask": _side(ask)}, decimals)
+
+
+def mixed_of(rows: Rows, vendor: Vendor) -> Ticks:
+    """Rows with a type. "has_bid" and "has_ask" say where a side is given rather than blank."""
+    types = rows.coded("type", cells.row_type, np.uint8)
+    names = [name for name in _PRICES if name in rows]
+    values, decimals = rows.decimals(names, optional=names)
+    columns: dict[str, NDArray[Any]] = dict(zip(names, values, strict=True))
+    for name, alone in zip(QUOTE, (RowType.BID, RowType.ASK), strict=True):
+        source = name if name in rows else "price"
+        given = np.ones(len(rows), np.bool_) if name in rows else types == alone
+        zeros = np.flatnonzero(given & (columns[source] == 0))
+        given[zeros] = ~rows.take(zeros).coded(source, cells.is_blank, np.bool_)
+        columns |= {name: _side(columns[source]), f"has_{name}": given}
+    columns["is_trade"] = is_trade = types <= RowType.AUCTION
+    if "price" not in rows:
+        return Ticks(columns, decimals)
+    particulars, size_decimals = _particulars(
+        rows.where(is_trade), vendor, columns["price"][is_trade], optional=["size"]
+    )
+    for name, of_trades in particulars.items():
+        columns[name] = np.zeros(len(rows), of_trades.dtype)
+        columns[name][is_trade] = of_trades
+    columns["kind"][types == RowType.AUCTION] = Kind.AUCTION
+    return Ticks(columns, decimals, size_decimals)
+
+
+def _particulars(
+    rows: Rows, vendor: Vendor, price: Ints, optional: Sequence[str] = ()
+) -> tuple[dict[str, NDArray[Any]], int]:
+    """The shares, side and kind of trades, and the decimals of the shares."""
+    if "size" in rows:
+        (shares,), decimals = rows.decimals(["size"], optional=optional, round_at=SIZE_DECIMALS)
+        rows.require(shares >= 0, "size", "is negative")
+    else:
+        shares, decimals = np.ones(len(rows), np.int64), 0
+    side = np.zeros(len(rows), np.int8)
+    for role, read in (("side", cells.side), ("buyer_maker", cells.side_of_buyer_maker)):
+        if role in rows:
+            side = rows.coded(role, read, np.int8)
+    kind = np.full(len(rows), Kind.VISIBLE, np.uint8)
+    if "condition" in rows:
+        kind = rows.coded("condition", vendor.condition, np.uint8)
+    if "exchange" in rows and (off := vendor.off_exchange):
+        away = rows.coded("exchange", lambda cell: vendor.exchange(cell) == off, np.bool_)
+        kind[away] = Kind.OFF_EXCHANGE
+    if "correction" in rows:
+        kind[rows.integers("correction", missing=0) != 0] = Kind.IRREGULAR
+    kind[(price <= 0) | (shares == 0)] = Kind.IRREGULAR
+    return {"shares": shares, "side": side, "kind": kind}, decimals
+
+
+def _side(prices: Ints) -> Ints:
+    """A price that is not positive has no logarithm, and marks an empty side in most data."""
+    return prices if prices.min(initial=MISSING) >= MISSING else np.maximum(prices, MISSING)
