@@ -25,6 +25,7 @@ class File:
     sha256: str | None = None
     checksum_beside: bool = False  # the publisher has PATH.CHECKSUM, as sha256sum prints it
     folder_matters: bool = False  # its name is all that tells the ticker
+    scratch: int = 0  # the disk that sorting its rows takes for a while, in times its size
 
     @property
     def name(self) -> str:
@@ -131,7 +132,7 @@ class BinanceDays:
 
     def _files(self, ticker: str, day: dt.date) -> tuple[File, ...]:
         return tuple(
-            File(f"{kind}/{ticker}/{ticker}-{kind}-{day}.zip", checksum_beside=True)
+            File(f"{kind}/{ticker}/{ticker}-{kind}-{day}.zip", checksum_beside=True, scratch=4)
             for kind in ("bookTicker", "trades")
         )
 

@@ -1,6 +1,7 @@
 """The two ways to a verified file: a local copy, and the publisher's server."""
 
 import errno
+import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -21,7 +22,7 @@ from tickreturns.errors import TickReturnsError
 Supplier = Callable[[File], Path]
 
 CHECKSUM = ".CHECKSUM"
-ROOM_TO_INGEST = 0.5  # of the files' size: an allowance for the sessions and their scratch files
+ROOM_TO_INGEST = 0.5  # of the files' size: an allowance for the sessions made of them
 
 
 def local_copy(entry: Entry, place: Path, unchecked: list[str]) -> Supplier:
@@ -88,15 +89,18 @@ class _Downloader:
 
     def plan(self, files: Sequence[File], quiet: bool) -> int:
         """The bytes of the files that are not here yet, after making sure of room for them."""
-        sizes, held = [], 0
+        sizes, scratch, held = [], [], 0
         for file in files:
             if not (self._folder / file.path).exists():
                 transfer = self._transfer(file.path)
                 with suppress(UnreachableError), self._while_reachable():
                     sizes.append(file.size or transfer.offered_size() or 0)
+                    scratch.append(file.scratch * sizes[-1])
                     held += min(transfer.held, sizes[-1])
         total = sum(sizes)
-        needed, free = total * (1 + ROOM_TO_INGEST) - held, shutil.disk_usage(self._folder).free
+        at_once = sorted(scratch, reverse=True)[: os.cpu_count() or 1]
+        needed = total * (1 + ROOM_TO_INGEST) + sum(at_once) - held
+        free = shutil.disk_usage(self._folder).free
         if needed > free:
             raise TickReturnsError(
                 f"{self._folder}: the disk has {_in_units(free)} free, but downloading and "

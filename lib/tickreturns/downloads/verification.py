@@ -11,7 +11,7 @@ from isal import igzip, isal_zlib
 from tickreturns.errors import TickReturnsError
 
 _BLOCK_BYTES = 1 << 20
-_DAMAGE = (
+_DAMAGE: tuple[type[Exception], ...] = (
     EOFError,
     RuntimeError,
     zipfile.BadZipFile,
