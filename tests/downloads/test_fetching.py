@@ -155,6 +155,7 @@ def test_a_source_arrives_through_drops_and_damage_and_is_known_again(published,
     published.misbehave(path, bad, {"cut": 30}, {"start": 0, "cut": 10}, {"cut": 30})
     report = fetch(name, **CHOICES[name])
     assert published.starts(path) == [0, 0, 30, 30, 60]
+    assert not list(Store().root.glob("**/rejected/**/*.*")) + list(Store().root.glob("**/*.part*"))
     assert Store().tickers() == list(report.accounts) == TICKERS[name]
     entry = catalogue.entry_named(name)
     assert capsys.readouterr().err.startswith(str(entry))

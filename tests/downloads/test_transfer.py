@@ -27,6 +27,11 @@ def transfer(server, tmp_path):
             [{"cut": 4000}, {"start": 0, "cut": 100}], [0, 4000, 4000], id="ignores it and drops"
         ),
         pytest.param([{"cut": 4000}, {"status": 416}], [0, 4000, 0], id="refuses the range"),
+        pytest.param(
+            [{"cut": 4000}, {"status": 416}, {"cut": 6000}],
+            [0, 4000, 0, 6000],
+            id="refuses it once",
+        ),
         pytest.param([{"cut": 4000}, {"start": 3000}], [0, 4000], id="starts early"),
         pytest.param([{"cut": 4000}, {"start": 5000}], [0, 4000, 0], id="starts late"),
         pytest.param([{"cut": 4000, "content": OTHER}], [0, 4000, 0], id="changes the file"),

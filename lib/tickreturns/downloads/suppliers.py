@@ -140,12 +140,13 @@ class _Downloader:
 
     def _download(self, file: File, sha256: str | None, bar: tqdm) -> None:
         transfer, before = self._transfer(file.path), bar.n
+        aside = self._folder / "rejected" / file.path
         for _ in range(2):  # the second, from nothing, mends damage on the way or in a resumed file
             transfer.run(file.size, lambda position: bar.update(before + position - bar.n))
             if not (fault := fault_in(transfer.path, file.name, sha256)):
                 transfer.move_to(self._folder / file.path)
+                aside.unlink(missing_ok=True)
                 return
-            aside = self._folder / "rejected" / file.path
             transfer.move_to(aside)
         raise TickReturnsError(
             f"{transfer.url}: {fault}, in two downloads. It was not ingested, and lies at {aside}"

@@ -95,6 +95,7 @@ class Transfer:
 
     def _try(self, size: int | None, on_position: Callable[[int], object]) -> None:
         headers = _headers(self.held if self._ask_for_range else 0)
+        self._ask_for_range = True  # one refusal must not cost every later try its start
         with self._session.get(
             self.url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS
         ) as response:
