@@ -9,7 +9,14 @@ import numpy as np
 
 from tickreturns.executions.account import REASONS
 from tickreturns.executions.clocks import best_shift_ns
-from tickreturns.executions.merging import CROSSED_QUOTE, MISSING_QUOTE, Ints, Merged, Priced
+from tickreturns.executions.merging import (
+    CROSSED_QUOTE,
+    FROM_ONE_BOOK,
+    MISSING_QUOTE,
+    Ints,
+    Merged,
+    Priced,
+)
 from tickreturns.executions.session import Flag, Session, SessionInfo
 from tickreturns.feeds.kinds import Kind
 from tickreturns.reading.days import SECOND_NS, midnight_ns
@@ -45,7 +52,6 @@ NAMES = {
     "long-silence",
 }
 _WHOLE_BOOKS = ("itch5", "island", "simulated")  # an empty side of these is a fact, not a fault
-_ONE_STREAM = (*_WHOLE_BOOKS, "lobster", "dbn", "databento")
 _MOST_HOURS_ADVISED = 4
 
 
@@ -70,7 +76,7 @@ class Checks:
         self._priced = priced
         self._read = circumstances
         self._fewest = FEWEST_IN_A_CROWD if circumstances.crowded else FEWEST_CASES
-        self._is_table = not self._info.format.startswith(_ONE_STREAM)
+        self._is_table = not self._info.format.startswith(FROM_ONE_BOOK)
         self._two_files = self._is_table and len(self._info.sources) > 1
 
     def flags(self) -> Iterator[Flag]:

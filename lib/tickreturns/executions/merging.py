@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.executions.hours import Ranges, within
+from tickreturns.executions.hours import Ranges, parse_hours, within
 from tickreturns.executions.session import Session
+from tickreturns.feeds.common.chunks import NEW_YORK
 from tickreturns.feeds.kinds import Kind
 
 MISSING_QUOTE = "missing or one-sided quote"
@@ -17,6 +18,10 @@ CROSSED_QUOTE = "crossed quote"
 SILENCE_NS = 300 * 10**9
 SILENCE_RATIOS = {100: 100, 20: 1000}  # by the least number of orders
 _NEAREST = 30
+
+# How the names begin of the formats whose trades and quotes come in one stream from an exchange.
+FROM_ONE_BOOK = ("itch5", "island", "lobster", "dbn", "databento", "simulated")
+_US_OPENING = parse_hours("09:30-10:00")
 
 Ints = NDArray[np.int64]
 Indices = NDArray[np.intp]
@@ -90,15 +95,25 @@ def merge(
     }
     dropped = {reason: count for reason, count in lost.items() if count}
 
-    breaks = heads[:0]
-    if not isinstance(rows, slice):
-        stops = (kind == Kind.AUCTION.value) | (kind == Kind.HALTED.value)
-        breaks = heads.searchsorted(stops.nonzero()[0])
+    breaks = heads[:0] if isinstance(rows, slice) else _after_stops(session, heads, time_ns)
     if instants := [*info.breaks, *(start for start, _ in (*info.hours[1:], *(hours or ())))]:
         breaks = np.append(breaks, time_ns.searchsorted(instants))
     breaks = _inner(breaks, len(heads))
     silences = _silences(time_ns, breaks)
     return Merged(rows, first, heads, time_ns, bid, ask, usable, dropped, breaks, silences)
+
+
+def _after_stops(session: Session, heads: Indices, time_ns: Ints) -> Indices:
+    """The orders that follow an auction's print, or a trade during a halt."""
+    kind, info = session.kind, session.info
+    stops = ((kind == Kind.AUCTION.value) | (kind == Kind.HALTED.value)).nonzero()[0]
+    if info.timezone != NEW_YORK or info.format.startswith(FROM_ONE_BOOK):
+        return heads.searchsorted(stops)
+    # On the US tape, a listing exchange may open minutes after the others began to trade.
+    opening = (kind[stops] == Kind.AUCTION.value) & within(session.time_ns[stops], _US_OPENING)
+    around = _inner(heads.searchsorted(stops[opening]), len(heads))
+    paused = around[time_ns[around] - time_ns[around - 1] >= SILENCE_NS]
+    return np.append(heads.searchsorted(stops[~opening]), paused)
 
 
 def _at(column: np.ndarray, rows: Indices) -> np.ndarray:
