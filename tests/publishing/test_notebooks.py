@@ -1,5 +1,6 @@
 """The notebooks as they are stored, and as papermill and nbval run them."""
 
+import ast
 import os
 import re
 import shutil
@@ -9,17 +10,25 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
+import psutil
 import pytest
 
 import tickreturns as tr
 from tests.markets import walk
 from tickreturns.figures.chart import CSV_VARIABLE
 from tickreturns.locations import book_root
-from tickreturns.publishing import notebooks
+from tickreturns.publishing import kernel, notebooks
 from tickreturns.publishing.notebooks import execute, notebooks_in
 from tickreturns.publishing.refresh import refresh
 
+pytestmark = pytest.mark.long
 NOTEBOOKS = notebooks_in(book_root())
+
+
+@pytest.fixture(autouse=True)
+def one_kernel(monkeypatch):
+    """The tests run side by side already, and each further kernel imports everything again."""
+    monkeypatch.setattr(notebooks, "AT_ONCE", 1)
 
 
 def read(path):
@@ -36,6 +45,19 @@ def prose(path):
 
 def chapter(name, folder):
     return Path(shutil.copy(book_root() / "chapters" / f"{name}.ipynb", folder))
+
+
+def notebook(path, *sources):
+    cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    cells[0].metadata.tags = ["parameters"]
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=cells, metadata=read(NOTEBOOKS[0]).metadata), path
+    )
+    return path
+
+
+def shown(path):
+    return [one.data["text/plain"] for one in outputs(path)]
 
 
 def papermill(path, *words):
@@ -73,13 +95,15 @@ def test_all_ten_figures_of_the_paper_are_drawn():
 
 def test_each_parameter_changes_the_result(tmp_path):
     tr.Store().write(walk(np.random.default_rng(0).integers(-5, 6, 30_000), ticker="0700"))
-    path, verdicts = chapter("introduction", tmp_path), []
-    base = ["-p", "ticker", "0700"]
-    for change in ([], ["ticker", "SIM"], ["interval_length", "50"], ["seed", "1"]):
-        done, result = papermill(path, *base, *(["-p", *change] if change else []))
-        assert done.returncode == 0, done.stderr
-        verdicts.append(prose(result).partition("**Claim 1.**")[2])
-    assert len(set(verdicts)) == 4
+    path = chapter("introduction", tmp_path)
+    done, result = papermill(path, "-p", "ticker", "0700")
+    assert done.returncode == 0, done.stderr
+    runs = {
+        Path(shutil.copy(path, tmp_path / f"{name}.ipynb")): {"ticker": "0700", name: value}
+        for name, value in {"ticker": "SIM", "interval_length": 50, "seed": 1}.items()
+    }
+    execute(runs, {})
+    assert len({prose(one).partition("**Claim 1.**")[2] for one in (result, *runs)}) == 4
 
 
 def test_fifty_tickers_and_chosen_peers_stand_side_by_side(tmp_path):
@@ -87,12 +111,12 @@ def test_fifty_tickers_and_chosen_peers_stand_side_by_side(tmp_path):
     for name in names:
         tr.Store().write(walk(rng.integers(-3, 4, 3000), ticker=name))
     path = chapter("across-stocks", tmp_path)
-    execute([path], {"ticker": ",".join(names[:50]), "peers": "T50"}, {})
+    execute({path: {"ticker": ",".join(names[:50]), "peers": "T50"}}, {})
     assert len(re.findall(r"^\| \*\*T\d+\*\* \|", prose(path), re.M)) == 50
     assert "| T50 |" in prose(path)
 
 
-@pytest.mark.parametrize("failures", [1, notebooks.LAUNCHES])
+@pytest.mark.parametrize("failures", [1, kernel.LAUNCHES])
 def test_a_kernel_that_does_not_start_is_launched_again(tmp_path, monkeypatch, failures):
     launches = tmp_path / "launches"
     flaky = (
@@ -100,14 +124,38 @@ def test_a_kernel_that_does_not_start_is_launched_again(tmp_path, monkeypatch, f
         f"| os.O_APPEND), b'x'); os.fstat(log).st_size <= {failures} and sys.exit(1); "
         "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
     )
-    monkeypatch.setattr(notebooks, "LAUNCH", [sys.executable, "-c", flaky])
-    path = chapter("colophon", tmp_path)
-    if failures < notebooks.LAUNCHES:
-        execute([path], {"ticker": "SIM"}, {})
-        assert "Simulated data" in prose(path)
+    monkeypatch.setattr(kernel, "LAUNCH", [sys.executable, "-c", flaky])
+    path = notebook(tmp_path / "one.ipynb", "6 * 7")
+    if failures < kernel.LAUNCHES:
+        execute({path: {}}, {})
+        assert shown(path) == ["42"]
     else:
-        with pytest.raises(tr.TickReturnsError, match=r"colophon\.ipynb could not be run.*Kernel"):
-            execute([path], {"ticker": "SIM"}, {})
+        with pytest.raises(
+            tr.TickReturnsError, match=r"one\.ipynb could not be run.*did not start"
+        ):
+            execute({path: {}}, {})
+
+
+def test_notebooks_share_a_kernel_but_no_names(tmp_path):
+    cells = "ticker = None", "import os; os.getpid()", "'seen' in dir(), ticker", "seen = 1"
+    first, second = (notebook(tmp_path / f"{name}.ipynb", *cells) for name in "ab")
+    awkward = 'A"\\{x}É' + ",T" * 1000
+    execute({first: {"ticker": "A"}, second: {"ticker": awkward}}, {})
+    assert shown(first)[0] == shown(second)[0]
+    assert ast.literal_eval(shown(second)[1]) == (False, awkward)
+    assert ast.literal_eval(read(second).cells[0].source.removeprefix("ticker = ")) == awkward
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [("1 / 0", "bad.ipynb, cell 1: ZeroDivisionError"), ("import os; os._exit(1)", "Kernel died")],
+)
+def test_one_failure_stops_the_other_notebooks(tmp_path, monkeypatch, code, message):
+    monkeypatch.setattr(notebooks, "AT_ONCE", 2)
+    endless = notebook(tmp_path / "endless.ipynb", "import time; time.sleep(600)")
+    with pytest.raises(tr.TickReturnsError, match=message):
+        execute({endless: {}, notebook(tmp_path / "bad.ipynb", code): {}}, {})
+    assert not [one for one in psutil.Process().children() if "ipykernel" in str(one.cmdline())]
 
 
 def test_an_unknown_ticker_stops_a_notebook_with_the_message(tmp_path):
@@ -118,18 +166,23 @@ def test_an_unknown_ticker_stops_a_notebook_with_the_message(tmp_path):
     assert "holds nothing yet" in error.traceback[0]
 
 
-@pytest.mark.parametrize(
-    "steps",
-    [[0] * 30_000 + [1] * 100, [1, 2] * 100 + [1, -1] * 50, [1, 2] * 50 + [1] * 100],
-    ids=["nearly still", "three intervals", "one way"],
-)
-def test_every_chapter_runs_on_degenerate_data(tmp_path, steps):
-    tr.Store().write(walk(steps))
-    # These two spend their time on simulations that do not depend on the data.
-    chosen = [path for path in NOTEBOOKS if path.stem not in ("audit", "controls")]
-    paths = [Path(shutil.copy(path, tmp_path)) for path in chosen]
-    execute(paths, {"ticker": "XYZ"}, {CSV_VARIABLE: "1"})
-    for path in paths:
+def test_every_chapter_runs_on_degenerate_data(tmp_path):
+    markets = {
+        "STILL": [0] * 30_000 + [1] * 100,
+        "SHORT": [1, 2] * 100 + [1, -1] * 50,
+        "RISING": [1, 2] * 50 + [1] * 100,
+    }
+    runs = {}
+    for day, (ticker, steps) in enumerate(markets.items(), 1):
+        tr.Store().write(walk(steps, ticker=ticker, day=day))
+        for path in NOTEBOOKS:
+            # These two spend their time on simulations that do not depend on the data.
+            if path.stem not in ("audit", "controls"):
+                runs[Path(shutil.copy(path, tmp_path / f"{ticker}-{path.name}"))] = {
+                    "ticker": ticker
+                }
+    execute(runs, {CSV_VARIABLE: "1"})
+    for path in runs:
         assert [one.text for one in outputs(path) if one.output_type == "stream"] == [], path.name
         assert not re.search(r"\b(nan|inf|None)\b", prose(path)), path.name
 

@@ -1,12 +1,21 @@
 import json
+import os
+import re
 import shutil
+import signal
+import subprocess
 
+import psutil
 import pytest
 
 import tickreturns as tr
 from tests.markets import walk
+from tests.writers.stores import COMMAND
+from tickreturns.publishing import notebooks, site
 from tickreturns.publishing.output import MANIFEST, publish
 from tickreturns.publishing.site import Edition
+
+NAMES = [f"T{number}" for number in range(1000)]
 
 
 def folder(path, **files):
@@ -69,6 +78,30 @@ def test_a_failed_chapter_leaves_the_previous_site(tmp_path):
     assert contents(out) == {"index.html": "before"}
 
 
+def test_ctrl_c_leaves_the_previous_site_and_nothing_else(tmp_path):
+    out, scratch = tmp_path / "out", tmp_path / "scratch"
+    publish(folder(tmp_path / "first", **{"index.html": "before"}), out)
+    scratch.mkdir()
+    tr.Store().write(walk([1, -2, 3, -1] * 100 + [2] * 100))
+    with subprocess.Popen(
+        [*COMMAND, "build", "--ticker", "XYZ", "--out", out],
+        env=os.environ | {"TMPDIR": str(scratch)},
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as in a terminal
+    ) as build:
+        assert "Executing" in build.stderr.readline()
+        assert re.fullmatch(r" +1/\d+ [a-z-]+\n", build.stderr.readline())
+        kernels = psutil.Process(build.pid).children()
+        build.send_signal(signal.SIGINT)
+        assert re.fullmatch(r"( +\d+/.*\n)*\nAborted!\n", build.stderr.read())
+    assert build.returncode == 1
+    assert kernels
+    assert not any(one.is_running() for one in kernels)
+    assert list(scratch.iterdir()) == []
+    assert contents(out) == {"index.html": "before"}
+
+
 def test_edition_folders_are_safe_and_distinct():
     pools = [("BRK.B",), ("BRK/B",), ("BRK", "B"), ("BRK-B",), ("../..",), ("É" * 300,)]
     names = {Edition(pool).folder for pool in pools}
@@ -76,3 +109,38 @@ def test_edition_folders_are_safe_and_distinct():
     assert all(
         name.replace("-", "").replace("_", "").isalnum() and len(name) < 60 for name in names
     )
+
+
+@pytest.mark.parametrize(
+    ("asked", "given", "label", "place"),
+    [
+        ("TOP:2", "top:2", "top:2", "top-2"),
+        (
+            "small-tick:1,sim",
+            "small-tick:1,SIM",
+            "small-tick:1 + SIM (simulated)",
+            "small-tick-1-SIM",
+        ),
+        (NAMES, ",".join(NAMES), "T0 + 999 more", "T0_T1_T2_*"),
+    ],
+    ids=["top", "small-tick", "a thousand"],
+)
+def test_an_edition_is_named_after_the_choice(
+    tmp_path, monkeypatch, capsys, asked, given, label, place
+):
+    def render(sources):
+        folder(sources[0] / site.HTML, **{"index.html": ""})
+
+    runs = {}
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(notebooks, "execute", lambda planned, *_: runs.update(planned))
+    monkeypatch.setattr(site, "_render", render)
+    monkeypatch.setattr(tr.Store, "tickers", lambda _: NAMES)
+    for name in NAMES[:3]:
+        tr.Store().write(walk([1, -1, 1], ticker=name))
+    page = tr.build(asked, dates="2024-04-01", hours="10:00-16:00")
+    assert page.match(f"_build/{place}/index.html")
+    assert f"for {label}\n" in capsys.readouterr().err
+    assert {(x["ticker"], x["dates"], x["hours"]) for x in runs.values()} == {
+        (given, "2024-04-01", "10:00-16:00")
+    }

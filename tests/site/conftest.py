@@ -46,6 +46,7 @@ def browser():
     if path is None:
         pytest.skip("needs Chromium on PATH, or TICKRETURNS_CHROMIUM set")
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path)
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        chromium = playwright.chromium.launch(executable_path=path, args=[offline])
         yield chromium
         chromium.close()

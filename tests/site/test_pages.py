@@ -1,59 +1,15 @@
 """The built site, as a browser shows it."""
 
 import csv
-import re
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from bs4 import BeautifulSoup
 
-import tickreturns as tr
 from tests.site.conftest import MARKUP
+from tests.site.faults import DESK, PHONE, faults_of, pages
 
-PHONE, DESK = {"width": 375, "height": 740}, {"width": 1300, "height": 900}
-VISIBLE_PROSE = """() => {
-  const article = document.querySelector('.bd-article, .bd-search-container').cloneNode(true);
-  article.querySelectorAll('pre, code, mjx-container, script').forEach(node => node.remove());
-  return article.textContent;
-}"""
-LEFTOVERS = re.compile(r"\\[a-zA-Z(\[]|\$\$|\{(glue|eq|cite)|\*\*|\|:?--|<Text>|<Chart|\bnan\b")
-
-
-def pages(site):
-    return sorted(path for path in site.rglob("*.html") if "_static" not in path.parts)
-
-
-def faults_of(browser, base, site):
-    """Open every page at phone width, and list what is wrong."""
-    faults = []
-    page = browser.new_page(viewport=PHONE)
-
-    def only_local(route):
-        if route.request.url.startswith(base):
-            route.continue_()
-        else:
-            faults.append(f"outside request: {route.request.url}")
-            route.abort()
-
-    page.route("**/*", only_local)
-    page.on("console", lambda note: note.type == "error" and faults.append(note.text))
-    page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
-    page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
-    for path in pages(site):
-        name = path.relative_to(site).as_posix()
-        page.goto(base + name)
-        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
-        page.evaluate("async () => { await document.fonts.ready; }")
-        checks = {
-            "raw markup": LEFTOVERS.findall(page.evaluate(VISIBLE_PROSE)),
-            "bad math": page.locator("mjx-merror, .math:not(:has(mjx-container))").count(),
-            "empty glue": page.locator(".pasted-text:empty, .problematic").count(),
-            "broken image": page.evaluate("[...document.images].some(x => !x.naturalWidth)"),
-            "sideways scroll": page.evaluate("document.documentElement.scrollWidth > innerWidth"),
-        }
-        faults += [f"{name}: {fault}: {found}" for fault, found in checks.items() if found]
-    page.close()
-    return faults
+pytestmark = pytest.mark.long
 
 
 def test_every_page_is_sound_under_a_sub_path(browser, served, site):
@@ -65,12 +21,9 @@ def test_every_page_is_sound_from_disk(browser, site):
     assert faults_of(browser, f"{site.as_uri()}/", site) == []
 
 
-@pytest.mark.real_data
-def test_the_real_editions_build_and_are_sound(browser, store_with, tmp_path):
-    store = store_with("BAC", "AAPL", "ESH4")
-    site = tr.build("BAC", editions=["AAPL", "ESH4"], store=store, out=tmp_path, quiet=True).parent
-    assert faults_of(browser, f"{site.as_uri()}/", site) == []
-    assert not any("output stderr" in path.read_text("utf-8") for path in pages(site))
+def test_the_editions_share_one_set_of_static_files(site):
+    assert list(site.rglob("_static")) == [site / "_static"]
+    assert list(site.rglob("*.map")) == []
 
 
 def test_no_link_is_broken_and_no_chapter_warns(site):

@@ -2,22 +2,24 @@
 
 import json
 import os
-import subprocess
-import sys
 import tempfile
-from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import nbformat
-import yaml
 
 from tickreturns.errors import TickReturnsError
 
-KERNEL = "tickreturns"
-LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
-LAUNCHES = 3
-MOST_AT_ONCE = 4  # each kernel holds the whole study in memory
+if TYPE_CHECKING:
+    from tickreturns.publishing.kernel import Kernel
+
+Parameters = Mapping[str, object]
+
+AT_ONCE = min(os.cpu_count() or 1, 4)  # each kernel holds the whole study in memory
 SLOWEST = ("choices", "audit", "controls")  # started first, so that no core idles at the end
 
 
@@ -26,69 +28,73 @@ def notebooks_in(book: Path) -> list[Path]:
 
 
 def execute(
-    paths: list[Path], parameters: Mapping[str, object], environment: Mapping[str, str]
+    notebooks: Mapping[Path, Parameters],
+    environment: Mapping[str, str],
+    done: Callable[[Path], None] = lambda path: None,
 ) -> None:
-    """Run notebooks in place, on this interpreter whatever kernels the machine has."""
-    with tempfile.TemporaryDirectory(prefix="tickreturns-kernel-") as folder:
-        scratch = Path(folder)
-        _write_kernel(scratch / "kernels" / KERNEL)
-        values = scratch / "parameters.yml"
-        values.write_text(yaml.safe_dump(dict(parameters)), encoding="ascii")
-        variables = {**os.environ, **environment, "JUPYTER_PATH": folder}
-        variables.setdefault("OPENBLAS_NUM_THREADS", "1")
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_AT_ONCE)) as pool:
-            ordered = sorted(paths, key=lambda path: path.stem not in SLOWEST)
-            runs = [pool.submit(_run, path, values, variables) for path in ordered]
-            try:
-                for run in runs:
-                    run.result()
-            finally:
-                pool.shutdown(cancel_futures=True)
+    """Run notebooks in place. A failure or an interrupt stops them all at once."""
+    from tickreturns.publishing.kernel import Kernel  # papermill is slow to import
+
+    waiting = deque(sorted(notebooks, key=lambda path: path.stem not in SLOWEST))
+
+    def work(kernel: Kernel) -> None:
+        with closing(kernel):
+            for path in _taken_from(waiting):
+                _run(path, notebooks[path], kernel)
+                done(path)
+
+    count = min(AT_ONCE, len(waiting))
+    with (
+        tempfile.TemporaryDirectory(prefix="tickreturns-kernel-") as folder,
+        ThreadPoolExecutor(count) as pool,
+    ):
+        kernels = [Kernel(Path(tempfile.mkdtemp(dir=folder)), environment) for _ in range(count)]
+        try:
+            for worker in as_completed([pool.submit(work, kernel) for kernel in kernels]):
+                worker.result()
+        finally:
+            waiting.clear()
+            for kernel in kernels:
+                kernel.kill()
 
 
-def _write_kernel(folder: Path) -> None:
-    folder.mkdir(parents=True)
-    launch = [*LAUNCH, "-f", "{connection_file}"]
-    spec = {"argv": launch, "display_name": KERNEL, "language": "python"}
-    (folder / "kernel.json").write_text(json.dumps(spec), encoding="ascii")
-
-
-def _run(path: Path, values: Path, variables: Mapping[str, str]) -> None:
-    result = values.with_name(path.name)
-    command = [sys.executable, "-m", "papermill", path.name, str(result), "-k", KERNEL]
-    command += ["-f", str(values), "--no-progress-bar", "--no-request-save-on-cell-execute"]
-    # Kernels that start together can pick the same port, and one of them never answers.
-    for _ in range(LAUNCHES):
-        done = subprocess.run(command, cwd=path.parent, env=variables, capture_output=True)
-        notebook = nbformat.read(result, as_version=4) if result.exists() else None
-        if notebook and not done.returncode:
-            _tidy(notebook, nbformat.read(path, as_version=4))
-            nbformat.write(notebook, path)
+def _taken_from(waiting: deque[Path]) -> Iterable[Path]:
+    while True:
+        try:
+            yield waiting.popleft()
+        except IndexError:
             return
-        if notebook and any(cell.get("execution_count") for cell in notebook.cells):
-            _raise_cell_error(path, notebook)
-            break
-    cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-    raise TickReturnsError(f"{path.name} could not be run: {cause}")
+
+
+def _run(path: Path, parameters: Parameters, kernel: "Kernel") -> None:
+    original = nbformat.read(path, as_version=4)
+    try:
+        notebook = kernel.run(original, parameters)
+    except RuntimeError as error:
+        raise TickReturnsError(f"{path.name} could not be run: {error}") from error
+    _tidy(notebook, original, parameters)
+    _raise_cell_error(path, notebook)
+    nbformat.write(notebook, path)
 
 
 def _raise_cell_error(path: Path, notebook: nbformat.NotebookNode) -> None:
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if output.output_type == "error":
-                ours = output.ename == TickReturnsError.__name__
+                ours = output.traceback == [f"{output.ename}: {output.evalue}"]  # see errors.py
                 place = (
                     "" if ours else f"{path.name}, cell {cell.execution_count}: {output.ename}: "
                 )
                 raise TickReturnsError(f"{place}{output.evalue}")
 
 
-def _tidy(notebook: nbformat.NotebookNode, original: nbformat.NotebookNode) -> None:
+def _tidy(
+    notebook: nbformat.NotebookNode, original: nbformat.NotebookNode, parameters: Parameters
+) -> None:
     """Keep the outputs, drop times and paths, and fold the parameters into their own cell."""
     notebook.metadata = original.metadata
-    injected = [cell for cell in notebook.cells if "injected-parameters" in cell.metadata.tags]
-    notebook.cells = [cell for cell in notebook.cells if cell not in injected]
-    given = {_name(line): line for cell in injected for line in cell.source.splitlines()}
+    notebook.cells = [x for x in notebook.cells if "injected-parameters" not in x.metadata.tags]
+    given = {name: f"{name} = {_literal(value)}" for name, value in parameters.items()}
     count = 0
     for cell, before in zip(notebook.cells, original.cells, strict=True):
         cell.metadata = before.metadata
@@ -99,6 +105,10 @@ def _tidy(notebook: nbformat.NotebookNode, original: nbformat.NotebookNode) -> N
             for numbered in (cell, *cell.outputs):
                 if "execution_count" in numbered:
                     numbered.execution_count = count
+
+
+def _literal(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
 
 
 def _name(assignment: str) -> str:

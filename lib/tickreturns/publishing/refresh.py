@@ -19,7 +19,7 @@ def refresh(book: Path) -> None:
     originals = notebooks_in(book)
     with tempfile.TemporaryDirectory(prefix="tickreturns-refresh-") as folder:
         copies = [Path(shutil.copy(path, folder)) for path in originals]
-        execute(copies, {}, {CSV_VARIABLE: ""})
+        execute({copy: {} for copy in copies}, {CSV_VARIABLE: ""})
         for copy, path in zip(copies, originals, strict=True):
             shutil.copyfile(copy, path)
 

@@ -1,12 +1,14 @@
 """The book, built: one edition at the root of a site and any others beside it."""
 
 import hashlib
+import itertools
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,34 +18,36 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.figures.chart import CSV_VARIABLE
 from tickreturns.locations import book_root
 from tickreturns.publishing import notebooks, output
+from tickreturns.selection import choice_of, parse_dates, resolve
 from tickreturns.store import Store
-from tickreturns.study import check_parameters, resolve
+from tickreturns.study import check_parameters
 from tickreturns.tickers import SIMULATED_TICKER
 
 DEFAULT_TICKER = "IBM"
 BOOK_FILES = ("_config.yml", "_toc.yml", "index.ipynb", "chapters", "docs")
+HTML = Path("_build", "html")  # where Jupyter Book writes
 LONGEST_FOLDER_NAME = 40
 
 
 @dataclass(frozen=True)
 class Edition:
-    tickers: tuple[str, ...]
+    names: tuple[str, ...]  # tickers, which are in capitals, or a choice such as "top:10"
     stored: bool = False  # rendered from the outputs that the notebooks hold
 
     @property
     def label(self) -> str:
-        names = [f"{x} (simulated)" if x == SIMULATED_TICKER else x for x in self.tickers]
-        return " + ".join(names) if len(names) <= 4 else f"{names[0]} + {len(names) - 1} more"
+        names = [f"{x} (simulated)" if x == SIMULATED_TICKER else x for x in self.names]
+        return " + ".join(names) if len(names) <= 4 else f"{names[0]} + {len(names) - 1:,} more"
 
     @property
     def folder(self) -> str:
         """A name that is safe as a path and in a link, and distinct for distinct tickers."""
-        plain = "-".join(self.tickers)
-        simple = all(re.fullmatch("[A-Z0-9]+", name) for name in self.tickers)
+        plain = "-".join(self.names)
+        simple = all(re.fullmatch("[A-Z0-9]+|[a-z-]+:[0-9]+", name) for name in self.names)
         if simple and len(plain) <= LONGEST_FOLDER_NAME:
-            return plain
-        digest = hashlib.sha256(",".join(self.tickers).encode()).hexdigest()[:8]
-        return f"{re.sub('[^A-Z0-9]+', '_', plain)[:LONGEST_FOLDER_NAME]}-{digest}"
+            return plain.replace(":", "-")
+        digest = hashlib.sha256(",".join(self.names).encode()).hexdigest()[:8]
+        return f"{re.sub('[^A-Za-z0-9]+', '_', plain)[:LONGEST_FOLDER_NAME]}-{digest}"
 
 
 def build(
@@ -53,6 +57,8 @@ def build(
     editions: Iterable[str] = (),
     interval_length: int = 100,
     seed: int = 0,
+    dates: str | None = None,
+    hours: str | None = None,
     figure_csv: bool = True,
     store: Store | None = None,
     quiet: bool = False,
@@ -63,13 +69,15 @@ def build(
     deleted unless an earlier build wrote it.
 
     Args:
-        ticker: The ticker at the site's root, or several to pool. By default it is IBM. If the
-            store has no IBM, that default is rendered from the outputs stored in the notebooks,
-            and a simulated edition is executed beside it.
-        out: The site's folder; by default ``_build/<ticker>``.
+        ticker: The ticker at the site's root, several to pool, or a choice such as
+            ``"top:10"``. By default it is IBM. If the store has no IBM, that default is rendered
+            from the outputs stored in the notebooks, and a simulated edition is executed beside it.
+        out: The site's folder; by default ``_build/<ticker>``, or ``_build/top-10``.
         editions: Further tickers, each with an edition of its own. ``"A,B"`` is one pooled edition.
         interval_length: Market orders per interval.
         seed: Seeds every random step.
+        dates: As in :func:`load`, for every edition.
+        hours: As in :func:`load`, for every edition.
         figure_csv: Whether each figure offers its plotted numbers. They derive from the
             vendor's data, so leave them out of a site that you publish.
         store: The store to read; by default the one that ``TICKRETURNS_DATA`` names.
@@ -81,10 +89,16 @@ def build(
 
     def tell(notice: str) -> None:
         if not quiet:
-            print(notice, file=sys.stderr, flush=True)
+            print(
+                f"{notice}\n", end="", file=sys.stderr, flush=True
+            )  # one write, as threads call it
 
     check_parameters(interval_length, seed)
-    store = store or Store()
+    store, days = store or Store(), parse_dates(dates)
+
+    def edition_of(asked: str | Iterable[str]) -> Edition:
+        return Edition(tuple(choice_of(asked, resolve(asked, store, days)).split(",")))
+
     further = [editions] if isinstance(editions, str) else list(editions)
     if ticker is None and DEFAULT_TICKER not in store.tickers():
         tell(
@@ -94,30 +108,51 @@ def build(
         )
         root, further = Edition((DEFAULT_TICKER,), stored=True), [*further, SIMULATED_TICKER]
     else:
-        root = Edition(resolve(DEFAULT_TICKER if ticker is None else ticker, store))
-    planned = list(dict.fromkeys([root, *(Edition(resolve(name, store)) for name in further)]))
+        root = edition_of(DEFAULT_TICKER if ticker is None else ticker)
+    planned = list(dict.fromkeys([root, *map(edition_of, further)]))
     target = Path("_build", root.folder) if out is None else Path(out).expanduser()
     output.refuse_overwriting(target, {"index.html"})
 
     places = {one: "" if one is root else f"editions/{one.folder}/" for one in planned}
     environment = {"TICKRETURNS_DATA": str(store.root), CSV_VARIABLE: "1" if figure_csv else ""}
+    values: dict[str, object] = {"interval_length": int(interval_length), "seed": int(seed)}
+    values |= {name: text for name, text in (("dates", dates), ("hours", hours)) if text}
     with tempfile.TemporaryDirectory(prefix="tickreturns-book-") as folder:
-        site = Path(folder, "site")
-        for edition in planned:
-            source = _stage(Path(folder, "source", edition.folder), edition, places)
-            if not edition.stored:
-                tell(f"Executing the chapters for {edition.label}")
-                values = {"interval_length": int(interval_length), "seed": int(seed)}
-                paths = notebooks.notebooks_in(source)
-                notebooks.execute(
-                    paths, values | {"ticker": ",".join(edition.tickers)}, environment
-                )
-                for path in paths:
-                    notebooks.offer_figure_numbers(path)
-            tell(f"Rendering the book for {edition.label}")
-            shutil.move(_render(source), _made_parent(site / places[edition]))
+        sources = {one: _stage(Path(folder, str(n)), one, places) for n, one in enumerate(planned)}
+        _execute({x: sources[x] for x in planned if not x.stored}, values, environment, tell)
+        for first in range(0, len(planned), notebooks.AT_ONCE):
+            batch = planned[first : first + notebooks.AT_ONCE]
+            tell(f"Rendering the book for {', '.join(one.label for one in batch)}")
+            _render([sources[one] for one in batch])
+        site = sources[root] / HTML
+        for edition in planned[1:]:
+            _share_static_files(sources[edition] / HTML, _way_up(places[edition]))
+            shutil.move(sources[edition] / HTML, _made_parent(site / places[edition]))
         output.publish(site, target)
     return (target / "index.html").absolute()
+
+
+def _execute(
+    sources: dict[Edition, Path],
+    values: dict[str, object],
+    environment: dict[str, str],
+    tell: Callable[[str], None],
+) -> None:
+    editions = {path: one for one in sources for path in notebooks.notebooks_in(sources[one])}
+    count, total = itertools.count(1), str(len(editions))
+
+    def done(path: Path) -> None:
+        notebooks.offer_figure_numbers(path)
+        which = f" ({editions[path].label})" if len(sources) > 1 else ""
+        tell(f"  {next(count):{len(total)}}/{total} {path.stem}{which}")
+
+    tell(f"Executing the chapters for {', '.join(one.label for one in sources)}")
+    runs = {path: values | {"ticker": ",".join(one.names)} for path, one in editions.items()}
+    notebooks.execute(runs, environment, done)
+
+
+def _way_up(place: str) -> str:
+    return "../" * place.count("/")
 
 
 def _made_parent(path: Path) -> Path:
@@ -133,7 +168,7 @@ def _stage(source: Path, edition: Edition, places: dict[Edition, str]) -> Path:
             if path.is_file():
                 shutil.copyfile(path, _made_parent(source / path.relative_to(book_root())))
     config = yaml.safe_load((source / "_config.yml").read_text(encoding="utf-8"))
-    up = "../" * places[edition].count("/")
+    up = _way_up(places[edition])
     config["sphinx"]["config"]["tickreturns_editions"] = [
         {"label": other.label, "path": up + place, "current": other is edition}
         for other, place in places.items()
@@ -142,14 +177,31 @@ def _stage(source: Path, edition: Edition, places: dict[Edition, str]) -> Path:
     return source
 
 
-def _render(source: Path) -> Path:
+def _render(sources: list[Path]) -> None:
+    """Run Jupyter Book in each folder, side by side."""
     launch = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-    strictly = ["-W", "-n", "--keep-going", "--all", "-q"]
-    done = subprocess.run(
-        [*launch, "build", ".", *strictly], cwd=source, capture_output=True, check=False
-    )
-    if done.returncode:
-        log = done.stderr.decode(errors="replace")
-        causes = [line for line in log.splitlines() if re.search("WARNING|ERROR|Error", line)]
-        raise TickReturnsError("the book could not be rendered:\n" + ("\n".join(causes) or log))
-    return source / "_build" / "html"
+    command = [*launch, "build", ".", "-W", "-n", "--keep-going", "--all", "-q"]
+    with ExitStack() as stack:
+        runs = []
+        for source in sources:
+            log = stack.enter_context(tempfile.TemporaryFile("w+", errors="replace"))
+            run = subprocess.Popen(command, cwd=source, stdout=subprocess.DEVNULL, stderr=log)
+            stack.callback(run.wait)
+            stack.callback(run.kill)
+            runs.append((run, log))
+        for run, log in runs:
+            if run.wait():
+                log.seek(0)
+                lines = log.read().splitlines()
+                causes = [line for line in lines if re.search("WARNING|ERROR|Error", line)]
+                raise TickReturnsError(
+                    "\n".join(["the book could not be rendered:", *(causes or lines)])
+                )
+
+
+def _share_static_files(html: Path, up: str) -> None:
+    """Make an edition's pages use the scripts, styles and fonts at the site's root."""
+    shutil.rmtree(html / "_static")
+    for page in html.rglob("*.html"):
+        shared = re.sub(r'(?<==")(?=(\.\./)*_static/)', up, page.read_text("utf-8"))
+        page.write_text(shared, "utf-8")

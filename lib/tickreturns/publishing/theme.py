@@ -7,6 +7,18 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 ASSETS = Path(__file__).parent / "assets"
+# Source maps, translations, and the parts of MathJax that its one loaded bundle holds already.
+UNUSED = (
+    "**/*.map",
+    "**/*.ttf",  # browsers take the same fonts as WOFF2
+    "locales/**/*",
+    "mathjax/*.js",
+    "mathjax/input/*.js",
+    "mathjax/input/mml/**/*",
+    "mathjax/ui/menu.js",
+    "mathjax/sre/mathmaps/*",
+)
+SPEECH = [f"mathjax/sre/mathmaps/{name}.json" for name in ("base", "en", "nemeth")]
 
 
 def _add_assets(_app: Sphinx, config: Config) -> None:
@@ -35,12 +47,12 @@ def _drop_live_code(
     ]
 
 
-def _drop_unused_mathjax(app: Sphinx, failure: Exception | None) -> None:
-    """MathJax ships every combination of input and output; the pages load one."""
+def _drop_unused_files(app: Sphinx, failure: Exception | None) -> None:
     if failure is None:
-        for bundle in Path(app.outdir, "_static", "mathjax").glob("*-*.js"):
-            if bundle.name != Path(app.config.mathjax_path).name:
-                bundle.unlink()
+        static = Path(app.outdir, "_static")
+        unused = {path for pattern in UNUSED for path in static.glob(pattern) if path.is_file()}
+        for path in unused - {static / name for name in (app.config.mathjax_path, *SPEECH)}:
+            path.unlink()
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
@@ -48,6 +60,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _add_assets)
     app.connect("html-page-context", _link_editions)
     app.connect("html-page-context", _drop_live_code, priority=900)
-    app.connect("build-finished", _drop_unused_mathjax, priority=900)
+    app.connect("build-finished", _drop_unused_files, priority=900)
     app.add_css_file("tickreturns.css", priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,0 +1,41 @@
+"""What can be wrong with a page in a browser."""
+
+import re
+
+PHONE, DESK = {"width": 375, "height": 740}, {"width": 1300, "height": 900}
+VISIBLE_PROSE = """() => {
+  const article = document.querySelector('.bd-article, .bd-search-container').cloneNode(true);
+  article.querySelectorAll('pre, code, mjx-container, script').forEach(node => node.remove());
+  return article.textContent;
+}"""
+LEFTOVERS = re.compile(r"\\[a-zA-Z(\[]|\$\$|\{(glue|eq|cite)|\*\*|\|:?--|<Text>|<Chart|\bnan\b")
+
+
+def pages(site):
+    return sorted(path for path in site.rglob("*.html") if "_static" not in path.parts)
+
+
+def faults_of(browser, base, site):
+    """Open every page at phone width, and list what is wrong."""
+    faults = []
+    page = browser.new_page(viewport=PHONE)
+
+    page.on("request", lambda x: x.url.startswith(base) or faults.append(f"outside: {x.url}"))
+    page.on("console", lambda note: note.type == "error" and faults.append(note.text))
+    page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
+    page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
+    for path in pages(site):
+        name = path.relative_to(site).as_posix()
+        page.goto(base + name)
+        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+        page.evaluate("async () => { await document.fonts.ready; }")
+        checks = {
+            "raw markup": LEFTOVERS.findall(page.evaluate(VISIBLE_PROSE)),
+            "bad math": page.locator("mjx-merror, .math:not(:has(mjx-container))").count(),
+            "empty glue": page.locator(".pasted-text:empty, .problematic").count(),
+            "broken image": page.evaluate("[...document.images].some(x => !x.naturalWidth)"),
+            "sideways scroll": page.evaluate("document.documentElement.scrollWidth > innerWidth"),
+        }
+        faults += [f"{name}: {fault}: {found}" for fault, found in checks.items() if found]
+    page.close()
+    return faults
