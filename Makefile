@@ -1,7 +1,9 @@
 # Every target sets up .venv by itself. PYTHON must be 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt
+PIP := $(BIN)/python -m pip
+PINNED := install --quiet --constraint requirements.txt
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses logical --maxprocesses 4
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book fetch site test lint test-install bench refresh calibration pins
@@ -17,7 +19,8 @@ site: .venv/.book  ## every edition of the sample, as it is published
 		--edition SIM --no-figure-csv --out _build/site
 
 test: .venv/.dev  ## pytest, nbval on the chapters, papermill on SIM and the site in a browser
-	$(BIN)/pytest --nbval --nbval-current-env -m "not installs" index.ipynb chapters tests $(ARGS)
+	$(PYTEST) --dist loadfile --no-loadscope-reorder --nbval --nbval-current-env \
+		-m "not installs" tests index.ipynb chapters $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -25,8 +28,8 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-test-install: .venv/.dev  ## install from a wheel and from git, and build books there
-	$(BIN)/pytest -m installs tests/test_project.py $(ARGS)
+test-install: .venv/.dev  ## build books from a wheel on the floors, and from git on the pins
+	$(PYTEST) -m installs tests/test_project.py $(ARGS)
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -45,13 +48,29 @@ pins:  ## bring requirements.txt in line with pyproject.toml, keeping the versio
 	mv _build/pins/requirements.txt requirements.txt
 	rm -r _build/pins
 
-$(BIN)/python:
+can = $(shell $(PYTHON) -c '$(1)' 2>/dev/null && echo yes)
+$(BIN)/pip:
+	$(if $(call can,import sys; sys.exit(sys.hexversion < 0x030B0000)),,$(error tickreturns \
+		needs Python 3.11 or later, which $(PYTHON) is not. Name one: make PYTHON=python3.11))
+	$(if $(call can,import ensurepip),,$(error $(PYTHON) cannot make a virtual environment. \
+		On Debian or Ubuntu: apt install python3-venv))
 	$(PYTHON) -m venv .venv
 
-.venv/.book: pyproject.toml requirements.txt | $(BIN)/python
-	$(INSTALL) --editable .
-	touch $@
+# uv is several times as quick as pip, but does not read pip's choice of an index.
+define install
+	@echo "Installing $(1) into .venv"
+	@rm -f .venv/.unpinned
+	@{ ! $(PIP) config list | grep -Eq '\.(index-url|no-index)=' && $(PIP) $(PINNED) uv \
+		&& $(BIN)/uv pip $(PINNED) --python $(BIN)/python --editable "$(1)" \
+		|| $(PIP) $(PINNED) --editable "$(1)"; } > .venv/pins.log 2>&1 \
+	|| { echo "The versions in requirements.txt could not be installed on $$($(BIN)/python -V)" \
+		"(see .venv/pins.log), so make goes on without them." \
+		&& $(PIP) install --quiet --editable "$(1)" && touch .venv/.unpinned; }
+	@touch $@
+endef
+
+.venv/.book: pyproject.toml requirements.txt | $(BIN)/pip
+	$(call install,.)
 
 .venv/.dev: .venv/.book
-	$(INSTALL) --editable ".[dev]"
-	touch $@
+	$(call install,.[dev])

@@ -49,8 +49,13 @@ def store_with(pytestconfig):
 
 
 def pytest_collection_modifyitems(config, items):
+    # The longest files go first, so that no worker is left alone with one at the end.
+    items.sort(key=lambda item: not item.get_closest_marker("long"))
+    prepare_cells(config, [item for item in items if hasattr(item, "cell")])
+
+
+def prepare_cells(config, cells):
     """Give nbval the sample; without it, check only the cells that need no data."""
-    cells = [item for item in items if hasattr(item, "cell")]
     if not cells:
         return
     store = real_store(config)
@@ -68,6 +73,6 @@ def pytest_addoption(parser):
 
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if session.config.getoption("--no-skips") and reporter.stats.get("skipped"):
+    if reporter and session.config.getoption("--no-skips") and reporter.stats.get("skipped"):
         reporter.write_line("\nskipped tests count as failures with --no-skips", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED

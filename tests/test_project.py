@@ -2,10 +2,12 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
 from importlib import metadata
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +18,7 @@ import tickreturns as tr
 from tickreturns.locations import book_root
 
 ROOT = book_root()
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
 
 def pins():
@@ -26,12 +29,11 @@ def pins():
 
 def needed():
     """Every requirement that pyproject.toml leads to, directly or not."""
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    direct = project["dependencies"] + sum(project["optional-dependencies"].values(), [])  # noqa: RUF017
+    direct = PROJECT["dependencies"] + sum(PROJECT["optional-dependencies"].values(), [])  # noqa: RUF017
     waiting, found = [Requirement(text) for text in direct], set()
     while waiting:
         requirement = waiting.pop()
-        if requirement not in found and requirement.name != project["name"]:
+        if requirement not in found and requirement.name != PROJECT["name"]:
             found.add(requirement)
             waiting += [
                 one
@@ -42,7 +44,14 @@ def needed():
     return found
 
 
+def floors():
+    for one in map(Requirement, PROJECT["dependencies"]):
+        yield from (f"{one.name}=={x.version}" for x in one.specifier if x.operator == ">=")
+
+
 def test_the_pins_are_what_pyproject_asks_for_and_what_is_installed():
+    if Path(sys.prefix, ".unpinned").exists():
+        pytest.skip("the pins do not fit this Python")
     pinned, requirements = pins(), needed()
     names = {canonicalize_name(one.name) for one in requirements}
     if (sys.platform, sys.version_info[:2]) == ("linux", (3, 11)):  # where the pins were made
@@ -59,8 +68,49 @@ def test_every_public_name_exists_and_is_on_the_reference_page():
     assert all(getattr(tr, name).__doc__ for name in tr.__all__)
 
 
+def test_the_citation_has_the_version():
+    assert f"\nversion: {PROJECT['version']}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def make(folder, python):
+    """Set up .venv with a stand-in for Python, which is a shell script."""
+    for name in ("Makefile", "pyproject.toml", "requirements.txt"):
+        shutil.copy(ROOT / name, folder)
+    (folder / "python").write_text(f"#!/bin/sh\n{python}\n")
+    (folder / "python").chmod(0o755)
+    launch = ["make", "--no-print-directory", "PYTHON=./python", ".venv/.book"]
+    return subprocess.run(launch, cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    ("change", "advice"),
+    [
+        ("sys.hexversion = 0x030A0DF0", "needs Python 3.11 or later"),
+        ("sys.modules['ensurepip'] = None", "apt install python3-venv"),
+    ],
+)
+def test_make_refuses_an_unfit_python_in_one_line(tmp_path, change, advice):
+    done = make(tmp_path, f'exec "{sys.executable}" -c "import sys; {change}; $2"')
+    (line,) = done.stderr.splitlines()
+    assert advice in line
+    assert done.returncode
+    assert not (tmp_path / ".venv").exists()
+
+
+def test_make_goes_on_without_pins_that_do_not_fit(tmp_path):
+    script = """case "$*" in
+        *"-m venv"*) mkdir -p .venv/bin; cp python .venv/bin; touch .venv/bin/pip;;
+        *--constraint*) exit 1;;
+        *install*) echo "$*" > installed;;
+    esac"""
+    done = make(tmp_path, script)
+    assert done.returncode == 0, done.stderr
+    assert "goes on without them" in done.stdout
+    assert "--editable ." in (tmp_path / "installed").read_text()
+
+
 @pytest.mark.installs
-@pytest.mark.parametrize("origin", ["wheel", "git"])
+@pytest.mark.parametrize("origin", ["wheel on the floors", "git on the pins"])
 def test_the_installed_package_builds_books_from_any_folder(origin, tmp_path):
     def run(*words):
         # No checkout and no other environment on the path: the package must bring all it needs.
@@ -71,15 +121,14 @@ def test_the_installed_package_builds_books_from_any_folder(origin, tmp_path):
 
     work, scripts = tmp_path / "my wörk", tmp_path / "venv" / "bin"
     work.mkdir()
-    source = f"git+{ROOT.as_uri()}"
-    if origin == "wheel":
+    source, versions = f"git+{ROOT.as_uri()}", ROOT / "requirements.txt"
+    if origin.startswith("wheel"):
         run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, ROOT)
-        (source,) = tmp_path.glob("*.whl")
-    run(sys.executable, "-m", "venv", scripts.parent)
-    run(scripts / "pip", "install", "-c", ROOT / "requirements.txt", source)
-
-    run(scripts / "tickreturns", "build", "--ticker", "SIM")
-    assert "Simulated data:" in (work / "_build" / "SIM" / "index.html").read_text("utf-8")
+        (source,), versions = tmp_path.glob("*.whl"), tmp_path / "floors.txt"
+        versions.write_text("\n".join(floors()))
+    run(sys.executable, "-m", "venv", "--without-pip", scripts.parent)
+    install = [sys.executable, "-m", "uv", "pip", "install", "--python", scripts / "python"]
+    run(*install, "--constraint", versions.as_uri(), source)
 
     bids = 100 + np.random.default_rng(0).integers(-2, 3, 5000).cumsum() / 100
     rows = (
@@ -88,5 +137,10 @@ def test_the_installed_package_builds_books_from_any_folder(origin, tmp_path):
     )
     (work / "mine.csv").write_text("time,price,bid,ask,symbol\n" + "".join(rows))
     run(scripts / "tickreturns", "ingest", "mine.csv")
-    run(scripts / "tickreturns", "build", "--ticker", "BRK.B", "--out", "book")
-    assert "49 intervals" in (work / "book" / "index.html").read_text("utf-8")
+    run(scripts / "tickreturns", "build", "--ticker", "SIM", "--edition", "BRK.B")
+    site = work / "_build" / "SIM"
+    assert "Simulated data:" in (site / "index.html").read_text("utf-8")
+    (mine,) = site.glob("editions/BRK*/index.html")
+    assert "49 intervals" in mine.read_text("utf-8")
+    warned = [x.name for x in site.rglob("*.html") if "output stderr" in x.read_text("utf-8")]
+    assert warned == []

@@ -15,6 +15,7 @@ import tickreturns as tr
 from tests.markets import walk
 from tickreturns.cli import commands
 
+pytestmark = pytest.mark.long
 RECORD = Path(__file__).with_name("public_interface.txt")
 RECORDED = set(RECORD.read_text("utf-8").splitlines())
 # Full paths: the homes of the public names, and what released notebooks reach for.
