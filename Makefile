@@ -3,7 +3,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip
 PINNED := install --quiet --constraint requirements.txt
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses logical --maxprocesses 4
+# The tests start many processes, and none should compile the library again or spin idle threads.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
+	$(BIN)/pytest --numprocesses logical --maxprocesses 4
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book fetch site test lint test-install bench refresh calibration pins
@@ -61,7 +63,7 @@ define install
 	@echo "Installing $(1) into .venv"
 	@rm -f .venv/.unpinned
 	@{ ! $(PIP) config list | grep -Eq '\.(index-url|no-index)=' && $(PIP) $(PINNED) uv \
-		&& $(BIN)/uv pip $(PINNED) --python $(BIN)/python --editable "$(1)" \
+		&& $(BIN)/uv pip $(PINNED) --compile-bytecode --python $(BIN)/python --editable "$(1)" \
 		|| $(PIP) $(PINNED) --editable "$(1)"; } > .venv/pins.log 2>&1 \
 	|| { echo "The versions in requirements.txt could not be installed on $$($(BIN)/python -V)" \
 		"(see .venv/pins.log), so make goes on without them." \
