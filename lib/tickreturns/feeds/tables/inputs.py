@@ -19,6 +19,7 @@ from tickreturns.feeds.tables.columns import (
 from tickreturns.feeds.tables.vendors import OTHER_NAMES, PLAIN, VENDORS, Vendor
 from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.readahead import read_ahead
 from tickreturns.reading.source import Source
 from tickreturns.reading.text import columnar
 from tickreturns.reading.text.dates import date_in_name
@@ -71,7 +72,7 @@ def open_table(job: Job, source: Source, *, alone: bool = False, like: Vendor = 
 
         header = Header(name, names, _sampler(rows), stem)
         columns = identify(header, job.options, alone=alone, like=like)
-        return Table(name, columns, rows(_wanted(columns)), date, symbol)
+        return Table(name, columns, read_ahead(iter(rows(_wanted(columns))), 2), date, symbol)
     layout = _text_layout(source, job.options)
     if layout is None or not (layout.names or layout.header):
         raise source.error(

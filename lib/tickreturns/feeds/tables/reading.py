@@ -157,11 +157,12 @@ class _Reader:
                     behind = _lateness(ticks["time_ns"], latest, session)
                     if behind is not None:
                         self._count_late(batch, session, span, behind, limited=not vendor.shuffled)
-                    self._last_rows[session] = batch.rows.place(batch.row(span.stop - 1))
+                    if not of_trades:
+                        self._last_rows[session] = batch.rows.place(batch.row(span.stop - 1))
                     if mixed:
                         ticks = standing.in_file_order(session, ticks)
-                        wanted = ticks["is_trade"] == of_trades
-                        self._unpassed[session] += len(ticks) - int(wanted.sum())
+                        wanted = np.flatnonzero(ticks["is_trade"] == of_trades)
+                        self._unpassed[session] += len(ticks) - len(wanted)
                         ticks = ticks.part(wanted)
                     if len(ticks):
                         yield from queue.add(session, ticks)

@@ -5,9 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common import partners
@@ -211,7 +213,7 @@ def _paired(
     read: Callable[[str], str],
     extra: str,
     read_extra: Callable[[str], str],
-) -> tuple[Ints, list[tuple[str, str]]]:
+) -> tuple[NDArray[Any], list[tuple[str, str]]]:
     """Each row's index into the distinct pairs of two columns, of which the second may lack."""
     codes, firsts = rows.labels(column, read)
     extra_codes, seconds = rows.labels(extra, read_extra) if extra in rows else (codes, [""])

@@ -35,9 +35,12 @@ class Ticks:
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]
 
-    def part(self, at: slice | NDArray[Any]) -> "Ticks":
-        """Some rows. A slice shares its memory with the whole."""
-        columns = {name: values[at] for name, values in self.columns.items()}
+    def part(self, at: slice | Ints) -> "Ticks":
+        """The rows in a slice, which shares its memory with the whole, or at some positions."""
+        columns = {
+            name: values[at] if isinstance(at, slice) else values.take(at, mode="clip")
+            for name, values in self.columns.items()
+        }
         return Ticks(columns, self.price_decimals, self.size_decimals)
 
     def having(self, **columns: NDArray[Any]) -> "Ticks":

@@ -11,6 +11,7 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Source
+from tickreturns.reading.text.arrays import as_text
 from tickreturns.reading.text.rows import Origin, Rows
 
 if TYPE_CHECKING:
@@ -154,4 +155,4 @@ def _readable(array: pa.Array, words: bool) -> pa.Array:
             return array.cast(pa.int64())
     if pa.types.is_list(array.type) or pa.types.is_large_list(array.type):
         array = pc.binary_join(array.cast(pa.list_(pa.string())), ",")
-    return array.cast(pa.string()).fill_null("")
+    return as_text(array)

@@ -16,6 +16,7 @@ import pyarrow.csv
 from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import HEAD_BYTES, Source
+from tickreturns.reading.text.arrays import string_buffers
 from tickreturns.reading.text.layout import (
     Layout,
     by_numbers,
@@ -25,7 +26,7 @@ from tickreturns.reading.text.layout import (
     split,
 )
 from tickreturns.reading.text.lines import LineBlock, head_lines, line_blocks
-from tickreturns.reading.text.rows import Origin, Rows, string_buffers
+from tickreturns.reading.text.rows import Origin, Rows
 from tickreturns.reading.text.spelling import column_key, tidy
 
 TITLE_LINES = "title or note lines skipped"

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.reading.text import spelling
+from tickreturns.reading.text import arrays, spelling
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -19,9 +19,6 @@ Value = TypeVar("Value")
 MAX_DECIMALS = 18
 _SHOWN_CHARACTERS = 40
 _CELLS_FOR_MARK = 2_000
-_FLOAT_DECIMALS = 9
-_FLOAT_SAMPLE = 64
-_FLOAT_NOISE = 4e-16  # relative, and under half a unit of the 15th digit
 
 
 @dataclass
@@ -59,7 +56,7 @@ class Rows:
 
     def take(self, at: Ints) -> "Rows":
         """The rows at these positions."""
-        positions = pa.array(at)
+        positions = arrays.positions(at)
         columns = {name: cells.take(positions) for name, cells in self.columns.items()}
         lines = at + self.lines.start if isinstance(self.lines, range) else self.lines[at]
         return replace(self, columns=columns, lines=lines)
@@ -95,7 +92,7 @@ class Rows:
 
     def text(self, column: str) -> pa.Array:
         """A column as strings, whatever its type."""
-        return _text(self.columns[column])
+        return arrays.as_text(self.columns[column])
 
     def labels(
         self, column: str, read: Callable[[str], Value], cells: pa.Array | None = None
@@ -105,7 +102,7 @@ class Rows:
         `read` gets the tidied cell and refuses it with a ValueError that states the cause.
         `cells` stands in for the column when only a part of each cell is to be read.
         """
-        codes, distinct = _encoded(self.columns[column] if cells is None else cells)
+        codes, distinct = arrays.encoded(self.columns[column] if cells is None else cells)
         values = []
         for code, cell in enumerate(distinct):
             try:
@@ -127,7 +124,7 @@ class Rows:
         """A column times 10**decimals. Finer digits are refused unless `rounded`."""
         cells = self.columns[column]
         if pa.types.is_int64(cells.type):
-            return self._times_ten(column, cells.to_numpy(), decimals)
+            return self._times_ten(column, arrays.numbers(cells), decimals)
         digits, places, absent = self._scan(column, optional=missing is not None)
         values, exact = self._rescale(column, digits, places, decimals)
         if not rounded:
@@ -144,8 +141,8 @@ class Rows:
         A missing cell of an `optional` column is 0. Digits past `round_at` are rounded.
         """
         if all(pa.types.is_int64(self.columns[name].type) for name in columns):
-            return [self.columns[name].to_numpy() for name in columns], 0
-        if plain := _plain_floats([self.columns[name] for name in columns]):
+            return [arrays.numbers(self.columns[name]) for name in columns], 0
+        if plain := arrays.plain_floats([self.columns[name] for name in columns]):
             return plain
         from tickreturns.reading.text.decimals import shorten
 
@@ -237,59 +234,8 @@ class Clock:
         raise rows.error(at, column, cause)
 
 
-def string_buffers(cells: pa.Array) -> tuple[NDArray[np.uint32], NDArray[np.uint8]]:
-    """Where each cell of a string array starts (and the last ends), and all their bytes."""
-    _, offsets, text = cells.buffers()
-    starts = np.frombuffer(offsets, np.uint32)[cells.offset : cells.offset + len(cells) + 1]
-    characters = np.frombuffer(text or b"", np.uint8)
-    starts.flags.writeable = characters.flags.writeable = False  # one compiled signature
-    return starts, characters
-
-
-def _text(cells: pa.Array) -> pa.Array:
-    """A float becomes the shortest decimal that gives it back."""
-    return cells if pa.types.is_string(cells.type) else cells.cast(pa.string()).fill_null("")
-
-
-def _encoded(cells: pa.Array) -> tuple[NDArray[np.int32], list[str]]:
-    """Each cell's index into the distinct cells that occur."""
-    if pa.types.is_dictionary(cells.type):
-        used = cells.indices.dictionary_encode()
-        distinct = cells.dictionary.take(used.dictionary)
-    else:
-        used = (cells if pa.types.is_int64(cells.type) else _text(cells)).dictionary_encode()
-        distinct = used.dictionary
-    return used.indices.to_numpy(), _text(distinct).to_pylist()
-
-
-def _plain_floats(columns: Sequence[pa.Array]) -> tuple[list[Ints], int] | None:
-    """The quick way for doubles that all stand for short decimals: no text is made."""
-    if any(cells.type != pa.float64() or cells.null_count for cells in columns):
-        return None
-    floats = [cells.to_numpy() for cells in columns]
-    sample = np.concatenate([values[:_FLOAT_SAMPLE] for values in floats])
-    for decimals in range(_FLOAT_DECIMALS + 1):
-        if _scaled(sample, decimals) is not None:
-            scaled = [one for values in floats if (one := _scaled(values, decimals)) is not None]
-            if len(scaled) == len(floats):
-                return scaled, decimals
-    return None
-
-
-def _scaled(values: NDArray[np.float64], decimals: int) -> Ints | None:
-    factor = 10.0**decimals
-    if not -1e15 / factor < values.min(initial=0) <= values.max(initial=0) < 1e15 / factor:
-        return None
-    whole = values * factor
-    np.rint(whole, out=whole)
-    back = whole / factor
-    if (back == values).all() or (np.abs(back - values) <= _FLOAT_NOISE * np.abs(values)).all():
-        return whole.astype(np.int64)
-    return None
-
-
 def _scan_cells(cells: pa.Array, mark: str) -> tuple[Ints, Ints, Flags]:
     # Imported late: files of whole numbers are read without loading the compiler.
     from tickreturns.reading.text.decimals import scan
 
-    return scan(*string_buffers(cells), ord(mark))
+    return scan(*arrays.string_buffers(cells), ord(mark))

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from tickreturns.reading.days import DAY_NS, SECOND_NS
 from tickreturns.reading.options import ReadOptions
+from tickreturns.reading.text.arrays import numbers
 from tickreturns.reading.text.dates import order_shown_by, parse_date
 from tickreturns.reading.text.rows import Ints, Rows
 from tickreturns.reading.text.spelling import looks_numeric
@@ -104,17 +105,13 @@ class StampReader:
         if of_day:
             day = pc.if_else(pc.equal(pc.find_substring(cells, ":"), 1), f"{EPOCH} 0", f"{EPOCH} ")
             cells = pc.binary_join_element_wise(day, cells, "")
-        if (
-            pc.count_substring(pc.binary_slice(cells.view(pa.binary()), 0, 17), ":")
-            .to_numpy()
-            .min()
-            < 2
-        ):
+        colons = pc.count_substring(pc.binary_slice(cells.view(pa.binary()), 0, 17), ":")
+        if numbers(colons).min() < 2:
             return None  # ISO allows a stamp without seconds, which would merge a minute's orders
         for zone in [None] if of_day else [None, "UTC"]:
             with suppress(pa.ArrowInvalid):
                 cells[:1].cast(pa.timestamp("ns", zone))  # a failing cast is slow
-                stamps = cells.cast(pa.timestamp("ns", zone)).view(pa.int64()).to_numpy()
+                stamps = numbers(cells.cast(pa.timestamp("ns", zone)))
                 return self._on_its_date(rows, stamps) if of_day else stamps, zone is not None
         return None
 
@@ -174,7 +171,7 @@ def _was_float(rows: Rows) -> bool:
 def _nanoseconds(rows: Rows) -> Ints:
     """A typed column's count of its own unit, in nanoseconds."""
     cells = rows.columns["time"]
-    counts = cells.view(pa.int32() if cells.type.bit_width == 32 else pa.int64()).to_numpy()
+    counts = numbers(cells)
     factor = 10 ** _UNIT_DECIMALS[cells.type.unit]
     if factor == 1:
         return counts
