@@ -109,3 +109,11 @@ def test_the_real_sample_gives_its_market_orders(samples):
     store = Store()
     sessions = (store.read("IBM", info.date) for info in store.sessions("IBM"))
     assert sum(len(market_orders(session).sign) for session in sessions) == 64_328
+
+
+def test_one_exchange_keeps_its_trades(tmp_path):
+    trades = SAMPLES["lean"][LEAN_TRADES]
+    files = SAMPLES["lean"] | {LEAN_TRADES: [trades[0].replace(",N,", ",P,"), *trades[1:]]}
+    assert read(tmp_path, files, exchange="p") == read(tmp_path, files)[:1]
+    with pytest.raises(TickReturnsError, match="no trade on the exchange 'K', only on 'N', 'P'"):
+        read(tmp_path, files, exchange="K")

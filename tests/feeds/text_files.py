@@ -13,6 +13,9 @@ MESSAGES = "XYZ_2012-06-21_34200000_34260000_message_1.csv"
 ORDERBOOK = "XYZ_2012-06-21_34200000_34260000_orderbook_1.csv"
 LEAN_TRADES = "20131007_xyz_Trade_Tick.csv"
 LEAN_QUOTES = "20131007_xyz_Quote_Tick.csv"
+BOOK_TICKER = (
+    "update_id,best_bid_price,best_bid_qty,best_ask_price,best_ask_qty,transaction_time,event_time"
+)
 MBO_HEADER = (
     "ts_recv,ts_event,rtype,publisher_id,instrument_id,action,side,price,size,order_id,flags,symbol"
 )
@@ -69,6 +72,13 @@ def read(tmp_path, files, **options):
     return executions(ingested(tmp_path, files, **options)[1])
 
 
+def flags(tmp_path, files, **options):
+    """The flags that ingesting the files leaves on any session, by name."""
+    store = ingested(tmp_path, files, **options)[1]
+    sessions = (info for ticker in store.tickers() for info in store.sessions(ticker))
+    return {flag.name: flag for info in sessions for flag in info.flags}
+
+
 def _mbo_lines():
     events = [
         ("A", "B", 0, 5, 1, 128),
@@ -88,6 +98,8 @@ def _mbo_lines():
 
 _ROWS = range(14)
 _TEN = 1709632800 * 10**6  # 2024-03-05 10:00 UTC
+_THREE = _TEN * 1000 + 5 * 3600 * SECOND  # ten in New York
+_SHUFFLED = [row for i in range(7) for row in (i, i + 7)]
 SAMPLES = {
     "lobster": {
         MESSAGES: [
@@ -137,6 +149,49 @@ SAMPLES = {
             f"venue,XYZ/USD,{_TEN + 1 + i * 10},{_TEN + 999},1.5,{0.5 + i},{0.25 + i},2"
             for i in _ROWS
         ],
+    },
+    "monthly taq": {
+        "ct.csv": ["SYMBOL,DATE,TIME,PRICE,SIZE,CORR,COND,EX"]
+        + [f"XYZ,20020415,9:45:{3 * i + 2:02},{34.5 + i},{100 + i},0,,N" for i in _ROWS],
+        "cq.csv": ["SYMBOL,DATE,TIME,BID,OFR,MODE,EX"]
+        + [
+            f"XYZ,20020415,9:45:{3 * i + far:02},{34.25 + i - far},{34.5 + i + far},12,{exchange}"
+            for i in _ROWS
+            for far, exchange in enumerate("NP")
+        ],
+    },
+    "nyse": {  # with commas for its bars, as the other samples have
+        "EQY_US_ALL_TRADE_20240315": [
+            "Time,Exchange,Symbol,Sale Condition,Trade Volume,Trade Price"
+            ",Trade Correction Indicator,Sequence Number",
+            *(f"0945{i:02}000000002,N,XYZ B, F  ,{100 + i},{34.5 + i},00,{i}" for i in _ROWS),
+            "END,20240315,14,,,,,",
+        ],
+        "SPLITS_US_ALL_BBO_X_20240315": [
+            "Time,Exchange,Symbol,Bid_Price,Offer_Price,Quote_Condition,Sequence_Number",
+            *(f"0945{i:02}000000001,N,XYZ B,{34.25 + i},{34.5 + i},R,{i}" for i in _ROWS),
+            "END,20240315,14,,,,",
+        ],
+    },
+    "polygon": {
+        "trades.csv": ["ticker,conditions,correction,exchange,price,sip_timestamp,size,tape"]
+        + [f"XYZ,14,0,11,{34.5 + i},{_THREE + i * SECOND + 2},{100 + i},1" for i in _ROWS],
+        "quotes.csv": ["ticker,ask_price,bid_price,conditions,sip_timestamp,tape"]
+        + [f"XYZ,{34.5 + i},{34.25 + i},1,{_THREE + i * SECOND + 1},1" for i in _ROWS],
+    },
+    "binance": {
+        "XYZUSDT-trades-2024-03-05.csv": ["id,price,qty,quote_qty,time,is_buyer_maker"]
+        + [f"{i},{34.5 + i},0.5,17,{_TEN // 1000 + 10 * i + 2},false" for i in _ROWS],
+        "XYZUSDT-bookTicker-2024-03-05.csv": [BOOK_TICKER]
+        + [f"{i},{34.25 + i},2,{34.5 + i},3,{_TEN // 1000 + 10 * i + 1},9" for i in _SHUFFLED],
+    },
+    "mixed": {
+        "tas.csv": ["#RIC,Date-Time,Type,Price,Volume,Bid Price,Ask Price,Ask Size"]
+        + [
+            f"XYZ,2024-03-15T14:00:{i:02}.5Z,{row}"
+            for i in _ROWS
+            for row in (f"Quote,,,{34.25 + i},{34.5 + i},7", f"Trade,{34.5 + i},{100 + i},,,")
+        ]
     },
     "databento": {"xyz.mbo.csv": [MBO_HEADER, *_mbo_lines()]},
 }

@@ -12,6 +12,7 @@ from tickreturns.feeds.common import partners
 from tickreturns.feeds.common.chunks import (
     UNCHANGED,
     Chunk,
+    Note,
     OtherSymbols,
     Quotes,
     SessionKey,
@@ -90,10 +91,21 @@ def _read(job: Job) -> Iterator[Chunk]:
     cover = partners.QuoteCover()
 
     trade_file, clock = _open(job, trade_source, "trade", _TRADE, 6), Clock()
+    exchange, exchanges = (job.options.exchange or "").upper(), set()
     for rows in trade_file:
+        if exchange:
+            codes, names = rows.labels("exchange", str.upper)
+            exchanges.update(names)
+            keep = (np.array(names) == exchange)[codes]
+            trade_file.notices[partners.OTHER_EXCHANGES] += int((~keep).sum())
+            rows = rows.where(keep)
         trades = _trades(rows, session, clock)
         cover.add_trades(trades)
         yield trades
+    if exchange:
+        if exchange not in exchanges:
+            raise trade_source.error(partners.absent_exchange(exchange, exchanges))
+        yield Note(partners.BEST_OF_ALL)
 
     quote_file, clock = _open(job, quote_source, "quote", _QUOTE, 8), Clock()
     skipped = 0
@@ -183,7 +195,9 @@ def _session(trades: Source, quotes: Source, options: ReadOptions) -> SessionKey
         date = options.date or dt.date.fromisoformat(day)
     except ValueError:
         raise trades.error("its name gives no date: give --date") from None
-    return SessionKey(ticker, date)
+    return SessionKey(
+        ticker, date, venue=(options.exchange or "").upper() or partners.ALL_EXCHANGES
+    )
 
 
 def _day_and_ticker(source: Source) -> tuple[str, str]:

@@ -17,6 +17,7 @@ FORMATS = {
     "databento-csv": "databento.tabular",
     "table": "tables",
 }
+_AS_PARQUET = ("databento-csv", "table")  # trying the others would only load their compiler
 
 
 def load(name: str) -> Feed:
@@ -31,7 +32,7 @@ def detect(source: Source, options: ReadOptions) -> str | None:
     if not source.head():
         importlib.import_module(f"{__package__}.tables.pairs").note_empty_day(source)
         return None
-    for name in FORMATS:
+    for name in _AS_PARQUET if source.head().startswith(b"PAR1") else FORMATS:
         if load(name).recognizes(source, options):
             return name
     return None

@@ -16,6 +16,17 @@ PIECES = [
     *(bytes([byte]) for byte in b',;\t"\n\r\0\xff-+.eE:/ 09'),
     *(b"", b"9" * 19, b"9" * 25, b"e-400", b"1e18", b"\xef\xbb\xbf", "²٣".encode()),
 ]
+SPELLINGS = ("2024.03.15D10:00:{}.5", "15MAR2024:10:00:{}.5")
+TEXTS = SAMPLES | {
+    "no header": {name: lines[1:] for name, lines in SAMPLES["binance"].items()},
+    "spellings": {
+        "ticks.csv": ["time,sym,type,value"]
+        + [
+            f"{SPELLINGS[i % 2].format(10 + i)} GMT+0100,XYZ,{('BID', 'ASK', 'TRADE')[i % 3]},5"
+            for i in range(14)
+        ]
+    },
+}
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -41,10 +52,10 @@ def files_of(sample):
         return {
             "ticks.parquet": pd.read_csv(text, parse_dates=["time"]).to_parquet(compression=None)
         }
-    return {name: "\n".join([*lines, ""]).encode() for name, lines in SAMPLES[sample].items()}
+    return {name: "\n".join([*lines, ""]).encode() for name, lines in TEXTS[sample].items()}
 
 
-@pytest.mark.parametrize("sample", [*SAMPLES, "parquet"])
+@pytest.mark.parametrize("sample", [*TEXTS, "parquet"])
 def test_mutated_files(tmp_path, sample):
     rng, files, refused = random.Random(sample), files_of(sample), 0
     for _ in range(ROUNDS):

@@ -31,6 +31,8 @@ def stamps(times, dates=None, **options):
         "3/15/2024 2:05:09.25 PM",
         "15 Mar 2024 14:05:09.25",
         "March 15, 2024 14:05:09.25",
+        "2024.03.15D14:05:09.250000000",
+        "15MAR2024:14:05:09.25",
         "20240315-14:05:09.250000000000",
         dt.datetime(2024, 3, 15, 14, 5, 9, 250_000),
     ],
@@ -46,6 +48,7 @@ def test_spellings_of_a_local_time(cell):
         "2024-03-15 10:05:09.25-04:00",
         "15.03.2024 19:35:09.25 +0530",
         "2024-03-15 14:05:09.25 UTC",
+        "15.03.2024 15:05:09.25 GMT+0100",
         "1710511509.25",
         STAMP // 10**6,
         STAMP // 10**3,
@@ -57,7 +60,16 @@ def test_spellings_of_an_instant(cell):
 
 
 @pytest.mark.parametrize("date", ["2024-03-15", 20240315, "15MAR2024", "2024-03-15 00:00:00"])
-@pytest.mark.parametrize("time", ["14:05:09.25", "2:05:09.25 pm", dt.time(14, 5, 9, 250_000)])
+@pytest.mark.parametrize(
+    "time",
+    [
+        "14:05:09.25",
+        "2:05:09.25 pm",
+        "0D14:05:09.25",
+        "0 days 14:05:09.25",
+        dt.time(14, 5, 9, 250_000),
+    ],
+)
 def test_a_date_column_completes_a_time_of_day(date, time):
     assert stamps([time], [date]) == ([STAMP], False)
 
@@ -88,6 +100,7 @@ def test_a_number_since_midnight_takes_its_unit_from_the_option():
         ([50_709_250], [20240315], "--time-unit"),
         (["2024-03-15 14:05"], None, "with seconds"),
         (["2024-03-15T14:05+01:00"], None, "with seconds"),
+        (["1 days 14:05:09"], ["2024-03-15"], "not a date"),
         (["05:09.3"], ["2024-03-15"], "with seconds"),
         (["1.71051E+15"], None, "lost its last digits"),
         (["2024-03-15 14:05:09Z", "2024-03-15 14:05:10"], None, "line 2.*with and without"),

@@ -1,7 +1,7 @@
 """Formats that come as two files: finding the other one, and checking that the two agree."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import lru_cache
 
 import numpy as np
@@ -23,6 +23,10 @@ _TRADES_PAST_QUOTES = 100
 _SECONDS_PAST_QUOTES = 60
 
 
+class NoSymbolError(TickReturnsError):
+    """Neither the data nor --ticker names the symbol."""
+
+
 def stem(source: Source) -> str:
     """The file's name in lower case, without its extensions."""
     return _stem(source.plain_name)
@@ -36,10 +40,14 @@ def _stem(name: str) -> str:
 def only_ticker(name: str, options: ReadOptions, advice: str = "") -> str:
     """The ticker of a file that does not name its own."""
     if len(options.tickers) != 1:
-        raise TickReturnsError(
-            f"{name}: it does not name its symbol: give one with --ticker{advice}"
-        )
+        raise NoSymbolError(f"{name}: it does not name its symbol: give one with --ticker{advice}")
     return options.tickers[0]
+
+
+def absent_exchange(wanted: str, seen: Collection[str]) -> str:
+    """The words for an --exchange that none of the trades is on."""
+    names = ", ".join(repr(name[:20]) for name in sorted(seen)[:30])
+    return f"it has no trade on the exchange {wanted!r}, only on {names}"
 
 
 def given_partner(source: Source, options: ReadOptions) -> Source | None:

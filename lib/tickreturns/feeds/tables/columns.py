@@ -34,7 +34,6 @@ _USUAL = {
 _LAST_RESORTS_FOR_TIME = ("dt", "times", *INDEX_HEADERS)
 # Headers that suggest a role, but whose cells could mean anything.
 _LOOKALIKES = {
-    "date": "day|(trade|trading|session)(day|date)",
     "symbol": "(instrument|security|product|contract)(id|name|code)?|pair|stock|ric|isin|permno",
     "buyer_maker": "(is)?(buyer|seller)?(is)?(market)?maker(side|flag)?|m",
     "type": "(event|row|rec|record|msg|message|tick|update|trade|data)?type|event|action|kind",
@@ -119,7 +118,7 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
     unused += ["exchange"] if only_quotes and not own else []
     unused += ["buyer_maker" if options.columns.get("side") else "side"] * ("buyer_maker" in found)
     if only_quotes:
-        known = ("date", "symbol", "type", "exchange") if own else ("date", "symbol", "type")
+        known = ("symbol", "type", "exchange") if own else ("symbol", "type")
         lookalikes = {role: at for role, at in lookalikes.items() if role in known}
     return Columns(
         vendor,
@@ -127,7 +126,7 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
         lookalikes,
         has_quotes=quoted,
         own_quotes=own and "exchange" in found,
-        unattributed=own and "exchange" not in found and "mode" in vendor.columns,
+        unattributed=own and "exchange" not in found and "mode" in _vendor(keys).columns,
         incomplete=only_quotes and (_shows(keys, vendor.incomplete) or "nbbom" in header.file_name),
     )
 

@@ -1,26 +1,22 @@
 """What a table's columns give reason to doubt. The rows themselves are checked further on."""
 
 import shlex
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tickreturns.feeds.common.chunks import Doubt, SessionKey
 from tickreturns.feeds.tables.inputs import UNUSED, Table
 from tickreturns.feeds.tables.sessions import Batch
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.text.delimited import NO_TRAILER
-from tickreturns.reading.text.spelling import tidy
+from tickreturns.reading.text.spelling import column_key, tidy
 
 _AGAIN = "ingest again with --replace"
 _SHOWN_CHARACTERS = 24
 # By the role that an unused column suggests: the likely cause, and what to do about it.
 _SUGGESTED = {
-    "date": (
-        "Several days may have been read as one.",
-        "If it holds the date, ingest into an empty store with --columns date={name}",
-    ),
     "symbol": (
         "Several instruments may have been read as one.",
         "If it holds the symbol, ingest into an empty store with --columns symbol={name}",
@@ -55,24 +51,24 @@ class Watch:
 
     def __init__(self, table: Table) -> None:
         self._roles = table.columns.lookalikes
-        self._first: dict[tuple[SessionKey, str], str] = {}
-        self._doubted: set[tuple[SessionKey, str]] = set()
+        self._seen: defaultdict[tuple[SessionKey, str], set[str]] = defaultdict(set)
 
     def doubts(self, batch: Batch) -> Iterator[Doubt]:
         """Those that the next batch raises."""
         for role in self._roles:
-            groups = [group for group in batch.groups if (group[0], role) not in self._doubted]
+            groups = [group for group in batch.groups if len(self._seen[group[0], role]) < 2]
             if not groups:
                 continue
             codes, words = batch.rows.labels(UNUSED + role, str)
             codes = codes if batch.order is None else codes[batch.order]
             for session, span in groups:
-                first = self._first.setdefault((session, role), words[codes[span.start]])
-                others = (words[code] for code in _changes(codes[span]))
-                if (other := next((word for word in others if word != first), None)) is not None:
-                    self._doubted.add((session, role))
+                seen = self._seen[session, role]
+                seen.update(words[code] for code in np.flatnonzero(np.bincount(codes[span])))
+                if role in ("symbol", "exchange"):  # a blank names none, but is a condition
+                    seen.discard("")
+                if len(seen) > 1:
                     name = tidy(batch.rows.origin.headers[UNUSED + role])
-                    yield _unused(session, role, name, first, other)
+                    yield _unused(session, role, name, *sorted(seen)[:2])
 
 
 def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
@@ -108,7 +104,7 @@ def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
             f"Export the exchange too, and {_AGAIN}. If they are the best quotes, "
             "--columns exchange= clears this flag.",
         )
-    if columns.vendor.one_exchange and "received" not in columns.positions:
+    if column_key(options.columns.get("time", "")) == "localtimestamp":
         yield Doubt(
             None,
             "arrival-times",
@@ -136,11 +132,6 @@ def float_times(header: str) -> Doubt:
         "into floats when one is missing.",
         f"Save the times from their source as integers or timestamps, and {_AGAIN}.",
     )
-
-
-def _changes(codes: NDArray[np.int32]) -> list[int]:
-    """The code at the start of each run."""
-    return [int(codes[0]), *np.unique(codes[1:][codes[1:] != codes[:-1]]).tolist()]
 
 
 def _unused(session: SessionKey, role: str, name: str, *values: str) -> Doubt:

@@ -88,7 +88,7 @@ def open_table(job: Job, source: Source, *, alone: bool = False, like: Vendor = 
         stem,
     )
     columns = identify(header, job.options, alone=alone, like=like)
-    trailer = columns.vendor.trailer if layout.separator == "|" else None
+    trailer = columns.vendor.trailer
     file = DelimitedFile(job, source, layout, _wanted(columns), NUMERIC, _BATCH_BLOCKS, trailer)
     return Table(name, columns, file, date, symbol, file.notices)
 
@@ -125,6 +125,11 @@ def _text_layout(source: Source, options: ReadOptions) -> Layout | None:
     lines = opening_lines(source, options)
     given = [name for name in options.columns.values() if name]
     if given and all(name.isdecimal() for name in given):
+        if len(set(given)) < len(given):
+            raise source.error(
+                "--columns gives one number twice. Numbers can describe only one table: "
+                "give a table of trades and its quotes a header each"
+            )
         return by_position(lines)
     if layout := by_header(lines, lambda names: is_header(names, options)):
         return layout

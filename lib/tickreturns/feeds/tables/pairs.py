@@ -1,9 +1,11 @@
 """Finding the table of quotes that goes with a table of trades."""
 
 import itertools
+import os
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from pathlib import Path
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common import partners
@@ -45,22 +47,28 @@ def gather(source: Source, options: ReadOptions) -> tuple[Source, ...]:
     )
     # A known layout has no such columns, and naming others would give a wrong result.
     inside = "" if own.vendor.signs else f", or --columns {names} if they are in this file"
+    if own.has_trades and "type" in own.positions | own.lookalikes:
+        inside += ", or --columns type=NAME if that column marks some rows as bid and ask"
     raise source.error(
         f"it has {has} but no {lacks}, and no file beside it is clearly its partner: "
         f"give {wanted} with --partner{inside}"
     )
 
 
-def passed_over(job: Job) -> list[Source]:
-    """The tables that could have stood in for one of a job's."""
-    if len(job.sources) == 1 or job.options.partner:
+def passed_over(job: Job) -> list[str]:
+    """The names of the tables beside a job's that could have stood in for one of them."""
+    trades, *quotes = job.sources
+    if not quotes or job.options.partner:
         return []
-    used = {partners.stem(source) for source in job.sources}
-    return [
-        near
-        for near in _namesakes(job.sources[0], job.sources[0])
-        if (stem := partners.stem(near)) not in used and not _SPLIT.search(stem)
-    ]
+    # By names alone, since each job of a large folder asks.
+    names = os.listdir(trades.path.parent)  # noqa: PTH208
+    names = [one.name for one in trades.siblings()] if trades.member else names
+    used, pattern = set(map(partners.stem, job.sources)), _pattern(partners.stem(trades))
+    return sorted(
+        name
+        for name, stem in zip(names, map(_stem, names), strict=True)
+        if _pattern(stem) == pattern and stem not in used and not _SPLIT.search(stem)
+    )
 
 
 def note_empty_day(source: Source) -> None:
@@ -72,6 +80,11 @@ def note_empty_day(source: Source) -> None:
 def _columns(source: Source, options: ReadOptions, alone: bool = False) -> Columns:
     note_empty_day(source)
     return open_table(Job((source,), options), source, alone=alone).columns
+
+
+@lru_cache(maxsize=1 << 16)
+def _stem(name: str) -> str:
+    return partners.stem(Source(Path(name)))
 
 
 @lru_cache(maxsize=1 << 16)  # asked of every file in a folder, for each pair in it

@@ -89,8 +89,9 @@ class _Reader:
             return
         if self._quotes and self._cover:
             yield from self._quote_chunks()
-        own_quotes = any(table.columns.own_quotes for table in self._quotes)
-        if options.exchange and not (own_quotes or trades.columns.vendor.one_exchange):
+        by_exchange = any(table.columns.own_quotes for table in self._quotes)
+        by_exchange |= trades.columns.vendor.one_exchange or "type" in trades.columns.positions
+        if options.exchange and not by_exchange:
             yield Note(BEST_OF_ALL)
         yield from self._doubts
         for session in dict.fromkeys([*self._session_notices, *self._unpassed]):

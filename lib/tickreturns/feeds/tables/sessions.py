@@ -88,10 +88,9 @@ class Sorter:
 
     def absent_exchange(self) -> str | None:
         """The words for it, if no row so far is of the exchange that is asked for."""
-        if not self._exchanges or self._exchange in self._exchanges:
-            return None
-        seen = ", ".join(repr(name[:20]) for name in sorted(self._exchanges)[:30])
-        return f"it has no trade on the exchange {self._options.exchange!r}, only on {seen}"
+        if self._exchange and self._exchanges and self._exchange not in self._exchanges:
+            return partners.absent_exchange(self._exchange, self._exchanges)
+        return None
 
     def sort(self, table: Table, rows: Rows, stamps: StampReader) -> Batch | None:
         """The wanted ones of a table's next rows, if any, with their times since local midnight."""

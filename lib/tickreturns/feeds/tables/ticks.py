@@ -108,13 +108,13 @@ def mixed_of(rows: Rows, vendor: Vendor) -> Ticks:
     names = [name for name in _PRICES if name in rows]
     values, decimals = rows.decimals(names, optional=names)
     columns: dict[str, NDArray[Any]] = dict(zip(names, values, strict=True))
+    columns["is_trade"] = is_trade = types <= RowType.AUCTION
     for name, alone in zip(QUOTE, (RowType.BID, RowType.ASK), strict=True):
         source = name if name in rows else "price"
         given = np.ones(len(rows), np.bool_) if name in rows else types == alone
         zeros = np.flatnonzero(given & (columns[source] == 0))
-        given[zeros] = ~rows.take(zeros).coded(source, cells.is_blank, np.bool_)
+        given[zeros] = ~(is_trade[zeros] | rows.take(zeros).coded(source, cells.is_blank, np.bool_))
         columns |= {name: _side(columns[source]), f"has_{name}": given}
-    columns["is_trade"] = is_trade = types <= RowType.AUCTION
     if "price" not in rows:
         return Ticks(columns, decimals)
     particulars, size_decimals = _particulars(

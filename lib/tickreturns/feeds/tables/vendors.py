@@ -69,7 +69,11 @@ TAQ = Vendor(
 )
 
 NYSE = Vendor(
-    signs=("salecondition tradevolume", "exchange bidprice offerprice", "bestofferprice exchange"),
+    signs=(
+        "salecondition tradevolume",
+        "time exchange symbol bidprice offerprice",
+        "time exchange symbol bestofferprice",
+    ),
     columns={
         "size": "tradevolume",
         "exchange": "exchange",

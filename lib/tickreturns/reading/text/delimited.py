@@ -50,7 +50,7 @@ class DelimitedFile:
     """Iterates over a file's rows in batches, keeping only the chosen columns.
 
     `columns` maps our names to positions; its first is one that no row leaves empty.
-    `trailer` is the first cell of a line that closes the file, in layouts that have one.
+    `trailer` is the word that marks a line that closes the file, in layouts that have one.
     `notices` counts what was skipped, and is complete once the iteration ends.
     """
 
@@ -190,7 +190,7 @@ class DelimitedFile:
                 cells = split(line, self._layout.separator)
             except csv.Error as fault:
                 raise self._source.error(f"{fault}: {line[:80]!r}", line=number) from None
-            self._closed = tidy(cells[0]).upper() == self._trailer if self._trailer else False
+            self._closed = self._is_trailer(cells)
             if self._closed:
                 continue
             if self._repeats_header(cells):
@@ -209,6 +209,11 @@ class DelimitedFile:
         }
         return Rows(self._origin, columns, np.array(numbers, np.int64))
 
+    def _is_trailer(self, cells: list[str]) -> bool:
+        """Its word stands in the column that no row leaves empty."""
+        at = next(iter(self._columns.values()))
+        return bool(self._trailer) and tidy("".join(cells[at : at + 1])).upper() == self._trailer
+
     def _repeats_header(self, cells: list[str]) -> bool:
         return 0 < len(self._header) <= len(cells) and all(
             column_key(cell) == name for cell, name in zip(cells, self._header, strict=False)
@@ -220,9 +225,10 @@ class DelimitedFile:
             return
         for name in (name for name, at in self._columns.items() if at == self._width - 1):
             cells = rows.text(name)
-            if name in _CODES:
-                continue
             lengths = pc.utf8_length(cells).to_numpy()
+            if name in _CODES:
+                self.notices[NO_LINE_END] += bool(lengths[-1] == 0 < lengths.max())
+                continue
             digits = pc.find_substring_regex(cells, "[.,]|$").to_numpy()
             if (len(rows) > _ROWS_TO_JUDGE_DIGITS and digits[-1] < digits[:-1].min()) or (
                 len(rows) > _ROWS_TO_JUDGE_DECIMALS and lengths[-1] < lengths[:-1].min()

@@ -82,7 +82,9 @@ class StampReader:
             return self._on_its_date(rows, stamps), False
         if "e" in rows.cell(0, "time").lower() and not (stamps % (1000 * SECOND_NS)).any():
             raise rows.error(0, "time", "has lost its last digits, as a spreadsheet saves it")
-        if _was_float(rows) and (self._unit == "ns" or (stamps % 1000).any()):
+        # A double holds every microsecond since 1970, but not every nanosecond.
+        single = rows.columns["time"].type == pa.float32()
+        if single or (_was_float(rows) and (self._unit == "ns" or (stamps % 1000).any())):
             self.rounded = rows.origin.headers["time"]
         return stamps, True
 
