@@ -10,6 +10,7 @@ from tickreturns.orderbook.records import EXECUTION, Records
 from tickreturns.reading import limits
 
 _FIRST_SLOTS = 1 << 14
+_CACHE_LINE = 64
 
 
 class Engine:
@@ -18,7 +19,7 @@ class Engine:
     Queue priority is not enforced, a crossed book is reported as it is, and a message that
     names an unknown order changes nothing. All three happen in real feeds.
 
-    >>> from tickreturns.feeds.messages import BUY, SELL, Action, message, messages
+    >>> from tickreturns.feeds.common.messages import BUY, SELL, Action, message, messages
     >>> engine = Engine()
     >>> executions = engine.apply(messages(
     ...     message(Action.ADD, order=1, side=BUY, price=99, shares=300),
@@ -95,7 +96,7 @@ class Engine:
         if usage["widest"] > rules.MAX_CAPACITY:
             raise self._past_limit(f"{limits.MAX_LEVELS_PER_SIDE:,} price levels on one side")
         if usage["orders"] > usage["room_for_orders"]:
-            larger = np.zeros(2 * len(state.orders), orders.ORDER)
+            larger = _blank(2 * len(state.orders), orders.ORDER)
             orders.rehash(state.orders, larger)
             usage["room_for_orders"] = _room_for_orders(len(larger))
             self._state = state._replace(orders=larger)
@@ -112,8 +113,14 @@ def _room_for_orders(slots: int) -> int:
     return min(slots // (8 if slots < 1 << 19 else 2), limits.MAX_LIVE_ORDERS)
 
 
+def _blank(count: int, row: np.dtype) -> NDArray:
+    """Zeroed rows that start on a cache line, so that none spans two."""
+    memory = np.zeros(count * row.itemsize + _CACHE_LINE, np.uint8)
+    return np.frombuffer(memory.data, row, count, -memory.ctypes.data % _CACHE_LINE)
+
+
 def _with_blank_rows(array: NDArray, at: int, count: int) -> NDArray:
-    longer = np.zeros((len(array) + count, *array.shape[1:]), array.dtype)
+    longer = _blank(len(array) + count, np.dtype((array.dtype, array.shape[1:])))
     longer[:at] = array[:at]
     longer[at + count :] = array[at:]
     return longer

@@ -23,6 +23,7 @@ LADDER = np.dtype(
 USAGE = np.dtype([(name, np.int64) for name in ("orders", "room_for_orders", "levels", "widest")])
 
 FIRST_CAPACITY = 16
+TOP = 16  # the best levels, which are searched first
 
 
 @helper
@@ -37,6 +38,8 @@ def _search(pool: Records, ladder: np.void, rank: int) -> int:
     at, span = ladder["start"], ladder["depth"]
     if not span:
         return 0
+    if span > TOP and item(pool, at + span - TOP)["rank"] <= rank:  # the deep ones are not cached
+        at, span = at + span - TOP, TOP
     while span > 1:  # by arithmetic, since the processor cannot predict these comparisons
         half = span >> 1
         at += half & (item(pool, at + half - 1)["rank"] - rank) >> 63

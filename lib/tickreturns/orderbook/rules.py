@@ -15,7 +15,7 @@ from tickreturns.reading.limits import MAX_LEVELS_PER_SIDE
 # The quote as of the last message that left the book consistent, and the trading state.
 STATUS = np.dtype([("bid", np.int64), ("ask", np.int64), ("halted", np.bool_)], align=True)
 
-_LOOK_AHEAD = 12  # messages between asking for an order's slot and needing it
+_LOOK_AHEAD = 8  # messages between asking for an order's slot and needing it
 MAX_CAPACITY = 2 * MAX_LEVELS_PER_SIDE  # a ladder widens when half of it is occupied
 MAX_PRICE = 1 << 62  # so that two prices can be added
 MAX_SHARES = 1 << 38  # so that the shares of all live orders cannot overflow a level
@@ -118,6 +118,36 @@ def _settle(state: State, book: int) -> None:
 
 
 @helper
+def _fetch_order(state: State, message: np.void) -> None:
+    """Ask early for what a message will need: a whole market fits in no cache."""
+    slot = orders.home(state.orders, message["order"])
+    prefetch(state.orders, slot)
+    prefetch(state.orders, slot + 2)
+    if message["action"] == Action.REPLACE.value:
+        slot = orders.home(state.orders, message["link"])
+        prefetch(state.orders, slot)
+        prefetch(state.orders, slot + 2)
+    prefetch(state.ladders, 2 * message["book"])
+    prefetch(state.status, message["book"])
+    prefetch(state.counts, records.COUNTS * message["book"])
+
+
+@helper
+def _fetch_levels(state: State, message: np.void) -> None:
+    """The same for its levels, whose place is known once the order and the ladder have come."""
+    if not 0 <= message["book"] < len(state.status):
+        return
+    if message["action"] == Action.ADD.value:
+        ladder = item(state.ladders, levels.ladder_index(message["book"], message["side"]))
+        for below in range(1, levels.TOP + 2, 4):
+            prefetch(state.pool, ladder["start"] + ladder["depth"] - below)
+    else:
+        order = item(state.orders, orders.find(state.orders, message["order"], message["book"]))
+        ladder = item(state.ladders, levels.ladder_index(message["book"], order["rank"]))
+        prefetch(state.pool, ladder["start"] + order["step"])
+
+
+@helper
 def has_room(state: State) -> bool:
     """Whether any one message is sure to fit, within the limits."""
     usage = state.usage[0]
@@ -139,11 +169,11 @@ def apply(state: State, messages: MessageArray, out: Records) -> tuple[int, int]
     for index in range(len(messages)):
         if not has_room(state):
             return index, filled
-        if index + _LOOK_AHEAD < len(messages):
-            coming = messages[index + _LOOK_AHEAD]["order"]
-            prefetch(state.orders, orders.home(state.orders, coming))
+        if index + 2 * _LOOK_AHEAD < len(messages):
+            _fetch_order(state, item(messages, index + 2 * _LOOK_AHEAD))
+            _fetch_levels(state, item(messages, index + _LOOK_AHEAD))
 
-        message = messages[index]
+        message = item(messages, index)
         action = message["action"]
         book = message["book"] if 0 <= message["book"] < nobody else nobody
         reference, side, adding = message["order"], message["side"], action == Action.ADD.value
