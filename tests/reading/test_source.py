@@ -85,5 +85,5 @@ def test_the_members_of_a_zip_are_sources_with_siblings(tmp_path):
 
 
 def test_another_compression_is_named(tmp_path):
-    with pytest.raises(TickReturnsError, match="7z is not read"):
-        Source(write(tmp_path / "day.7z", b"7z\xbc\xaf\x27\x1c....")).head()
+    with pytest.raises(TickReturnsError, match="xz is not read"):
+        Source(write(tmp_path / "day.xz", b"\xfd7zXZ\0....")).head()

@@ -1,9 +1,10 @@
-"""Input files: plain, gzip, zstd or inside a zip, told apart by content rather than by name."""
+"""Input files: plain, gzip, zstd or inside a zip or 7z, told apart by content and not by name."""
 
 import io
+import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,7 +15,7 @@ import xxhash
 from isal import igzip, isal_zlib
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.reading import limits
+from tickreturns.reading import limits, sevenzip
 from tickreturns.reading.readahead import read_ahead
 
 BLOCK_BYTES = 1 << 20
@@ -24,8 +25,8 @@ _GZIP = b"\x1f\x8b"
 _ZSTD = b"\x28\xb5\x2f\xfd"
 _ZSTD_SKIPPABLE = b"\x2a\x4d\x18"  # after one byte; parallel compressors start with such a frame
 _ZIP = b"PK\x03\x04"
-_UNSUPPORTED = {b"7z\xbc\xaf": "7z", b"\xfd7zXZ": "xz", b"BZh9": "bzip2", b"Rar!": "rar"}
-_COMPRESSION_SUFFIXES = (".gz", ".gzip", ".zst", ".zstd", ".zip")
+_UNSUPPORTED = {b"\xfd7zXZ": "xz", b"BZh9": "bzip2", b"Rar!": "rar"}
+_COMPRESSION_SUFFIXES = (".gz", ".gzip", ".zst", ".zstd", ".zip", ".7z")
 # zipfile raises RuntimeError for a password and NotImplementedError for an unknown method.
 _DAMAGE: tuple[Any, ...] = (
     OSError,
@@ -33,6 +34,7 @@ _DAMAGE: tuple[Any, ...] = (
     RuntimeError,
     ValueError,
     zipfile.BadZipFile,
+    lzma.LZMAError,
     zlib.error,
     isal_zlib.error,
 )
@@ -55,7 +57,7 @@ class Meter:
 
 @dataclass(frozen=True)
 class Source:
-    """A file, or one member of a zip that holds several. ``str()`` names it for messages."""
+    """A file, or one of the members of a zip or 7z. ``str()`` names it for messages."""
 
     path: Path
     member: str | None = None
@@ -87,8 +89,16 @@ class Source:
         """The bytes that a Meter hears of when the file is read to its end."""
         if not self.member:
             return self.path.stat().st_size
+        if self.in_sequence:
+            with self.stored_bytes() as stored:
+                return stored.seek(0, io.SEEK_END)
         with self._explained(), zipfile.ZipFile(self.path) as archive:
             return archive.getinfo(self.member).file_size
+
+    @property
+    def in_sequence(self) -> bool:
+        """Whether it is in a 7z, whose members are read fastest in the order of their names."""
+        return self.member is not None and sevenzip.is_archive(self.path)
 
     def siblings(self) -> list["Source"]:
         """The other files in the same folder, where a partner is looked for."""
@@ -131,7 +141,9 @@ class Source:
         """The file as it is stored, still compressed; seekable, for formats such as Parquet."""
         with ExitStack() as stack:
             with self._explained():
-                if self.member:
+                if self.member and self.in_sequence:
+                    stored = stack.enter_context(sevenzip.open_member(self.path, self.member))
+                elif self.member:
                     archive = stack.enter_context(zipfile.ZipFile(self.path))
                     stored = stack.enter_context(archive.open(self.member))
                 else:
@@ -166,7 +178,7 @@ class Source:
             return stack.enter_context(pa.CompressedInputStream(pa.PythonFile(stored, "r"), "zstd"))
         if magic.startswith(_ZIP):
             archive = stack.enter_context(zipfile.ZipFile(stored))
-            members = _data_members(archive)
+            members = _data_members(archive.namelist())
             if len(members) != 1:
                 raise self.error(f"the zip holds {len(members)} files where one is expected")
             inner = stack.enter_context(archive.open(members[0]))
@@ -174,9 +186,11 @@ class Source:
             if inner_magic.startswith(_ZIP):
                 raise self.error("a zip inside a zip is not read: unpack the outer one")
             return self._decompressed(inner, inner_magic, stack)
+        if magic.startswith(sevenzip.MAGIC):
+            raise self.error("a 7z is not read as a --partner or inside another archive: unpack it")
         for signature, name in _UNSUPPORTED.items():
             if magic.startswith(signature):
-                raise self.error(f"{name} is not read: unpack it, or use gzip, zstd or zip")
+                raise self.error(f"{name} is not read: unpack it, or use gzip, zstd, zip or 7z")
         return stored
 
     def _check_expansion(self, decompressed: int, stored: int) -> None:
@@ -192,6 +206,8 @@ class Source:
     def _explained(self, position: int | None = None) -> Iterator[None]:
         try:
             yield
+        except sevenzip.NotRead as cause:
+            raise self.error(f"{cause}; if you trust it, unpack it first") from None
         except _DAMAGE as fault:
             if isinstance(fault, OSError) and fault.strerror:
                 raise self.error(f"cannot be read: {fault.strerror}") from None
@@ -200,20 +216,25 @@ class Source:
 
 
 def sources_in(path: Path) -> list[Source]:
-    """The file itself, or each member when it is a zip of several files."""
+    """The file itself, or each member when it is a 7z, or a zip of several files."""
     whole = Source(path)
     with whole.stored_bytes() as stored, whole._explained(0):
-        if stored.read(len(_ZIP)) != _ZIP:
+        magic = stored.read(len(sevenzip.MAGIC))
+        if magic == sevenzip.MAGIC:
+            if not (members := _data_members(sevenzip.members(path))):
+                raise whole.error("the 7z holds no files")
+            return [Source(path, member) for member in members]
+        if not magic.startswith(_ZIP):
             return [whole]
         with zipfile.ZipFile(stored) as archive:
-            members = _data_members(archive)
+            members = _data_members(archive.namelist())
     return [Source(path, member) for member in members] if len(members) > 1 else [whole]
 
 
-def _data_members(archive: zipfile.ZipFile) -> list[str]:
+def _data_members(names: Iterable[str]) -> list[str]:
     return sorted(
         name
-        for name in set(archive.namelist())
+        for name in set(names)
         if not name.endswith("/")
         and not name.startswith("__MACOSX/")
         and not PurePosixPath(name).name.startswith(".")
