@@ -1,4 +1,5 @@
 import datetime as dt
+import zipfile
 from decimal import Decimal
 
 import pytest
@@ -9,6 +10,7 @@ from tests.writers.stores import ingested, only_session, rows, write
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.kinds import Kind
 from tickreturns.ingestion import ingest
+from tickreturns.orders import market_orders
 from tickreturns.reading import source
 from tickreturns.store import Store
 
@@ -55,6 +57,53 @@ def test_fills_find_their_symbol_by_the_orders_reference(tmp_path, island):
     assert "unknown order (1)" in report.notes[0]
 
 
+def test_a_latent_order_is_counted_and_flags_its_own_symbol_alone(tmp_path, island):
+    other = [island.add(3, "B", 5, 70_000, "MSFT", display="L"), island.execute(3, 5)]
+    day = island.day(*book(island), *other, island.execute(1, 10))
+    report = ingest(write(tmp_path / island.name, day), quiet=True)
+    assert any("display code L" in note and "(1)" in note for note in report.notes)
+    assert only_session(ticker="AAPL").info.flags == ()
+    assert "latent-orders" in [flag.name for flag in only_session(ticker="MSFT").info.flags]
+
+
+def test_a_day_as_it_is_published(tmp_path):
+    island, path = Writer(2), tmp_path / "S010303-v2.zip"
+    test_symbol = [island.add(3, "B", 5, 70_000, "ZVZZT"), island.hidden("B", 1, 70_000, "ZVZZT")]
+    day = island.day(*book(island), *test_symbol, island.cancel(3, 5), island.execute(1, 10))
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("S010303-v2.txt", day + "\n")
+    report = ingest(path, ticker="AAPL", quiet=True)
+    by_type = {"A messages": 3, "X messages": 1, "E messages": 1, "P messages": 1}
+    assert report.census == {"messages": 8, "symbols": 2, **by_type}
+    info = only_session().info
+    assert (info.date, info.flags, report.notes) == (dt.date(2003, 1, 3), (), [])
+
+
+def test_a_day_that_opens_and_never_closes_is_flagged(tmp_path, island):
+    lines = island.day(*book(island), island.execute(1, 10)).splitlines(keepends=True)
+    (flag,) = ingested(tmp_path / island.name, "".join(lines[:-1])).info.flags
+    assert "stops at 10:00" in flag.finding
+    part = ingested(tmp_path / island.name, "".join(lines[:-1]), hours="09:30-10:01", replace=True)
+    assert part.info.flags == ()
+
+
+def test_a_stamp_slightly_out_of_order_is_counted(tmp_path, island):
+    day = island.day(*book(island), island.execute(1, 10, time=TEN - island.tick_ns))
+    report = ingest(write(tmp_path / island.name, day), quiet=True)
+    assert only_session().time_ns.tolist() == [TEN]
+    assert "the time of the message before (1)" in report.notes[0]
+
+
+@pytest.mark.real_data
+def test_real_lines(samples):
+    report = ingest(samples / "layouts" / "S010303-v2.txt", hours="all", quiet=True)
+    assert (report.census["messages"], report.census["symbols"]) == (22, 9)
+    session = only_session(ticker="HD")
+    orders = market_orders(session)
+    assert (session.info.date, orders.sign.tolist()) == (dt.date(2003, 1, 3), [-1])
+    assert 0 < orders.bid[0] == session.price[0] < orders.ask[0]
+
+
 def test_a_256th_of_a_dollar_is_exact(tmp_path):
     island = Writer(1)
     day = island.day(island.add(1, "B", 1, Decimal(10_000) / 256), island.execute(1, 1))
@@ -92,6 +141,7 @@ def test_files_as_people_save_them(tmp_path, monkeypatch, island, save):
         (lambda island: island.cancel(1, 100).replace(" 100", "1 00"), "not a number"),
         (lambda island: island.add(5, "B", 1, -5), "not a number"),
         (lambda island: island.add(5, "?", 1, 1), "side"),
+        (lambda island: island.add(5, "B", 1, 1, display="Q"), "display"),
         (lambda island: island.cancel(1, 1, time=TEN - 10**9), "time runs backwards"),
         (lambda island: "total: 3 messages\n", "time of day"),
     ],

@@ -1,4 +1,5 @@
 import datetime as dt
+import struct
 
 import pytest
 
@@ -6,10 +7,14 @@ from tests.writers import flows, itch
 from tests.writers.itch import NAME, SECOND, TEN
 from tests.writers.stores import contents, ingested, only_session, rows, write
 from tickreturns.errors import TickReturnsError
+from tickreturns.feeds.common.messages import Action
 from tickreturns.feeds.kinds import Kind
 from tickreturns.feeds.nasdaq import itch5
 from tickreturns.ingestion import ingest
+from tickreturns.orders import market_orders
 from tickreturns.reading import source
+from tickreturns.reading.job import Job
+from tickreturns.reading.options import ReadOptions
 from tickreturns.store import Store
 
 BOOK = [itch.directory("AAPL"), itch.add(1, "B", 100, 990_000), itch.add(2, "S", 100, 1_010_000)]
@@ -133,8 +138,54 @@ def test_a_fault_is_refused_with_its_byte(tmp_path, bad, cause):
     assert Store().tickers() == []
 
 
-def test_part_of_a_day_is_read_when_its_hours_are_given(tmp_path):
-    part = b"".join([itch.system("O", 0), *BOOK, FILL])
-    report = ingest(write(tmp_path / NAME, part), hours="09:30-10:30", quiet=True)
-    assert report.stored == 1
-    assert "may be truncated" in report.notes[0]
+def test_a_truncated_day_is_read_with_the_hours_that_its_error_gives(tmp_path):
+    last = itch.execute(2, 1, time=TEN + 90 * SECOND)
+    path = write(tmp_path / NAME, b"".join([itch.system("O", 0), *BOOK, FILL, last]))
+    with pytest.raises(TickReturnsError, match="give --hours 09:30-10:01"):
+        ingest(path, quiet=True)
+    assert "may be truncated" in ingest(path, hours="09:30-10:01", quiet=True).notes[0]
+    assert market_orders(only_session()).time_ns.tolist() == [TEN]
+
+
+@pytest.mark.parametrize(
+    ("between", "breaks"),
+    [
+        (lambda at: itch.trading_state("H", **at) + itch.trading_state("T", **at), [1]),
+        (lambda at: itch.trading_state("P", **at) + itch.trading_state("T", **at), [1]),
+        (lambda at: itch.operational_halt("T", **at), [1]),
+        (lambda at: itch.cross(500, 1_000_000, **at), [1]),
+        (lambda at: itch.trading_state("T", **at), []),
+        (lambda at: itch.operational_halt("T", "MSFT", locate=2, **at), []),
+    ],
+)
+def test_no_return_runs_across_a_halt_or_an_auction(tmp_path, between, breaks):
+    later = [itch.execute(2, 1, time=TEN + seconds * SECOND) for seconds in (2, 3)]
+    day = itch.day(*BOOK, FILL, between({"time": TEN + SECOND}), *later)
+    assert market_orders(ingested(tmp_path / NAME, day)).breaks.tolist() == breaks
+
+
+def test_the_census_counts_every_frame_wanted_or_not(tmp_path):
+    day = itch.day(*BOOK, FILL, itch.small_stock("MSFT", 2), itch.frame("Z", b""))
+    assert ingest(write(tmp_path / NAME, day), ticker="AAPL", quiet=True).census == {"messages": 13}
+
+
+@pytest.mark.real_data
+def test_real_messages_give_what_their_published_offsets_hold(samples):
+    path = samples / "layouts" / "08222023.NASDAQ_ITCH50"
+    data, frames = path.read_bytes(), []
+    while data:
+        end = 2 + int.from_bytes(data[:2])
+        frames.append(data[2:end])
+        data = data[end:]
+    chunks = list(itch5.read(Job((source.Source(path),), ReadOptions())))
+    assert [chunk.census for chunk in chunks if getattr(chunk, "census", 0)] == [{"messages": 71}]
+    records, sessions = chunks[0].records, chunks[0].sessions
+    added = records[records["action"] == Action.ADD][["book", "order", "side", "shares", "price"]]
+    expected = [
+        (symbol.decode().strip(), order, 1 if side == b"B" else -1, shares, price)
+        for frame in frames
+        if frame[0] in b"AF"
+        for order, side, shares, symbol, price in [struct.unpack_from(">QcI8sI", frame, 11)]
+    ]
+    assert len(expected) > 5
+    assert [(sessions[book].ticker, *rest) for book, *rest in added.tolist()] == expected

@@ -4,11 +4,13 @@ from decimal import Decimal
 import pytest
 
 from tests.feeds.text_files import MESSAGES, ORDERBOOK, SAMPLES, ingested, read, write
+from tests.writers import sevenzip
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.kinds import Kind
 from tickreturns.feeds.lobster import ENDS_EARLY
 from tickreturns.ingestion import ingest
 from tickreturns.orders import market_orders
+from tickreturns.reading import source
 from tickreturns.store import Store
 
 # Each message with the book after it.
@@ -52,6 +54,44 @@ def test_each_execution_has_its_aggressor_its_kind_and_the_book_before_it(tmp_pa
 def test_every_message_is_counted(tmp_path, rebuild):
     account = ingested(tmp_path, FILES, rebuild=rebuild)[0].accounts["XYZ"]
     assert (account.records, account.executions, account.kept) == (len(DAY), 7, 4)
+
+
+def orders_with(tmp_path, between, rebuild):
+    """The market orders of two fills, with these messages between them."""
+    lines = [*FILES[MESSAGES][:2], "34201,4,2,1,1000200,-1", *between, "34209,4,2,2,1000200,-1"]
+    files = {MESSAGES: lines, ORDERBOOK: [FILES[ORDERBOOK][1]] * len(lines)}
+    store = ingested(tmp_path, files, rebuild=rebuild)[1]
+    return market_orders(store.read("XYZ", store.sessions("XYZ")[0].date))
+
+
+@pytest.mark.parametrize("rebuild", [False, True])
+@pytest.mark.parametrize("block", [20, 1000])
+def test_the_fills_of_an_auction_belong_to_it(tmp_path, monkeypatch, rebuild, block):
+    monkeypatch.setattr(source, "BLOCK_BYTES", block)
+    auction = [
+        "34205,4,1,30,1000000,1",
+        "34205,2,1,5,1000000,1",
+        "34205,4,2,30,1000200,-1",
+        "34205,6,-1,900,1000100,-1",
+        "34205,4,1,3,1000000,1",
+    ]
+    orders = orders_with(tmp_path, auction, rebuild)
+    assert (orders.shares.tolist(), orders.breaks.tolist()) == ([1, 3, 2], [1])
+    assert orders.info.account.dropped == {"auction": 3}
+
+
+@pytest.mark.parametrize("rebuild", [False, True])
+@pytest.mark.parametrize(("states", "breaks"), [((-1, 0, 1), [1]), ((1,), [])])
+def test_a_halt_without_a_trade_is_a_break(tmp_path, rebuild, states, breaks):
+    between = [f"34205,7,0,0,{state},-1" for state in states]
+    assert orders_with(tmp_path, between, rebuild).breaks.tolist() == breaks
+
+
+def test_a_download_is_read_from_its_7z(tmp_path):
+    later = {name.replace("06-21", "06-22"): lines for name, lines in FILES.items()}
+    members = {name: "\n".join(lines).encode() for name, lines in (FILES | later).items()}
+    packed = sevenzip.archive(members | {"LOBSTER_ReadMe.txt": b"About these files"})
+    assert read(tmp_path, {"_data_dwn_XYZ.7z": packed}) == read(tmp_path, FILES | later)
 
 
 def test_a_seventh_column_of_participants_is_ignored(tmp_path):

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from tickreturns.feeds.common.messages import BUY, SELL, Action
-from tickreturns.feeds.kinds import Kind
+from tickreturns.feeds.kinds import BREAK_MARK, Kind
 from tickreturns.orderbook import records
 
 
@@ -41,7 +41,10 @@ class Twin:
         if self.halted and kind == Kind.VISIBLE:
             kind = Kind.HALTED
         if action == Action.TRADE:
+            kind = Kind.UNKNOWN_ORDER if order and not resting and kind == Kind.VISIBLE else kind
             self.executions.append((time_ns, price, shares, side, kind, *self.quote))
+        if action == Action.INTERRUPT or (action == Action.RESUME and self.halted):
+            self.executions.append((time_ns, price, shares, side, BREAK_MARK, *self.quote))
         if action == Action.EXECUTE and shares > 0:
             if resting:
                 fill = (price or resting.price, shares, -resting.side, kind)
@@ -57,7 +60,7 @@ class Twin:
             self.orders.clear()
         elif action in (Action.HALT, Action.RESUME):
             self.halted = action == Action.HALT
-        elif action in (Action.NOTHING, Action.TRADE, Action.BREAK):
+        elif action in (Action.NOTHING, Action.TRADE, Action.BREAK, Action.INTERRUPT):
             pass
         elif not resting:
             self.counts[records.UNKNOWN] += 1

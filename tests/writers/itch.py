@@ -68,6 +68,10 @@ def trading_state(state, stock="AAPL", **header):
     return frame("H", _stock(stock) + state.encode() + b"     ", **header)
 
 
+def operational_halt(action, stock="AAPL", **header):
+    return frame("h", _stock(stock) + b"Q" + action.encode(), **header)
+
+
 def day(*frames):
     """A whole day around the frames."""
     opening = system("O", 0) + system("Q", 34_200 * SECOND)

@@ -3,14 +3,16 @@
 import datetime as dt
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tickreturns.feeds.common import partners
 from tickreturns.feeds.common.chunks import (
     MISSING,
+    Break,
     Chunk,
     Messages,
     OtherSymbols,
@@ -19,7 +21,7 @@ from tickreturns.feeds.common.chunks import (
     Trades,
 )
 from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.common.messages import Action, MessageArray, blank_messages
+from tickreturns.feeds.common.messages import Action, MessageArray, blank_messages, messages
 from tickreturns.feeds.kinds import Kind
 from tickreturns.reading.days import DAY_NS, SECOND_NS
 from tickreturns.reading.job import Job
@@ -123,8 +125,10 @@ def _read(job: Job) -> Iterator[Chunk]:
     batches = (_events(rows, clock) for rows in file)
     if rebuild:
         sessions = (session,)
-        for events in batches:
-            yield Messages(_messages(events, session), sessions, PRICE_DECIMALS, partial=True)
+        for records in _whole_stamps(_messages(events, session) for events in batches):
+            fills = np.isin(records["action"], (Action.EXECUTE, Action.TRADE))
+            records["kind"][fills & _in_auction(records["time_ns"], records["kind"])] = Kind.AUCTION
+            yield Messages(records, sessions, PRICE_DECIMALS, partial=True)
     else:
         yield from _with_orderbook(job, batches, session)
     notices = Counter(file.notices)
@@ -178,6 +182,28 @@ def _messages(events: _Events, session: SessionKey) -> MessageArray:
     return records
 
 
+def _whole_stamps(batches: Iterable[MessageArray]) -> Iterator[MessageArray]:
+    """The same messages, cut only where the time changes."""
+    held = blank_messages(0)
+    for records in filter(len, batches):
+        if len(held):
+            shared = records["time_ns"].searchsorted(held["time_ns"][-1], "right")
+            held, records = messages(held, records[:shared]) if shared else held, records[shared:]
+        if len(records):
+            yield held
+            held = records
+    yield held
+
+
+def _in_auction(time_ns: Ints, kinds: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """The rows up to an auction's print that share its stamp: the resting orders that it filled."""
+    prints = np.flatnonzero(kinds == Kind.AUCTION)
+    if not len(prints):
+        return np.zeros(len(kinds), np.bool_)
+    following = prints.searchsorted(np.arange(len(kinds)))
+    return np.append(time_ns[prints], -1)[following] == time_ns
+
+
 def _with_orderbook(job: Job, batches: Iterator[_Events], session: SessionKey) -> Iterator[Chunk]:
     """Executions with the book row before each; row k is the book after message k."""
     parts, count = [], 0
@@ -188,11 +214,17 @@ def _with_orderbook(job: Job, batches: Iterator[_Events], session: SessionKey) -
         count += len(events.rows)
     table = [np.concatenate(column) for column in zip(*parts, strict=True)]
     is_halt = table[2] == _HALT
-    halted = np.append(False, table[4][is_halt] != _TRADING)[np.cumsum(is_halt)][~is_halt]
+    states = np.append(False, table[4][is_halt] != _TRADING)
+    halted = states[np.cumsum(is_halt)][~is_halt]
+    for resumed in table[1][is_halt][states[:-1] & ~states[1:]].tolist():
+        yield Break(session, resumed)
     message, time_ns, kind, shares, price, direction = (column[~is_halt] for column in table)
 
+    kinds = _KINDS[kind]
+    kinds[_in_auction(time_ns, kinds)] = Kind.AUCTION
+
     bid, ask, notices = _quotes_at(job, message - 1, count)
-    visible = kind == _VISIBLE
+    visible = kinds == Kind.VISIBLE
     away = np.count_nonzero(visible & (price != np.where(direction == 1, bid, ask)))
     if away >= _EXECUTIONS_TO_JUDGE and 2 * away > np.count_nonzero(visible):
         raise job.sources[1].error(
@@ -200,13 +232,12 @@ def _with_orderbook(job: Job, batches: Iterator[_Events], session: SessionKey) -
             f"quote, so it is not the orderbook file of {job.sources[0]}"
         )
     side = _aggressor(kind, direction, session).astype(np.int8)
-    kinds = _KINDS[kind]
-    kinds[halted & (kind != _AUCTION)] = Kind.HALTED
+    kinds[halted & (kinds != Kind.AUCTION)] = Kind.HALTED
     yield Trades(session, time_ns, price, shares, side, kinds, PRICE_DECIMALS, bid=bid, ask=ask)
     yield Tally(session, count - len(message), notices)
 
 
-def _quotes_at(job: Job, wanted: Ints, messages: int) -> tuple[Ints, Ints, Counter[str]]:
+def _quotes_at(job: Job, wanted: Ints, length: int) -> tuple[Ints, Ints, Counter[str]]:
     """The bid and ask of the wanted rows of the orderbook file. Row -1 has neither."""
     source = job.sources[1]
     file = headerless_file(job, source, "a LOBSTER book level", _BOOK, 4, _BOOK)
@@ -217,9 +248,9 @@ def _quotes_at(job: Job, wanted: Ints, messages: int) -> tuple[Ints, Ints, Count
         for side, prices in quotes.items():
             prices[inside] = rows.integers(side)[wanted[inside] - count]
         count, line = count + len(rows), int(rows.lines[-1])
-    if count != messages:
+    if count != length:
         raise source.error(
-            f"it ends after {count:,} rows, but {job.sources[0]} has {messages:,} messages: "
+            f"it ends after {count:,} rows, but {job.sources[0]} has {length:,} messages: "
             "one of them is truncated, or they are not a pair",
             line=line,
         )

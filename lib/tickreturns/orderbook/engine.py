@@ -58,7 +58,10 @@ class Engine:
             )
 
     def apply(self, messages: MessageArray) -> Records:
-        """Apply messages in order, and return their executions, each with the quote before it."""
+        """Apply messages in order, and return their executions, each with the quote before it.
+
+        Among them are rows that mark a break (BREAK_MARK) or a broken trade (BREAK_NOTICE).
+        """
         messages = np.ascontiguousarray(messages, MESSAGE)
         if len(self._out) < len(messages):
             self._out = np.zeros(len(messages), EXECUTION)

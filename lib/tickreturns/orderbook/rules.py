@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tickreturns.feeds.common.messages import BUY, SELL, Action, MessageArray
-from tickreturns.feeds.kinds import Kind
+from tickreturns.feeds.kinds import BREAK_MARK, Kind
 from tickreturns.orderbook import levels, orders, records
 from tickreturns.orderbook.records import Records
 from tickreturns.reading.compiled import helper, item, kernel, prefetch
@@ -90,6 +90,15 @@ def _report(row: np.void, state: State, book: int, message: np.void) -> None:
     row["owner"] = book
     row["side"] = message["side"]
     row["kind"] = Kind.HALTED.value if halted else message["kind"]
+
+
+@helper
+def _report_trade(row: np.void, state: State, book: int, message: np.void) -> None:
+    _report(row, state, book, message)
+    if message["order"] and row["kind"] == Kind.VISIBLE.value:
+        slot = orders.find(state.orders, message["order"], book)
+        if not item(state.orders, slot)["shares"]:
+            row["kind"] = Kind.UNKNOWN_ORDER.value
 
 
 @helper
@@ -203,12 +212,19 @@ def apply(state: State, messages: MessageArray, out: Records) -> tuple[int, int]
             out[filled]["match"] = message["link"]
             filled += 1
         elif action == Action.TRADE.value and book != nobody:
-            _report(out[filled], state, book, message)
+            _report_trade(out[filled], state, book, message)
             filled += 1
         elif action == Action.CLEAR.value:
             _clear(state, book)
-        elif action == Action.HALT.value or action == Action.RESUME.value:
-            state.status[book]["halted"] = action == Action.HALT.value
+        elif action == Action.HALT.value:
+            state.status[book]["halted"] = True
+        elif action == Action.RESUME.value or action == Action.INTERRUPT.value:
+            status = item(state.status, book)
+            if book != nobody and (status["halted"] or action == Action.INTERRUPT.value):
+                _report(out[filled], state, book, message)
+                out[filled]["kind"] = BREAK_MARK
+                filled += 1
+            status["halted"] &= action == Action.INTERRUPT.value
 
         if adding:
             _add(state, book, reference, side, message["price"], message["shares"])

@@ -22,11 +22,14 @@ class Action(IntEnum):
     DELETE = 3  # order: remove what remains
     REPLACE = 4  # order, link (the new reference), price, shares: the side is kept
     EXECUTE = 5  # order, shares, kind, link (match number); price 0 means the resting price
-    TRADE = 6  # side, price, shares, kind, link (match number): the book is unchanged
+    # side, price, shares, kind, link (match number): the book is unchanged. A visible trade may
+    # name the order that it filled, and is Kind.UNKNOWN_ORDER if the book does not hold that.
+    TRADE = 6
     CLEAR = 7  # remove every order of the book
     HALT = 8  # visible executions from here on are Kind.HALTED
-    RESUME = 9
+    RESUME = 9  # after a halt, it is a break in the session
     BREAK = 10  # link: the executions with this match number become Kind.BROKEN
+    INTERRUPT = 11  # a break in the session, whatever the trading state
 
 
 MESSAGE = np.dtype(

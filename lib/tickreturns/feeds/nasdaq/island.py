@@ -1,13 +1,15 @@
 """Island ITCH 1 and 2, the paper's own venue: fixed-width text, one message a line."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
-from tickreturns.feeds.common.chunks import Chunk, Messages, SessionKey, Tally
+from tickreturns.feeds.common.chunks import Chunk, Doubt, Messages, SessionKey, Tally
 from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.common.messages import blank_messages
+from tickreturns.feeds.common.messages import Action, blank_messages
+from tickreturns.feeds.kinds import Kind
 from tickreturns.feeds.nasdaq import island_decoder as decoder
 from tickreturns.feeds.nasdaq import shared as nasdaq
 from tickreturns.reading.job import Job
@@ -22,8 +24,8 @@ _CAUSES = {
     decoder.Fault.NOT_A_MESSAGE: "it does not start with a time of day and a type letter",
     decoder.Fault.LENGTH: "its length does not fit its type, so it is truncated or corrupt",
     decoder.Fault.NUMBER: "a reference, size or price is not a number",
-    decoder.Fault.LETTER: "its side is not B or S, its display not Y or S, or it has no symbol",
-    decoder.Fault.BACKWARDS: "time runs backwards",
+    decoder.Fault.LETTER: "its side is not B or S, its display not Y, S or L, or it has no symbol",
+    decoder.Fault.BACKWARDS: "time runs backwards, by a second or more",
 }
 
 
@@ -54,6 +56,7 @@ def read(job: Job) -> Iterator[Chunk]:
     state = decoder.new_state(layout)
     books: dict[int, int] = {}
     sessions: tuple[SessionKey, ...] = ()
+    latent: Counter[int] = Counter()  # by book
     titles = last_line = 0
     for block in line_blocks(job.blocks(source), str(source), job.options.encoding):
         *skipped, text = block.data.upper().split(b"\n", to_skip)
@@ -73,16 +76,29 @@ def read(job: Job) -> Iterator[Chunk]:
             books |= {symbol: book for book, symbol in enumerate(new, len(books))}
             sessions += tuple(nasdaq.session_key(job, symbol, date) for symbol in new)
         records["book"][named] = np.array([books[one] for one in distinct.tolist()], int)[which]
+        marked = (records["action"] == Action.ADD) & (records["kind"] == Kind.HIDDEN)
+        latent.update(records["book"][marked].tolist())
         yield Messages(records[:made], sessions, layout.price_decimals)
 
+    for book, count in latent.items():
+        yield Doubt(
+            sessions[book],
+            "latent-orders",
+            f"Orders with the display code L, {count:,} in all, were taken to be on the book.",
+            "Island never documented this code, so the rebuilt quote may include hidden orders.",
+            "No option mends it; other symbols are not affected.",
+        )
+    counts = state.counts[0]
     notices = {
         "title lines, skipped": titles,
-        "messages of an unknown type, skipped": int(state.counts[0]["unknown_type"]),
+        "messages of an unknown type, skipped": int(counts["unknown_type"]),
+        "stamps under a second early, given the time of the message before": int(counts["late"]),
+        "orders with the display code L, taken to be on their symbol's book": latent.total(),
     }
-    yield Tally(None, notices=notices)
-    times = enumerate(state.event_times.tolist())
-    events = {chr(code): time_ns for code, time_ns in times if time_ns >= 0}
-    yield from nasdaq.end_of_day(job, events, line=last_line)
+    census = {f"{letter} messages": int(state.by_type[ord(letter)]) for letter in "AXEP"}
+    census |= {"messages": int(state.by_type.sum()), "symbols": len(books)}
+    yield Tally(None, notices=notices, census=census)
+    yield from nasdaq.end_of_day(job, state.event_times, int(counts["time_ns"]), line=last_line)
 
 
 FEED = Feed(recognizes, read)

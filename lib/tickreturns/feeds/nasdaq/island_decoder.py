@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tickreturns.feeds.common.messages import ANY_BOOK, BUY, SELL, Action, MessageArray
 from tickreturns.feeds.kinds import Kind
 from tickreturns.reading.compiled import big_endian, helper, kernel
-from tickreturns.reading.days import DAY_NS
+from tickreturns.reading.days import DAY_NS, SECOND_NS
 
 Bytes = NDArray[np.uint8]
 
@@ -29,9 +29,10 @@ class Layout(NamedTuple):
 VERSION_1 = Layout(7, 10**7, 9, 20, 10, True, 4)
 VERSION_2 = Layout(8, 10**6, 6, 10, 4, False, 0)
 
+MAX_LATE_NS = SECOND_NS  # a stamp less early than this takes the time of the message before it
 _REFERENCE_WIDTH = 9  # of order references and match numbers
 _SYMBOL_WIDTH = 6
-_A, _B, _E, _P, _S, _X, _Y, _Z = b"ABEPSXYZ"
+_A, _B, _E, _L, _P, _S, _X, _Y, _Z = b"ABELPSXYZ"
 _SPACE, _POINT, _ZERO, _NINE, _LINE_FEED = b" .09\n"
 _BAD = -1
 
@@ -47,7 +48,7 @@ class Fault(IntEnum):
     BACKWARDS = 5
 
 
-COUNTS = np.dtype([("time_ns", np.int64), ("unknown_type", np.int64)])
+COUNTS = np.dtype([("time_ns", np.int64), ("unknown_type", np.int64), ("late", np.int64)])
 
 
 class State(NamedTuple):
@@ -55,12 +56,13 @@ class State(NamedTuple):
 
     layout: Layout
     event_times: NDArray[np.int64]  # by system event code; -1 until it is seen
+    by_type: NDArray[np.int64]  # the number of messages with each type letter
     counts: NDArray[np.void]
 
 
 def new_state(layout: Layout) -> State:
     """The state at the start of a file."""
-    return State(layout, np.full(256, -1, np.int64), np.zeros(1, COUNTS))
+    return State(layout, np.full(256, -1, np.int64), np.zeros(256, np.int64), np.zeros(1, COUNTS))
 
 
 @helper
@@ -138,11 +140,13 @@ def _translate(
         symbol = big_endian(data, at, _SYMBOL_WIDTH)
         message["price"] = _price(data, at + _SYMBOL_WIDTH, layout)
         at += _SYMBOL_WIDTH + layout.price_width
-        if not side or not symbol or (letter == _A and data[at] != _Y and data[at] != _S):
+        if not side or not symbol or (letter == _A and data[at] not in (_Y, _S, _L)):
             return symbol, Fault.LETTER.value
         if letter == _A:
             message["action"], message["side"] = Action.ADD.value, side
             message["order"] = _number(data, reference_at, _REFERENCE_WIDTH)
+            if data[at] == _L:  # only a mark for the reader, which counts latent orders
+                message["kind"] = Kind.HIDDEN.value
         else:
             message["action"], message["side"] = Action.TRADE.value, -side
             message["kind"] = Kind.HIDDEN.value
@@ -173,11 +177,13 @@ def decode(
         ticks = _number(data, start, layout.time_width) if body <= end else _BAD
         if not 0 <= ticks * layout.tick_ns < DAY_NS or not _A <= data[body - 1] <= _Z:
             return line, filled, Fault.NOT_A_MESSAGE.value
-        if ticks * layout.tick_ns < counts["time_ns"]:
+        if ticks * layout.tick_ns <= counts["time_ns"] - MAX_LATE_NS:
             return line, filled, Fault.BACKWARDS.value
-        counts["time_ns"] = ticks * layout.tick_ns
+        counts["late"] += ticks * layout.tick_ns < counts["time_ns"]
+        counts["time_ns"] = max(counts["time_ns"], ticks * layout.tick_ns)
 
         letter = data[body - 1]
+        state.by_type[letter] += 1
         width = _body_width(letter, layout)
         spare = layout.spare if letter == _E or letter == _P else 0  # noqa: SIM109
         if not width:

@@ -86,10 +86,11 @@ class _Reader:
         yield self._chunk()
         skipped = state.stocks["symbol"][state.stocks["book"] == decoder.SKIPPED]
         yield OtherSymbols([nasdaq.symbol_text(symbol) for symbol in skipped.tolist()])
-        yield Tally(None, notices={words: int(state.counts[0][n]) for n, words in _NOTICES.items()})
-        times = enumerate(state.event_times.tolist())
-        events = {chr(code): time_ns for code, time_ns in times if time_ns >= 0}
-        yield from nasdaq.end_of_day(self._job, events, byte=self.position)
+        counts = state.counts[0]
+        notices = {words: int(counts[name]) for name, words in _NOTICES.items()}
+        yield Tally(None, notices=notices, census={"messages": int(counts["frames"])})
+        last_ns = int(state.stocks["time_ns"].max())
+        yield from nasdaq.end_of_day(self._job, state.event_times, last_ns, byte=self.position)
 
     def _chunk(self) -> Messages:
         named = self._state.book_symbols[len(self._sessions) : self._state.counts[0]["books"]]

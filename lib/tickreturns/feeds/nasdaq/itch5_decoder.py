@@ -18,13 +18,13 @@ LENGTHS = {
     "L": 26, "N": 20, "O": 48, "P": 44, "Q": 40, "R": 39, "S": 12, "U": 35, "V": 35, "W": 12,
     "X": 23, "Y": 20, "h": 21,
 }  # fmt: skip
-_SYMBOL_OFFSETS = {"R": 11, "H": 11, "A": 24, "F": 24, "P": 24, "Q": 19}
+_SYMBOL_OFFSETS = {"R": 11, "H": 11, "h": 11, "A": 24, "F": 24, "P": 24, "Q": 19}
 HEADER_LENGTH = 11
 MAX_LENGTH = 255
 LOCATES = 1 << 16
 
 _A, _B, _C, _D, _E, _F, _H, _P, _Q, _S, _T, _U, _X, _Y = b"ABCDEFHPQSTUXY"
-_LOWER_A, _LOWER_Z, _CASE_BIT = b"az "
+_LOWER_A, _LOWER_H, _LOWER_Z, _CASE_BIT = b"ahz "
 _UNNAMED, SKIPPED = -2, -1
 _READ_AHEAD_BYTES = 1024
 
@@ -51,9 +51,8 @@ class Fault(IntEnum):
 
 
 STOCK = np.dtype([("symbol", np.int64), ("time_ns", np.int64), ("book", np.int64)])
-COUNTS = np.dtype(
-    [(name, np.int64) for name in ("books", "unknown_type", "unknown_stock", "non_printable")]
-)
+_COUNTED = ("frames", "books", "unknown_type", "unknown_stock", "non_printable")
+COUNTS = np.dtype([(name, np.int64) for name in _COUNTED])
 
 
 class State(NamedTuple):
@@ -142,6 +141,8 @@ def _translate(state: State, data: Bytes, at: int, letter: int, message: np.void
         action, link = Action.BREAK.value, big_endian(data, at + 11, 8)
     elif letter == _H:
         action = Action.RESUME.value if data[at + 19] == _T else Action.HALT.value
+    elif letter == _LOWER_H:  # an operational halt of one of Nasdaq's markets begins or ends
+        action = Action.INTERRUPT.value
     message["order"] = order
     message["link"] = link
     message["price"] = price
@@ -172,6 +173,7 @@ def decode(state: State, data: Bytes, out: MessageArray) -> tuple[int, int, int]
                 return position, filled, Fault.FRAME.value
             elif at + stated <= len(data):
                 state.counts[0]["unknown_type"] += 1
+                state.counts[0]["frames"] += 1
                 position = at + stated
                 continue
         if at + length > len(data):
@@ -202,5 +204,6 @@ def decode(state: State, data: Bytes, out: MessageArray) -> tuple[int, int, int]
                 filled += 1
             else:
                 state.counts[0]["unknown_stock"] += 1
+        state.counts[0]["frames"] += 1
         position = at + length
     return position, filled, Fault.NONE.value

@@ -2,10 +2,14 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 
-from tickreturns.feeds.common.chunks import NEW_YORK, Chunk, EarlyClose, SessionKey, Tally
+import numpy as np
+from numpy.typing import NDArray
+
+from tickreturns.feeds.common.chunks import NEW_YORK, Chunk, Doubt, EarlyClose, SessionKey, Tally
+from tickreturns.reading.days import SECOND_NS
 from tickreturns.reading.job import Job
 
 _DATES_IN_NAMES = (
@@ -14,7 +18,9 @@ _DATES_IN_NAMES = (
     (r"(?<!\d)((?:19|20)\d{6})(?!\d)", "%Y%m%d"),
     (r"(?<!\d)(\d{4}(?:19|20)\d\d)(?!\d)", "%m%d%Y"),
 )
-_FIRST_MESSAGE, _MARKET_CLOSE, _ENDS = "O", "M", {"M", "E", "C"}
+# System event codes. Island's day has only a start and an end.
+_FIRST_MESSAGE, _START, _MARKET_CLOSE, _ENDS = "O", "S", "M", {"M", "E", "C"}
+_OPENING_BELL, _CLOSING_BELL = "09:30", "16:00"
 
 
 def session_date(job: Job) -> dt.date:
@@ -43,16 +49,32 @@ def symbol_text(packed: int) -> str:
     return characters.decode("ascii", "surrogateescape")
 
 
-def end_of_day(job: Job, events: Mapping[str, int], **place: int) -> Iterator[Chunk]:
-    """Judge from the times of its system events whether a file covers the whole day."""
+def end_of_day(
+    job: Job, event_times: NDArray[np.int64], last_ns: int, **place: int
+) -> Iterator[Chunk]:
+    """Judge from its system events, and its last time stamp, whether a file covers the day."""
+    events = {chr(code): time for code, time in enumerate(event_times.tolist()) if time >= 0}
     if _MARKET_CLOSE in events:
         yield EarlyClose(events[_MARKET_CLOSE])
     if _ENDS & events.keys():
         return
-    if _FIRST_MESSAGE in events and job.options.hours is None:
+    end = "{:02}:{:02}".format(*divmod(last_ns // (60 * SECOND_NS), 60))
+    on_purpose = ""
+    if end > _OPENING_BELL:
+        hours = f"{_OPENING_BELL}-{min(end, _CLOSING_BELL)}"
+        on_purpose = f"; to read the part that is there, give --hours {hours}"
+    if job.options.hours is None and _FIRST_MESSAGE in events:
         raise job.sources[0].error(
-            "the day's opening message is there but the file ends before the market closes, so "
-            "it is truncated; to read part of a day on purpose, give that part with --hours",
+            "the day's opening message is there but the file ends before the market closes, at "
+            f"{end}, so it is truncated{on_purpose}",
             **place,
+        )
+    if job.options.hours is None and _START in events and end < _CLOSING_BELL:
+        yield Doubt(
+            None,
+            "truncated",
+            f"The file opens the day, but stops at {end} without closing it.",
+            "It was probably cut short in a download or a copy.",
+            f"Get the whole file and ingest it with --replace{on_purpose}.",
         )
     yield Tally(None, notices={"file without an end-of-day message, which may be truncated": 1})
