@@ -5,6 +5,7 @@ the lifetimes of orders are our own guesses.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +59,7 @@ def batches(messages: int = MESSAGES) -> Iterator[MessageArray]:
     yield _auctions(market, _OPEN_NS)
     count = max(1, (messages - 2 * RESTING) // _BATCH)
     edges = np.linspace(_OPEN_NS, _CLOSE_NS, count + 1).astype(np.int64)
-    for start, end in zip(edges, edges[1:], strict=False):
+    for start, end in pairwise(edges):
         batch = blank_messages(_BATCH + 1)
         yield _timed(batch[: _trade(market, batch, random)], start, end, random)
     yield _auctions(market, _CLOSE_NS)

@@ -78,13 +78,18 @@ def random_messages(rng):
 def main(folder):
     events = flows.seeded(60)
     rare = [itch.cross(5, 5), itch.broken(1), itch.frame("Z", b""), itch.hidden("B", 1, 1)]
+    rare += [itch.trading_state("H"), itch.trading_state("T"), itch.operational_halt("T")]
+    trades = [dbn.quoted("T", "N", 2, 1, 1, 2, "mbp-10", publisher=one) for one in (95, 17, 95)]
+    halt = dbn.status(False, dbn.NOON) + dbn.status(True, dbn.NOON)
     files = {
         "itch5": (itch.NAME, itch.day(*rare[:1], *itch.from_events(events, "B", 2), *rare[1:])),
         "dbn mbo": ("a.dbn", dbn.metadata() + b"".join(dbn.from_events(events[:20]))),
         "dbn tbbo": ("b.dbn", dbn.metadata("tbbo") + dbn.quoted("T", "B", 2, 1, 1, 2) * 5),
+        "dbn live": ("c.dbn", dbn.metadata(None, {}) + dbn.mapping(7, "A") + halt.join(trades)),
     }
     for island in (Writer(1), Writer(2)):
-        text = island.day(*island.from_events(events), island.broken(1, events[-1].time))
+        latent = island.add(999, "B", 1, 1, display="L", time=events[-1].time)
+        text = island.day(*island.from_events(events), island.broken(1, events[-1].time), latent)
         files[f"island {island.version}"] = (island.name, text.encode())
     results = {}
     source.BLOCK_BYTES = 700

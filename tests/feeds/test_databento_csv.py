@@ -1,10 +1,8 @@
-import io
-
-import databento_dbn as dbn
 import pyarrow as pa
 import pytest
 
 from tests.feeds.text_files import MBO_HEADER, SAMPLES, SECOND, read
+from tests.writers.dbn import as_csv
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.kinds import Kind
 
@@ -58,10 +56,7 @@ def test_order_numbers_use_all_64_bits(tmp_path):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        (
-            [MBO_HEADER.replace("order_id", "depth"), *MBO[1:]],
-            "line 1: .*only the mbo, tbbo and mbp-1",
-        ),
+        ([MBO_HEADER.replace("flags", "other"), *MBO[1:]], "line 1: there is no column flags"),
         ([*MBO[:3], MBO[3].replace(",T,", ",Z,")], "line 4: the action"),
         ([*MBO[:3], MBO[1]], "line 4: time .* runs backwards"),
         ([*MBO[:3], MBO[3].replace("XYZ4", "ABC")], "line 4: symbol 'ABC' is not 'XYZ4'"),
@@ -77,17 +72,7 @@ def test_faults(tmp_path, lines, message):
 @pytest.mark.parametrize("pretty", [False, True])
 def test_the_real_file_as_csv_gives_what_its_dbn_gives(tmp_path, samples, pretty):
     (path,) = (samples / "databento").glob("*.mbo.dbn.zst")
-    binary, text = pa.input_stream(path, "zstd").read(), io.BytesIO()
-    transcoder = dbn.Transcoder(
-        text,
-        dbn.Encoding.CSV,
-        dbn.Compression.NONE,
-        pretty_px=pretty,
-        pretty_ts=pretty,
-        map_symbols=pretty,
-    )
-    transcoder.write(binary)
-    transcoder.flush()
+    binary = pa.input_stream(path, "zstd").read()
     expected = read(tmp_path, {"x.dbn": binary})
     assert len(expected) > 2833
-    assert read(tmp_path, {"x.csv": text.getvalue()}, ticker="ESH4") == expected
+    assert read(tmp_path, {"x.csv": as_csv(binary, pretty)}, ticker="ESH4") == expected

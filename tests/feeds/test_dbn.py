@@ -110,7 +110,7 @@ def test_a_fault_is_refused_with_its_byte(tmp_path, bad, cause):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(metadata("ohlcv-1s"), "schema is ohlcv-1s"), (metadata()[:50], "truncated")],
+    [(metadata("ohlcv-1s"), "ohlcv-1s schema is not read"), (metadata()[:50], "truncated")],
 )
 def test_unusable_metadata_is_refused(tmp_path, content, cause):
     with pytest.raises(TickReturnsError, match=cause):

@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -15,12 +16,13 @@ def test_damaged_files_are_read_or_refused_and_never_out_of_bounds(tmp_path, req
         tmp_path,
         command=[sys.executable, "-m", "tests.feeds.mutate"],
         NUMBA_BOUNDSCHECK="1",
+        NUMBA_OPT="0",  # the checks are the same, and compiling takes far longer than running
         NUMBA_CACHE_DIR=str(compiled),
-        PYTHONPATH=str(CHECKOUT),
+        PYTHONPATH=os.pathsep.join([str(CHECKOUT), *sys.path]),
     )
     assert result.returncode == 0, result.stderr
     found = json.loads(result.stdout)
     assert found["checked"]
-    assert len(found["results"]) == 5
+    assert len(found["results"]) == 6
     for outcomes in found["results"].values():
         assert set(outcomes) == {"read", "refused"}

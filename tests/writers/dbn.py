@@ -1,13 +1,15 @@
 """DBN files, encoded by Databento's own library."""
 
 import datetime as dt
+import io
 from types import SimpleNamespace
 
 import databento_dbn as dbn
+import pandas as pd
 
 UNIT = 10**9
 LAST = 128
-GLOBEX, NASDAQ = 1, 2
+GLOBEX, NASDAQ, ICE, ICE_OFF_MARKET, US_MINI = 1, 2, 57, 84, 95
 
 
 def instant(text):
@@ -55,10 +57,45 @@ def mbo(action, side, price, size, order=0, flags=LAST, **more):
     return bytes(dbn.MBOMsg(order_id=order, flags=flags, **fields))
 
 
-def quoted(action, side, price, size, bid, ask, **more):
+def quoted(action, side, price, size, bid, ask, schema="tbbo", **more):
     bid, ask = (dbn.UNDEF_PRICE if one is None else one * UNIT for one in (bid, ask))
     fields = _common(action, side, price, size, **more)
-    return bytes(dbn.MBP1Msg(depth=0, levels=dbn.BidAskPair(bid_px=bid, ask_px=ask), **fields))
+    if schema in ("tcbbo", "cmbp-1"):
+        level = dbn.ConsolidatedBidAskPair(bid_px=bid, ask_px=ask)
+        return bytes(
+            dbn.CMBP1Msg(dbn.RType.from_schema(dbn.Schema(schema)), levels=level, **fields)
+        )
+    level = dbn.BidAskPair(bid_px=bid, ask_px=ask)
+    if schema == "mbp-10":
+        deeper = dbn.BidAskPair(bid_px=1, ask_px=999 * UNIT)
+        return bytes(dbn.MBP10Msg(depth=0, levels=[level, *[deeper] * 9], **fields))
+    return bytes(dbn.MBP1Msg(depth=0, levels=level, **fields))
+
+
+def status(trading, time, instrument=7):
+    state = dbn.TriState.YES if trading else dbn.TriState.NO
+    return bytes(dbn.StatusMsg(GLOBEX, instrument, time, time, is_trading=state))
+
+
+def as_csv(content, pretty=True):
+    text = io.BytesIO()
+    options = dict.fromkeys(["pretty_px", "pretty_ts", "map_symbols"], pretty)
+    transcoder = dbn.Transcoder(text, dbn.Encoding.CSV, dbn.Compression.NONE, **options)
+    transcoder.write(content)
+    transcoder.flush()
+    return text.getvalue()
+
+
+def as_frame(content):
+    """A DataFrame with the index and the types that Databento's client gives."""
+    types = {"publisher_id": "uint16", "size": "uint32", "flags": "uint8", "order_id": "uint64"}
+    frame = pd.read_csv(io.BytesIO(as_csv(content)), dtype=types)
+    for name in frame.columns.intersection(["ts_recv", "ts_event"]):
+        frame[name] = pd.to_datetime(frame[name], utc=True)
+    return frame.set_index(frame.columns[0])
+
+
+SAVED_AS = {"dbn": bytes, "csv": as_csv, "parquet": lambda content: as_frame(content).to_parquet()}
 
 
 def mapping(instrument, symbol):

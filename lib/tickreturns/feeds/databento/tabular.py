@@ -1,7 +1,8 @@
-"""Databento's CSV with the MBO, TBBO or MBP-1 schema, with raw or readable prices and times."""
+"""Databento's tables: CSV, Parquet or a DataFrame, with raw or readable prices and times."""
 
-from collections.abc import Iterator
-from typing import Literal
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -10,24 +11,37 @@ from numpy.typing import NDArray
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common.chunks import Chunk, Tally
 from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.databento.records import (
-    PRICE_DECIMALS,
-    UNDEFINED_PRICE,
-    RecordReader,
-    Records,
-    is_us_equity_publisher,
-)
+from tickreturns.feeds.databento import schemas
+from tickreturns.feeds.databento.reader import RecordReader, Status
+from tickreturns.feeds.databento.records import PRICE_DECIMALS, UNDEFINED_PRICE, Records
 from tickreturns.feeds.tables.cells import ticker
 from tickreturns.reading.days import DAY_NS
 from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Source
+from tickreturns.reading.text import columnar
 from tickreturns.reading.text.delimited import DelimitedFile, opening_lines
 from tickreturns.reading.text.layout import Layout, by_header
 from tickreturns.reading.text.rows import Ints, Rows
 from tickreturns.reading.text.spelling import column_key
 from tickreturns.reading.text.stamps import StampReader
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A table does not state its schema, but has columns that none further down this list has.
+_TELLTALES = {
+    "status": ("is_trading",),
+    "definition": ("raw_symbol", "instrument_class"),
+    "statistics": ("stat_type",),
+    "imbalance": ("paired_qty",),
+    "ohlcv": ("open", "close"),
+    "mbo": ("order_id",),
+    "cmbp-1": ("action", "bid_pb_00"),
+    "mbp-1": ("action", "bid_px_00"),
+    "bbo": ("bid_px_00",),
+    "trades": ("action", "depth"),
+}
 _COMMON = (
     "ts_recv",
     "ts_event",
@@ -39,61 +53,127 @@ _COMMON = (
     "size",
     "flags",
 )
-_OF_SCHEMA = {"mbo": ("order_id",), "quoted": ("bid_px_00", "ask_px_00")}
-_PRICES = ("price", *_OF_SCHEMA["quoted"])
-_WORDS = ("action", "side", "symbol", "order_id")
+_QUOTE = ("bid_px_00", "ask_px_00")
+_OF_SCHEMA = {
+    "mbo": (*_COMMON, "order_id"),
+    "mbp-1": (*_COMMON, *_QUOTE),
+    "cmbp-1": (*_COMMON, *_QUOTE),
+    "status": ("ts_event", "instrument_id", "is_trading"),
+}
+_PRICES = ("price", *_QUOTE)
+_NUMERIC = {*_COMMON, *_QUOTE} - {"action", "side"}
+_FRAME = "the DataFrame of trades"
 # In units of 1e-9, a cent and the finest tick of a US stock.
 _RAW_CENT, _RAW_TICK = 10**7, 10**5
 
 
-def _layout(source: Source, options: ReadOptions) -> Layout | None:
-    def is_header(names: list[str]) -> bool:
-        return len({"tsrecv", "tsevent", "instrumentid"} & set(map(column_key, names))) >= 2
+def recognizes_columns(names: Iterable[object]) -> bool:
+    """Whether a table with these headers is Databento's."""
+    keys = {column_key(str(name)) for name in names}
+    stamps = keys & {"tsrecv", "tsevent"}
+    return len(stamps) == 2 or bool(stamps and keys & {"rtype", "publisherid", "instrumentid"})
 
-    return by_header(opening_lines(source, options), is_header)
+
+def read_frame(frame: "pd.DataFrame", options: ReadOptions) -> Iterator[Chunk]:
+    """The chunks of a DataFrame as Databento's client makes it."""
+    frame = columnar.flattened(frame)
+    schema, positions = _positions([str(name) for name in frame.columns], _FRAME)
+    if schema == "status":
+        raise schemas.not_read(_FRAME, schema)
+    batches = columnar.frame_rows(frame, _FRAME, positions, _NUMERIC, options)
+    return _Reader(options, schema).chunks(batches, ())
+
+
+def _layout(source: Source, options: ReadOptions) -> Layout | None:
+    return by_header(opening_lines(source, options), recognizes_columns)
+
+
+def _names(source: Source, options: ReadOptions) -> Sequence[str]:
+    if columnar.is_parquet(source):
+        return columnar.parquet_names(source)
+    layout = _layout(source, options)
+    return (layout and layout.header) or ()
 
 
 def _recognizes(source: Source, options: ReadOptions) -> bool:
-    return not options.columns and _layout(source, options) is not None
+    return recognizes_columns(_names(source, options))
 
 
-def _read(job: Job) -> Iterator[Chunk]:
-    source = job.sources[0]
+def _schema_of(names: Sequence[str]) -> str | None:
+    keys = set(map(column_key, names))
+    fitting = (name for name, own in _TELLTALES.items() if keys.issuperset(map(column_key, own)))
+    return next(fitting, None)
+
+
+def _gather(source: Source, options: ReadOptions) -> tuple[Source, ...]:
+    return schemas.gather(source, options, lambda one: _schema_of(_names(one, options)))
+
+
+def _positions(names: Sequence[str], place: str) -> tuple[str, dict[str, int]]:
+    """The schema, and where each of the columns that are read stands."""
+    keys = [column_key(name) for name in names]
+    schema = _schema_of(names) or "mbp-1"
+    if schema not in _OF_SCHEMA:
+        raise schemas.not_read(place, schema)
+    wanted = [*_OF_SCHEMA[schema], *(["symbol"] if "symbol" in keys else [])]
+    if absent := [name for name in wanted if column_key(name) not in keys]:
+        raise TickReturnsError(
+            f"{place}: there is no column {', '.join(absent)}: keep all of Databento's columns, "
+            "and the index of a DataFrame"
+        )
+    return schema, {name: keys.index(column_key(name)) for name in wanted}
+
+
+def _open(job: Job, source: Source) -> tuple[str, Iterable[Rows], Counter[str]]:
+    """A file's schema, its rows, and the notices that reading them leaves."""
+    if columnar.is_parquet(source):
+        names = columnar.parquet_names(source)
+        schema, positions = _positions(names, str(source))
+        return schema, columnar.parquet_rows(job, source, names, positions, _NUMERIC), Counter()
     layout = _layout(source, job.options)
     if layout is None:
         raise source.error("no line names Databento's columns, such as ts_event", line=1)
-    keys = [column_key(name) for name in layout.header or []]
-    schema: Literal["mbo", "quoted"] = "mbo" if "orderid" in keys else "quoted"
-    names = [*_COMMON, *_OF_SCHEMA[schema], *(["symbol"] if "symbol" in keys else [])]
-    if absent := [name for name in names if column_key(name) not in keys]:
-        cause = (
-            f"there is no column {', '.join(absent)}; only the mbo, tbbo and mbp-1 schemas are read"
-        )
-        raise source.error(cause, line=layout.header_line)
-    columns = {name: keys.index(column_key(name)) for name in names}
-    file = DelimitedFile(job, source, layout, columns, columns.keys() - _WORDS)
-    reader = _Reader(job.options, schema)
-    for rows in file:
-        yield from reader.chunks(rows)
-    yield Tally(None, notices=file.notices)
+    schema, positions = _positions(layout.header or [], f"{source}, line {layout.header_line}")
+    file = DelimitedFile(job, source, layout, positions, _NUMERIC & positions.keys())
+    return schema, file, file.notices
+
+
+def _read(job: Job) -> Iterator[Chunk]:
+    schema, batches, notices = _open(job, job.sources[0])
+    statuses = (one for source in job.sources[1:] for one in _statuses(job, source))
+    yield from _Reader(job.options, schema).chunks(batches, statuses)
+    yield Tally(None, notices=notices)
+
+
+def _statuses(job: Job, source: Source) -> Iterator[Status]:
+    stamps = StampReader(job.options)
+    for rows in _open(job, source)[1]:
+        trading = _letters(rows, "is_trading")
+        known = np.isin(trading, list(b"YN"))
+        times, _ = stamps.read(rows.only("ts_event", "time"))
+        columns = _count(rows, "instrument_id"), times, trading == ord("Y")
+        yield from zip(*(column[known].tolist() for column in columns), strict=True)
 
 
 class _Reader:
-    def __init__(self, options: ReadOptions, schema: Literal["mbo", "quoted"]) -> None:
-        self._options, self._schema = options, schema
+    def __init__(self, options: ReadOptions, schema: str) -> None:
+        content = schemas.CONTENTS[schema]
+        self._records = RecordReader(options, content, self._symbol_of, self._error)
         self._stamps = {name: StampReader(options) for name in ("ts_recv", "ts_event")}
         self._price_shift: int | None = None  # the decimals to add: none to raw prices
-        self._records: RecordReader | None = None
-        self._records_before = 0
         self._symbols: dict[tuple[int, int], str] = {}
 
-    def chunks(self, rows: Rows) -> Iterator[Chunk]:
-        """The chunks of the file's next rows."""
-        self._rows = rows
+    def chunks(self, batches: Iterable[Rows], statuses: Iterable[Status]) -> Iterator[Chunk]:
+        for self._rows in batches:
+            yield from self._records.chunks(self._parsed(self._rows))
+        yield from self._records.finish(statuses)
+
+    def _parsed(self, rows: Rows) -> Records:
         prices = self._prices(rows)
         records = Records(
             ts_recv=self._time(rows, "ts_recv"),
             ts_event=self._time(rows, "ts_event"),
+            publisher=_count(rows, "publisher_id"),
             instrument=_count(rows, "instrument_id"),
             action=_letters(rows, "action"),
             side=_letters(rows, "side"),
@@ -103,15 +183,10 @@ class _Reader:
             order_id=_order_ids(rows) if "order_id" in rows else None,
             bid=prices.get("bid_px_00"),
             ask=prices.get("ask_px_00"),
-            publisher=_count(rows, "publisher_id"),
         )
-        if self._records is None:
-            us_equity = is_us_equity_publisher(int(_count(rows, "publisher_id")[0]))
-            self._records = RecordReader(self._options, self._schema, us_equity, self._error)
         if "symbol" in rows:
             self._learn_symbols(rows, records)
-        yield from self._records.chunks(records, self._symbol_of)
-        self._records_before += len(rows)
+        return records
 
     def _learn_symbols(self, rows: Rows, records: Records) -> None:
         """An instrument has one symbol on each UTC date, or none if it was not mapped."""
@@ -124,14 +199,13 @@ class _Reader:
             if name and (known := self._symbols.setdefault(key, name)) != name:
                 raise rows.error(row, "symbol", f"is not {known!r}, as above for this instrument")
 
-    def _symbol_of(self, instrument: int, utc_ns: int) -> str:
-        tickers = self._options.tickers
-        if not self._symbols and len(tickers) == 1 and not tickers[0].isdecimal():
-            return tickers[0]
+    def _symbol_of(self, instrument: int, utc_ns: int) -> str | None:
+        if not self._symbols:
+            return None
         return self._symbols.get((instrument, utc_ns // DAY_NS), str(instrument))
 
     def _error(self, cause: str, record: int) -> TickReturnsError:
-        return TickReturnsError(f"{self._rows.place(record - self._records_before)}: {cause}")
+        return TickReturnsError(f"{self._rows.place(record)}: {cause}")
 
     def _time(self, rows: Rows, column: str) -> Ints:
         stamps, _ = self._stamps[column].read(rows.only(column, "time"))
@@ -169,6 +243,10 @@ def _letters(rows: Rows, column: str) -> NDArray[np.uint8]:
 
 
 def _order_ids(rows: Rows) -> Ints:
+    if pa.types.is_floating(rows.columns["order_id"].type):
+        ids = rows.integers("order_id")
+        rows.require(ids < 2**53, "order_id", "has lost its last digits, since it is a float")
+        return ids
     try:  # they use all 64 bits
         return rows.columns["order_id"].cast(pa.uint64()).view(pa.int64()).to_numpy()
     except pa.ArrowInvalid:
@@ -180,4 +258,4 @@ def _order_ids(rows: Rows) -> Ints:
     return ids
 
 
-FEED = Feed(_recognizes, _read)
+FEED = Feed(_recognizes, _read, _gather)
