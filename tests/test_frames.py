@@ -39,6 +39,12 @@ def test_symbols_are_pooled_or_chosen(trades):
     assert tr.load_frame(both, ticker="a").tickers == ("A",)
 
 
+def test_a_table_without_symbols_needs_no_name_and_takes_only_one(trades):
+    assert tr.load_frame(trades).tickers == ("DATA",)
+    with pytest.raises(tr.TickReturnsError, match="does not name its symbol"):
+        tr.load_frame(trades, ticker="A,B")
+
+
 def test_separate_quotes_and_the_readers_options_reach_it(trades):
     quotes = trades[["time", "bid", "ask"]].assign(time=trades["time"] - pd.Timedelta("1ms"))
     own = trades[["time", "price"]].rename(columns={"price": "paid"})

@@ -5,11 +5,13 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from tickreturns.executions.account import total
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import Session, SessionInfo
+from tickreturns.feeds.common.partners import NoSymbolError
 from tickreturns.ingestion import ingest_frame
 from tickreturns.ingestion.wording import counted, listed, printable
 from tickreturns.store import Store
@@ -17,6 +19,8 @@ from tickreturns.study import Study, check_parameters, load
 
 if TYPE_CHECKING:
     import pandas as pd
+
+UNNAMED = "DATA"
 
 
 def load_frame(
@@ -40,8 +44,8 @@ def load_frame(
             ``size``, ``side`` and ``symbol``. Without ``quotes`` it also needs the ``bid``
             and ``ask`` just before each trade.
         quotes: A row per change of the best quote: ``time``, ``bid`` and ``ask``.
-        ticker: A name for a table without a ``symbol`` column. With one, the symbols to
-            pool; all by default.
+        ticker: A name for a table without a ``symbol`` column, "DATA" by default. With
+            one, the symbols to pool; all by default.
         interval_length: As in :func:`load`.
         seed: As in :func:`load`.
         dates: As in :func:`load`.
@@ -53,9 +57,15 @@ def load_frame(
     check_parameters(interval_length, seed)
     with tempfile.TemporaryDirectory(prefix="tickreturns-frame-") as folder:
         scratch = Store(folder)
-        report = ingest_frame(
-            trades, quotes, ticker=ticker, hours=hours, store=scratch, quiet=True, **options
+        read = partial(
+            ingest_frame, trades, quotes, hours=hours, store=scratch, quiet=True, **options
         )
+        try:
+            report = read(ticker=ticker)
+        except NoSymbolError:
+            if ticker is not None:
+                raise
+            report = read(ticker=UNNAMED)
         store = _InMemory(scratch)
     dropped = total(report.accounts.values()).dropped
     notes = [f"executions dropped: {counted(dropped)}"] if dropped else []
