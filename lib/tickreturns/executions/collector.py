@@ -21,14 +21,21 @@ from tickreturns.feeds.common import chunks
 from tickreturns.feeds.common.chunks import SessionKey
 from tickreturns.feeds.kinds import BREAK_MARK, Kind
 from tickreturns.orderbook import records
-from tickreturns.orderbook.records import EXECUTION, Records
+from tickreturns.orderbook.records import EXECUTION
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.spool import Spool
 
 if TYPE_CHECKING:
     from tickreturns.orderbook.engine import Engine
 
+Columns = dict[str, np.ndarray]
+
 _UNWANTED = -1
+_BLOCK_ROWS = 4096
+_FIELDS = {
+    name: EXECUTION[name] for name in EXECUTION.names or () if name not in ("owner", "match")
+}
+_JOINED_FIELDS = {name: JOINED[name] for name in JOINED.names or () if name != "owner"}
 
 
 @dataclass
@@ -237,13 +244,17 @@ class Collector:
         self, owner: int, format: str, sources: dict[str, str], broken: NDArray[np.int64]
     ) -> Session:
         draft = self._drafts[owner]
-        rows = self._executions.rows(owner)
-        joined = self._joined.rows(owner) if draft.join and draft.needs_quotes else None
-        price_decimals, prices = _prices(rows, joined)
-        size_decimals = int(rows["size_decimals"].max(initial=0))
-        time_ns, kind = rows["time_ns"].copy(), rows["kind"].copy()
+        fields = _FIELDS | {"match": EXECUTION["match"]} if len(broken) else _FIELDS
+        columns = _columns(self._executions, owner, fields)
+        joined = None
+        if draft.join and draft.needs_quotes:
+            joined = _columns(self._joined, owner, _JOINED_FIELDS)
+        prices, price_decimals = _at_one_scale(columns, ("price", *SIDES), "price_decimals", joined)
+        sizes, size_decimals = _at_one_scale(columns, ("shares",), "size_decimals")
+        time_ns, kind = columns["time_ns"], columns["kind"]
         if len(broken):
-            kind[np.isin(rows["match"], broken)] = Kind.BROKEN
+            match = columns["match"]
+            kind[broken.take(broken.searchsorted(match), mode="clip") == match] = Kind.BROKEN
         key = draft.key
         if (shift := self._options.quote_shift_ns) < 0:
             # The quotes of the day's last moments were filed under the next day.
@@ -268,17 +279,40 @@ class Collector:
             breaks=tuple(sorted(breaks)),
             venue=key.venue,
         )
-        shares = rescaled(rows["shares"], rows["size_decimals"], size_decimals)
-        return Session(info, time_ns, shares=shares, side=rows["side"].copy(), kind=kind, **prices)
+        return Session(info, time_ns, side=columns["side"], kind=kind, **prices, **sizes)
 
 
-def _prices(rows: Records, joined: Records | None) -> tuple[int, dict[str, NDArray[np.int64]]]:
-    """The session's price decimals, and its price, bid and ask at that scale."""
-    columns = {name: (rows[name], rows["price_decimals"]) for name in ("price", *SIDES)}
-    if joined is not None:
-        columns |= {side: (joined[side], joined[f"{side}_decimals"]) for side in SIDES}
-    target = max(int(decimals.max(initial=0)) for _, decimals in columns.values())
-    return target, {name: rescaled(*column, target) for name, column in columns.items()}
+def _columns(spool: Spool, owner: int, fields: Mapping[str, np.dtype]) -> Columns:
+    """Some fields of an owner's rows, copied out in blocks that stay in the processor's cache."""
+    blocks = [
+        piece[start : start + _BLOCK_ROWS]
+        for piece in spool.pieces(owner)
+        for start in range(0, len(piece), _BLOCK_ROWS)
+    ]
+    count = sum(map(len, blocks))
+    columns = {name: np.empty(count, dtype) for name, dtype in fields.items()}
+    start = 0
+    for block in blocks:
+        rows = slice(start, start := start + len(block))
+        for name, column in columns.items():
+            column[rows] = block[name]
+    return columns
+
+
+def _at_one_scale(
+    columns: Columns, names: tuple[str, ...], scale: str, joined: Columns | None = None
+) -> tuple[Columns, int]:
+    """Some columns at the most decimals that any row has, and that number."""
+    groups = [(columns[scale], {name: columns[name] for name in names})]
+    if joined:
+        groups = [(columns[scale], {"price": columns["price"]})]
+        groups += [(joined[f"{side}_decimals"], {side: joined[side]}) for side in SIDES]
+    target = max(int(decimals.max(initial=0)) for decimals, _ in groups)
+    scaled = {}
+    for decimals, group in groups:
+        even = decimals.min(initial=target) == target
+        scaled |= group if even else {n: rescaled(x, decimals, target) for n, x in group.items()}
+    return scaled, target
 
 
 def _engine_notices(counts: list[int]) -> dict[str, int]:

@@ -25,6 +25,8 @@ from tickreturns.reading.source import Meter
 from tickreturns.store.transaction import Committed, Transaction, transaction
 
 _WRITERS = 2
+_SMALL_AT_ONCE = 64
+_WORTH_A_THREAD = 20_000  # rows; with fewer, threads mostly wait for each other
 
 
 def run_task(
@@ -130,12 +132,20 @@ def _meetings(done: Committed, format: str) -> Iterator[str]:
 
 
 def _stage_all(writing: Transaction, sessions: Iterator[Session]) -> None:
-    """Write on other threads while the next session is made, holding only a few at a time."""
+    """Write on other threads while the next sessions are made, holding only a few at a time."""
     with ThreadPoolExecutor(_WRITERS) as writers:
         pending: list[Future[None]] = []
+        small: list[Session] = []
         for session in sessions:
-            pending.append(writers.submit(writing.stage, session))
+            if len(session.time_ns) >= _WORTH_A_THREAD:
+                pending.append(writers.submit(writing.stage, session))
+            else:
+                small.append(session)
             if len(pending) > _WRITERS:
                 pending.pop(0).result()
+            if len(small) == _SMALL_AT_ONCE:
+                writing.stage(*small)
+                small.clear()
+        writing.stage(*small)
         for future in pending:
             future.result()

@@ -68,8 +68,8 @@ def footer_of(session: Session, parts: Sequence[Session] = ()) -> Footer:
     return Footer(info, digest.hexdigest(), tuple(map(footer_of, parts)), FORMAT_VERSION)
 
 
-def write(session: Session, path: Path, parts: Sequence[Session] = ()) -> Footer:
-    """Write a session to a new file."""
+def serialized(session: Session, parts: Sequence[Session] = ()) -> tuple[Footer, pa.Buffer]:
+    """A session's description, and the bytes of its file."""
     footer, columns = footer_of(session, parts), _columns(session)
     # From buffers, since pa.array() imports pandas.
     arrays = [
@@ -89,8 +89,7 @@ def write(session: Session, path: Path, parts: Sequence[Session] = ()) -> Footer
     ) as writer:
         writer.write_table(pa.Table.from_arrays(arrays, schema=_SCHEMA))
         writer.add_key_value_metadata({_KEY: json.dumps(_encoded(footer))})
-    path.write_bytes(sink.getvalue())
-    return footer
+    return footer, sink.getvalue()
 
 
 def _columns(session: Session) -> list[np.ndarray]:

@@ -49,10 +49,14 @@ class Transaction:
         self._numbers = itertools.count()
         self._staged: list[tuple[Path, Footer]] = []
 
-    def stage(self, session: Session) -> None:
-        """Examine a session and write it where readers do not look. Threads may do so at once."""
-        path = self.folder / str(next(self._numbers))
-        self._staged.append((path, parquet.write(examined(session, self.circumstances), path)))
+    def stage(self, *sessions: Session) -> None:
+        """Examine sessions and write them where readers do not look. Threads may do so at once."""
+        # One step at a time for all of them, which keeps that step's code in the processor's cache.
+        checked = [examined(session, self.circumstances) for session in sessions]
+        for footer, content in [parquet.serialized(session) for session in checked]:
+            path = self.folder / str(next(self._numbers))
+            path.write_bytes(content)
+            self._staged.append((path, footer))
 
     def commit(self, *, replace: bool) -> Committed:
         """Move the sessions in, or none of them if one conflicts with a stored session."""
@@ -107,7 +111,8 @@ class Transaction:
         if not others:
             return new
         day = parts.in_order([session, *(examined(one, self.circumstances) for one in others)])
-        whole = parquet.write(examined(parts.joined(day), self.circumstances), path, day)
+        whole, content = parquet.serialized(examined(parts.joined(day), self.circumstances), day)
+        path.write_bytes(content)
         done.joined.append(whole.info)
         return whole.holding(new.digest) or new
 
