@@ -27,7 +27,7 @@ def _column_mapping(context: object, option: object, values: tuple[str, ...]) ->
     "--format", metavar="NAME", help="itch5, island, dbn, databento-csv, lobster, lean or table."
 )
 @click.option("--date", metavar="YYYY-MM-DD", help="The date, if the file does not give it.")
-@click.option("--partner", metavar="FILE", help="The orderbook or quote file that goes with PATH.")
+@click.option("--partner", metavar="FILE", help="The orderbook, quote or status file of PATH.")
 @click.option("--timezone", metavar="ZONE", help="The market's zone, such as Europe/Berlin.")
 @click.option(
     "--hours", metavar="RANGES", help="Trading hours: 09:30-11:30,13:00-15:00, 17:00-16:00 or all."
@@ -46,7 +46,11 @@ def _column_mapping(context: object, option: object, values: tuple[str, ...]) ->
 @click.option("--time-unit", metavar="s|ms|us|ns", help="For times given as plain numbers.")
 @click.option("--encoding", metavar="NAME", help="For text that is not UTF-8 or UTF-16.")
 @click.option("--rebuild", is_flag=True, help="Rebuild LOBSTER's book from its messages alone.")
-@click.option("--exchange", metavar="CODE", help="Keep one exchange's trades and quotes, as N.")
+@click.option(
+    "--exchange",
+    metavar="CODE",
+    help="Keep one exchange's trades and quotes: N in TAQ, or a Databento publisher's number.",
+)
 @click.option("--maker-side", is_flag=True, help="The table's side is the resting order's.")
 @click.option(
     "--shift-quotes", type=float, default=0, metavar="SECONDS", help="Add this to quotes' stamps."

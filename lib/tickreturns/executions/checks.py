@@ -167,7 +167,7 @@ class Checks:
         above_bid *= priced.side * inside
         judged, against = int(np.count_nonzero(above_bid)), int(np.count_nonzero(above_bid < 0))
         finding = f"{against:,} of {judged:,} given sides contradict the quote."
-        if self._exceeds(against, judged, REVERSED) and self._is_table:
+        if self._exceeds(against, judged, REVERSED) and (self._is_table or self._read.maker_side):
             yield Flag("sides-reversed", finding, *self._why_reversed())
         elif self._exceeds(against, judged, AGAINST) and not astray:
             remedy = (

@@ -15,7 +15,7 @@ from tickreturns.reading.source import Source, sources_in
 
 # In a folder, an unrecognized file with such a name is a fault; any other is passed over.
 _DATA_NAME = re.compile(
-    r"\.(csv|tsv|gz|zst|zip|dbn|parquet|bin)$|itch|^s\d{6}-v\d+\.txt$", re.IGNORECASE
+    r"\.(csv|tsv|gz|zst|zip|7z|dbn|parquet|bin)$|itch|^s\d{6}-v\d+\.txt$", re.IGNORECASE
 )
 _NOT_DATA_NAME = re.compile(
     r"readme|^licen[cs]e|^symbology\.|sums(\.txt)?$|\.(md|json|pdf|html|md5|md5sum|sha256)$",
@@ -46,6 +46,7 @@ def discover(paths: Iterable[Path | str], options: ReadOptions, store_root: Path
     """Expand folders, globs and zips, detect each format, and pair files with their partners."""
     found = Found()
     taken: set[Source] = set()
+    unread: list[str] = []
     listings: dict[Path, list[Source]] = {}
     files = {path: named for given in paths for path, named in _files(given, found, store_root)}
     # The partner comes last, so that it is normally taken already.
@@ -62,16 +63,19 @@ def discover(paths: Iterable[Path | str], options: ReadOptions, store_root: Path
             try:
                 task = _task(source, options, named=named)
             except TickReturnsError as error:
-                harmless = isinstance(
-                    error, NothingToRead if named else NothingToRead | OtherLayout
-                )
-                (found.notes if harmless else found.failures).append(str(error))
+                if isinstance(error, NothingToRead):
+                    found.notes.append(str(error))
+                elif isinstance(error, OtherLayout) and not named:
+                    unread.append(str(error))
+                else:
+                    found.failures.append(str(error))
                 continue
             if task is None:
                 found.passed_over.append(str(source))
             elif not taken.issuperset(task.sources):
                 found.tasks.append(task)
                 taken.update(task.sources)
+    (found.notes if found.tasks else found.failures).extend(unread)
     if options.partner and len(found.tasks) > 1:
         raise TickReturnsError("--partner goes with one file, but several were named")
     return found

@@ -47,12 +47,12 @@ def ingest(
     interrupted batch resumes when it is run again. Options left out are detected.
 
     Args:
-        paths: Files, folders or glob patterns; plain, gzip, zstd or zip.
+        paths: Files, folders or glob patterns; plain, gzip, zstd, zip or 7z.
         ticker: The symbols to keep, as "A,B" or a list; all by default. For a file that
             names no symbol, its name.
         format: itch5, island, dbn, databento-csv, lobster, lean or table.
         date: The session's date, when neither the file nor its name gives it.
-        partner: The orderbook or quote file that goes with a single path.
+        partner: The orderbook, quote or status file that goes with a single path.
         timezone: The market's time zone, such as "Europe/Berlin".
         hours: The trading hours, as "09:30-16:00", "09:30-11:30,13:00-15:00",
             "17:00-16:00" or "all".
@@ -62,7 +62,8 @@ def ingest(
         time_unit: "s", "ms", "us" or "ns", for times given as plain numbers.
         encoding: The text encoding, when it is not UTF-8 or UTF-16.
         rebuild: Rebuild LOBSTER's book from its messages, even if the orderbook file is there.
-        exchange: Keep the trades and quotes of this exchange alone, such as "N" in TAQ.
+        exchange: Keep the trades and quotes of this exchange alone, such as "N" in TAQ, or
+            a Databento publisher's number.
         maker_side: The table's side is that of the resting order, not the aggressor's.
         shift_quotes: Seconds to add to the stamps of the quotes, where their clock is off.
         replace: Overwrite stored sessions that differ, instead of refusing the file.
@@ -101,8 +102,9 @@ def ingest(
     if not (found.tasks or found.failures or found.notes):
         raise TickReturnsError(f"no market data to ingest; {skipped}".removesuffix(": "))
     notes = [*dict.fromkeys(found.notes), *([skipped] if found.passed_over else [])]
-    # The largest first, so that no core is left with a long file at the end.
-    tasks = sorted(found.tasks, key=lambda task: -task.size)
+    # The largest first, so that no core is left with a long file at the end. A 7z is read
+    # in its own order, or it would be unpacked from its start for each member.
+    tasks = sorted(found.tasks, key=lambda task: 0 if task.sources[0].in_sequence else -task.size)
     size = sum(task.size for task in tasks)
     with tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=quiet or None) as bar:
         if scheduler:

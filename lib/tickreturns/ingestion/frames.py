@@ -44,7 +44,8 @@ def ingest_frame(
     Raises:
         TickReturnsError: A table cannot be read, or differs from a stored session.
     """
-    from tickreturns.feeds.tables import read_frame
+    from tickreturns.feeds import tables
+    from tickreturns.feeds.databento import tabular
 
     options = read_options(
         tickers=ticker,
@@ -63,11 +64,12 @@ def ingest_frame(
         frames = {"DataFrame of trades": trades, "DataFrame of quotes": quotes}
         return {name: _checksum(frame) for name, frame in frames.items() if frame is not None}
 
-    chunks = read_frame(trades, quotes, options)
+    if quotes is None and tabular.recognizes_columns([*trades.index.names, *trades.columns]):
+        format, chunks = "databento-csv", tabular.read_frame(trades, options)
+    else:
+        format, chunks = "table", tables.read_frame(trades, quotes, options)
     store = store or Store()
-    outcome = store_chunks(
-        chunks, "the DataFrame", "table", checksums, options, store.root, replace
-    )
+    outcome = store_chunks(chunks, "the DataFrame", format, checksums, options, store.root, replace)
     return conclude(summarize([outcome], store, options.tickers, [], []), quiet=quiet)
 
 

@@ -30,6 +30,7 @@ class Screen:
         self._notes: list[str] = []
         self._idle: list[str] = []
         self._idle_dropped: Counter[str] = Counter()
+        self._idle_zone = ""
         self._unquoted: list[str] = []
 
     def passed(self, session: Session) -> Session | None:
@@ -46,6 +47,7 @@ class Screen:
         doubted = info.flags and REASONS[Kind.UNKNOWN_ORDER] in info.account.dropped
         if not (info.account.kept or doubted):
             self._idle.append(f"{info.ticker} {info.date}")
+            self._idle_zone = info.timezone
             self._idle_dropped.update(info.account.dropped)
             return None
         if not (doubted or session.bid.any() or session.ask.any()):
@@ -74,7 +76,9 @@ class Screen:
             if self._idle_dropped:
                 note += f" (dropped: {counted(self._idle_dropped)})"
             if self._idle_dropped[OUT_OF_HOURS]:
-                note += "; see --hours and --timezone"
+                note += f"; hours are on the clock of {self._idle_zone}, and --hours chooses others"
+                if self._idle_zone == "UTC":
+                    note += ", or --timezone the market's own clock"
             notes.append(note)
         if self._unquoted:
             notes.append(f"not stored, with no quote before any trade: {listed(self._unquoted)}")
