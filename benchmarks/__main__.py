@@ -4,13 +4,15 @@ import importlib
 import os
 import platform
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import click
 
+from benchmarks import ingest
 from benchmarks.rows import Benchmark
 
-MODULES = ("ingest", "analysis")
+MODULES = ("ingest", "tables", "downloads", "analysis")
 
 
 def _benchmarks() -> dict[str, Benchmark]:
@@ -35,15 +37,23 @@ BENCHMARKS = _benchmarks()
     type=click.Path(file_okay=False, path_type=Path),
     help="Make the inputs in this folder and reuse them, instead of in a temporary one.",
 )
-def main(names: tuple[str, ...], keep: Path | None) -> None:
+@click.option(
+    "--against",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Time ingest side by side with that of the checkout in this folder.",
+)
+def main(names: tuple[str, ...], keep: Path | None, against: Path | None) -> None:
     """Make the inputs, measure, and print a Markdown table: all rows, or the named ones."""
     click.echo(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     click.echo("| work | measured |\n|---|---|")
     with tempfile.TemporaryDirectory(prefix="tickreturns-bench-") as temporary:
         folder = (keep or Path(temporary)).absolute()
         folder.mkdir(parents=True, exist_ok=True)
-        for name in names or BENCHMARKS:
-            for row in BENCHMARKS[name](folder):
+        chosen = [BENCHMARKS[name] for name in names]
+        if against:
+            chosen.append(partial(ingest.against_checkout, checkout=against.absolute()))
+        for benchmark in chosen or BENCHMARKS.values():
+            for row in benchmark(folder):
                 click.echo(f"| {row.work} | {row.measured} |")
 
 

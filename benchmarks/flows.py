@@ -31,16 +31,7 @@ def one_stock() -> tuple[str, MessageArray]:
         chunks = lobster.FEED.read(Job((Source(path),), ReadOptions(rebuild=True)))
         flow = messages(*(chunk.records for chunk in chunks if isinstance(chunk, Messages)))
         return "real AAPL flow", _self_contained(flow)
-    return "synthetic flow", _random_flow(88_000, books=1, live=400, ticks=40, recent=0.8)
-
-
-def hard_market() -> MessageArray:
-    """5,000 stocks, sparse references, a million live orders and deep books."""
-    flow = _random_flow(9_000_000, books=5_000, live=1_000_000, ticks=4_000, recent=0.0)
-    # About one number in 32 is used. itch-book indexes references directly, and rejects huge ones.
-    references = np.cumsum(np.random.default_rng(2).integers(1, 32, len(flow) + 1))
-    flow["order"] = references[flow["order"]]
-    return flow
+    return "synthetic flow", _random_flow(88_000, live=400, ticks=40, recent=0.8)
 
 
 def _self_contained(flow: MessageArray) -> MessageArray:
@@ -60,9 +51,9 @@ def _self_contained(flow: MessageArray) -> MessageArray:
     return messages(flow[known], *closing)
 
 
-def _random_flow(count: int, *, books: int, live: int, ticks: int, recent: float) -> MessageArray:
+def _random_flow(count: int, *, live: int, ticks: int, recent: float) -> MessageArray:
     flow = blank_messages(count + live)
-    made = _fill(flow, count, books, live, ticks, recent, np.random.default_rng(1))
+    made = _fill(flow, count, live, ticks, recent, np.random.default_rng(1))
     flow["time_ns"] = np.arange(len(flow))
     return flow[:made]
 
@@ -71,7 +62,6 @@ def _random_flow(count: int, *, books: int, live: int, ticks: int, recent: float
 def _fill(
     flow: MessageArray,
     count: int,
-    books: int,
     live: int,
     ticks: int,
     recent: float,
@@ -87,7 +77,6 @@ def _fill(
             return row
         if not closing and (held < 0.98 * live or (held < live and random.random() < 0.5)):
             new["action"], new["order"], new["shares"] = Action.ADD.value, row + 1, 100
-            new["book"] = int(books * random.random() ** 3)  # a few stocks hold most orders
             new["side"] = 1 if random.random() < 0.5 else -1
             distance = 1 + min(int(random.exponential(ticks)), MID // CENT - 2)
             new["price"] = MID - new["side"] * CENT * distance

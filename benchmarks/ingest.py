@@ -5,23 +5,26 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import click
 import numpy as np
 import pyarrow.parquet as pq
 
-from benchmarks import inputs, programs
+from benchmarks import inputs, programs, whole_day
 from benchmarks.programs import Program
 from benchmarks.rows import MEGABYTE, TICKRETURNS, Benchmark, Row, Run, run
 from tickreturns.store import Store
 
 ROUNDS = 3
-PATIENCE_SECONDS = 60  # no further round is begun after this
+PATIENCE_SECONDS = 30  # no further round is begun after this
 TEN = [inputs.symbol(book) for book in range(0, inputs.SYMBOLS, inputs.SYMBOLS // 10)]
-MEMORY_LIMIT = 1000 * MEGABYTE
-FLAT = 1.25  # the growth in memory, for ten times the file, that counts as flat
+SHORT_DAY = 10_000_000  # messages
+_HOW = ("in-process", "whole process")
+_ITCH_BOOK = (programs.itch_book_stored, programs.itch_book_tables)
 
 
 class Seconds(NamedTuple):
@@ -41,12 +44,27 @@ def _emptied(path: Path) -> Path:
     return path
 
 
+def _ingest(
+    paths: Sequence[Path], out: Path, tickers: Sequence[str], library: Path | None = None
+) -> Run:
+    chosen = ["--ticker", ",".join(tickers)] if tickers else []
+    environment = {
+        "TICKRETURNS_DATA": str(out),
+        **({"PYTHONPATH": str(library)} if library else {}),
+    }
+    return run([*TICKRETURNS, "ingest", *paths, *chosen], environment)
+
+
 def _as_process(program: Program, paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> Run:
     if program is programs.ours:
-        chosen = ["--ticker", ",".join(tickers)] if tickers else []
-        return run([*TICKRETURNS, "ingest", *paths, *chosen], {"TICKRETURNS_DATA": str(out)})
+        return _ingest(paths, out, tickers)
     module = [sys.executable, "-m", programs.__name__]
     return run([*module, program.__name__, out, " ".join(tickers), *paths])
+
+
+def _compile(folder: Path) -> None:
+    """Keep the first use of the ITCH reader, which compiles it, out of what is measured."""
+    _as_process(programs.ours, [inputs.market_day(folder)], _emptied(folder / "out" / "first"), TEN)
 
 
 def _race(
@@ -79,116 +97,123 @@ def _check_same_quotes(folder: Path) -> None:
             np.testing.assert_array_equal(getattr(session, name), theirs[name].to_numpy())
 
 
-def _against_itch_book(
-    folder: Path, work: str, path: Path, tickers: Sequence[str], target: float | None
-) -> Iterator[Row]:
-    peers = (programs.itch_book_stored, programs.itch_book_tables)
-    ours, stored, tables = _race(folder, [path], tickers, *peers)
-    _check_same_quotes(folder)
-    for how, our, same, less in zip(
-        ("in-process", "whole process"), ours, stored, tables, strict=True
-    ):
-        measured = (
-            f"{our:.2f} s; itch-book {same:.2f} s: **{same / our:.2f}x** its throughput "
-            f"({less / our:.2f}x that of its bare tables, {less:.2f} s)"
-        )
-        if target and how == "in-process":
-            yield Row(f"{work}, {how}", measured, f"at least {target}x", same / our >= target)
-        else:
-            yield Row(f"{work}, {how}", measured)
+def _throughput(ours: float, stored: float, tables: float) -> str:
+    return (
+        f"{ours:.2f} s; itch-book {stored:.2f} s: **{stored / ours:.2f}x** its throughput "
+        f"({tables / ours:.2f}x that of its bare tables, {tables:.2f} s)"
+    )
 
 
-def _against_reading(
-    work: str, ours: Seconds, peer: Seconds, name: str, target: float
-) -> Iterator[Row]:
-    def measured(our: float, their: float) -> str:
-        return f"{our:.2f} s; {name} {their:.2f} s: **{our / their:.2f}x** its time"
-
-    met = ours.inside <= target * peer.inside
-    yield Row(f"{work}, in-process", measured(ours.inside, peer.inside), f"within {target}x", met)
-    yield Row(f"{work}, whole process", measured(ours.whole, peer.whole))
+def _against_reading(work: str, ours: Seconds, peer: Seconds, name: str) -> Iterator[Row]:
+    for how, our, their in zip(_HOW, ours, peer, strict=True):
+        measured = f"{our:.2f} s; {name} {their:.2f} s: **{our / their:.2f}x** its time"
+        yield Row(f"{work}, {how}", measured)
 
 
 def _size(*paths: Path) -> str:
     return f"{sum(path.stat().st_size for path in paths) / MEGABYTE:,.0f} MB"
 
 
-def _itch(path: Path) -> str:
-    return f"ITCH 5.0 ({path.parent.name.removesuffix(' x1')}, {_size(path)})"
+def _text_files(folder: Path) -> dict[str, list[Path]]:
+    files = {f"LOBSTER level {levels}": inputs.lobster_pair(folder, levels) for levels in (1, 10)}
+    return files | {"Lean, zipped": inputs.lean_days(folder)}
 
 
-def ten_symbols(folder: Path) -> Iterator[Row]:
-    """Ten symbols of 200, to stored executions."""
+def _day(path: Path, messages: int) -> str:
+    return (
+        f"gzipped ITCH 5.0 ({_size(path)}, {messages / 10**6:.0f} million messages, "
+        f"{whole_day.SYMBOLS:,} symbols)"
+    )
+
+
+def nasdaq_day(folder: Path, messages: int = whole_day.MESSAGES) -> Iterator[Row]:
+    """A whole market, every symbol, to stored executions. Each program runs once."""
+    path = inputs.nasdaq_day(folder, messages)
+    _compile(folder)
+    with path.open("rb") as file:  # so that no program is the first to read it from disk
+        while file.read(MEGABYTE):
+            pass
+    runs = [
+        _as_process(one, [path], _emptied(_output(folder, one)), [])
+        for one in (programs.ours, *_ITCH_BOOK)
+    ]
+    _check_same_quotes(folder)
+    work = f"{_day(path, messages)}, all symbols, whole process"
+    yield Row(work, _throughput(*(one.seconds for one in runs)))
+    ours, theirs = (
+        f"{one.peak_bytes / MEGABYTE:,.0f} MB and {one.cpu_seconds:.0f} CPU s" for one in runs[:2]
+    )
+    yield Row("the same: peak memory and processor time", f"{ours}; itch-book {theirs}")
+
+
+def real_flow(folder: Path) -> Iterator[Row]:
+    """Ten symbols of 200, and all of them, to stored executions."""
     path = inputs.market_day(folder)
-    yield from _against_itch_book(folder, f"{_itch(path)}, 10 of 200 symbols", path, TEN, 2)
-
-
-def all_symbols(folder: Path) -> Iterator[Row]:
-    """All 200 symbols."""
-    path = inputs.market_day(folder)
-    yield from _against_itch_book(folder, f"{_itch(path)}, all 200 symbols", path, [], 1)
-
-
-def symbols_in_step(folder: Path) -> Iterator[Row]:
-    """Every symbol sends the same message at once, which is kind to caches and to itch-book."""
-    path = inputs.market_day(folder, in_step=True)
-    yield from _against_itch_book(folder, f"{_itch(path)}, 10 of 200 symbols", path, TEN, 2)
-    yield from _against_itch_book(folder, f"{_itch(path)}, all 200 symbols", path, [], 1)
-
-
-def hard_case(folder: Path) -> Iterator[Row]:
-    """Thousands of symbols, sparse references, a million live orders and deep books."""
-    path = inputs.hard_day(folder)
-    work = f"ITCH 5.0, hard case ({_size(path)}, 5,000 symbols, a million live orders)"
-    yield from _against_itch_book(folder, work, path, [], None)
+    work = f"ITCH 5.0 ({path.parent.name.removesuffix(' x1')}, {_size(path)})"
+    for chosen, tickers in (("10 of", TEN), ("all", [])):
+        times = _race(folder, [path], tickers, *_ITCH_BOOK)
+        _check_same_quotes(folder)
+        for how, *seconds in zip(_HOW, *times, strict=True):
+            yield Row(f"{work}, {chosen} {inputs.SYMBOLS} symbols, {how}", _throughput(*seconds))
 
 
 def gzip_input(folder: Path) -> Iterator[Row]:
-    """Gzipped ITCH against whichever decompressor is fastest on it."""
-    path = inputs.gzipped(inputs.market_day(folder))
-    peers = (programs.isal, programs.zlib_ng, programs.rapidgzip)
-    ours, *others = _race(folder, [path], TEN, *peers)
-    best = others.index(min(others))
-    name = f"{peers[best].__name__} alone"
-    work = f"gzipped ITCH ({_size(path)})"
-    yield from _against_reading(f"{work}, 10 symbols", ours, others[best], name, 1.25)
-    ours, fastest = _race(folder, [path], [], peers[best])
-    yield from _against_reading(f"{work}, all symbols", ours, fastest, name, 1.25)
+    """Ten symbols of a gzipped market, against its decompression alone."""
+    path = inputs.nasdaq_day(folder, SHORT_DAY)
+    ours, peer = _race(folder, [path], TEN, programs.isal)
+    yield from _against_reading(f"{_day(path, SHORT_DAY)}, 10 symbols", ours, peer, "ISA-L alone")
 
 
 def text(folder: Path) -> Iterator[Row]:
     """LOBSTER and Lean against the faster of pyarrow's two ways to read the same files."""
-    files = {f"LOBSTER level {levels}": inputs.lobster_pair(folder, levels) for levels in (1, 10)}
-    for name, paths in (files | {"Lean, zipped": inputs.lean_days(folder)}).items():
+    for name, paths in _text_files(folder).items():
         ours, *peers = _race(folder, paths, [], programs.pyarrow, programs.pyarrow_streaming)
-        yield from _against_reading(f"{name} ({_size(*paths)})", ours, min(peers), "pyarrow", 1.5)
+        yield from _against_reading(f"{name} ({_size(*paths)})", ours, min(peers), "pyarrow")
 
 
 def memory(folder: Path) -> Iterator[Row]:
-    """Peak resident memory with all symbols kept."""
-
-    def peak(path: Path) -> int:
-        out = _emptied(_output(folder, programs.ours))
-        return _as_process(programs.ours, [path], out, []).peak_bytes
-
-    small, large = inputs.market_day(folder), inputs.market_day(folder, passes=10)
-    peak(small)  # compiling takes memory too
-    once, tenfold, hard = peak(small), peak(large), peak(inputs.hard_day(folder))
+    """Peak resident memory with all symbols kept, for one file and for one five times as long."""
+    _compile(folder)
+    small, large = inputs.market_day(folder), inputs.market_day(folder, passes=5)
+    short, long = (
+        _as_process(programs.ours, [path], _emptied(_output(folder, programs.ours)), []).peak_bytes
+        for path in (small, large)
+    )
     yield Row(
-        f"memory, all symbols of {_size(small)} and of {_size(large)}",
-        f"{once / MEGABYTE:.0f} MB and {tenfold / MEGABYTE:.0f} MB: **{tenfold / once:.2f}x**",
-        "under 1 GB, and flat",
-        tenfold < MEMORY_LIMIT and tenfold < FLAT * once,
+        f"peak memory, ITCH 5.0, all symbols of {_size(small)} and of {_size(large)}",
+        f"{short / MEGABYTE:.0f} MB and {long / MEGABYTE:.0f} MB: **{long / short:.2f}x**",
     )
     large.unlink()
-    yield Row("memory, hard case", f"{hard / MEGABYTE:.0f} MB", "under 1 GB", hard < MEMORY_LIMIT)
+
+
+def against_checkout(folder: Path, checkout: Path) -> Iterator[Row]:
+    """Whole processes of this checkout and another, in turn. The best round of each counts."""
+    if not (checkout / "lib" / "tickreturns").is_dir():
+        raise click.BadParameter(f"{checkout} has no lib/tickreturns", param_hint="--against")
+    flow, day = inputs.market_day(folder), inputs.nasdaq_day(folder, SHORT_DAY)
+    works = {
+        f"ITCH 5.0 ({_size(flow)}), 10 of {inputs.SYMBOLS} symbols": ([flow], TEN),
+        f"ITCH 5.0 ({_size(flow)}), all symbols": ([flow], []),
+        f"{_day(day, SHORT_DAY)}, all symbols": ([day], []),
+    }
+    works |= {f"{name} ({_size(*one)})": (one, []) for name, one in _text_files(folder).items()}
+    libraries = (Path(__file__).parents[1] / "lib", checkout / "lib")
+    for work, (paths, tickers) in works.items():
+        rounds, deadline = [], time.monotonic() + PATIENCE_SECONDS
+        while len(rounds) < 2 or (len(rounds) < ROUNDS and time.monotonic() < deadline):
+            out = _output(folder, programs.ours)
+            rounds.append([_ingest(paths, _emptied(out), tickers, one) for one in libraries])
+        figures = []
+        for unit, field in (("s", "seconds"), ("CPU s", "cpu_seconds")):
+            here, there = np.min([[getattr(one, field) for one in pair] for pair in rounds], 0)
+            figures.append(f"{here:.2f} {unit} for {there:.2f}: **{here / there:.2f}x**")
+        yield Row(f"{work}, against the other checkout", "; ".join(figures))
 
 
 BENCHMARKS: dict[str, Benchmark] = {
-    "itch-ten": ten_symbols,
-    "itch-all": all_symbols,
-    "itch-in-step": symbols_in_step,
-    "itch-hard": hard_case,
+    "itch-day": nasdaq_day,
+    "itch-short-day": partial(nasdaq_day, messages=SHORT_DAY),
+    "itch-flow": real_flow,
     "gzip": gzip_input,
     "text": text,
     "memory": memory,

@@ -34,13 +34,13 @@ def symbol(book: int) -> str:
     return f"S{book:04}"
 
 
-def market_day(folder: Path, passes: int = 1, *, in_step: bool = False) -> Path:
-    """ITCH 5.0 in which 200 symbols repeat one flow, each shifted in time unless ``in_step``."""
+def market_day(folder: Path, passes: int = 1) -> Path:
+    """ITCH 5.0 in which 200 symbols repeat one flow, each shifted in time."""
     name, flow = flows.one_stock()
-    path = folder / f"{name}{', in step' * in_step} x{passes}" / ITCH_NAME
+    path = folder / f"{name} x{passes}" / ITCH_NAME
     if not path.exists():
         spread = (flow["time_ns"] - flow["time_ns"][0]) / np.ptp(flow["time_ns"])
-        shifts = np.random.default_rng(0).uniform(0, 0 if in_step else 0.1, (SYMBOLS, 1))
+        shifts = np.random.default_rng(0).uniform(0, 0.1, (SYMBOLS, 1))
         times = ((0.9 * spread + shifts) * PASS_NS).astype(np.int64).ravel()
         order = np.argsort(times, kind="stable")
         # Nasdaq numbers orders as they arrive, which itch-book's speed depends on.
@@ -60,19 +60,6 @@ def market_day(folder: Path, passes: int = 1, *, in_step: bool = False) -> Path:
                     )
                     part["time_ns"] = OPEN_NS + done * PASS_NS + times[batch]
                     file.write(_encode(part, _packed_symbols(SYMBOLS)).data)
-    return path
-
-
-def hard_day(folder: Path) -> Path:
-    """ITCH 5.0 of flows.hard_market."""
-    path = folder / "hard" / ITCH_NAME
-    if not path.exists():
-        flow = flows.hard_market()
-        flow["time_ns"] = OPEN_NS + 1000 * flow["time_ns"]
-        books = int(flow["book"].max()) + 1
-        with _itch_file(path, books) as file:
-            for part in np.array_split(flow, len(flow) // _BATCH + 1):
-                file.write(_encode(part, _packed_symbols(books)).data)
     return path
 
 

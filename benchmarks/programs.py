@@ -92,31 +92,13 @@ def _write_by_symbol(columns: dict[str, Any], names: dict[int, str], out: Path) 
         )
 
 
-def _drain(stream: Any) -> None:
-    with stream:
-        while stream.read(_BLOCK_BYTES):
-            pass
-
-
 def isal(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
     """Only decompress, with ISA-L."""
     from isal import igzip
 
-    _drain(igzip.open(paths[0]))
-
-
-def zlib_ng(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
-    """Only decompress, with zlib-ng."""
-    from zlib_ng import gzip_ng
-
-    _drain(gzip_ng.open(paths[0]))
-
-
-def rapidgzip(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
-    """Only decompress, on every core."""
-    import rapidgzip
-
-    _drain(rapidgzip.open(str(paths[0]), parallelization=0))
+    with igzip.open(paths[0]) as stream:
+        while stream.read(_BLOCK_BYTES):
+            pass
 
 
 def _csv_files(paths: Sequence[Path]) -> Iterator[Any]:

@@ -37,6 +37,7 @@ class Run:
     seconds: float
     peak_bytes: int  # the resident memory of the largest process that it waited for, or its own
     stdout: str
+    cpu_seconds: float
 
 
 def run(command: Sequence[str | Path], environment: Mapping[str, str] | None = None) -> Run:
@@ -51,15 +52,16 @@ def run(command: Sequence[str | Path], environment: Mapping[str, str] | None = N
         errors.seek(0)
         if status:
             raise RuntimeError(f"{command} failed:\n{errors.read()}")
-        seconds, peak_bytes = errors.read().splitlines()[-1].split()
-        return Run(float(seconds), int(peak_bytes), out.read())
+        seconds, cpu_seconds, peak_bytes = errors.read().splitlines()[-1].split()
+        return Run(float(seconds), int(peak_bytes), out.read(), float(cpu_seconds))
 
 
 def _launch(command: list[str]) -> int:
     started = time.perf_counter()
     _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
     unit = 1 if sys.platform == "darwin" else 1024
-    print(f"\n{time.perf_counter() - started} {usage.ru_maxrss * unit}", file=sys.stderr)
+    seconds, cpu_seconds = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
+    print(f"\n{seconds} {cpu_seconds} {usage.ru_maxrss * unit}", file=sys.stderr)
     return os.waitstatus_to_exitcode(status)
 
 

@@ -16,7 +16,6 @@ def test_damaged_files_are_read_or_refused_and_never_out_of_bounds(tmp_path, req
         tmp_path,
         command=[sys.executable, "-m", "tests.feeds.mutate"],
         NUMBA_BOUNDSCHECK="1",
-        NUMBA_OPT="0",  # the checks are the same, and compiling takes far longer than running
         NUMBA_CACHE_DIR=str(compiled),
         PYTHONPATH=os.pathsep.join([str(CHECKOUT), *sys.path]),
     )

@@ -38,7 +38,9 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a small function into the kernels that call it."""
-    return _njit(forceinline=True, _nrt=False)(function)
+    # Python never calls it, and the wrappers for that are the slowest part to compile.
+    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return _njit(forceinline=True, _nrt=False, **unwrapped)(function)
 
 
 @intrinsic
