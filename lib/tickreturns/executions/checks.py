@@ -29,7 +29,7 @@ UNKNOWN = 0.05, 0.25
 AGAINST = 0.25
 REVERSED = 0.75
 SHARED_STAMPS = 0.20
-JUMPY = 2.0, 5.0  # not shares, but ratios of two standard deviations
+JUMPY = 3.0, 5.0  # not shares, but ratios of two standard deviations
 
 FEWEST_CASES = 3
 FEWEST_FOR_A_SPREAD = 20
@@ -97,6 +97,10 @@ class Checks:
         nearly_all = cases >= max(FEWEST_IF_NEARLY_ALL, NEARLY_ALL * among)
         return cases > limit * among and (cases >= self._fewest or nearly_all)
 
+    def _often_crossed(self) -> bool:
+        crossed = self._merged.dropped.get(CROSSED_QUOTE, 0)
+        return self._exceeds(crossed, len(self._merged.heads), LOST[0])
+
     def _stamped_in(self, unit_ns: int) -> bool:
         time_ns = self._merged.time_ns
         return not (time_ns[0] % unit_ns or time_ns[-1] % unit_ns or (time_ns % unit_ns).any())
@@ -119,7 +123,7 @@ class Checks:
         orders = len(self._merged.heads)
         crossed = self._merged.dropped.get(CROSSED_QUOTE, 0)
         missing = self._merged.dropped.get(MISSING_QUOTE, 0)
-        if self._exceeds(crossed, orders, LOST[0]):
+        if self._often_crossed():
             yield Flag(
                 "crossed-quotes",
                 f"{crossed:,} of {orders:,} market orders meet a crossed quote, and are dropped.",
@@ -135,8 +139,8 @@ class Checks:
                 f"{missing:,} of {orders:,} market orders meet a missing or one-sided quote, "
                 "and are dropped.",
                 "The quotes probably cover less of the day than the trades do.",
-                "Ingest quotes for the whole session with --replace, or analyse only the time "
-                "that they cover with --hours.",
+                "Unless another flag explains it, ingest quotes for the whole session with "
+                "--replace.",
                 grave=missing > LOST[1] * orders,
             )
 
@@ -157,7 +161,7 @@ class Checks:
             yield Flag(
                 "outside-quote",
                 f"{outside:,} of {orders:,} market orders trade outside the quote before them.",
-                *self._why_outside(limits[0]),
+                *self._why_outside(),
                 grave=outside > limits[1] * orders,
             )
         if not np.count_nonzero(priced.side):
@@ -192,8 +196,8 @@ class Checks:
             "Ingest again with --maker-side --replace.",
         )
 
-    def _why_outside(self, limit: float) -> tuple[str, str]:
-        if not self._two_files:
+    def _why_outside(self) -> tuple[str, str]:
+        if self._often_crossed() or not self._two_files:
             cause = "The quotes are probably stale, or from after the trade or another market."
             return cause, self._better_quotes()
         cause = (
@@ -204,11 +208,9 @@ class Checks:
             "Find how many seconds must be added to the quotes' stamps (3600 if they are an hour "
             "behind), and ingest again with --shift-quotes SECONDS --replace."
         )
-        if shift_ns := best_shift_ns(
-            self._merged.time_ns[self._merged.usable], self._priced, limit
-        ):
-            seconds = round((shift_ns + self._read.quote_shift_ns) / SECOND_NS, 2)
-            remedy += f" The prices suggest about {seconds:.7g}."
+        if shift_ns := best_shift_ns(self._merged.time_ns[self._merged.usable], self._priced):
+            seconds = round((shift_ns + self._read.quote_shift_ns) / SECOND_NS, 1) + 0.0
+            remedy += f" The prices suggest about {seconds:g}."
         return cause, remedy
 
     def _jumpy_quotes(self) -> Iterator[Flag]:

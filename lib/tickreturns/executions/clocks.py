@@ -11,25 +11,23 @@ _DRIFTS = np.geomspace(0.02, 120, 60)  # a recorder's clock, in seconds
 _ZONES = np.arange(1, 29) * 1800.0
 
 
-def best_shift_ns(time_ns: Ints, priced: Priced, limit: float) -> int | None:
-    """What to add to the quotes' stamps so that at most the share ``limit`` trades outside.
+def best_shift_ns(time_ns: Ints, priced: Priced) -> int | None:
+    """What to add to the quotes' stamps to bring them nearest to the trades, if anything does.
 
     The quotes are known only as they stood at the trades, so this is no finer than their waits.
     """
     if len(time_ns) < _FEWEST_ORDERS:
         return None
+    seconds, mid = time_ns / SECOND_NS, (priced.bid + priced.ask) / 2
     sample = slice(None, None, len(time_ns) // _SAMPLE + 1)
-    times, prices = time_ns[sample], priced.price[sample]
+    times, prices = seconds[sample], priced.price[sample]
 
-    def outside(seconds: float) -> float:
-        wanted = times - int(seconds * SECOND_NS)
-        covered = (time_ns[0] <= wanted) & (wanted <= time_ns[-1])
-        if covered.mean() < 0.25:
-            return 1.0
-        at, price = time_ns.searchsorted(wanted[covered]), prices[covered]
-        return float(((price < priced.bid[at]) | (price > priced.ask[at])).mean())
+    def distance(shift: float) -> float:
+        gaps = prices - np.interp(times - shift, seconds, mid, left=np.nan, right=np.nan)
+        known = gaps[~np.isnan(gaps)]
+        return float(np.abs(known).mean()) if 4 * len(known) >= len(gaps) else np.inf
 
-    best = min(np.concatenate([_ZONES, -_ZONES, _DRIFTS, -_DRIFTS]), key=outside)
+    best = min(np.concatenate([_ZONES, -_ZONES, _DRIFTS, -_DRIFTS]), key=distance)
     if abs(best) < _ZONES[0]:
-        best = min(best * np.linspace(0.85, 1.15, 61), key=outside)
-    return int(best * SECOND_NS) if outside(best) < min(limit, outside(0) / 2) else None
+        best = min(best * np.linspace(0.85, 1.15, 61), key=distance)
+    return int(best * SECOND_NS) if distance(best) < distance(0) / 2 else None

@@ -24,6 +24,7 @@ from tickreturns.reading.readahead import read_ahead
 from tickreturns.reading.source import Meter
 from tickreturns.store.transaction import Committed, Transaction, transaction
 
+_OF_ONE_EXCHANGE = ("itch5", "island", "lobster")
 _WRITERS = 2
 _SMALL_AT_ONCE = 64
 _WORTH_A_THREAD = 20_000  # rows; with fewer, threads mostly wait for each other
@@ -89,6 +90,8 @@ def store_chunks(
         excused = collector.other_symbols or any(note.empty for note in collector.notes)
         if not (done.stored or done.unchanged or excused):
             raise TickReturnsError(f"{name}: {'; '.join(notes) or 'it holds no executions'}")
+        if options.exchange and format in _OF_ONE_EXCHANGE:
+            notes.append("--exchange chooses nothing here: this format holds one exchange")
         if +collector.notices:
             notes.append(counted(+collector.notices))
         outcome = Outcome(

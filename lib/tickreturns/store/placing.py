@@ -1,10 +1,12 @@
 """What becomes of a new session when the store already holds its ticker and date."""
 
+import dataclasses
 from pathlib import Path
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions import parts
 from tickreturns.executions.evidence import venues_differ
+from tickreturns.executions.merging import merge
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.store import parquet
 from tickreturns.store.parquet import Footer
@@ -12,16 +14,25 @@ from tickreturns.store.parquet import Footer
 _ELSEWHERE = "name another store in TICKRETURNS_DATA"
 
 
-def is_held(old: Footer, new: Footer, *, replace: bool) -> Footer | None:
+def is_held(path: Path, old: Footer, new: Footer, *, replace: bool) -> Footer | None:
     """The stored session, or the part of it, that makes the new one needless."""
     held = old.holding(new.digest)
     if held is None:
         return None
-    if replace or (old.version == 1 and _same_files(old.info, new.info)):
-        # The same rows may come with halts or doubts that were not recorded before.
-        same = held.info.flags == new.info.flags and held.info.breaks == new.info.breaks
-        return held if same and (not replace or held.info == new.info) else None
+    same_flags = held.info.flags == new.info.flags
+    if replace:
+        return held if same_flags and held.info == new.info else None
+    if is_reread(old, new) and (not same_flags or _gains_breaks(path, new.info)):
+        return None
     return held
+
+
+def _gains_breaks(path: Path, new: SessionInfo) -> bool:
+    """Format 1 did not keep the halts and closures that feeds give."""
+    if not new.breaks:
+        return False
+    session = parquet.read(path)
+    return len(merge(dataclasses.replace(session, info=new)).breaks) > len(merge(session).breaks)
 
 
 def is_reread(old: Footer, new: Footer) -> bool:

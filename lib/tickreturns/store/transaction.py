@@ -71,7 +71,7 @@ class Transaction:
                 for path, new in staged:
                     target = folder / (name := layout.session_name(new.info.date))
                     old = footer_if_sound(target) if name in held else None
-                    if old and (same := placing.is_held(old, new, replace=replace)):
+                    if old and (same := placing.is_held(target, old, new, replace=replace)):
                         done.unchanged.append(same)
                         continue
                     done.stored.append(self._meet(path, new, target, old, replace, done))
