@@ -1,12 +1,15 @@
 import inspect
+import sys
 
 import pytest
 from click.testing import CliRunner
 
 from tests.writers import itch
 from tests.writers.stores import only_session, run, write
+from tests.writers.tapes import filed, stored_orders, tape
 from tickreturns import ingestion
 from tickreturns.cli import commands, data
+from tickreturns.cli.orders import write_orders
 from tickreturns.errors import TickReturnsError
 
 
@@ -61,3 +64,34 @@ def test_columns_are_mapped(tmp_path):
 def test_the_command_offers_every_option_of_the_function():
     of_function = set(inspect.signature(ingestion.ingest).parameters) - {"store", "quiet"}
     assert {option.name for option in data.ingest.params} == of_function
+
+
+def test_list_puts_the_busiest_first_and_explains_the_flags_of_those_not_shown(tmp_path):
+    thin = tape(5).assign(side=-tape(5).side)
+    filed(tmp_path / "t.csv", thin)
+    busy = tape(10).assign(symbol="ZZ", price=9, side=1, bid=[7] * 5 + [8] * 5, ask=9)
+    filed(tmp_path / "u.csv", busy)
+    lines = invoke("list").stdout.splitlines()
+    assert lines[1].split()[-3:] == ["10", "10.0%", "-"]
+    assert (lines[2].split()[0], lines[2].split()[-1]) == ("ABC", "sides-reversed")
+    for result in (invoke("list", "--top", 1), invoke("list", "--ticker", "ABC")):
+        assert (len(result.stdout.splitlines()), "--maker-side" in result.stderr) == (2, True)
+
+
+def test_orders_are_narrowed_by_dates_and_hours(tmp_path, capsys):
+    filed(tmp_path / "t.csv", tape(48, "2024-05-06", "1h"))
+    write_orders("abc", sys.stdout, "2024-05-07:2024-05-09", "23:00-01:00")
+    printed = capsys.readouterr()
+    times = [line.split(",")[:2] for line in printed.out.splitlines()[1:]]
+    assert times == [["2024-05-07", "7000000"], ["2024-05-07", "82800007000000"]]
+    assert "breaks that no tick return runs across: 1" in printed.err
+    with pytest.raises(TickReturnsError, match="no session in 2020-01-01"):
+        write_orders("abc", sys.stdout, "2020-01-01")
+
+
+def test_results_show_as_short_tables(tmp_path):
+    report = filed(tmp_path / "t.csv", tape().assign(symbol="<B>", side=-tape().side))
+    for shown in (report, only_session(), stored_orders("<B>")):
+        assert ("400" in repr(shown), len(repr(shown).splitlines()) < 10) == (True, True)
+        assert "&lt;B&gt;" in shown._repr_html_()
+        assert "sides" in shown._repr_html_()

@@ -159,3 +159,13 @@ def test_an_address_where_no_scheduler_answers(batch, monkeypatch):
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(TickReturnsError, match="no Dask scheduler answers"):
             ingest(batch[0], scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_a_cluster_without_the_package_is_named(batch, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    local = {"processes": False, "n_workers": 1, "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(protocol="tcp://", host="127.0.0.1", **local) as cluster:
+        monkeypatch.delattr("tickreturns.store.parquet")
+        monkeypatch.setitem(sys.modules, "tickreturns.store.parquet", None)
+        with pytest.raises(TickReturnsError, match=r"imported on the scheduler.*the worker at"):
+            ingest(batch[0], scheduler=cluster.scheduler_address)

@@ -17,7 +17,7 @@ _ELSEWHERE = "name another store in TICKRETURNS_DATA"
 def is_held(path: Path, old: Footer, new: Footer, *, replace: bool) -> Footer | None:
     """The stored session, or the part of it, that makes the new one needless."""
     held = old.holding(new.digest)
-    if held is None:
+    if held is None or venues_differ([old.info, new.info]):
         return None
     same_flags = held.info.flags == new.info.flags
     if replace:
