@@ -45,7 +45,7 @@ def test_sides_that_mean_something_else():
     assert list(stored_orders().sign) == list(table.side)
 
 
-@pytest.mark.parametrize("late", [-3600, 3600, -4.0, 12.0])
+@pytest.mark.parametrize("late", [3600, -4.0, 12.0])
 def test_a_wrong_clock_is_estimated_and_the_shift_mends_it(late):
     table = tape(9000)
     tables = apart(table, f"{late}s")

@@ -24,7 +24,8 @@ from tickreturns.reading.days import SECOND_NS, midnight_ns
 # For each measure, the share of cases past which it is flagged, and past which that is grave.
 OUTSIDE = 0.10, 0.40
 OUTSIDE_IN_WHOLE_SECONDS = 0.25, 0.40
-LOST = 0.02, 0.25
+CROSSED = 0.02, 0.25
+MISSING = 0.02, 0.50
 UNKNOWN = 0.05, 0.25
 AGAINST = 0.25
 REVERSED = 0.75
@@ -51,7 +52,7 @@ NAMES = {
     "coarse-stamps",
     "long-silence",
 }
-_WHOLE_BOOKS = ("itch5", "island", "simulated")  # an empty side of these is a fact, not a fault
+_WHOLE_BOOKS = ("itch5", "island", "simulated")  # their empty sides and jumps are facts
 _MOST_HOURS_ADVISED = 4
 
 
@@ -99,7 +100,7 @@ class Checks:
 
     def _often_crossed(self) -> bool:
         crossed = self._merged.dropped.get(CROSSED_QUOTE, 0)
-        return self._exceeds(crossed, len(self._merged.heads), LOST[0])
+        return self._exceeds(crossed, len(self._merged.heads), CROSSED[0])
 
     def _stamped_in(self, unit_ns: int) -> bool:
         time_ns = self._merged.time_ns
@@ -129,11 +130,11 @@ class Checks:
                 f"{crossed:,} of {orders:,} market orders meet a crossed quote, and are dropped.",
                 "Some updates of the quotes are probably missing, so that stale ones linger.",
                 self._better_quotes(),
-                grave=crossed > LOST[1] * orders,
+                grave=crossed > CROSSED[1] * orders,
             )
         # A thin stock's book is often one-sided throughout, so nearly all is no evidence here.
         faulty = self._info.format not in _WHOLE_BOOKS and missing >= self._fewest
-        if faulty and missing > LOST[0] * orders:
+        if faulty and missing > MISSING[0] * orders:
             yield Flag(
                 "missing-quotes",
                 f"{missing:,} of {orders:,} market orders meet a missing or one-sided quote, "
@@ -141,7 +142,7 @@ class Checks:
                 "The quotes probably cover less of the day than the trades do.",
                 "Unless another flag explains it, ingest quotes for the whole session with "
                 "--replace.",
-                grave=missing > LOST[1] * orders,
+                grave=missing > MISSING[1] * orders,
             )
 
     def _better_quotes(self) -> str:
@@ -214,6 +215,8 @@ class Checks:
         return cause, remedy
 
     def _jumpy_quotes(self) -> Iterator[Flag]:
+        if self._info.format in _WHOLE_BOOKS:
+            return
         priced = self._priced
         of_trades = priced.price[1:] - priced.price[:-1]
         of_trades[priced.breaks - 1] = 0
