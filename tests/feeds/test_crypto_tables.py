@@ -121,7 +121,7 @@ def test_book_ticker_is_preferred_to_quotes(tmp_path):
     stream = [line.replace(",0.25,", ",0.125,") for line in list(TARDIS.values())[1]]
     report, store = ingested(tmp_path, tardis_day(book_ticker=stream))
     assert executions(store)[0].bid == 0.125
-    assert "book_ticker_2024-03-05_XYZ.csv.gz in preference to venue_quotes" in str(report)
+    assert "book_ticker_2024-03-05_XYZ.csv.gz, a pair taken in preference to venue_q" in str(report)
 
 
 def test_one_symbol_on_two_exchanges_is_flagged_until_one_is_chosen(tmp_path):

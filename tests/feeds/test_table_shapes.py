@@ -131,7 +131,7 @@ def test_floats_that_cannot_hold_their_stamps_are_flagged(tmp_path, kind, per_se
         ("m", ["true", "false"], [("X", -1, Kind.VISIBLE), ("X", 1, Kind.VISIBLE)]),
         ("instrument", ["X", "Y"], [("X", 0, Kind.VISIBLE)]),
         ("venue", ["CODE", "DARK"], [("X", 0, Kind.VISIBLE)]),
-        ("kind", ["other"] * 60 + ["trade"], [("X", 0, Kind.VISIBLE)]),
+        ("kind", ["other", "trade"], [("X", 0, Kind.VISIBLE)]),
     ],
 )
 def test_a_telling_column_is_flagged_and_its_remedies_work(tmp_path, header, cells, expected):
@@ -153,6 +153,17 @@ def test_a_telling_column_is_flagged_and_its_remedies_work(tmp_path, header, cel
     assert [(one.ticker, one.side, one.kind) for one in found] == expected
     assert not doubts(table(cells), **{option: mended})
     assert not doubts(table(cells), columns={clearing.removesuffix("="): ""})
+
+
+def test_plain_quotes_by_exchange_are_flagged_until_their_column_is_named(tmp_path):
+    files = {
+        "trades.csv": ["time,symbol,price", f"{TEN}.2,X,5"],
+        "quotes.csv": ["time,symbol,venue,bid,ask", f"{TEN}.0,X,A,4,5", f"{TEN}.1,X,B,1,9"],
+    }
+    (flag,) = flags(tmp_path, files).values()
+    assert "--columns exchange=venue" in flag.remedy
+    assert read(tmp_path, files, columns={"exchange": "venue"})[0][6:8] == (4, 5)
+    assert not flags(tmp_path, files, columns={"exchange": "venue"})
 
 
 def test_a_column_that_differs_only_between_symbols_is_no_doubt(tmp_path):

@@ -156,7 +156,7 @@ def test_of_several_tables_of_quotes_the_fittest_is_taken_and_named(tmp_path):
     files["complete_nbbo.csv"] = COMPLETE
     report, store = ingested(tmp_path, files)
     assert executions(store)[0][6:8] == (32, 33)
-    assert "complete_nbbo.csv in preference to cqm.csv, nbbom.csv" in str(report)
+    assert "complete_nbbo.csv, a pair taken in preference to cqm.csv, nbbom.csv" in str(report)
     assert read(tmp_path, files, exchange="N")[0][6:8] == (30, 34)
 
 

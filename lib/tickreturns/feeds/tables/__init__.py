@@ -36,7 +36,7 @@ def _read(job: Job) -> Iterator[Chunk]:
     openers = [partial(open_table, job, source) for source in job.sources]
     if others := pairs.passed_over(job):
         yield Note(
-            f"read with {job.sources[1].name} in preference to "
+            f"it is read with {job.sources[1].name}, a pair taken in preference to "
             f"{', '.join(others)}; --partner chooses another pair"
         )
     yield from read_tables(*_opened(openers), job.options, job.scratch)

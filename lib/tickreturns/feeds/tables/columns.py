@@ -31,7 +31,7 @@ _USUAL = {
     "condition": "",
     "correction": "",
 }
-_LAST_RESORTS_FOR_TIME = ("dt", "times", *INDEX_HEADERS)
+_LAST_RESORTS_FOR_TIME = (*INDEX_HEADERS, "dt", "times")
 # Headers that suggest a role, but whose cells could mean anything.
 _LOOKALIKES = {
     "symbol": "(instrument|security|product|contract)(id|name|code)?|pair|stock|ric|isin|permno",
@@ -107,7 +107,8 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
         types = set(map(row_type, header.sample(at)))
         # Among trades alone, "bid" and "ask" may say which side was hit.
         sides = not quoted and bool(types & {RowType.BID, RowType.ASK})
-        if types & {RowType.TRADE, RowType.QUOTE} or (sides and alone):
+        trades = RowType.TRADE in types and (RowType.OTHER not in types or vendor is not PLAIN)
+        if RowType.QUOTE in types or trades or (sides and (alone or RowType.TRADE in types)):
             found["type"] = lookalikes.pop("type", at)
         quoted |= "type" in found and (sides or (alone and "type" in options.columns))
 
@@ -117,6 +118,8 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
     unused += () if own else _OF_OWN_QUOTES
     unused += ["exchange"] if only_quotes and not own else []
     unused += ["buyer_maker" if options.columns.get("side") else "side"] * ("buyer_maker" in found)
+    if "exchange" in found and not (only_quotes or options.exchange or vendor.off_exchange):
+        lookalikes["exchange"] = found.pop("exchange")  # no rule says which of them count
     if only_quotes:
         known = ("symbol", "type", "exchange") if own else ("symbol", "type")
         lookalikes = {role: at for role, at in lookalikes.items() if role in known}

@@ -1,5 +1,6 @@
 """What a table's columns give reason to doubt. The rows themselves are checked further on."""
 
+import re
 import shlex
 from collections import defaultdict
 from collections.abc import Iterator
@@ -27,8 +28,12 @@ _SUGGESTED = {
         "words tell them apart, remove the other rows",
     ),
     "exchange": (
-        "Off-exchange prints may have been counted, or one exchange's quote taken for the best.",
+        "Off-exchange prints may have been counted, or separate markets pooled.",
         "To keep one exchange, {again} --exchange CODE",
+    ),
+    "exchange of quotes": (
+        "One exchange's quote may have been taken for the best.",
+        "If each row is its exchange's own quote, {again} --columns exchange={name}",
     ),
     "condition": (
         "Auctions and irregular prints may have been counted.",
@@ -51,6 +56,7 @@ class Watch:
 
     def __init__(self, table: Table) -> None:
         self._roles = table.columns.lookalikes
+        self._of = "" if table.columns.has_trades else " of quotes"
         self._seen: defaultdict[tuple[SessionKey, str], set[str]] = defaultdict(set)
 
     def doubts(self, batch: Batch) -> Iterator[Doubt]:
@@ -68,7 +74,19 @@ class Watch:
                     seen.discard("")
                 if len(seen) > 1:
                     name = tidy(batch.rows.origin.headers[UNUSED + role])
-                    yield _unused(session, role, name, *sorted(seen)[:2])
+                    yield self._doubt(session, role, name, sorted(seen)[:2])
+
+    def _doubt(self, session: SessionKey, role: str, name: str, values: list[str]) -> Doubt:
+        cause, remedy = _SUGGESTED.get(role + self._of, _SUGGESTED[role])
+        shown = " and ".join(repr(value[:_SHOWN_CHARACTERS]) for value in values)
+        return Doubt(
+            session,
+            re.sub("[_ ]", "-", f"unused {role} column{self._of}"),
+            f"The column {name!r} is not used, but holds several values, such as {shown}.",
+            cause,
+            f"{remedy.format(name=shlex.quote(name), again=_AGAIN)}. If it does not matter, "
+            f"{_clearing(role)}.",
+        )
 
 
 def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
@@ -83,7 +101,7 @@ def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
             f"The trades have no column for the {' or the '.join(lacking)}.",
             "Unless they were cleaned, off-exchange or irregular prints have been counted.",
             f"Export the exchange, condition and correction too, and {_AGAIN}. For cleaned "
-            f"trades, --columns {','.join(f'{role}=' for role in lacking)} clears this flag.",
+            f"trades, {_clearing(*lacking)}.",
         )
     if columns.incomplete:
         yield Doubt(
@@ -102,7 +120,7 @@ def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
             "The quotes are named as each exchange's own, but have no column for the exchange.",
             "Unless they are of one exchange, each has been taken for the best quote.",
             f"Export the exchange too, and {_AGAIN}. If they are the best quotes, "
-            "--columns exchange= clears this flag.",
+            f"{_clearing('exchange')}.",
         )
     if column_key(options.columns.get("time", "")) == "localtimestamp":
         yield Doubt(
@@ -134,14 +152,5 @@ def float_times(header: str) -> Doubt:
     )
 
 
-def _unused(session: SessionKey, role: str, name: str, *values: str) -> Doubt:
-    cause, remedy = _SUGGESTED[role]
-    shown = " and ".join(repr(value[:_SHOWN_CHARACTERS]) for value in values)
-    return Doubt(
-        session,
-        f"unused-{role.replace('_', '-')}-column",
-        f"The column {name!r} is not used, but holds several values, such as {shown}.",
-        cause,
-        f"{remedy.format(name=shlex.quote(name), again=_AGAIN)}. If it does not matter, "
-        f"--columns {role}= clears this flag.",
-    )
+def _clearing(*roles: str) -> str:
+    return f"--replace --columns {','.join(f'{role}=' for role in roles)} clears this flag"

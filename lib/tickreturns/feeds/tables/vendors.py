@@ -48,7 +48,7 @@ _NASDAQ = {"Q": "T"}  # TAQ has both letters for it, by tape and by year
 TAQ = Vendor(
     signs=("timem", "symroot", "ofr", "ex cond", "ex corr", "cond corr", "ex dt"),
     columns={
-        "time": "timem",
+        "time": "timem time dt",
         "nanoseconds": "timemnano",
         "symbol": "symroot",
         "suffix": "symsuffix",
@@ -142,7 +142,7 @@ BINANCE = Vendor(
 
 REFINITIV = Vendor(signs=("ric type",), columns={"symbol": "ric", "date": "dateg", "time": "timeg"})
 
-BLOOMBERG = Vendor(signs=("type value",), columns={"price": "price value"})
+BLOOMBERG = Vendor(signs=("type value",), columns={"time": "time times", "price": "price value"})
 
 VENDORS = (TAQ, NYSE, POLYGON, TARDIS, BINANCE, REFINITIV, BLOOMBERG)
 

@@ -147,7 +147,11 @@ class StampReader:
         if "date" in rows:
             return self._midnights(rows, "date", rows.text("date")) + clock
         if self._date is None:
-            raise rows.error(0, "time", "has no date, nor has the file's name: give --date")
+            cause = (
+                "has no date, nor has the file's name: name the column of dates with "
+                "--columns date=NAME, or if all rows are of one day, give --date"
+            )
+            raise rows.error(0, "time", cause)
         return min(max((self._date - EPOCH).days, 0), _LAST_DAY) * DAY_NS + clock
 
     def _midnights(self, rows: Rows, column: str, cells: pa.Array) -> Ints:
