@@ -95,6 +95,20 @@ def test_a_row_past_the_limit_is_refused(tmp_path, pieces):
         read(tmp_path, at_seconds(0, 30, 25, 19.999))
 
 
+def test_quotes_on_a_slow_clock_look_truncated_until_they_are_shifted(tmp_path):
+    seconds = range(1710496800, 1710496950)
+    files = {
+        "trades.csv": ["time,symbol,price", *(f"{one}.5,X,{one + 1}" for one in seconds)],
+        "quotes.csv": [
+            "time,symbol,bid,ask",
+            *(f"{one - 3600},X,{one},{one + 1}" for one in seconds),
+        ],
+    }
+    with pytest.raises(TickReturnsError, match=r"look truncated.*--shift-quotes"):
+        read(tmp_path, files)
+    assert [one.bid for one in read(tmp_path, files, shift_quotes=3600)] == list(seconds)
+
+
 def test_each_symbol_keeps_its_own_decimals(tmp_path):
     prices = {"BIG": "70000", "MID": "2.5", "TINY": "0.000000000000000012"}
     for symbols in (["BIG", "MID"], list(prices)):

@@ -88,7 +88,7 @@ def _read(job: Job) -> Iterator[Chunk]:
     if not job.options.wants(session.ticker):
         yield OtherSymbols([session.ticker])
         return
-    cover = partners.QuoteCover()
+    cover = partners.QuoteCover(job.options.quote_shift_ns)
 
     trade_file, clock = _open(job, trade_source, "trade", _TRADE, 6), Clock()
     exchange, exchanges = (job.options.exchange or "").upper(), set()

@@ -80,7 +80,8 @@ def _packing(source: Source) -> str:
 class QuoteCover:
     """Notices a quote file that stops while trading goes on, as one cut at a line end does."""
 
-    def __init__(self) -> None:
+    def __init__(self, shift_ns: int) -> None:
+        self._shift_ns = shift_ns
         self._last_trades: dict[SessionKey, NDArray[np.int64]] = {}
         self._last_quotes: dict[SessionKey, tuple[int, str]] = {}
 
@@ -98,7 +99,7 @@ class QuoteCover:
 
     def add_quotes(self, quotes: Quotes, place: str) -> None:
         """Remember the latest quote of a session, and its file and line."""
-        self._last_quotes[quotes.session] = (int(quotes.time_ns[-1]), place)
+        self._last_quotes[quotes.session] = (int(quotes.time_ns[-1]) + self._shift_ns, place)
 
     def check(self) -> None:
         """Refuse the quotes if many trades come long after the last one."""
@@ -109,5 +110,6 @@ class QuoteCover:
                 raise TickReturnsError(
                     f"{place}: the quotes of {session.ticker!r} on {session.date} end here, "
                     f"{(times[-1] - last) // SECOND_NS:,} seconds before its trades do, "
-                    "so they look truncated"
+                    "so they look truncated; if instead their clock is behind, give "
+                    "--shift-quotes SECONDS"
                 )

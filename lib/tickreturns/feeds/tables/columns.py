@@ -42,7 +42,6 @@ _LOOKALIKES = {
     "correction": "(tr|trade)?corr(ection|ected)?(ind|indicator)?|(is)?cancell?ed",
 }
 _OF_TRADES = ("size", "side", "buyer_maker", "condition", "correction")
-_OF_OWN_QUOTES = ("dealer", "mode")
 _BEST_BIDS = ("bestbid", "bestbidprice", "nbb")
 _DATABENTO = ("tsevent rtype", "tsevent publisherid", "tsevent instrumentid")
 
@@ -70,9 +69,9 @@ class Columns:
     positions: dict[str, int]
     lookalikes: dict[str, int]  # columns that are not used, by the role that they suggest
     has_quotes: bool
-    own_quotes: bool  # a row has one exchange's quote rather than the best
-    unattributed: bool  # named as each exchange's own quotes, without saying whose
-    incomplete: bool  # some best quotes are known to be left out
+    own_quotes: bool = False  # a row has one exchange's quote rather than the best
+    unattributed: bool = False  # named as each exchange's own quotes, without saying whose
+    incomplete: bool = False  # some best quotes are known to be left out
 
     @property
     def has_trades(self) -> bool:
@@ -105,33 +104,37 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
     quoted = "bid" in found
     if (at := found.get("type", lookalikes.get("type"))) is not None:
         types = set(map(row_type, header.sample(at)))
-        # Among trades alone, "bid" and "ask" may say which side was hit.
-        sides = not quoted and bool(types & {RowType.BID, RowType.ASK})
-        trades = RowType.TRADE in types and (RowType.OTHER not in types or vendor is not PLAIN)
-        if RowType.QUOTE in types or trades or (sides and (alone or RowType.TRADE in types)):
+        one_price = not quoted and bool(types & {RowType.BID, RowType.ASK})
+        if _tells_rows_apart(types, one_price, alone, vendor):
             found["type"] = lookalikes.pop("type", at)
-        quoted |= "type" in found and (sides or (alone and "type" in options.columns))
-
-    only_quotes = "price" not in found
-    own = only_quotes and keys[found["bid"]] not in _BEST_BIDS
-    unused = [*_OF_TRADES] if only_quotes else []
-    unused += () if own else _OF_OWN_QUOTES
-    unused += ["exchange"] if only_quotes and not own else []
-    unused += ["buyer_maker" if options.columns.get("side") else "side"] * ("buyer_maker" in found)
-    if "exchange" in found and not (only_quotes or options.exchange or vendor.off_exchange):
-        lookalikes["exchange"] = found.pop("exchange")  # no rule says which of them count
-    if only_quotes:
-        known = ("symbol", "type", "exchange") if own else ("symbol", "type")
-        lookalikes = {role: at for role, at in lookalikes.items() if role in known}
+        quoted |= "type" in found and (one_price or (alone and "type" in options.columns))
+    if "price" in found:
+        if "buyer_maker" in found:
+            found.pop("buyer_maker" if options.columns.get("side") else "side", None)
+        if "exchange" in found and not (options.exchange or vendor.off_exchange):
+            lookalikes["exchange"] = found.pop("exchange")  # no rule says which of them count
+        positions = {role: at for role, at in found.items() if role not in ("dealer", "mode")}
+        return Columns(vendor, positions, lookalikes, quoted)
+    own = keys[found["bid"]] not in _BEST_BIDS
+    unused = _OF_TRADES if own else (*_OF_TRADES, "exchange", "dealer", "mode")
     return Columns(
         vendor,
         {role: at for role, at in found.items() if role not in unused},
-        lookalikes,
-        has_quotes=quoted,
+        {role: at for role, at in lookalikes.items() if role not in unused},
+        has_quotes=True,
         own_quotes=own and "exchange" in found,
         unattributed=own and "exchange" not in found and "mode" in _vendor(keys).columns,
-        incomplete=only_quotes and (_shows(keys, vendor.incomplete) or "nbbom" in header.file_name),
+        incomplete=_shows(keys, vendor.incomplete) or "nbbom" in header.file_name,
     )
+
+
+def _tells_rows_apart(types: set[RowType], one_price: bool, alone: bool, vendor: Vendor) -> bool:
+    """Whether a column that starts with these types says which rows are trades."""
+    if RowType.QUOTE in types:
+        return True
+    if one_price:  # beside a table of quotes, "bid" and "ask" may say which side was hit
+        return alone or RowType.TRADE in types
+    return RowType.TRADE in types and (RowType.OTHER not in types or vendor is not PLAIN)
 
 
 def _refuse_other_layouts(header: Header, keys: Sequence[str], options: ReadOptions) -> None:

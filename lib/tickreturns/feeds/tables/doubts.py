@@ -1,6 +1,5 @@
 """What a table's columns give reason to doubt. The rows themselves are checked further on."""
 
-import re
 import shlex
 from collections import defaultdict
 from collections.abc import Iterator
@@ -31,7 +30,7 @@ _SUGGESTED = {
         "Off-exchange prints may have been counted, or separate markets pooled.",
         "To keep one exchange, {again} --exchange CODE",
     ),
-    "exchange of quotes": (
+    "quote_exchange": (
         "One exchange's quote may have been taken for the best.",
         "If each row is its exchange's own quote, {again} --columns exchange={name}",
     ),
@@ -56,7 +55,7 @@ class Watch:
 
     def __init__(self, table: Table) -> None:
         self._roles = table.columns.lookalikes
-        self._of = "" if table.columns.has_trades else " of quotes"
+        self._of_quotes = not table.columns.has_trades
         self._seen: defaultdict[tuple[SessionKey, str], set[str]] = defaultdict(set)
 
     def doubts(self, batch: Batch) -> Iterator[Doubt]:
@@ -77,11 +76,12 @@ class Watch:
                     yield self._doubt(session, role, name, sorted(seen)[:2])
 
     def _doubt(self, session: SessionKey, role: str, name: str, values: list[str]) -> Doubt:
-        cause, remedy = _SUGGESTED.get(role + self._of, _SUGGESTED[role])
+        topic = "quote_exchange" if self._of_quotes and role == "exchange" else role
+        cause, remedy = _SUGGESTED[topic]
         shown = " and ".join(repr(value[:_SHOWN_CHARACTERS]) for value in values)
         return Doubt(
             session,
-            re.sub("[_ ]", "-", f"unused {role} column{self._of}"),
+            f"unused-{topic.replace('_', '-')}-column",
             f"The column {name!r} is not used, but holds several values, such as {shown}.",
             cause,
             f"{remedy.format(name=shlex.quote(name), again=_AGAIN)}. If it does not matter, "

@@ -71,15 +71,18 @@ class Shelf:
         self._spool: Spool | None = None
         self._slots: dict[tuple[SessionKey, int], int] = {}
         self._names: list[str] = []
+        self._scales: list[tuple[int, int]] = []
 
     def add(self, session: SessionKey, ticks: Ticks) -> Iterator[Piece]:
         """Take a session's next rows. None is due before the table ends."""
         self._names = list(ticks.columns)
         fields = [(name, values.dtype) for name, values in ticks.columns.items()]
-        rows = np.empty(len(ticks), [*fields, ("owner", np.int32), ("decimals", np.uint8, 2)])
+        rows = np.empty(len(ticks), [*fields, ("owner", np.int32), ("scale", np.uint8)])
         for name, values in ticks.columns.items():
             rows[name] = values
-        rows["decimals"] = ticks.price_decimals, ticks.size_decimals
+        if (scale := (ticks.price_decimals, ticks.size_decimals)) not in self._scales:
+            self._scales.append(scale)
+        rows["scale"] = self._scales.index(scale)
         slot = ticks["time_ns"] // _SLOT_NS
         first = int(slot.min())
         owners = [
@@ -96,16 +99,10 @@ class Shelf:
         for (session, _), owner in sorted(self._slots.items(), key=lambda item: item[0][1]):
             assert self._spool
             rows = self._spool.rows(owner)
-            scales = rows["decimals"]
-            cuts = np.flatnonzero(
-                (scales[1:, 0] != scales[:-1, 0]) | (scales[1:, 1] != scales[:-1, 1])
-            )
-            pieces = [
-                Ticks(
-                    {name: run[name].copy() for name in self._names}, *run["decimals"][0].tolist()
-                )
-                for run in np.split(rows, cuts + 1)
-            ]
+            pieces = []
+            for run in np.split(rows, np.flatnonzero(np.diff(rows["scale"])) + 1):
+                columns = {name: run[name].copy() for name in self._names}
+                pieces.append(Ticks(columns, *self._scales[run["scale"][0]]))
             yield session, _in_order(joined(pieces))
 
     def close(self) -> None:

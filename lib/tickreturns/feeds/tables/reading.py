@@ -67,7 +67,7 @@ class _Reader:
     ) -> None:
         self._trades, self._quotes, self._options, self._scratch = trades, quotes, options, scratch
         self._sorter = Sorter(trades, options)
-        self._cover = QuoteCover()
+        self._cover = QuoteCover(options.quote_shift_ns)
         self._notices: Counter[str] = Counter()
         self._session_notices: defaultdict[SessionKey, Counter[str]] = defaultdict(Counter)
         self._unpassed: Counter[SessionKey] = Counter()  # rows that were used and not yielded
