@@ -163,7 +163,12 @@ def test_an_address_where_no_scheduler_answers(batch, monkeypatch):
 
 def test_a_cluster_without_the_package_is_named(batch, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    local = {"processes": False, "n_workers": 1, "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    local = {
+        "processes": False,
+        "n_workers": 1,
+        "scheduler_port": 0,
+        "dashboard_address": "127.0.0.1:0",
+    }
     with distributed.LocalCluster(protocol="tcp://", host="127.0.0.1", **local) as cluster:
         monkeypatch.delattr("tickreturns.store.parquet")
         monkeypatch.setitem(sys.modules, "tickreturns.store.parquet", None)

@@ -308,7 +308,7 @@ def _at_one_scale(
         groups = [(columns[scale], {"price": columns["price"]})]
         groups += [(joined[f"{side}_decimals"], {side: joined[side]}) for side in SIDES]
     target = max(int(decimals.max(initial=0)) for decimals, _ in groups)
-    scaled = {}
+    scaled: Columns = {}
     for decimals, group in groups:
         even = decimals.min(initial=target) == target
         scaled |= group if even else {n: rescaled(x, decimals, target) for n, x in group.items()}

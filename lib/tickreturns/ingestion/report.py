@@ -79,15 +79,19 @@ class IngestReport(Shown):
         return sorted(self.accounts.items(), key=lambda item: -item[1].market_orders)
 
     def _table(self) -> Table:
-        flags = defaultdict(set)
+        flags: defaultdict[str, set[str]] = defaultdict(set)
         for info in self.flagged:
             flags[info.ticker].update(flag.name for flag in info.flags)
         rows = [
             (name, one.executions, one.kept, one.market_orders, ", ".join(sorted(flags[name])))
             for name, one in self._busiest()
         ]
-        counts = {"flagged": self.flagged, "notes": self.notes, "failures": self.failures}
-        more = "".join(f"; {what}: {len(some):,}" for what, some in counts.items() if some)
+        counts = {
+            "flagged": len(self.flagged),
+            "notes": len(self.notes),
+            "failures": len(self.failures),
+        }
+        more = "".join(f"; {what}: {count:,}" for what, count in counts.items() if count)
         title = f"Sessions: {self.stored:,} stored, {self.unchanged:,} already in the store{more}"
         return Table(title, rows, ("ticker", "executions", "kept", "market orders", "flags"))
 
@@ -119,7 +123,8 @@ def summarize(
     unchanged: set[_Key] = set()
     flagged: dict[_Key, SessionInfo] = {}
     census: Counter[str] = Counter()
-    names, seen, others, unsettled = [], set(), set(), set()
+    unsettled: set[str] = set()
+    names, seen, others = [], set(), set()
     for outcome in outcomes:
         if outcome.failure:
             failures.append(outcome.failure)
