@@ -11,6 +11,7 @@ from tests.writers.stores import ingested, only_session, rows, write
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds import lobster
 from tickreturns.feeds.common.chunks import Messages
+from tickreturns.feeds.common.messages import Action, message, messages
 from tickreturns.feeds.kinds import Kind
 from tickreturns.ingestion import ingest
 from tickreturns.orderbook.engine import Engine
@@ -102,11 +103,11 @@ def test_meatpy_finds_the_same_quotes(flow, monkeypatch):
 @pytest.mark.real_data
 def test_the_aapl_rebuild_gives_lobsters_own_quotes(samples):
     path = real(samples, "AAPL")
-    engine, ours = Engine(), []
-    for chunk in lobster.FEED.read(Job((Source(path),), ReadOptions(rebuild=True))):
-        for row in range(len(chunk.records)) if isinstance(chunk, Messages) else ():
-            engine.apply(chunk.records[row : row + 1])
-            ours.append(engine.quote())
+    chunks = lobster.FEED.read(Job((Source(path),), ReadOptions(rebuild=True)))
+    stream = np.repeat(messages(*(one.records for one in chunks if isinstance(one, Messages))), 2)
+    stream[1::2] = message(Action.TRADE, link=-1)  # a probe of the quote after each message
+    found = Engine().apply(stream)
+    ours = np.stack([found[side][found["match"] == -1] for side in ("bid", "ask")], axis=1)
     theirs = np.loadtxt(real(samples, "AAPL", "orderbook"), np.int64, delimiter=",", usecols=(2, 0))
     assert ((ours == theirs).all(axis=1).sum(), len(theirs)) == (91_748, 91_997)
 
@@ -124,6 +125,18 @@ def test_the_aapl_rebuild_gives_lobsters_own_quotes(samples):
 def test_a_real_level_1_file_cannot_be_rebuilt(samples):
     with pytest.raises(TickReturnsError, match="cannot be rebuilt"):
         ingest(real(samples, "GOOG"), rebuild=True, quiet=True)
+
+
+def test_none_of_them_offers_a_choice_of_exchange(tmp_path):
+    events, island = flows.seeded(20), Writer(2)
+    files = {
+        flows.LOBSTER_NAME: flows.to_lobster(events),
+        itch.NAME: itch.day(*itch.from_events(events)),
+        island.name: island.day(*island.from_events(events)),
+    }
+    for name, content in files.items():
+        with pytest.raises(TickReturnsError, match="leave out --exchange"):
+            ingest(write(tmp_path / name, content), exchange="N", quiet=True)
 
 
 def test_a_rebuild_is_noted_or_refused_on_the_evidence(tmp_path):

@@ -23,6 +23,7 @@ from tickreturns.feeds.common.chunks import (
 from tickreturns.feeds.common.feed import Feed
 from tickreturns.feeds.common.messages import Action, MessageArray, blank_messages, messages
 from tickreturns.feeds.kinds import Kind
+from tickreturns.feeds.nasdaq.shared import refuse_exchange
 from tickreturns.reading.days import DAY_NS, SECOND_NS
 from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
@@ -112,6 +113,7 @@ def _gather(source: Source, options: ReadOptions) -> tuple[Source, ...]:
 
 
 def _read(job: Job) -> Iterator[Chunk]:
+    refuse_exchange(job)
     source = job.sources[0]
     name = _NAME.fullmatch(partners.stem(source))
     session = _session(source, name, job.options)

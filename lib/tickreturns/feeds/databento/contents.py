@@ -133,7 +133,7 @@ class QuotedTrades:
         trades, books = run[rows], books[rows]
         assert trades.bid is not None and trades.ask is not None
         kind = trades.kinds()
-        columns = {
+        columns: dict[str, NDArray] = {
             "time_ns": trades.event_times() - midnight,
             "price": usable_prices(trades.price),
             "shares": trades.size,

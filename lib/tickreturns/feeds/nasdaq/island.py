@@ -51,6 +51,7 @@ def read(job: Job) -> Iterator[Chunk]:
     source = job.sources[0]
     if (first := _first_message(source, job.options)) is None:
         raise source.error("it does not start with an Island ITCH 1 or 2 message", line=1)
+    nasdaq.refuse_exchange(job)
     to_skip, layout = first
     date = nasdaq.session_date(job)
     state = decoder.new_state(layout)

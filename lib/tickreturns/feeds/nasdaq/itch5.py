@@ -35,6 +35,7 @@ def recognizes(source: Source, options: ReadOptions) -> bool:
 
 def read(job: Job) -> Iterator[Chunk]:
     """The messages of the wanted symbols; the others are stepped over while decoding."""
+    nasdaq.refuse_exchange(job)
     reader = _Reader(job)
     rest = b""
     for block in job.blocks(job.sources[0]):

@@ -38,6 +38,12 @@ def session_date(job: Job) -> dt.date:
     )
 
 
+def refuse_exchange(job: Job) -> None:
+    """One venue's own order book offers no choice of exchange."""
+    if job.options.exchange:
+        raise job.sources[0].error("it holds one venue's orders alone: leave out --exchange")
+
+
 def session_key(job: Job, packed_symbol: int, date: dt.date) -> SessionKey:
     """The session of a symbol whose characters are packed into an integer, first one highest."""
     return SessionKey(symbol_text(packed_symbol), date, job.options.timezone or NEW_YORK)
