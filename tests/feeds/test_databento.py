@@ -202,6 +202,12 @@ def test_any_other_schema_is_named_and_no_option_gets_it_read(tmp_path, schema, 
             ingest(path, quiet=True, **options)
 
 
+def test_a_table_that_only_borrows_the_names_of_the_stamps_is_a_plain_table(tmp_path):
+    text = f"ts_recv,ts_event,instrument_id,price,bid,ask\n{TEN},{TEN},X,7,5,7\n"
+    options = {"columns": {"time": "ts_event", "symbol": "instrument_id"}}
+    assert ingested(tmp_path / "own.csv", text, **options).info.format == "table"
+
+
 @pytest.mark.parametrize("form", ["csv", "parquet"])
 def test_a_damaged_table_is_read_or_refused(tmp_path, form):
     content = dbn.SAVED_AS[form](metadata("tbbo") + b"".join(trades("BANB")))

@@ -88,14 +88,14 @@ def test_meatpy_finds_the_same_quotes(flow, monkeypatch):
     monkeypatch.setattr("meatpy.lob.LimitOrderBook.skip_exception", lambda book, fault: True)
     path, theirs = flow[2], []
     processor = meatpy.ITCH50MarketProcessor("AAPL", dt.datetime(2019, 1, 30))
-    for message in meatpy.ITCH50MessageReader().read_file(path):
+    for frame in meatpy.ITCH50MessageReader().read_file(path):
         book = processor.current_lob
-        if message.type in (b"E", b"C") and (
-            book.bid_order_on_book(message.order_ref) or book.ask_order_on_book(message.order_ref)
+        if frame.type in (b"E", b"C") and (
+            book.bid_order_on_book(frame.order_ref) or book.ask_order_on_book(frame.order_ref)
         ):
             sides = (book.bid_levels, book.ask_levels)
             theirs.append(tuple(levels[0].price if levels else 0 for levels in sides))
-        processor.process_message(message)
+        processor.process_message(frame)
     ingest(path, quiet=True)
     assert visible_quotes(only_session()) == theirs
 

@@ -70,8 +70,8 @@ _RAW_CENT, _RAW_TICK = 10**7, 10**5
 def recognizes_columns(names: Iterable[object]) -> bool:
     """Whether a table with these headers is Databento's."""
     keys = {column_key(str(name)) for name in names}
-    stamps = keys & {"tsrecv", "tsevent"}
-    return len(stamps) == 2 or bool(stamps and keys & {"rtype", "publisherid", "instrumentid"})
+    own = keys & {"rtype", "publisherid"} or keys >= {"instrumentid", "action"}
+    return bool(own and keys & {"tsrecv", "tsevent"})
 
 
 def read_frame(frame: "pd.DataFrame", options: ReadOptions) -> Iterator[Chunk]:
