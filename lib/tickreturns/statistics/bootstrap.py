@@ -8,6 +8,7 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -41,6 +42,10 @@ class Bootstrap:
     def block(self) -> int:
         return max(math.ceil(math.sqrt(sum(self.strata))), self.shortest_block)
 
+    @property
+    def resamples(self) -> int:
+        return min(max(RESAMPLED_VALUES // sum(self.strata), FEWEST_RESAMPLES), MOST_RESAMPLES)
+
     def estimate(self, statistic: Statistic, *series: Floats) -> Estimate:
         return Estimate(*map(float, self._band(statistic, series)))
 
@@ -48,7 +53,7 @@ class Bootstrap:
         return Curve(x, *self._band(statistic, series))
 
     def _band(self, statistic: Statistic, series: Sequence[Floats]) -> tuple[Floats, ...]:
-        """The statistic and its expanded percentile interval (Hesterberg).
+        """The statistic and its interval.
 
         A series may have one row per shuffle. The value then averages over the rows and the
         resamples take them in turn, so that the interval includes the luck of the shuffle.
@@ -62,34 +67,50 @@ class Bootstrap:
             missing = np.full_like(value, np.nan)
             if blocks < FEWEST_BLOCKS:
                 return value, missing, missing
-            resampled = self._resample(statistic, tables)
-            tail = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, 0.025))
-            low, high = np.nanquantile(resampled, [tail, 1 - tail], axis=0)
+            resampled = self.resample(statistic, tables, np.random.default_rng([self.seed, 2]))
+            low, high = expanded_percentiles(resampled, blocks)
         trusted = np.isfinite(resampled).mean(axis=0) >= LEAST_DEFINED_SHARE
         return value, np.where(trusted, low, missing), np.where(trusted, high, missing)
 
-    def _resample(self, statistic: Statistic, tables: Sequence[Floats]) -> Floats:
-        rng = np.random.default_rng([self.seed, 2])
+    def resample(
+        self, statistic: Statistic, tables: Sequence[Floats], rng: np.random.Generator, count: int = 0
+    ) -> Floats:
+        """The statistic of each resample, along the first axis."""
         shuffles, size = tables[0].shape
         flat = [table.ravel() for table in tables]
-        count = min(max(RESAMPLED_VALUES // size, FEWEST_RESAMPLES), MOST_RESAMPLES)
-        batch = max(BATCH_VALUES // size, 1)
+        count, batch = count or self.resamples, max(BATCH_VALUES // size, 1)
         results = []
         for done in range(0, count, batch):
             numbers = np.arange(done, min(done + batch, count))
-            places = self._places(len(numbers), rng) + (numbers % shuffles * size)[:, None]
+            places = self._places(len(numbers), rng)
+            if shuffles > 1:
+                places += (numbers % shuffles * size)[:, None]
             results.append(statistic(*(values.take(places) for values in flat)))
         return np.concatenate(results)
 
+    @cached_property
+    def _blocks(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """Each block's length, and the start and size of its ticker; each value's step into it."""
+        sizes = np.array([size for size in self.strata if size])
+        # A thin ticker in a large pool must still be cut into several blocks.
+        longest = np.minimum(self.block, -(-sizes // FEWEST_BLOCKS))
+        counts = -(-sizes // longest)
+        lengths = np.repeat(longest, counts)
+        lengths[np.cumsum(counts) - 1] -= counts * longest - sizes
+        steps = np.arange(sizes.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        return lengths, np.repeat(np.cumsum(sizes) - sizes, counts), np.repeat(sizes, counts), steps
+
     def _places(self, resamples: int, rng: np.random.Generator) -> Ints:
-        parts, offset = [], 0
-        for size in filter(None, self.strata):
-            # A thin ticker in a large pool must still be cut into several blocks.
-            block = min(self.block, math.ceil(size / FEWEST_BLOCKS))
-            first = rng.integers(size, size=(resamples, math.ceil(size / block), 1))
-            places = offset + first + np.arange(block)
-            wrapping = first[..., 0] + block > size
-            places[wrapping] = offset + (places[wrapping] - offset) % size
-            parts.append(places.reshape(resamples, -1)[:, :size])
-            offset += size
-        return np.concatenate(parts, axis=1)
+        lengths, offsets, sizes, steps = self._blocks
+        first = offsets + (rng.random((resamples, len(sizes))) * sizes).astype(np.int64)
+        places = np.repeat(first, lengths, axis=1)
+        places += steps
+        wrapped = places >= np.repeat(offsets + sizes, lengths)
+        return np.subtract(places, np.repeat(sizes, lengths), out=places, where=wrapped)
+
+
+def expanded_percentiles(resampled: Floats, blocks: float) -> Floats:
+    """The ends of a 95% interval, moved outward for a small number of blocks (Hesterberg)."""
+    tail = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, 0.025))
+    quantile = np.nanquantile if np.isnan(resampled).any() else np.quantile  # the first is slow
+    return quantile(resampled, [tail, 1 - tail], axis=0)

@@ -3,7 +3,6 @@
 All of them leave NaN values out, and give NaN where they are undefined.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -36,9 +35,11 @@ def deviation(values: Floats) -> Floats:
 
 
 def excess_kurtosis(values: Floats) -> Floats:
-    """0 for a Gaussian, and positive for heavier tails."""
+    """0 for a Gaussian, on average even in a small sample, and positive for heavier tails."""
     squares = centred(values) ** 2
-    return ratio(mean(squares**2), mean(squares) ** 2) - 3
+    count = (~np.isnan(values)).sum(axis=-1)
+    plain = ratio(mean(squares**2), mean(squares) ** 2) - 3
+    return ratio(((count + 1) * plain + 6) * (count - 1), (count - 2) * (count - 3))
 
 
 def correlation(first: Floats, second: Floats) -> Floats:
@@ -54,7 +55,7 @@ def correlation(first: Floats, second: Floats) -> Floats:
 
 def large(size: Floats) -> NDArray[np.bool_]:
     """Which intervals have the large returns."""
-    place = size.shape[-1] - math.ceil(LARGE_SHARE * size.shape[-1])
+    place = size.shape[-1] - max(round(LARGE_SHARE * size.shape[-1]), 1)
     return size >= np.partition(size, place, axis=-1)[..., [place]]
 
 
@@ -64,19 +65,26 @@ def growth(size: Floats, values: Floats) -> Floats:
     The smaller half is taken among the intervals in which ``values`` is defined, since on
     a tick-bound stock most of the smallest returns come with no step at all.
     """
-    middle = np.nanmedian(np.where(np.isnan(values), np.nan, size), axis=-1, keepdims=True)
+    undefined = np.isnan(values)
+    half = np.maximum(size.shape[-1] - undefined.sum(axis=-1, keepdims=True) - 1, 0) // 2
+    middle = np.take_along_axis(np.sort(np.where(undefined, np.inf, size), axis=-1), half, axis=-1)
     return ratio(mean(values, large(size)), mean(values, size <= middle))
 
 
-def tail_shape(values: Floats) -> Floats:
-    """The generalized Pareto shape of the top quarter, by L-moments (Hosking and Wallis).
+def tail_shape(scatter: Floats) -> Floats:
+    """The generalized Pareto shape that goes with a :func:`tail_scatter` (Hosking and Wallis).
 
     0 for an exponential tail, positive for a power law, negative for a thinner tail.
     """
+    return 2 - ratio(1, scatter)
+
+
+def tail_scatter(values: Floats) -> Floats:
+    """The second L-moment over the first, of the excesses in the top quarter."""
     ordered = -np.sort(-values, axis=-1)  # largest first, NaN last
     count = (~np.isnan(values)).sum(axis=-1, keepdims=True) // 4
     ordered = ordered[..., : count.max() + 1]
     place = np.arange(ordered.shape[-1])
     excess = ordered - np.take_along_axis(ordered, count, axis=-1)
     spread = mean(excess * (1 - 2 * ratio(place, count - 1)), place < count)
-    return 2 - ratio(mean(excess, place < count), spread)
+    return ratio(spread, mean(excess, place < count))

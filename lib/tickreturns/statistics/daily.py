@@ -1,0 +1,116 @@
+"""Two tests of the time of day: is there a daily pattern, and is there anything beyond it?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtr
+
+from tickreturns import shuffles
+from tickreturns.display import Shown, Table
+from tickreturns.intervals import starts
+from tickreturns.statistics.profile import log_widths
+from tickreturns.study import Study
+from tickreturns.ticks import Floats, Ticks
+
+SIGNIFICANT = 0.05
+SMALLEST_P = 0.001
+FEWEST_INTERVALS = 50
+SHUFFLED_STEPS = 5_000_000  # a larger sample gets fewer shuffles
+FEWEST_SHUFFLES, MOST_SHUFFLES = 20, 200
+PATTERN_PIECES, PATTERN_TURNS, MOST_SESSIONS = 16, 999, 300
+
+
+@dataclass(frozen=True, repr=False)
+class TimeOfDay(Shown):
+    """What the time of day does to the width of the steps. No chance is given below 0.001.
+
+    Attributes:
+        p: The chance that the daily pattern alone clusters the steps as much as the data does.
+            If it is small, there is more than the clock. ``None`` where it cannot be measured.
+        pattern_p: The chance that sessions with no daily pattern resemble each other as much as
+            these do. If it is small, there is a pattern. ``None`` for a single session.
+        reason: Why ``p`` could not be measured, where that is so.
+    """
+
+    p: float | None
+    pattern_p: float | None
+    reason: str | None
+
+    def _table(self) -> Table:
+        rows = [
+            ("pattern_p", self.pattern_p, "small if the steps have a daily pattern"),
+            ("p", self.p, self.reason or "small if wide steps come together beyond it"),
+        ]
+        return Table("Time of day", rows)
+
+
+def time_of_day(study: Study) -> TimeOfDay:
+    """Test whether the steps have a daily pattern, and whether it explains their clustering."""
+    rng, pattern_p = np.random.default_rng([study.seed, 6]), _pattern_p(study)
+    several_days = [np.count_nonzero(ticks.by_day) > 1 for ticks in study.ticks]
+    if not any(several_days):
+        return TimeOfDay(None, pattern_p, "it needs a second date")
+    if (count := int(np.dot(several_days, study.strata))) < FEWEST_INTERVALS:
+        return TimeOfDay(None, pattern_p, f"it needs {FEWEST_INTERVALS} intervals, and there are {count}")
+    usable = [ticks for ticks, kept in zip(study.ticks, several_days, strict=True) if kept]
+    steps = sum(np.count_nonzero(ticks.returns) for ticks in usable)
+    count = min(max(SHUFFLED_STEPS // steps, FEWEST_SHUFFLES), MOST_SHUFFLES)
+    observed, *shuffled = np.sum([_clustering(one, study.interval_length, count, rng) for one in usable], axis=0)
+    scatter = np.std(shuffled, ddof=1) * np.sqrt(1 + 1 / count)
+    if scatter < 1e-9:
+        return TimeOfDay(None, pattern_p, "the width of the steps does not vary")
+    # A sum over many intervals is near enough Gaussian for a few shuffles to give its tail.
+    p = float(stdtr(count - 1, (np.mean(shuffled) - observed) / scatter))
+    return TimeOfDay(max(p, SMALLEST_P), pattern_p, None)
+
+
+def _clustering(ticks: Ticks, length: int, count: int, rng: np.random.Generator) -> Floats:
+    """Do the two halves of an interval have wide steps together? In the data, then in shuffles.
+
+    Widths are taken against their slot of the day and shuffled within it. Setting half against
+    half keeps a quote that steps away and straight back from counting as a cluster.
+    """
+    places = np.flatnonzero(ticks.returns)
+    slot, widths = shuffles.slots(ticks)[places], log_widths(ticks)
+    widths -= (np.bincount(slot, widths) / np.maximum(np.bincount(slot), 1))[slot]
+    first = starts(ticks, length)[0]
+    start, middle, end = (np.searchsorted(places, first + x) for x in (0, length // 2, length))
+
+    def products(rows: Floats) -> Floats:
+        sums = np.zeros((len(rows), len(places) + 1))
+        np.cumsum(rows, axis=1, out=sums[:, 1:])
+        return ((sums[:, middle] - sums[:, start]) * (sums[:, end] - sums[:, middle])).sum(axis=1)
+
+    batches = np.array_split(np.arange(count), min(count * len(places) // 2_000_000 + 1, count))
+    mixed = (products(widths[shuffles.orders_within(slot, len(one), rng)]) for one in batches)
+    return np.concatenate([products(widths[None]), *mixed])
+
+
+def _pattern_p(study: Study) -> float | None:
+    """Sessions agree through the day better than when each is turned by a random time and sign."""
+    courses = np.concatenate([_courses(ticks) for ticks in study.ticks])
+    courses = courses[np.abs(courses).max(axis=1, initial=0) > 1e-9]
+    if len(courses) < 2:
+        return None
+    rng = np.random.default_rng([study.seed, 7])
+    courses = rng.permutation(courses)[:MOST_SESSIONS]
+    turned = np.stack([np.roll(courses, by, axis=1) for by in range(PATTERN_PIECES)], axis=1)
+    turned = np.concatenate([turned, -turned], axis=1)
+    sums = np.zeros((PATTERN_TURNS, PATTERN_PIECES))
+    for options in turned:
+        sums += options[rng.integers(len(options), size=PATTERN_TURNS)]
+    as_close = (sums**2).sum(axis=1) >= (courses.sum(axis=0) ** 2).sum() * (1 - 1e-9)
+    return float((1 + as_close.sum()) / (1 + PATTERN_TURNS))
+
+
+def _courses(ticks: Ticks) -> Floats:
+    """A row per session: its mean log width in equally busy pieces of the day, less its level."""
+    moved = ticks.returns != 0
+    time_ns = ticks.time_ns[moved]
+    session = np.repeat(ticks.session_of, np.diff(ticks.bounds))[moved]
+    edges = np.sort(time_ns)[np.arange(1, PATTERN_PIECES) * len(time_ns) // PATTERN_PIECES]
+    cell = session * PATTERN_PIECES + np.searchsorted(edges, time_ns)
+    widths, size = log_widths(ticks), len(ticks.sessions) * PATTERN_PIECES
+    widths -= (np.bincount(session, widths) / np.maximum(np.bincount(session), 1))[session]
+    means = np.bincount(cell, widths, size) / np.maximum(np.bincount(cell, minlength=size), 1)
+    return means.reshape(-1, PATTERN_PIECES)
