@@ -172,6 +172,11 @@ def pool(parts: Sequence[Intervals]) -> Intervals:
     )
 
 
+def stacked(versions: Sequence[Returns], quantity: str) -> Floats:
+    """A quantity with a row for each version of the intervals, such as each shuffle."""
+    return np.stack([getattr(version, quantity) for version in versions])
+
+
 def _wall_clock(
     sessions: Sequence[SessionInfo], session: Ints, time_ns: Ints
 ) -> NDArray[np.datetime64]:

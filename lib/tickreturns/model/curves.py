@@ -9,9 +9,10 @@ from tickreturns.model.draws import VARIANTS, Model, Variant, conditional_mean, 
 from tickreturns.statistics.bootstrap import Bootstrap
 from tickreturns.statistics.distributions import gaussian_survival, histogram, levels, survival
 from tickreturns.statistics.measures import ratio
-from tickreturns.statistics.ranks import group_count, group_means
+from tickreturns.statistics.ranks import group_count, group_curve
 from tickreturns.statistics.results import Curve, NoFit
-from tickreturns.study import Study
+from tickreturns.statistics.within import split
+from tickreturns.study import Study, unlike_rates
 from tickreturns.ticks import Floats
 
 TAIL_DRAWS = 1_000_000
@@ -19,6 +20,8 @@ TAIL_DRAWS = 1_000_000
 
 def simulated(study: Study, model: Model | NoFit) -> Returns | NoFit:
     """Draws of the conditional model, which Figs. 3 and 6 set beside the data."""
+    if unlike_rates(study):
+        return NoFit("one model cannot stand for tickers as unlike as these")
     return model if isinstance(model, NoFit) else model.draw(seed=study.seed)
 
 
@@ -99,14 +102,9 @@ def conditional_asymmetry(study: Study, model: Model | NoFit) -> ConditionalAsym
     if defined.sum() < 2:
         return NoFit("fewer than two intervals have steps in both directions")
     product, asymmetry = data.product[defined], data.asymmetry[defined]
-    strata = [int(part.sum()) for part in np.split(defined, np.cumsum(study.strata)[:-1])]
+    strata = [int(part.sum()) for part in split(study, defined)]
     groups = min(group_count(len(product)), 60)
-    curve = Bootstrap(strata, study.seed).curve(
-        group_means(product, product, groups),
-        lambda key, column: group_means(key, column, groups),
-        product,
-        asymmetry,
-    )
+    curve = group_curve(Bootstrap(strata, study.seed), product, asymmetry, groups)
     x = np.linspace(curve.x[0], curve.x[-1], 101)
 
     def line(source: Model) -> Curve:

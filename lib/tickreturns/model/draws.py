@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from tickreturns.display import Shown, Table, plain
 from tickreturns.errors import TickReturnsError
 from tickreturns.intervals import Returns
 from tickreturns.paper import PAPER
@@ -15,8 +16,8 @@ VARIANTS: tuple[Variant, ...] = get_args(Variant)
 DRAWS = 200_000
 
 
-@dataclass(frozen=True, kw_only=True)
-class Model:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Model(Shown):
     """The parameters of the paper's three models, in standard deviations of G.
 
     Attributes:
@@ -83,6 +84,13 @@ class Model:
         else:
             asymmetry = rng.choice(self.observed_asymmetries, size)
         return Returns(product + self.weight * asymmetry, step, number, asymmetry)
+
+    def _table(self) -> Table:
+        rows = [
+            (name, ", ".join(map(plain, np.atleast_1d(getattr(self, name)).tolist())))
+            for name in PAPER["model"]
+        ]
+        return Table("Model", rows)
 
     def _noise(self, rates: tuple[float, float], size: int, rng: np.random.Generator) -> Floats:
         near, far = (rate / self.mean_step for rate in rates)

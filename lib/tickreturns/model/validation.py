@@ -1,37 +1,85 @@
-"""The three models judged on sessions that they were not fitted to."""
+"""The three models, and a plain baseline, judged on sessions that they were not fitted to."""
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammaln, stdtr
 
-from tickreturns.model.draws import VARIANTS, Variant
+from tickreturns.intervals import Intervals
+from tickreturns.model.draws import DRAWS, VARIANTS
 from tickreturns.model.fit import fit_model
 from tickreturns.statistics.results import NoFit
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
 FOLDS = 5
-TAIL_EDGES = (2, 3, 4, 6)  # in standard deviations of G
+MOST_GROUPS = 5
+TAIL_EDGES = np.array([2, 3, 4, 6])  # in standard deviations of G
+DEGREES_OF_FREEDOM = np.geomspace(2.2, 200, 25)
 
 
-def held_out_scores(study: Study) -> dict[Variant, Floats] | NoFit:
+def held_out_scores(study: Study, fewest: int) -> dict[str, Floats] | NoFit:
     """For each model and interval, the log probability of the bin in which |G| fell.
 
-    Everything below the first edge is one bin, so only the tail is scored, and a model
-    cannot gain by making the tail too heavy. The dates are dealt in turn into folds.
+    Everything below the first edge is one bin, so only the tail is scored, and a model cannot
+    gain by making the tail too heavy. A group of tickers that cannot be fitted has NaN.
     """
     data = study.intervals
-    dates, day = np.unique(data.date, return_inverse=True)
+    if len(data) < fewest:
+        return NoFit(f"it needs {fewest} intervals, and there are {len(data)}")
+    scores = {name: np.full(len(data), np.nan) for name in (*VARIANTS, "student")}
+    failures = []
+    for group in _alike(study, fewest):
+        found = _scores(data, group, study.seed)
+        if isinstance(found, NoFit):
+            failures.append(found)
+        else:
+            for name, values in found.items():
+                scores[name][group] = values[group]
+    return failures[0] if np.isnan(scores["student"]).all() else scores
+
+
+def _alike(study: Study, fewest: int) -> list[NDArray[np.bool_]]:
+    """The intervals to fit together: each ticker's, or those of tickers that move about as often."""
+    many = len(study.ticks) > MOST_GROUPS
+    enough = max(fewest, len(study.intervals) // MOST_GROUPS * many)
+    group, current, held = np.zeros(len(study.ticks), dtype=int), 0, 0
+    for place in np.argsort([ticks.move_rate for ticks in study.ticks]):
+        if held >= enough:
+            current, held = current + 1, 0
+        group[place] = current
+        held += study.strata[place]
+    last = current if held >= fewest else max(current - 1, 0)
+    by_interval = np.repeat(np.minimum(group, last), study.strata)
+    return [by_interval == number for number in range(last + 1)]
+
+
+def _scores(data: Intervals, group: NDArray[np.bool_], seed: int) -> dict[str, Floats] | NoFit:
+    """The group's dates are dealt in turn into folds."""
+    dates = np.unique(data.date[group])
     if len(dates) < 2:
         return NoFit("it needs a second date to judge the models on")
-    observed = np.searchsorted(TAIL_EDGES, data.size)
-    scores = {variant: np.empty(len(data)) for variant in VARIANTS}
-    for fold in range(min(FOLDS, len(dates))):
-        held_out = day % FOLDS == fold
-        model = fit_model(data, among=~held_out)
+    fold, observed = np.searchsorted(dates, data.date) % FOLDS, np.searchsorted(TAIL_EDGES, data.size)
+    scores = {name: np.empty(len(data)) for name in (*VARIANTS, "student")}
+    for number in range(min(FOLDS, len(dates))):
+        held_out, rest = group & (fold == number), group & (fold != number)
+        model = fit_model(data, among=rest)
         if isinstance(model, NoFit):
             return NoFit(f"with some dates held out, {model.reason}")
+        chances = {"student": _student_chances(data.total[rest])}
         for variant in VARIANTS:
-            bins = np.searchsorted(TAIL_EDGES, model.draw(variant, seed=study.seed).size)
+            size = model.draw(variant, seed=seed).size
+            chances[variant] = -np.diff([1, *((size > x).mean() for x in TAIL_EDGES), 0])
+        for name, bins in chances.items():
             # Half a draw in each bin keeps one unforeseen return from deciding everything.
-            counts = np.bincount(bins, minlength=len(TAIL_EDGES) + 1) + 0.5
-            scores[variant][held_out] = np.log(counts / counts.sum())[observed[held_out]]
+            scores[name][held_out] = np.log(bins + 0.5 / DRAWS)[observed[held_out]]
     return scores
+
+
+def _student_chances(total: Floats) -> Floats:
+    """The bins' chances under the likeliest Student t that has the sample's variance."""
+    degrees = DEGREES_OF_FREEDOM
+    scale = np.sqrt(np.mean(total**2) * (degrees - 2) / degrees)
+    misfit = np.log1p(np.outer(1 / (degrees * scale**2), total**2)).mean(axis=1) * (degrees + 1) / 2
+    height = gammaln((degrees + 1) / 2) - gammaln(degrees / 2) - np.log(scale * np.sqrt(degrees))
+    best = np.argmax(height - misfit)
+    return -np.diff([1, *(2 * stdtr(degrees[best], -TAIL_EDGES / scale[best])), 0])

@@ -28,15 +28,15 @@ class Clocks:
 
 def interval_seconds(ticks: Ticks, length: int) -> float:
     """The time in which ``length`` market orders arrive, on average."""
-    spans = [ticks.time_ns[end - 1] - ticks.time_ns[start] for start, end in _sessions(ticks)]
+    spans = [ticks.time_ns[end - 1] - ticks.time_ns[start] for start, end in _stretches(ticks)]
     return float(np.sum(spans, dtype=float)) / 1e9 * length / len(ticks.returns)
 
 
 def clock_returns(ticks: Ticks, seconds: float) -> Floats:
-    """Sums of the tick returns that begin within each whole span of each session."""
+    """Sums of the tick returns that begin within each whole span of each stretch."""
     span = max(round(seconds * 1e9), 1)
     parts = []
-    for start, end in _sessions(ticks):
+    for start, end in _stretches(ticks):
         slot = (ticks.time_ns[start:end] - ticks.time_ns[start:end].min()) // span
         parts.append(np.bincount(slot, ticks.returns[start:end])[:-1])
     return np.concatenate(parts)
@@ -63,5 +63,5 @@ def compare_clocks(study: Study) -> Clocks | NoFit:
     )
 
 
-def _sessions(ticks: Ticks) -> list[tuple[int, int]]:
+def _stretches(ticks: Ticks) -> list[tuple[int, int]]:
     return [(start, end) for start, end in itertools.pairwise(ticks.bounds) if end > start]

@@ -49,10 +49,9 @@ class Tails:
 def return_tails(study: Study) -> Tails:
     """The tail of |G| before and after shuffling, each in its own standard deviations."""
     x, bootstrap = levels(study.intervals.size), Bootstrap.of(study)
-    shuffled = ratio(study.shuffled.size, study.shuffled.total.std(ddof=1))
     return Tails(
         survival(study.intervals.size, x, bootstrap),
-        survival(shuffled, x, bootstrap),
+        survival(study.shuffled.size, x, bootstrap),
         gaussian_survival(x),
     )
 

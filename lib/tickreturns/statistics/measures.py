@@ -55,8 +55,9 @@ def correlation(first: Floats, second: Floats) -> Floats:
 
 def large(size: Floats) -> NDArray[np.bool_]:
     """Which intervals have the large returns."""
-    place = size.shape[-1] - max(round(LARGE_SHARE * size.shape[-1]), 1)
-    return size >= np.partition(size, place, axis=-1)[..., [place]]
+    count = np.round(LARGE_SHARE * (~np.isnan(size)).sum(axis=-1, keepdims=True)).astype(int)
+    largest_first = -np.sort(-size, axis=-1)
+    return size >= np.take_along_axis(largest_first, np.maximum(count - 1, 0), axis=-1)
 
 
 def growth(size: Floats, values: Floats) -> Floats:

@@ -8,6 +8,7 @@ from tickreturns.intervals import LARGEST, Returns
 from tickreturns.statistics.bootstrap import Bootstrap
 from tickreturns.statistics.measures import growth, large, mean, ratio
 from tickreturns.statistics.results import Curve, Estimate, NoFit
+from tickreturns.statistics.within import levelled, split
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
@@ -32,18 +33,33 @@ def group_means(key: Floats, values: Floats, groups: int) -> Floats:
     return ratio(sums, np.add.reduceat(~np.isnan(ordered), first, axis=-1, dtype=np.int64))
 
 
-def by_rank(study: Study, size: Floats, values: Floats, *, band: bool = True) -> Curve:
-    """``values`` against the percentile of ``size``, in the study's number of groups."""
+def group_curve(bootstrap: Bootstrap, key: Floats, values: Floats, groups: int, x: Floats | None = None) -> Curve:
+    """:func:`group_means` with a band, against ``x`` or else the groups' mean key."""
+    x = group_means(key, key, groups) if x is None else x
+    return bootstrap.curve(x, lambda key, column: group_means(key, column, groups), key, values)
+
+
+def percentiles(groups: int) -> Floats:
+    return 100 * (np.arange(groups) + 0.5) / groups
+
+
+def _ranks(study: Study, size: Floats) -> Floats:
+    """Each return's rank within its ticker, from 0 to 1, so that all groups mix tickers alike."""
+    rng, parts = np.random.default_rng([study.seed, 3]), []
+    for part in split(study, size):
+        # Equal returns would otherwise be ranked by the time of day.
+        place = np.argsort(np.lexsort((rng.random(len(part)), part)))
+        parts.append((place + rng.random(len(part))) / len(part))
+    return np.concatenate(parts)
+
+
+def _by_rank(study: Study, rank: Floats, values: Floats) -> Curve:
     groups = group_count(len(study.intervals))
-    percentile = 100 * (np.arange(groups) + 0.5) / groups
-    # Equal returns would otherwise be ranked by the time of day.
-    tie_break = np.random.default_rng([study.seed, 3]).random(len(size))
-    rank = np.argsort(np.lexsort((tie_break, size))).astype(float)
-    if not band:
-        return Curve(percentile, group_means(rank, values, groups))
-    return Bootstrap.of(study).curve(
-        percentile, lambda key, column: group_means(key, column, groups), rank, values
-    )
+    return group_curve(Bootstrap.of(study), rank, levelled(study, values), groups, percentiles(groups))
+
+
+def model_by_rank(draws: Returns, quantity: str, groups: int) -> Curve:
+    return Curve(percentiles(groups), group_means(draws.size, getattr(draws, quantity), groups))
 
 
 @dataclass(frozen=True)
@@ -58,13 +74,14 @@ def compare_by_rank(
 ) -> RankComparison:
     """A quantity by rank in the data, the shuffled data and, if they exist, the model's draws."""
 
-    def curve(returns: Returns, band: bool) -> Curve:
-        return by_rank(study, returns.size, getattr(returns, quantity), band=band)
+    def curve(returns: Returns) -> Curve:
+        return _by_rank(study, _ranks(study, returns.size), getattr(returns, quantity))
 
+    groups = group_count(len(study.intervals))
     return RankComparison(
-        curve(study.intervals, True),
-        curve(study.shuffled, True),
-        curve(model, False) if isinstance(model, Returns) else None,
+        curve(study.intervals),
+        curve(study.shuffled),
+        model_by_rank(model, quantity, groups) if isinstance(model, Returns) else None,
     )
 
 
@@ -78,11 +95,11 @@ class LargestTicks:
 
 
 def largest_ticks(study: Study, sizes: Floats) -> LargestTicks:
-    size = study.intervals.size
+    rank = _ranks(study, study.intervals.size)
     return LargestTicks(
-        tuple(by_rank(study, size, sizes[:, place]) for place in range(LARGEST)),
-        float(growth(size, sizes[:, 0])) if np.isfinite(sizes).any() else np.nan,
-        float(mean(np.nansum(sizes, axis=1), large(size))),
+        tuple(_by_rank(study, rank, sizes[:, place]) for place in range(LARGEST)),
+        float(growth(rank, levelled(study, sizes[:, 0]))),
+        float(mean(np.nansum(sizes, axis=1), large(rank))),
     )
 
 
@@ -97,12 +114,7 @@ class DiffusionCheck:
 def diffusion_check(study: Study) -> DiffusionCheck:
     expected, squares = study.intervals.diffusion, study.intervals.total**2
     groups = min(group_count(len(squares)), 12)
-    curve = Bootstrap.of(study).curve(
-        group_means(expected, expected, groups),
-        lambda key, column: group_means(key, column, groups),
-        expected,
-        squares,
-    )
+    curve = group_curve(Bootstrap.of(study), expected, squares, groups)
     overall = Bootstrap.of(study).estimate(
         lambda above, below: ratio(mean(above), mean(below)), squares, expected
     )

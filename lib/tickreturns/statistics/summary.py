@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tickreturns.display import Shown, Table
 from tickreturns.intervals import Returns
 from tickreturns.statistics.measures import correlation, mean
 from tickreturns.study import Study
 
 
-@dataclass(frozen=True)
-class Summary:
+@dataclass(frozen=True, repr=False)
+class Summary(Shown):
     """Counts, means and the paper's three regressions. What is undefined is NaN.
 
     Attributes:
@@ -46,9 +47,12 @@ class Summary:
     intervals_without_step: int
     intervals_without_asymmetry: int
 
+    def _table(self) -> Table:
+        return Table("Summary", list(vars(self).items()))
+
 
 def summarize(study: Study) -> Summary:
-    """The headline numbers, as ``tickreturns stats`` prints them."""
+    """The headline numbers that ``tickreturns stats`` prints, over all intervals as in the paper."""
     data = study.intervals
     unscaled = data.total * np.repeat(list(study.units.values()), study.strata)
     tick_count = sum(len(ticks.returns) for ticks in study.ticks)

@@ -8,8 +8,10 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from tickreturns.statistics.bootstrap import (
@@ -18,6 +20,7 @@ from tickreturns.statistics.bootstrap import (
     Bootstrap,
     expanded_percentiles,
 )
+from tickreturns.statistics.measures import mean, ratio
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
@@ -40,9 +43,17 @@ class Pooled(Estimate):
     weights: Floats
 
 
-def split(study: Study, values: Floats) -> list[Floats]:
+def split(study: Study, values: NDArray[Any]) -> list[NDArray[Any]]:
     """A series of intervals, ticker by ticker."""
     return np.split(values, np.cumsum(study.strata)[:-1], axis=-1)
+
+
+def levelled(study: Study, values: Floats) -> Floats:
+    """A positive quantity, with each ticker's mean brought to the mean of all."""
+    if len(study.strata) == 1:
+        return values
+    means = np.array([mean(part) for part in split(study, values)])
+    return values * np.repeat(ratio(mean(values), means), study.strata)
 
 
 def within(
@@ -58,7 +69,7 @@ def within(
         study: Gives the tickers and the seed.
         statistic: Gives one value or several parts along the last axis of the series.
         series: One value per interval, or a row of them per shuffle. An interval counts if it is
-            defined in all of those that have one row.
+            defined in every series that is not a shuffle.
         finish: Makes the measure of the averaged parts. A ratio is taken here, after averaging,
             because the ratio of a thin ticker is biased.
         fewest: The number of intervals that must count.
@@ -68,7 +79,7 @@ def within(
         found = statistic(*rows)
         return np.stack(found if isinstance(found, tuple) else [found], axis=-1)
 
-    defined = ~np.isnan(sum(one for one in series if one.ndim == 1))
+    defined = ~np.isnan(sum((one for one in series if one.ndim == 1), study.intervals.total))
     counts = np.array([part.sum() for part in split(study, defined)])
     thin = (counts < FEWEST_OF_A_TICKER) & (len(counts) > 1)
     if counts[~thin].sum() < max(fewest, 1):

@@ -1,0 +1,51 @@
+"""Claim 9."""
+
+
+from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
+from tickreturns.model.validation import held_out_scores
+from tickreturns.statistics.measures import (
+    mean,
+)
+from tickreturns.statistics.results import NoFit
+from tickreturns.statistics.within import within
+from tickreturns.study import Study
+
+
+def _evidence(study: Study) -> Evidence:
+    scores = held_out_scores(study, FEWEST_FOR_TAILS)
+    for rival in ("product", "independent", "student"):
+        if isinstance(scores, NoFit):
+            yield scores
+        else:
+            gain = 100 * (scores["conditional"] - scores[rival])
+            yield within(study, mean, gain, fewest=FEWEST_FOR_TAILS)
+
+
+STATEMENT = Statement(
+    "The conditional model fits the tail better than the other two, on unseen sessions.",
+    "best model",
+    (
+        Rule(
+            "log score gained on the product model, per 100 intervals",
+            above=0,
+            holds="The conditional model predicts the tail better than the product model.",
+            fails="The product model predicts the tail better.",
+        ),
+        Rule(
+            "gained on the independent model",
+            above=0,
+            holds="It predicts the tail better than the independent model.",
+            fails="The independent model predicts the tail better.",
+        ),
+    ),
+    _evidence,
+    context=(
+        Rule(
+            "baseline: gained on a Student t fitted to G",
+            above=0,
+            holds="It even beats a plain curve fitted to the returns themselves.",
+            fails="A plain curve fitted to the returns themselves predicts the tail better.",
+        ),
+    ),
+    limit="The best of three models need not be a good one.",
+)

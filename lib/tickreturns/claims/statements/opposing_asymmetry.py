@@ -1,0 +1,31 @@
+"""Claim 8."""
+
+
+from tickreturns.claims.rules import FEWEST_INTERVALS, Evidence, Rule, Statement
+from tickreturns.statistics.measures import (
+    correlation,
+)
+from tickreturns.statistics.within import within
+from tickreturns.study import Study
+
+
+def _evidence(study: Study) -> Evidence:
+    data = study.intervals
+    yield within(study, correlation, data.number_difference, data.asymmetry, fewest=FEWEST_INTERVALS)
+
+
+STATEMENT = Statement(
+    "The step asymmetry opposes the number difference.",
+    "opposing asymmetry",
+    (
+        Rule(
+            "correlation of ΔN with Δg⁺ − Δg⁻",
+            below=-0.1,
+            holds="The more frequent direction takes the smaller steps.",
+            fails="The more frequent direction does not take markedly smaller steps.",
+        ),
+    ),
+    _evidence,
+    limit="It cannot show that traders are cautious: a quote that flickers away and back gives "
+    "the same correlation.",
+)

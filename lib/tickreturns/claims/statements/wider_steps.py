@@ -1,0 +1,34 @@
+"""Claim 3."""
+
+
+from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
+from tickreturns.intervals import stacked
+from tickreturns.statistics.measures import growth, ratio
+from tickreturns.statistics.within import within
+from tickreturns.study import Study
+from tickreturns.ticks import Floats
+
+
+def _evidence(study: Study) -> Evidence:
+    def growths(size: Floats, step: Floats, *shuffled: Floats) -> tuple[Floats, Floats]:
+        return growth(size, step), growth(*shuffled)
+
+    data = study.intervals
+    shuffled = stacked(study.shuffles, "size"), stacked(study.shuffles, "step")
+    yield within(study, growths, data.size, data.step, *shuffled, finish=ratio, fewest=FEWEST_FOR_TAILS)
+
+
+STATEMENT = Statement(
+    "The mean step grows with the return, beyond what shuffling gives.",
+    "wider steps",
+    (
+        Rule(
+            "growth of Δg over its growth when shuffled",
+            above=1.1,
+            holds="Large returns come with wider steps than chance would give them.",
+            fails="In this sample, large returns come with steps hardly wider than chance gives.",
+        ),
+    ),
+    _evidence,
+    limit="It does not say why wide steps come together: a daily pattern is enough.",
+)

@@ -1,0 +1,80 @@
+"""The course of the day: when large returns happen, and how steps and spreads change."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tickreturns.intervals import Intervals
+from tickreturns.statistics.measures import excess_kurtosis, growth, large, ratio
+from tickreturns.statistics.results import Curve, Estimate, NoFit
+from tickreturns.statistics.within import levelled, split, within
+from tickreturns.study import Study
+from tickreturns.ticks import Floats
+
+LONGEST_DAY_OF_HALF_HOURS = 13  # hours
+FEWEST_INTERVALS = 50
+
+
+@dataclass(frozen=True)
+class Day:
+    """Bins of the time at which intervals start. Hours count from local midnight."""
+
+    edges: Floats
+    intervals: NDArray[np.int64]
+    large: NDArray[np.int64]  # how many of them hold a ticker's largest 5% of returns
+    step: Curve  # the mean Δg against its mean over the day
+    spread: Curve  # the same for the spread
+
+    @property
+    def peak(self) -> int:
+        """The bin with the most large returns beyond its share."""
+        return int(np.argmax(self.large / self.large.sum() - self.intervals / self.intervals.sum()))
+
+
+def hours(data: Intervals) -> Floats:
+    return (data.start - data.date) / np.timedelta64(1, "h")
+
+
+def course(study: Study) -> Day:
+    data = study.intervals
+    time = hours(data)
+    width = 0.5 if np.ptp(time) <= LONGEST_DAY_OF_HALF_HOURS else 1.0
+    place = (time // width).astype(int)
+    edges = np.arange(place.min(), place.max() + 2) * width
+    place -= place.min()
+    is_large = np.concatenate([large(size) for size in split(study, data.size)])
+
+    def profile(values: Floats) -> Curve:
+        values = levelled(study, values)
+        known = ~np.isnan(values)
+        means = ratio(np.bincount(place, np.where(known, values, 0)), np.bincount(place, known))
+        return Curve(edges[:-1] + width / 2, ratio(means, values[known].mean()))
+
+    counts = np.bincount(place), np.bincount(place, is_large).astype(np.int64)
+    return Day(edges, *counts, profile(data.step), profile(data.spread))
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """The tails and the growth of Δg when some intervals are set aside."""
+
+    kurtosis: Estimate | NoFit
+    growth: Estimate | NoFit
+
+
+def remainders(study: Study, day: Day) -> tuple[Remainder, Remainder, Remainder]:
+    """With all intervals, without the day's peak, and without each ticker's largest return."""
+    data = study.intervals
+    time = hours(data)
+    in_peak = (day.edges[day.peak] <= time) & (time < day.edges[day.peak + 1])
+    largest = np.concatenate([np.arange(len(x)) == x.argmax() for x in split(study, data.size)])
+
+    def without(aside: NDArray[np.bool_]) -> Remainder:
+        total, step = (np.where(aside, np.nan, values) for values in (data.total, data.step))
+        return Remainder(
+            within(study, excess_kurtosis, total, fewest=FEWEST_INTERVALS),
+            within(study, growth, np.abs(total), step, fewest=FEWEST_INTERVALS),
+        )
+
+    return without(np.zeros(len(data), dtype=bool)), without(in_peak), without(largest)

@@ -1,0 +1,80 @@
+"""The paper's own explanation: are the steps wide when the spread is?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tickreturns.intervals import starts
+from tickreturns.statistics.day import hours
+from tickreturns.statistics.distributions import Density, density, gaussian_survival, levels, survival
+from tickreturns.statistics.measures import correlation, deviation, excess_kurtosis, ratio
+from tickreturns.statistics.profile import without_pattern
+from tickreturns.statistics.results import Curve, Estimate, NoFit
+from tickreturns.statistics.within import levelled, split, within
+from tickreturns.study import Study
+from tickreturns.ticks import Floats
+
+FEWEST_INTERVALS = 50
+PINNED_SCATTER = 0.02  # a spread that varies less than this share of its mean explains nothing
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """The returns in some unit."""
+
+    tail: Curve
+    kurtosis: Estimate | NoFit
+
+
+@dataclass(frozen=True)
+class Liquidity:
+    plane: Density  # Δg against the spread
+    r_squared: Estimate | NoFit
+    r_squared_beyond_clock: Estimate | NoFit  # once both have lost their daily pattern
+    plain: Scaled
+    by_spread: Scaled  # G over the interval's own mean spread
+    by_earlier_spread: Scaled  # over that of the interval before, where there is one
+    drop: Estimate | NoFit  # of the kurtosis, from plain to by_spread
+    earlier_drop: Estimate | NoFit  # to by_earlier_spread, on the intervals that have both
+    gaussian: Curve
+
+
+def liquidity(study: Study) -> Liquidity | NoFit:
+    data = study.intervals
+    if len(data) < FEWEST_INTERVALS:
+        return NoFit(f"it needs {FEWEST_INTERVALS} intervals, and there are {len(data)}")
+    spread, step = levelled(study, data.spread), levelled(study, data.step)
+    if not np.nanmean(spread) or not ratio(deviation(spread), np.nanmean(spread)) > PINNED_SCATTER:
+        return NoFit("the spread hardly varies")
+    stretches = (starts(ticks, study.interval_length)[1] for ticks in study.ticks)
+    follows = np.concatenate([np.diff(stretch, prepend=-1) == 0 for stretch in stretches])
+    own = ratio(data.total, data.spread)
+    earlier = np.where(follows, ratio(data.total, np.roll(data.spread, 1)), np.nan)
+    x = levels(data.size)
+
+    def r_squared(*series: Floats) -> Estimate | NoFit:
+        return within(study, correlation, *series, finish=lambda r: r * np.abs(r))
+
+    def beyond_clock(values: Floats) -> Floats:
+        parts = zip(split(study, values), split(study, hours(data)), strict=True)
+        return np.concatenate([without_pattern(*one) for one in parts])
+
+    def scaled(values: Floats) -> Scaled:
+        standard = np.concatenate([ratio(one, deviation(one)) for one in split(study, values)])
+        return Scaled(survival(np.abs(standard), x), within(study, excess_kurtosis, values))
+
+    def drop(values: Floats) -> Estimate | NoFit:
+        same = np.where(np.isnan(values), np.nan, data.total)
+        return within(study, lambda a, b: excess_kurtosis(a) - excess_kurtosis(b), same, values)
+
+    return Liquidity(
+        density(spread, step),
+        r_squared(data.spread, data.step),
+        r_squared(beyond_clock(data.spread), beyond_clock(data.step)),
+        scaled(data.total),
+        scaled(own),
+        scaled(earlier),
+        drop(own),
+        drop(earlier),
+        gaussian_survival(x),
+    )
