@@ -5,34 +5,22 @@ Writes data/calibration.json, which the chapter on controls shows.
 
 import json
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import asdict
 from functools import partial
 
 from tickreturns.claims import controls
-from tickreturns.claims.verdicts import Claim, scorecard
-from tickreturns.feeds.simulated import Liquidity
 
 SEEDS = 40
-SIZES = [200, 500, 1000, 2000, 5000]
-REFERENCE_SIZE = 100_000
-
-
-def judged(liquidity: Liquidity, size: int, seed: int) -> list[Claim]:
-    return scorecard(controls.control(liquidity, size, seed))
 
 
 def main() -> None:
-    outcomes = {}
+    tallies: dict[str, dict[int, dict[str, list[int]]]] = {}
     with ProcessPoolExecutor() as pool:
-        for market in controls.NAMES:
-            reference = pool.submit(judged, market, REFERENCE_SIZE, SEEDS)
-            runs = [list(pool.map(partial(judged, market, size), range(SEEDS))) for size in SIZES]
-            tallies = controls.outcomes(market, runs, reference.result())
-            outcomes[market] = {number: asdict(tally) for number, tally in tallies.items()}
-            for number, tally in tallies.items():
-                print(market, number, tally)
-    result = {"seeds": SEEDS, "sizes": SIZES, "reference_size": REFERENCE_SIZE}
-    text = json.dumps(result | {"outcomes": outcomes}, separators=(",", ":"))
+        for name, market in controls.MARKETS.items():
+            for size in market.sizes:
+                trials = pool.map(partial(controls.trial, name, size), range(SEEDS))
+                tallies.setdefault(name, {})[size] = controls.tally(list(trials))
+                print(name, size, tallies[name][size], flush=True)
+    text = json.dumps({"seeds": SEEDS, "tallies": tallies}, separators=(",", ":"), ensure_ascii=False)
     controls.CALIBRATION_FILE.write_text(text.replace("},", "},\n") + "\n", encoding="utf-8")
 
 

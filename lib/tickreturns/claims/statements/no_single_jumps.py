@@ -16,7 +16,7 @@ from tickreturns.ticks import Floats
 def _evidence(study: Study) -> Evidence:
     def weighted(size: Floats, share: Floats) -> tuple[Floats, Floats]:
         weight = (size * size) ** 2
-        return mean(weight * share), mean(weight)
+        return mean(weight * share), mean(weight, ~np.isnan(share))
 
     def when_large(size: Floats, share: Floats) -> Floats:
         return mean(share, large(size))
