@@ -225,7 +225,3 @@ def unlike_rates(study: Study) -> tuple[float, float] | None:
     """How seldom and how often the tickers' prices move, if they differ too much to be mixed."""
     rates = [ticks.move_rate for ticks in study.ticks]
     return (min(rates), max(rates)) if max(rates) > UNLIKE_RATES * min(rates) else None
-
-
-def sessions(ticker: str, store: Store):  # type: ignore[no-untyped-def]  # noqa: ANN201
-    return Selection(store).sessions(ticker)

@@ -6,18 +6,20 @@ import numpy as np
 
 from tickreturns.claims.comparison import Pair, shared_values
 from tickreturns.intervals import Returns
-from tickreturns.model.draws import VARIANTS, Model
+from tickreturns.model.draws import VARIANTS, Model, conditional_mean, two_sided_noise
 from tickreturns.paper import PAPER
 from tickreturns.statistics.distributions import exceeding
+from tickreturns.statistics.ranks import group_count, model_by_rank
+from tickreturns.statistics.results import Curve
 from tickreturns.statistics.summary import correlations
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
-SAMPLES = 200
+SAMPLES, SAMPLES_A_READING = 100, 25
 TOLERANCE = 0.1  # the paper rounds most values, and reads some off its plots
 CORRELATION_TOLERANCE = 0.05
 LEVELS = np.array([2.0, 3.0, 4.0, 6.0])
-DRAWS = 4_000_000
+DRAWS = 2_000_000
 SYMBOLS = {"step": "Δg", "number_difference": "ΔN", "product": "ΔgΔN", "asymmetry": "Δg⁺ − Δg⁻"}
 
 
@@ -25,6 +27,7 @@ SYMBOLS = {"step": "Δg", "number_difference": "ΔN", "product": "ΔgΔN", "asym
 class Finding:
     """A published value beside the middle 90% of what the model's samples give."""
 
+    key: str
     quantity: str
     paper: float
     median: float
@@ -68,7 +71,55 @@ def _finding(pairs: tuple[Pair, ...], slack: float) -> Finding:
     inside = min(above, 1 - above) - 0.05
     unclear = abs(inside) <= 2 * (0.05 * 0.95 / len(samples)) ** 0.5
     given_back = True if abs(median - paper) <= slack else None if unclear else inside > 0
-    return Finding(pairs[0].quantity, paper, median, low, high, given_back, above)
+    return Finding(pairs[0].key, pairs[0].quantity, paper, median, low, high, given_back, above)
+
+
+def _one_density(model: Model, size: int, rng: np.random.Generator) -> Floats:
+    """The two exponentials as one density, continuous at the break."""
+    near, far = (rate / model.mean_step for rate in model.noise_rates)
+    at_break = np.exp(-near * model.asymmetry_break)
+    beyond = at_break / far / ((1 - at_break) / near + at_break / far)
+    inner = -np.log1p(-(1 - at_break) * rng.random(size)) / near
+    outer = model.asymmetry_break + rng.exponential(1 / far, size)
+    return np.where(rng.random(size) < beyond, outer, inner)
+
+
+def _cut_off(model: Model, size: int, rng: np.random.Generator) -> Floats:
+    """Our reading, but for noise that never exceeds twice the break."""
+    return np.minimum(_one_tail(model, size, rng), 2 * model.asymmetry_break)
+
+
+def _one_tail(model: Model, size: int, rng: np.random.Generator) -> Floats:
+    return np.abs(two_sided_noise(model, model.noise_rates, size, rng))
+
+
+READINGS = {"one tail (ours)": _one_tail, "one density": _one_density, "one tail, cut off": _cut_off}
+CLAIMED = ("growth", "top", "least_size", "greatest_size")  # what Figs. 3, 6 and 9 show
+
+
+def by_reading(seed: int) -> dict[str, dict[str, Finding]]:
+    """The values of the three figures that the paper claims, under each reading of its noise."""
+    model, size = Model.published(), PAPER["intervals"]
+    samples: dict[str, list[list[Pair]]] = {name: [] for name in READINGS}
+    for number in range(SAMPLES_A_READING):
+        base = model.draw("product", size=size, seed=seed * SAMPLES + number)
+        rng = np.random.default_rng([seed, number, 8])
+        mean, sign = conditional_mean(base.product, model.alpha, model.beta), rng.choice([-1, 1], size)
+        for name, noise in READINGS.items():
+            asymmetry = mean + sign * noise(model, size, rng)
+            draws = replace(base, total=base.product + model.weight * asymmetry, asymmetry=asymmetry)
+            samples[name].append([pair for pair in shared_values(draws) if pair.key in CLAIMED])
+    return {
+        name: {x[0].key: _finding(x, TOLERANCE * x[0].paper) for x in zip(*rows, strict=True)}
+        for name, rows in samples.items()
+    }
+
+
+def published_ranks(seed: int) -> tuple[Curve, Curve]:
+    """The model's curves of Figs. 3 and 6, at the paper's size and smoothing."""
+    draws = Model.published().draw(size=PAPER["intervals"], seed=seed)
+    groups = group_count(len(draws))
+    return model_by_rank(draws, "step", groups), model_by_rank(draws, "net_steps", groups)
 
 
 @dataclass(frozen=True)

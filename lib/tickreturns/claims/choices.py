@@ -1,18 +1,21 @@
 """The scorecard again, with one of the analyst's choices changed at a time."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
-from tickreturns.claims.rules import STATEMENTS
-from tickreturns.claims.verdicts import Claim, scorecard
-from tickreturns.errors import TickReturnsError
+from tickreturns.claims.statements import STATEMENTS
+from tickreturns.claims.verdicts import Claim, judge
+from tickreturns.selection import Selection
 from tickreturns.statistics.profile import remove_time_of_day
 from tickreturns.statistics.results import NoFit
-from tickreturns.study import Study, load, study_of
+from tickreturns.store import Store
+from tickreturns.study import Study, TooLittleDataError, selected, study_of
 
 LENGTHS = (10, 30, 100, 300, 1000)
+GRID_SHIFTS = (0.25, 0.5, 0.75)  # of an interval
 MERGES = {"1 ms": 10**6, "10 ms": 10**7, "1 s": 10**9}
+ON_TICKS = 4  # the claim that does not depend on how ticks are cut into intervals
 
 
 @dataclass(frozen=True)
@@ -28,27 +31,34 @@ def as_chosen(study: Study) -> Choice:
 
 def by_length(study: Study, baseline: Choice) -> list[Choice]:
     return [
-        _judged(f"N = {length:,}", partial(study_of, study.ticks, length, study.seed))
+        _judged(f"N = {length:,}", partial(study_of, study.ticks, length, study.seed), baseline)
         if length != study.interval_length
-        else Choice(f"N = {length:,}", baseline.intervals, baseline.claims)
+        else replace(baseline, label=f"N = {length:,}")
         for length in LENGTHS
     ]
 
 
-def by_reading(study: Study) -> list[Choice]:
+def by_grid(study: Study, baseline: Choice) -> list[Choice]:
+    """The same intervals, begun a little later in each session."""
+
+    def shifted(orders: int) -> Study:
+        ticks = (replace(one, skipped=orders) for one in study.ticks)
+        return study_of(ticks, study.interval_length, study.seed)
+
+    shifts = dict.fromkeys(int(share * study.interval_length) for share in GRID_SHIFTS)
+    return [_judged(f"shifted by {by:,}", partial(shifted, by), baseline) for by in shifts if by]
+
+
+def by_reading(study: Study, baseline: Choice | None = None) -> list[Choice]:
     """Coarser merging of executions, and hidden executions counted."""
+    selection = study.selection or Selection(Store())
 
-    def reread(label: str, merge_ns: int = 1, hidden: bool = False) -> Choice:
-        length, seed = study.interval_length, study.seed
-        return _judged(
-            label,
-            lambda: load(
-                study.tickers, interval_length=length, seed=seed, merge_ns=merge_ns, hidden=hidden
-            ),
-        )
+    def reread(label: str, changed: Selection) -> Choice:
+        read = partial(selected, changed, study.tickers, study.interval_length, study.seed)
+        return _judged(label, read, unchanged=(study, baseline) if baseline else None)
 
-    merged = [reread(f"merged to {name}", merge_ns=span) for name, span in MERGES.items()]
-    return [*merged, reread("with hidden executions", hidden=True)]
+    merged = [reread(f"merged to {x}", replace(selection, merge_ns=MERGES[x])) for x in MERGES]
+    return [*merged, reread("with hidden executions", replace(selection, hidden=True))]
 
 
 def without_time_of_day(study: Study) -> Study:
@@ -59,19 +69,33 @@ def by_time_of_day(flattened: Study) -> Choice:
     return _judged("time of day removed", lambda: flattened)
 
 
-def reversals(baseline: Choice, choices: list[Choice]) -> list[int]:
-    """The claims that are supported under one choice and contradicted under another."""
-    cards = [one.claims for one in (baseline, *choices) if not isinstance(one.claims, NoFit)]
-    return [
-        number
-        for place, number in enumerate(STATEMENTS)
-        if {"supported", "contradicted"} <= {card[place].verdict for card in cards}
-    ]
+def changes(choices: Sequence[Choice]) -> tuple[list[int], list[int]]:
+    """The claims that reverse between these choices, and those that only some of them decide."""
+    cards = [one.claims for one in choices if not isinstance(one.claims, NoFit)]
+    seen = {n: {card[n - 1].verdict for card in cards} for n in STATEMENTS}
+    reversed_ = [n for n in seen if {"supported", "contradicted"} <= seen[n]]
+    return reversed_, [n for n in seen if len(seen[n]) > 1 and n not in reversed_]
 
 
-def _judged(label: str, make: Callable[[], Study]) -> Choice:
+def _judged(
+    label: str,
+    make: Callable[[], Study],
+    same_ticks: Choice | None = None,
+    unchanged: tuple[Study, Choice] | None = None,
+) -> Choice:
+    """Judge a study, but not again what ``same_ticks`` or an ``unchanged`` study has shown."""
     try:
         study = make()
-    except TickReturnsError:
+    except TooLittleDataError:
         return Choice(label, 0, NoFit("too few intervals"))
-    return Choice(label, len(study.intervals), scorecard(study))
+    if unchanged and _orders(study) == _orders(unchanged[0]):
+        return replace(unchanged[1], label=label)
+    known = {}
+    if same_ticks and not isinstance(same_ticks.claims, NoFit):
+        known[ON_TICKS] = same_ticks.claims[ON_TICKS - 1]
+    claims = [known.get(number) or judge(study, number, context=False) for number in STATEMENTS]
+    return Choice(label, len(study.intervals), claims)
+
+
+def _orders(study: Study) -> list[tuple[int, int]]:
+    return [(ticks.market_orders, int(ticks.time_ns.sum())) for ticks in study.ticks]

@@ -23,6 +23,7 @@ class Pair:
     quantity: str
     paper: float
     ours: float | NoFit
+    key: str = ""
 
 
 def shared_values(returns: Returns) -> list[Pair]:
@@ -31,16 +32,16 @@ def shared_values(returns: Returns) -> list[Pair]:
     top = largest_returns(returns, published["count"])
     pairs = [
         Pair("R² of |G| on Δg", PAPER["r2_return_step"], _r_squared(size, returns.step)),
-        Pair("Δg, top over lower half", PAPER["step_growth"], _rise(size, returns.step)),
+        Pair("Δg, top over lower half", PAPER["step_growth"], _rise(size, returns.step), "growth"),
         Pair("R² of |G| on Δn", PAPER["r2_return_number"], _r_squared(size, returns.net_steps)),
-        Pair("Δn at the top", PAPER["top_net_steps"], _top(size, returns.net_steps)),
+        Pair("Δn at the top", PAPER["top_net_steps"], _top(size, returns.net_steps), "top"),
     ]
     for name, symbol in (("size", "|G|"), ("step", "Δg"), ("net_steps", "Δn")):
         for end, word in enumerate(("least", "greatest")):
             label = f"{word} {symbol} of the {published['count']} largest"
             if top.count != published["count"]:
                 label += f" (ours: {top.count})"
-            pairs.append(Pair(label, published[name][end], getattr(top, name)[end]))
+            pairs.append(Pair(label, published[name][end], getattr(top, name)[end], f"{word}_{name}"))
     return pairs
 
 

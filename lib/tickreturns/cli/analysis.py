@@ -38,7 +38,7 @@ def orders(ticker: str, dates: str | None, hours: str | None) -> None:
     """
     from tickreturns.cli.orders import write_orders
 
-    write_orders(ticker, sys.stdout, *filter(None, [dates]), **({"hours": hours} if hours else {}))
+    write_orders(ticker, sys.stdout, dates, hours)
 
 
 @click.command()
@@ -54,8 +54,8 @@ def stats(ticker: str, as_json: bool, **options: Any) -> None:
     from tickreturns.study import load
 
     study = load(ticker, **options)
-    for name, cause in study.left_out.items():
-        click.echo(f"note: {name!r} is left out: {cause}", err=True)
+    for notice in printed.notices(study):
+        click.echo(notice, err=True)
     click.echo(printed.as_json(study) if as_json else printed.as_text(study))
 
 

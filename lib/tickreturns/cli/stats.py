@@ -2,46 +2,99 @@
 
 import json
 import math
+from collections import Counter
 from dataclasses import asdict
 
-from tickreturns.claims.verdicts import scorecard
+from tickreturns.claims.answer import answer
+from tickreturns.claims.statements import STATEMENTS
+from tickreturns.claims.verdicts import in_words, scorecard
+from tickreturns.display import plain, some
+from tickreturns.executions.evidence import summarize_flags
+from tickreturns.executions.session import SessionInfo
+from tickreturns.statistics.results import Estimate
 from tickreturns.statistics.summary import summarize
-from tickreturns.study import Study
+from tickreturns.study import Study, title, unlike_rates
+
+MOST_CAUSES = 3
+
+
+def notices(study: Study) -> list[str]:
+    """What a reader must know before the numbers: flags, losses and an unlike pool."""
+    lines = [
+        f"flagged in {_sessions(infos)}: {flag}" for flag, infos in summarize_flags(study.sessions)
+    ]
+    lines += [
+        f"note: market orders dropped for a {reason}: {count:,}"
+        for reason, count in _dropped(study).items()
+    ]
+    if len(study.left_out) <= MOST_CAUSES:
+        lines += [f"note: {name!r} is left out: {why}" for name, why in study.left_out.items()]
+    else:
+        lines.append(f"note: left out for too little data: {some(list(study.left_out))}")
+    if rates := unlike_rates(study):
+        lines.append(
+            f"warning: these tickers are unlike: their prices move on {rates[0]:.0%} to "
+            f"{rates[1]:.0%} of their orders. The summary mixes them, and each verdict is about "
+            "their mean, so read both beside the single tickers'."
+        )
+    return list(map(plain, lines))
 
 
 def as_json(study: Study) -> str:
-    numbers = asdict(summarize(study))
+    claims = scorecard(study)
+    found = answer(study, claims)
+    share = found.share if isinstance(found.share, Estimate) else Estimate(*[math.nan] * 3)
+    clock = {"share": share.value, "share_low": share.low, "share_high": share.high}
     document = {
         "tickers": study.tickers,
         "simulated": study.simulated,
         "interval_length": study.interval_length,
         "seed": study.seed,
         "left_out": study.left_out,
-        **{name: value if math.isfinite(value) else None for name, value in numbers.items()},
-        "claims": [asdict(claim) for claim in scorecard(study)],
+        "dropped": _dropped(study),
+        "flags": [
+            asdict(flag) | {"sessions": [[info.ticker, str(info.date)] for info in infos]}
+            for flag, infos in summarize_flags(study.sessions)
+        ],
+        "unlike_pool": unlike_rates(study) is not None,
+        **_finite(asdict(summarize(study))),
+        "answer": found.headline,
+        "time_of_day": asdict(found.daily) | _finite(clock),
+        "claims": [asdict(claim) for claim in claims],
     }
     return json.dumps(document, indent=2, allow_nan=False)
 
 
 def as_text(study: Study) -> str:
-    names = ", ".join(study.tickers) + " (SIMULATED DATA)" * study.simulated
-    lines = [f"{names}, in intervals of {study.interval_length:,} market orders", ""]
-    for name, value in asdict(summarize(study)).items():
-        lines.append(f"  {name:<28}{_number(value):>12}")
-    lines += ["", "Scorecard, with 95% intervals"]
-    for claim in scorecard(study):
-        lines += ["", f"{claim.number}. {claim.claim}", f"   verdict: {claim.verdict}"]
+    claims = scorecard(study)
+    found = answer(study, claims)
+    flagged = " (FLAGGED DATA)" * any(info.flags for info in study.sessions)
+    lines = [f"{title(study)}{flagged}, in intervals of {study.interval_length:,} market orders"]
+    lines += [f"{found.headline[0].upper()}{found.headline[1:]}.", ""]
+    lines += [f"  {name:<28}{plain(x):>12}" for name, x in asdict(summarize(study)).items()]
+    lines += ["", repr(found.daily)]
+    if isinstance(share := found.share, Estimate):
+        lines.append(
+            f"  It accounts for {share.value:.0%} ({share.low:.0%} to {share.high:.0%}) of the "
+            "growth of Δg beyond chance."
+        )
+    lines += ["", "Scorecard, with 95% intervals for a sample of this length"]
+    for claim in claims:
+        lines += ["", f"{claim.number}. {claim.claim}", f"   verdict: {claim.outcome}"]
+        lines += [f"   {c.measure} (claimed: {c.rule}): {in_words(c)}" for c in claim.checks]
+        lines += [f"   not deciding: {c.measure}: {in_words(c)}" for c in claim.context]
+        lines += [f"   {plain(x)}" for x in (*claim.notes, STATEMENTS[claim.number].limit) if x]
         lines.append(f"   the paper: {claim.paper_says}")
-        for check in claim.checks:
-            found = f"not measured: {check.reason}"
-            if check.estimate is not None:
-                ends = f"{_number(check.low, 3)} to {_number(check.high, 3)}"
-                found = f"{_number(check.estimate, 3)} ({ends})"
-            lines.append(f"   {check.measure} (claimed: {check.rule}): {found}")
     return "\n".join(lines)
 
 
-def _number(value: float | None, figures: int = 4) -> str:
-    if value is None or math.isnan(value):
-        return "undefined"
-    return f"{value:,}" if isinstance(value, int) else f"{value:.{figures}g}"
+def _dropped(study: Study) -> dict[str, int]:
+    return dict(sum((Counter(ticks.dropped) for ticks in study.ticks), Counter[str]()))
+
+
+def _sessions(infos: list[SessionInfo]) -> str:
+    return some([f"{info.ticker} {info.date}" for info in infos], MOST_CAUSES)
+
+
+def _finite(numbers: dict[str, float]) -> dict[str, float | None]:
+    return {name: value if math.isfinite(value) else None for name, value in numbers.items()}

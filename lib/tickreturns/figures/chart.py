@@ -41,7 +41,7 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 SERIES = ("data", "conditional", "product", "independent", "shuffled")
 MOST_MARKERS = 45
-WIDTH = 7.4
+WIDTH, DOTS_PER_INCH = 7.4, 170
 
 _SETTINGS: Any = {
     "font.size": 10,
@@ -70,6 +70,21 @@ def source_of(study: Study) -> str:
     return (
         f"{label}: {names}, {len(study.intervals):,} intervals of {study.interval_length:,} orders"
     )
+
+
+class BookFigure(Figure):
+    """Shows itself in a notebook without pyplot, and is saved in the book's style."""
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        with mpl.rc_context(_SETTINGS):
+            super().savefig(fname, **{"dpi": DOTS_PER_INCH, **options})
+
+    def png(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png", metadata={"Software": None})
+        return image.getvalue()
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return self.png(), {"width": round(100 * self.get_figwidth())}
 
 
 class Panel:
@@ -153,7 +168,7 @@ class Chart:
 
     def __enter__(self) -> "Chart":
         self._style.__enter__()
-        self.figure = Figure((WIDTH, self._height), layout="constrained")
+        self.figure = BookFigure((WIDTH, self._height), layout="constrained")
         axes = self.figure.subplot_mosaic(self._layout, **self._options)
         self.panels = [Panel(axes[name]) for name in sorted(axes)]
         simulated = "SIMULATED" in self._source
@@ -174,12 +189,6 @@ class Chart:
         """One legend for panels that all show the same series."""
         handles, labels = self.panels[0].axes.get_legend_handles_labels()
         self.figure.legend(handles, labels, loc="outside upper center", ncols=ncols)
-
-    def png(self) -> bytes:
-        image = io.BytesIO()
-        with mpl.rc_context(_SETTINGS):
-            self.figure.savefig(image, format="png", dpi=170, metadata={"Software": None})
-        return image.getvalue()
 
     def csv(self) -> str:
         text = io.StringIO()
@@ -203,7 +212,7 @@ class Chart:
         return f"<Chart of {self._source}>"
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        bundle = {"image/png": base64.b64encode(self.png()).decode()}
+        bundle = {"image/png": base64.b64encode(self.figure.png()).decode()}
         return bundle | ({"text/csv": self.csv()} if os.environ.get(CSV_VARIABLE) else {})
 
 

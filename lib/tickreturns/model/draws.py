@@ -77,10 +77,10 @@ class Model(Shown):
         if variant == "product":
             asymmetry = np.zeros(size)
         elif variant == "conditional":
-            asymmetry = self._noise(self.noise_rates, size, rng)
+            asymmetry = two_sided_noise(self, self.noise_rates, size, rng)
             asymmetry += conditional_mean(product, self.alpha, self.beta)
         elif self.observed_asymmetries is None:
-            asymmetry = self._noise(self.asymmetry_rates, size, rng)
+            asymmetry = two_sided_noise(self, self.asymmetry_rates, size, rng)
         else:
             asymmetry = rng.choice(self.observed_asymmetries, size)
         return Returns(product + self.weight * asymmetry, step, number, asymmetry)
@@ -92,11 +92,12 @@ class Model(Shown):
         ]
         return Table("Model", rows)
 
-    def _noise(self, rates: tuple[float, float], size: int, rng: np.random.Generator) -> Floats:
-        near, far = (rate / self.mean_step for rate in rates)
-        hazard, at_break = rng.exponential(size=size), near * self.asymmetry_break
-        magnitude = np.minimum(hazard, at_break) / near + np.maximum(hazard - at_break, 0) / far
-        return magnitude * rng.choice([-1, 1], size)
+
+def two_sided_noise(model: Model, rates: tuple[float, float], size: int, rng: np.random.Generator) -> Floats:
+    near, far = (rate / model.mean_step for rate in rates)
+    hazard, at_break = rng.exponential(size=size), near * model.asymmetry_break
+    magnitude = np.minimum(hazard, at_break) / near + np.maximum(hazard - at_break, 0) / far
+    return magnitude * rng.choice([-1, 1], size)
 
 
 def conditional_mean(product: Floats, alpha: float, beta: float) -> Floats:

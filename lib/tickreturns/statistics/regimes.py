@@ -4,45 +4,55 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.statistics.bootstrap import Bootstrap
+from tickreturns.selection import Selection, is_test_symbol, resolve
 from tickreturns.statistics.measures import centred, mean, ratio
-from tickreturns.statistics.results import Estimate
+from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.summary import Summary, summarize
-from tickreturns.store import Store, layout, parquet
-from tickreturns.study import Study, load, resolve, study_of
-from tickreturns.ticks import Floats
+from tickreturns.statistics.within import split, within
+from tickreturns.store import Store
+from tickreturns.study import Study, TooLittleDataError, selected, study_of
+from tickreturns.ticks import Floats, Ticks
 
-MOST_WITH_PEERS = 12
+MOST_ON_THEIR_OWN = 12
+FEWEST_BINS, MOST_BINS, TICKERS_A_BIN = 3, 8, 10
 
 
 @dataclass(frozen=True)
 class Regime:
-    """One ticker on its own."""
+    """One ticker on its own, or a bin of tickers whose spreads are about as many ticks wide."""
 
-    ticker: str
-    simulated: bool
-    own: bool  # one of the study's tickers, not a peer
-    one_tick_share: float  # of market orders that met a spread of at most one tick
-    width_share: Estimate
+    study: Study
+    own: bool  # of the edition's tickers, not a peer
+    width_share: Estimate | NoFit
     summary: Summary
 
+    @property
+    def spreads(self) -> Floats:
+        """Each ticker's mean spread in ticks."""
+        return np.array([max(ticks.spread_in_ticks, 1) for ticks in self.study.ticks])
 
-def width_share(study: Study) -> Estimate:
+    @property
+    def spread(self) -> float:
+        return float(np.median(self.spreads))
+
+    @property
+    def one_tick_share(self) -> float:
+        """The share of market orders that met a spread of at most one tick."""
+        return sum(ticks.one_tick_spreads for ticks in self.study.ticks) / self.summary.market_orders
+
+
+def width_share(study: Study) -> Estimate | NoFit:
     """The part of the variance of D, within tickers, that is due to the step width.
 
     With c the ticker's mean square step, DN = nc + n(Δg² − c). The covariances of the two
     terms with their sum add up to its variance, and intervals with no move count too.
     """
-    cuts = np.cumsum(study.strata)[:-1]
-    data = study.intervals
     widths, wholes = [], []
-    for whole, moves in zip(
-        np.split(data.diffusion, cuts), np.split(data.moves, cuts), strict=True
-    ):
-        widths.append(centred(whole - moves * whole.sum() / moves.sum()))
-        wholes.append(centred(whole))
-    return Bootstrap.of(study).estimate(_slope, np.concatenate(widths), np.concatenate(wholes))
+    data = study.intervals
+    for whole, moves in zip(split(study, data.diffusion), split(study, data.moves), strict=True):
+        widths.append(whole - moves * whole.sum() / moves.sum())
+        wholes.append(whole)
+    return within(study, _slope, np.concatenate(widths), np.concatenate(wholes))
 
 
 def _slope(part: Floats, whole: Floats) -> Floats:
@@ -50,40 +60,40 @@ def _slope(part: Floats, whole: Floats) -> Floats:
 
 
 def regimes(study: Study, peers: str = "auto") -> tuple[list[Regime], list[str]]:
-    """Each ticker and its peers, loosest spread first; and why any peer was left out."""
+    """The tickers and their peers, widest spread first and in bins if many; and who is left out."""
     length, seed = study.interval_length, study.seed
-    found = [_regime(study_of([ticks], length, seed), own=True) for ticks in study.ticks]
-    causes = []
-    for name in _peer_names(study, peers, Store()):
+    selection = study.selection or Selection(Store())
+    ticks, causes = list(study.ticks), []
+    for name in _peer_names(study, peers, selection):
         try:
-            found.append(_regime(load([name], interval_length=length, seed=seed), own=False))
-        except TickReturnsError as error:
+            ticks += selected(selection, [name], length, seed).ticks
+        except TooLittleDataError as error:
             causes.append(str(error))
-    return sorted(found, key=lambda regime: regime.one_tick_share), causes
+    ticks.sort(key=lambda one: -one.spread_in_ticks)
+    groups = [[one] for one in ticks] if len(ticks) <= MOST_ON_THEIR_OWN else _bins(ticks)
+    found = []
+    for group in groups:
+        part = study_of(group, length, seed)
+        own = not set(part.tickers).isdisjoint(study.tickers)
+        found.append(Regime(part, own, width_share(part), summarize(part)))
+    return found, causes
 
 
-def _peer_names(study: Study, peers: str, store: Store) -> list[str]:
+def _bins(ordered: list[Ticks]) -> list[list[Ticks]]:
+    """Equally many tickers in each."""
+    count = min(max(len(ordered) // TICKERS_A_BIN, FEWEST_BINS), MOST_BINS)
+    return [[ordered[i] for i in places] for places in np.array_split(range(len(ordered)), count)]
+
+
+def _peer_names(study: Study, peers: str, selection: Selection) -> list[str]:
     if peers != "auto":
-        named = resolve(peers, store) if peers not in ("", "none") else ()
+        named = resolve(peers, selection.store, selection.dates) if peers not in ("", "none") else ()
         return [name for name in named if name not in study.tickers]
-    room = MOST_WITH_PEERS - len(study.tickers)
+    room = MOST_ON_THEIR_OWN - len(study.tickers)
     if room <= 0 or study.simulated:
         return []
     # One date decides, since a store of whole markets holds millions of sessions.
-    last = max(ticks.sessions[-1].date for ticks in study.ticks)
-    others = (name for name in store.tickers() if name not in study.tickers)
-    paths = (layout.session_path(store.root, name, last) for name in others)
-    infos = [parquet.read_footer(path).info for path in paths if path.exists()]
-    return [info.ticker for info in sorted(infos, key=lambda info: -info.account.kept)[:room]]
-
-
-def _regime(single: Study, *, own: bool) -> Regime:
-    (ticks,) = single.ticks
-    return Regime(
-        ticks.ticker,
-        ticks.simulated,
-        own,
-        ticks.one_tick_spreads / ticks.market_orders,
-        width_share(single),
-        summarize(single),
-    )
+    infos = selection.store.sessions_on(max(info.date for info in study.sessions))
+    infos.sort(key=lambda info: -info.account.market_orders)
+    names = (info.ticker for info in infos if not is_test_symbol(info.ticker))
+    return [name for name in names if name not in study.tickers][:room]
