@@ -20,7 +20,9 @@ def main() -> None:
                 trials = pool.map(partial(controls.trial, name, size), range(SEEDS))
                 tallies.setdefault(name, {})[size] = controls.tally(list(trials))
                 print(name, size, tallies[name][size], flush=True)
-    text = json.dumps({"seeds": SEEDS, "tallies": tallies}, separators=(",", ":"), ensure_ascii=False)
+    text = json.dumps(
+        {"seeds": SEEDS, "tallies": tallies}, separators=(",", ":"), ensure_ascii=False
+    )
     controls.CALIBRATION_FILE.write_text(text.replace("},", "},\n") + "\n", encoding="utf-8")
 
 

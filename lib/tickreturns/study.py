@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 SHUFFLED_INTERVALS = 20_000  # a small sample is shuffled several times, up to this many
 MOST_SHUFFLES = 20
+UNSOUND_SHARE = 0.1
 UNLIKE_RATES = 3  # a factor between how often two pooled tickers move
 
 
@@ -219,6 +220,12 @@ def shuffled_by(study: Study, shuffle: shuffles.Shuffle) -> tuple[Intervals, ...
 
     count = min(max(SHUFFLED_INTERVALS // len(study.intervals), 1), MOST_SHUFFLES)
     return tuple(pool(list(map(intervals, study.ticks))) for _ in range(count))
+
+
+def unsound(study: Study) -> bool:
+    """Whether tickers with grave flags hold enough of the intervals to void the verdicts."""
+    grave = [any(x.grave for info in one.sessions for x in info.flags) for one in study.ticks]
+    return bool(np.dot(grave, study.strata) >= UNSOUND_SHARE * len(study.intervals))
 
 
 def unlike_rates(study: Study) -> tuple[float, float] | None:

@@ -9,7 +9,7 @@ from tickreturns.claims.verdicts import Claim
 from tickreturns.statistics.daily import SIGNIFICANT, TimeOfDay, time_of_day
 from tickreturns.statistics.ladder import clock_share
 from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.study import Study
+from tickreturns.study import Study, unsound
 
 NEGLIGIBLE_SHARE = 0.1  # a large sample finds effects too small to deserve the headline
 
@@ -40,7 +40,7 @@ def answer(study: Study, claims: Sequence[Claim]) -> Answer:
     if wider.verdict == yes:
         share = clock_share(study)
         cause = _cause(daily, share)
-    if any(flag.grave for info in study.sessions for flag in info.flags):
+    if unsound(study):
         headline = "nothing can be concluded until the flagged data is mended"
     elif jumps.verdict == no:
         headline = "the largest returns are mostly single jumps, against the paper's account"
@@ -49,7 +49,9 @@ def answer(study: Study, claims: Sequence[Claim]) -> Answer:
     elif cause and jumps.verdict == yes:
         headline = f"large returns are made of many wide steps, {cause.value}"
     elif cause:
-        headline = f"single jumps are not ruled out; large returns come with wider steps, {cause.value}"
+        headline = (
+            f"single jumps are not ruled out; large returns come with wider steps, {cause.value}"
+        )
     elif jumps.verdict == yes:
         headline = "large returns are not single jumps, but whether their steps are wider is open"
     elif jumps.outcome == wider.outcome == Verdict.TOO_LITTLE_DATA:

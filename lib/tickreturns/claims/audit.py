@@ -93,7 +93,11 @@ def _one_tail(model: Model, size: int, rng: np.random.Generator) -> Floats:
     return np.abs(two_sided_noise(model, model.noise_rates, size, rng))
 
 
-READINGS = {"one tail (ours)": _one_tail, "one density": _one_density, "one tail, cut off": _cut_off}
+READINGS = {
+    "one tail (ours)": _one_tail,
+    "one density": _one_density,
+    "one tail, cut off": _cut_off,
+}
 CLAIMED = ("growth", "top", "least_size", "greatest_size")  # what Figs. 3, 6 and 9 show
 
 
@@ -104,10 +108,15 @@ def by_reading(seed: int) -> dict[str, dict[str, Finding]]:
     for number in range(SAMPLES_A_READING):
         base = model.draw("product", size=size, seed=seed * SAMPLES + number)
         rng = np.random.default_rng([seed, number, 8])
-        mean, sign = conditional_mean(base.product, model.alpha, model.beta), rng.choice([-1, 1], size)
+        mean, sign = (
+            conditional_mean(base.product, model.alpha, model.beta),
+            rng.choice([-1, 1], size),
+        )
         for name, noise in READINGS.items():
             asymmetry = mean + sign * noise(model, size, rng)
-            draws = replace(base, total=base.product + model.weight * asymmetry, asymmetry=asymmetry)
+            draws = replace(
+                base, total=base.product + model.weight * asymmetry, asymmetry=asymmetry
+            )
             samples[name].append([pair for pair in shared_values(draws) if pair.key in CLAIMED])
     return {
         name: {x[0].key: _finding(x, TOLERANCE * x[0].paper) for x in zip(*rows, strict=True)}

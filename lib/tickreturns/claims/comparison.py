@@ -41,7 +41,9 @@ def shared_values(returns: Returns) -> list[Pair]:
             label = f"{word} {symbol} of the {published['count']} largest"
             if top.count != published["count"]:
                 label += f" (ours: {top.count})"
-            pairs.append(Pair(label, published[name][end], getattr(top, name)[end], f"{word}_{name}"))
+            pairs.append(
+                Pair(label, published[name][end], getattr(top, name)[end], f"{word}_{name}")
+            )
     return pairs
 
 

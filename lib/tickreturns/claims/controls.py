@@ -58,7 +58,9 @@ def control(liquidity: Liquidity, intervals: int = STATED_SIZE, seed: int = 0) -
 
 
 def _replayed(liquidity: Liquidity, planted: str, exponent: float) -> Market:
-    return Market(partial(control, liquidity), planted, (200, WEEK, STATED_SIZE, TEN_WEEKS), exponent)
+    return Market(
+        partial(control, liquidity), planted, (200, WEEK, STATED_SIZE, TEN_WEEKS), exponent
+    )
 
 
 def _drawn(name: str, recipe: Recipe, planted: str) -> tuple[str, Market]:
@@ -109,8 +111,22 @@ MARKETS = {
         _drawn("slow decay", Recipe(decay=1000), "+++-+ - -+"),
         _drawn("day levels", Recipe(day_levels=True), "+++-+ - -+"),
         _pool("unlike pool", Recipe(), "-+--+ - --", (0.6, 0.3, 0.1), 5, ORDERS_A_DAY),
-        _pool("unlike pool, long memory", Recipe(long_memory=True), "+++++ - -+", (0.6, 0.3, 0.15), 5, ORDERS_A_DAY),
-        _pool("unlike pool, flicker", Recipe(flicker=True), "-.--. + --", (0.6, 0.3, 0.1), 5, ORDERS_A_DAY),
+        _pool(
+            "unlike pool, long memory",
+            Recipe(long_memory=True),
+            "+++++ - -+",
+            (0.6, 0.3, 0.15),
+            5,
+            ORDERS_A_DAY,
+        ),
+        _pool(
+            "unlike pool, flicker",
+            Recipe(flicker=True),
+            "-.--. + --",
+            (0.6, 0.3, 0.1),
+            5,
+            ORDERS_A_DAY,
+        ),
         _pool("thin pool, long memory", Recipe(long_memory=True), "+++++ - -+", *_THIN),
         _pool("thin pool, rare jumps", Recipe(jumps=True), "----+ - --", *_THIN),
     ]
@@ -125,7 +141,9 @@ def trial(name: str, size: int, seed: int) -> dict[str, bool | None]:
         claim = judge(study, number, context=False)
         decided = claim.verdict != Verdict.TOO_LITTLE_DATA
         found[str(number)] = claim.verdict == Verdict.SUPPORTED if decided else None
-        measure, true = {1: ("kurtosis", market.kurtosis), 4: ("γ", market.exponent)}.get(number, ("", None))
+        measure, true = {1: ("kurtosis", market.kurtosis), 4: ("γ", market.exponent)}.get(
+            number, ("", None)
+        )
         if true is not None and claim.low is not None and claim.high is not None:
             found[measure] = claim.low <= true <= claim.high
     daily = time_of_day(study)
@@ -196,7 +214,10 @@ def right_verdicts(cards: dict[str, list[Claim]]) -> int:
 
 def tally(trials: list[dict[str, bool | None]]) -> dict[str, list[int]]:
     tests = dict.fromkeys(test for one in trials for test in one)
-    return {test: [sum(one.get(test) is side for one in trials) for side in (True, False)] for test in tests}
+    return {
+        test: [sum(one.get(test) is side for one in trials) for side in (True, False)]
+        for test in tests
+    }
 
 
 def stored_calibration() -> Calibration:

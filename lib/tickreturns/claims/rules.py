@@ -16,7 +16,7 @@ Evidence = Iterator[Estimate | NoFit]
 
 FEWEST_INTERVALS = 50
 FEWEST_FOR_TAILS = 200  # ten large returns
-UNDECIDED = "undecided"
+UNDECIDED, WITHHELD = "undecided", "withheld"  # outcomes whose verdict is "too little data"
 
 
 class Verdict(StrEnum):

@@ -7,14 +7,14 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.claims.rules import UNDECIDED, Rule, Verdict
+from tickreturns.claims.rules import UNDECIDED, WITHHELD, Rule, Verdict
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.display import Shown, Table, plain, some
 from tickreturns.paper import PAPER
 from tickreturns.statistics.long_memory import LongMemory
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.within import Pooled
-from tickreturns.study import Study, title
+from tickreturns.study import Study, title, unsound
 
 _WEAKEST_FIRST = (Verdict.CONTRADICTED, Verdict.TOO_LITTLE_DATA, UNDECIDED, Verdict.SUPPORTED)
 
@@ -61,6 +61,7 @@ class Claim(Shown):
             A pool whose tickers disagree too much to be averaged is never supported.
         checks: The measures that decide the claim.
         outcome: The verdict, with "undecided" told from "too little data" as in :class:`Check`.
+            It is "withheld" where a flag makes the data meaningless.
         context: Further measures, which do not decide it.
         notes: What the verdict rests on, and which of a pool's tickers go against it.
     """
@@ -101,7 +102,9 @@ class Scorecard(Shown, list[Claim]):
 def in_words(check: Check) -> str:
     if check.estimate is None:
         return f"not measured: {check.reason}"
-    ends = "no interval" if check.low is None else f"{plain(check.low, 3)} to {plain(check.high, 3)}"
+    ends = (
+        "no interval" if check.low is None else f"{plain(check.low, 3)} to {plain(check.high, 3)}"
+    )
     return f"{plain(check.estimate, 3)} ({ends})"
 
 
@@ -130,10 +133,15 @@ def judge(study: Study, number: int, *, context: bool = True) -> Claim:
         against = _contradicting(pooled, len(study.tickers))
         if outcome == Verdict.SUPPORTED and _only_on_average(pooled, against):
             outcome = UNDECIDED
-            notes += ("The mean meets the rule, but the tickers disagree too much for it to count.",)
+            notes += (
+                "The mean meets the rule, but the tickers disagree too much for it to count.",
+            )
         if outcome != Verdict.CONTRADICTED and against.any():
             names = some(np.array(study.tickers)[against].tolist(), 5)
             notes += (f"On their own, these lie clearly outside the rule: {names}.",)
+    if unsound(study):
+        outcome = WITHHELD
+        notes += ("No verdict is given, because the data is flagged.",)
     published = PAPER["claims"][str(number)]
     return Claim(
         number=number,
@@ -143,7 +151,7 @@ def judge(study: Study, number: int, *, context: bool = True) -> Claim:
         estimate=checks[0].estimate,
         low=checks[0].low,
         high=checks[0].high,
-        verdict=Verdict.TOO_LITTLE_DATA if outcome == UNDECIDED else Verdict(outcome),
+        verdict=Verdict.TOO_LITTLE_DATA if outcome in (UNDECIDED, WITHHELD) else Verdict(outcome),
         checks=checks,
         outcome=outcome,
         context=tuple(measured[len(checks) :]),
@@ -156,7 +164,9 @@ def _check(rule: Rule, found: Estimate | NoFit) -> Check:
     if isinstance(found, Estimate) and not math.isfinite(found.value):
         found = NoFit("the quantity that it measures does not vary")
     if isinstance(found, NoFit):
-        return Check(rule.measure, rule.region, None, None, None, unknown, found.reason, unknown.value)
+        return Check(
+            rule.measure, rule.region, None, None, None, unknown, found.reason, unknown.value
+        )
     low, high = (end if math.isfinite(end) else None for end in (found.low, found.high))
     verdict = rule.verdict(found)
     outcome = UNDECIDED if verdict == unknown and None not in (low, high) else verdict.value

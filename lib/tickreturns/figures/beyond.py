@@ -1,20 +1,34 @@
 """Figures of the chapters that go beyond the paper."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
-from tickreturns.claims.controls import NAMES, RELIABLE, TRUTH, Calibration
-from tickreturns.claims.rules import STATEMENTS
+from tickreturns.claims.controls import NAMES, ORDER_BOOK_CLAIMS, RELIABLE, Calibration
+from tickreturns.claims.market_map import MAPPED, Place
+from tickreturns.claims.statements import STATEMENTS
 from tickreturns.figures.chart import BLACK, BLUE, GREY, SERIES, Chart, Panel, drawable, source_of
-from tickreturns.figures.paper import rarest
+from tickreturns.figures.paper import PUBLISHED, RANK, rarest
 from tickreturns.statistics.clock import Clocks
 from tickreturns.statistics.memory import Memory
 from tickreturns.statistics.ranks import RankComparison
 from tickreturns.statistics.regimes import Regime
-from tickreturns.statistics.results import Curve, NoFit
+from tickreturns.statistics.results import Curve, Estimate, NoFit
+from tickreturns.statistics.within import Pooled
 from tickreturns.study import Study
 
 CONTROLS = "SIMULATED DATA: the control markets"
-MOST_NAMED = 12
+SPREAD = "mean spread (ticks)"
+SPREAD_TICKS = [digit * 10**power for power in range(7) for digit in (1, 2, 5)]
+MOST_NAMED_IN_PANELS = 4
+MAP_LABELS = {
+    1: "excess kurtosis of G",
+    2: "largest step's share",
+    3: "growth over shuffled",
+    4: "memory exponent γ",
+    8: "correlation",
+}
 
 
 def control_ranks(ranks: dict[str, RankComparison]) -> Chart:
@@ -32,44 +46,114 @@ def control_ranks(ranks: dict[str, RankComparison]) -> Chart:
 def power(calibration: Calibration) -> Chart:
     sizes = np.array(calibration.sizes, dtype=float)
     with Chart(CONTROLS, "abc", height=3.3, sharey=True) as chart:
-        for panel, (market, name) in zip(chart.panels, NAMES.items(), strict=True):
-            for number, style in zip(TRUTH[market], SERIES, strict=False):
-                right = 100 * np.array(calibration.outcomes[market][number].right)
-                panel.curve(Curve(sizes, right), f"{number}. {STATEMENTS[number].short}", style)
+        for panel, name in zip(chart.panels, NAMES.values(), strict=True):
+            for number, style in zip(ORDER_BOOK_CLAIMS, SERIES, strict=False):
+                right = [100 * calibration.right(name, x, str(number)) for x in calibration.sizes]
+                label = f"{number}. {STATEMENTS[number].short}"
+                panel.curve(Curve(sizes, np.array(right)), label, style)
             panel.axes.axhline(100 * RELIABLE, color=GREY, linestyle=":")
             panel.log_x()
-            panel.axes.set_xticks(sizes[::2])
+            panel.axes.set_xticks(sizes)
             first = panel is chart.panels[0]
             panel.label("intervals", "right verdicts (% of seeds)" if first else "", name)
         chart.legend_above(ncols=3)
     return chart
 
 
-def regimes(found: list[Regime]) -> Chart:
-    label = "SIMULATED DATA" if any(regime.simulated for regime in found) else "Data"
-    count = "one ticker" if len(found) == 1 else f"{len(found)} tickers, each on its own"
-    with Chart(f"{label}: {count}") as chart:
-        (panel,) = chart.panels
-        for regime in found:
-            x, share = 100 * regime.one_tick_share, regime.width_share
-            y, low, high = 100 * np.array([[share.value], [share.low], [share.high]])
-            panel.record(f"ticker {regime.ticker}", Curve(np.array([x]), y, low, high))
-            colour = BLACK if regime.own else BLUE
-            panel.axes.vlines(x, low, high, color=colour, linewidth=1, alpha=0.6)
-            panel.axes.plot(x, y, "o" if regime.own else "s", color=colour, markersize=6)
-            if len(found) <= MOST_NAMED and np.isfinite(share.value):
-                _name_point(panel, drawable(regime.ticker), x, y[0], found.index(regime))
-        panel.axes.axhline(50, color=GREY, linestyle=":")
-        low, high = panel.axes.get_ylim()
-        panel.axes.set(xlim=(-9, 109), ylim=(min(low, 0), max(high, 105)))
-        panel.label("orders that meet a one-tick spread (%)", "variance of D due to step width (%)")
+def published_ranks(step: Curve, net_steps: Curve) -> Chart:
+    with Chart(PUBLISHED, "ab", height=3.3) as chart:
+        parts = (step, "mean step Δg (σ)", "(a) Fig. 3"), (net_steps, "net steps Δn", "(b) Fig. 6")
+        for panel, (curve, y, title) in zip(chart.panels, parts, strict=True):
+            panel.curve(curve, "conditional model", "conditional", linestyle="-", linewidth=0.7)
+            panel.label(RANK, y, title)
     return chart
 
 
-def _name_point(panel: Panel, name: str, x: float, y: float, place: int) -> None:
-    # Points come sorted by x, so alternating sides keeps close neighbours apart.
-    offset, side = ((-7, "right"), (7, "left"))[place % 2]
-    panel.axes.annotate(name, (x, y), (offset, 0), textcoords="offset points", ha=side, va="center")
+def regimes(found: list[Regime]) -> Chart:
+    with Chart(_across(found)) as chart:
+        (panel,) = chart.panels
+        for regime in found:
+            if regime.study.tickers[1:] and isinstance(regime.width_share, Pooled):
+                each = Curve(regime.spreads, 100 * regime.width_share.values)
+                panel.record("ticker", each)
+                panel.axes.plot(each.x, each.y, ".", color=GREY, markersize=2.5, alpha=0.5)
+        _against_spread(panel, found, [one.width_share for one in found], 100, named=True)
+        panel.axes.axhline(50, color=GREY, linestyle=":")
+        panel.axes.set_ylim(-25, 125)
+        panel.label(SPREAD, "variance of D due to step width (%)")
+    return chart
+
+
+def market_map(places: list[Place]) -> Chart:
+    found = [place.regime for place in places]
+    named = len(found) <= MOST_NAMED_IN_PANELS
+    with Chart(_across(found), "ab;cd;ef", height=7.6, sharex=True) as chart:
+        for panel, letter, number in zip(chart.panels, "abcde", MAPPED, strict=False):
+            claims, statement = [place.claims[number] for place in places], STATEMENTS[number]
+            ends = np.array([(one.estimate, one.low, one.high) for one in claims], dtype=float)
+            _against_spread(panel, found, [Estimate(*one) for one in ends], 1, named=named)
+            panel.shade(statement.rules[0].above, statement.rules[0].below)
+            panel.label("", MAP_LABELS[number], f"({letter}) claim {number}: {statement.short}")
+        clock = chart.panels[-1]
+        _against_spread(clock, found, [place.clock_share for place in places], 100, named=named)
+        clock.axes.set_ylim(-25, 125)
+        clock.label(SPREAD, "share of the widening (%)", "(f) owed to the time of day")
+        chart.panels[-2].axes.set_xlabel(SPREAD)
+    return chart
+
+
+def _across(found: list[Regime]) -> str:
+    label = "SIMULATED DATA" if any(one.study.simulated for one in found) else "Data"
+    tickers = sum(len(one.study.tickers) for one in found)
+    if tickers > len(found):
+        return f"{label}: {tickers:,} tickers in {len(found)} bins"
+    return f"{label}: " + ("one ticker" if tickers == 1 else f"{tickers} tickers, each on its own")
+
+
+def _against_spread(
+    panel: Panel,
+    found: list[Regime],
+    values: Sequence[Estimate | NoFit],
+    scale: float,
+    *,
+    named: bool,
+) -> None:
+    """Bins as a line with a band, and single tickers as points with bars."""
+    x = np.array([one.spread for one in found])
+    ends = [
+        (one.value, one.low, one.high) if isinstance(one, Estimate) else [np.nan] * 3
+        for one in values
+    ]
+    y, low, high = scale * np.array(ends).T
+    panel.log_x()
+    widest = max(2, *(one.spreads.max() for one in found))
+    panel.axes.set_xlim(0.8, 1.35 * widest)
+    panel.axes.set_xticks(
+        [tick for tick in SPREAD_TICKS if tick <= 1.35 * widest][:: 1 + int(widest > 200)]
+    )
+    if np.isnan(y).all():
+        panel.axes.text(
+            0.5, 0.5, "not measured", color=GREY, ha="center", transform=panel.axes.transAxes
+        )
+    elif any(one.study.tickers[1:] for one in found):
+        panel.curve(Curve(x, y, low, high), "bin", "data")
+        panel.axes.vlines(x, low, high, color=BLACK, linewidth=0.6, alpha=0.4)
+    else:
+        for at, regime in enumerate(found):
+            name, colour = regime.study.tickers[0], BLACK if regime.own else BLUE
+            panel.record(f"ticker {name}", Curve(*(one[at : at + 1] for one in (x, y, low, high))))
+            panel.axes.vlines(x[at], low[at], high[at], color=colour, linewidth=1, alpha=0.6)
+            panel.axes.plot(x[at], y[at], "o" if regime.own else "s", color=colour, markersize=5)
+            if named and np.isfinite(y[at]):
+                # Points come sorted by x, so alternating sides keeps close neighbours apart.
+                offset, side = ((-6, "right"), (6, "left"))[at % 2 if x[at] > 1.15 else 1]
+                place: dict[str, Any] = {
+                    "textcoords": "offset points",
+                    "ha": side,
+                    "va": "center",
+                    "fontsize": 9,
+                }
+                panel.axes.annotate(drawable(name), (x[at], y[at]), (offset, 0), **place)
 
 
 def clocks(study: Study, result: Clocks | NoFit) -> Chart:

@@ -11,6 +11,7 @@ from tickreturns.statistics.results import NoFit
 from tickreturns.study import Study
 
 RANK = "rank of the return |G| (percentile)"
+PUBLISHED = "SIMULATED DATA: the models at the paper's parameters"
 ASYMMETRY = "Δg⁺ − Δg⁻"
 MODEL_LABELS = {
     "product": "product model",
@@ -111,7 +112,7 @@ def ingredients(study: Study, parts: Ingredients) -> Chart:
 
 def model_tails(study: Study | None, tails: ModelTails) -> Chart:
     """Fig. 9; without a study, the models at the paper's parameters."""
-    source = source_of(study) if study else "SIMULATED DATA: the models at the paper's parameters"
+    source = source_of(study) if study else PUBLISHED
     with Chart(source, height=4.2) as chart:
         (panel,) = chart.panels
         panel.log_y(rarest(study) if study else 1e-5, 1.5)

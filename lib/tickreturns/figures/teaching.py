@@ -1,13 +1,15 @@
 """Figures that explain rather than test."""
 
 import numpy as np
+from matplotlib.ticker import LogLocator
 
 from tickreturns.examples import BookWalk, OneInterval
 from tickreturns.figures.chart import BLACK, BLUE, ORANGE, RED, Chart, Panel, source_of
 from tickreturns.figures.paper import draw_ranks, rarest
 from tickreturns.statistics.distributions import Tails
+from tickreturns.statistics.long_memory import LongMemory
 from tickreturns.statistics.ranks import DiffusionCheck, RankComparison
-from tickreturns.statistics.results import Curve
+from tickreturns.statistics.results import Curve, NoFit
 from tickreturns.study import Study
 
 
@@ -70,6 +72,24 @@ def return_tails(study: Study, tails: Tails) -> Chart:
         panel.curve(tails.gaussian, "Gaussian", "reference")
         panel.label("x (standard deviations of each series)", "P(|G| > x)")
         panel.legend(loc="upper right")
+    return chart
+
+
+def slow_waves(study: Study, memory: LongMemory | NoFit) -> Chart:
+    with Chart(source_of(study), height=3.3) as chart:
+        (panel,) = chart.panels
+        panel.label("length of the wave (market orders)", "power (relative)")
+        if isinstance(memory, NoFit):
+            panel.note(f"Nothing to draw: {memory.reason}.")
+        else:
+            spectrum = memory.spectrum
+            panel.log_x()
+            panel.log_y(min(spectrum.y[spectrum.y > 0].min(), 1) / 4, 5 * max(spectrum.y.max(), 2))
+            panel.axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=30))
+            panel.curve(spectrum, "data", "data")
+            panel.curve(memory.law, f"power law, γ = {memory.value:.2f}", "fit")
+            panel.curve(Curve(spectrum.x, np.ones(len(spectrum.x))), "no long memory", "reference")
+            panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
     return chart
 
 

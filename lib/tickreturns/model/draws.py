@@ -93,7 +93,9 @@ class Model(Shown):
         return Table("Model", rows)
 
 
-def two_sided_noise(model: Model, rates: tuple[float, float], size: int, rng: np.random.Generator) -> Floats:
+def two_sided_noise(
+    model: Model, rates: tuple[float, float], size: int, rng: np.random.Generator
+) -> Floats:
     near, far = (rate / model.mean_step for rate in rates)
     hazard, at_break = rng.exponential(size=size), near * model.asymmetry_break
     magnitude = np.minimum(hazard, at_break) / near + np.maximum(hazard - at_break, 0) / far

@@ -58,7 +58,10 @@ def _scores(data: Intervals, group: NDArray[np.bool_], seed: int) -> dict[str, F
     dates = np.unique(data.date[group])
     if len(dates) < 2:
         return NoFit("it needs a second date to judge the models on")
-    fold, observed = np.searchsorted(dates, data.date) % FOLDS, np.searchsorted(TAIL_EDGES, data.size)
+    fold, observed = (
+        np.searchsorted(dates, data.date) % FOLDS,
+        np.searchsorted(TAIL_EDGES, data.size),
+    )
     scores = {name: np.empty(len(data)) for name in (*VARIANTS, "student")}
     for number in range(min(FOLDS, len(dates))):
         held_out, rest = group & (fold == number), group & (fold != number)

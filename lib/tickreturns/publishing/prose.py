@@ -90,3 +90,17 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], align: str = "")
 
 def cell(value: Any, spec: str) -> Text:
     return Text(shown(value, spec))
+
+
+def significant(value: float | NoFit, count: int = 3) -> Text:
+    """A value to ``count`` significant figures, never with an exponent."""
+    if isinstance(value, NoFit | int) or not math.isfinite(value) or value == 0:
+        return cell(value, "")
+    if value == round(value):
+        return cell(value, ",.0f")
+    return cell(value, f",.{max(count - 1 - math.floor(math.log10(abs(value))), 0)}f")
+
+
+def chance(p: float) -> Text:
+    """A p-value, which is not known below a thousandth."""
+    return say("p ≤ {p:.3f}" if p <= 0.001 else "p = {p:.3f}" if p < 0.1 else "p = {p:.2f}", p=p)

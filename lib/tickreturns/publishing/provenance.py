@@ -2,14 +2,17 @@
 
 import platform
 from collections import Counter
+from collections.abc import Sequence
 from importlib.metadata import version
 
+from tickreturns.downloads.catalogue import source_of
 from tickreturns.executions.account import total
-from tickreturns.executions.session import SIMULATED, SessionInfo
-from tickreturns.publishing.prose import Text, cell, join, say, table
+from tickreturns.executions.evidence import summarize_flags
+from tickreturns.executions.session import SIMULATED, Flag, SessionInfo
+from tickreturns.publishing.prose import Text, cell, escape, join, say, table
 from tickreturns.statistics.clock import interval_seconds
 from tickreturns.statistics.summary import summarize
-from tickreturns.study import Study
+from tickreturns.study import Study, unlike_rates
 
 SOURCES = {
     SIMULATED: "made-up orders replayed through the order book",
@@ -20,12 +23,8 @@ SOURCES = {
     "dbn": "Databento records",
     "databento-csv": "Databento records",
 }
-MOST_NAMED, MOST_FILES = 10, 200
+MOST_NAMED, MOST_ROWS, MOST_FILES, MOST_FLAGS = 10, 12, 30, 2
 PACKAGES = "tickreturns numpy scipy numba pyarrow matplotlib papermill jupyter-book"
-
-
-def _sessions(study: Study) -> list[SessionInfo]:
-    return [info for ticks in study.ticks for info in ticks.sessions]
 
 
 def name_of(study: Study) -> Text:
@@ -39,31 +38,106 @@ def name_of(study: Study) -> Text:
 
 def banner(study: Study) -> Text:
     """The line with which every chapter names its data."""
-    sessions = _sessions(study)
+    sessions = study.sessions
     dates = sorted({info.date for info in sessions})
     kinds = sorted({SOURCES.get(info.format, "a table of trades and quotes") for info in sessions})
-    names = list(study.tickers[:MOST_NAMED])
-    if len(study.tickers) > MOST_NAMED:
-        names.append(f"{len(study.tickers) - MOST_NAMED} more")
+    names = _some(study.tickers)
+    if ":" in study.choice and study.choice != ",".join([*study.tickers, *study.left_out]):
+        names = say("{choice}, which gave {names}", choice=study.choice, names=names)
+    hours = study.selection and study.selection.hours
     line = say(
-        '> <span class="{style}">**{label}**</span> {names}, {span}: {kinds}. '
+        '> <span class="{style}">**{label}**</span> {names}, {span}{hours}: {kinds}. '
         "{count} intervals of {length} market orders.",
         style="simulated" if study.simulated else "source",
         label="Simulated data:" if study.simulated else "Data:",
-        names=join(names),
+        names=names,
         span=f"{len(dates):,} days from {dates[0]} to {dates[-1]}" if dates[1:] else dates[0],
+        hours=f", hours {hours}" if hours else "",
         kinds="; ".join(kinds),
         count=len(study.intervals),
         length=study.interval_length,
     )
-    for ticker, cause in study.left_out.items():
+    if len(study.left_out) == 1:
+        ((ticker, cause),) = study.left_out.items()
         line = say("{line} {ticker} is left out: {cause}.", line=line, ticker=ticker, cause=cause)
-    return line
+    elif study.left_out:
+        thin = len(study.left_out)
+        line = say("{line} {thin} more tickers have too little data.", line=line, thin=thin)
+    found = summarize_flags(sessions)
+    lines = [line, *(say("> {flag}", flag=_flag(study, *one)) for one in found[:MOST_FLAGS])]
+    if more := len(found[MOST_FLAGS:]):
+        lines.append(say("> The chapter on the data lists {more} more.", more=more))
+    return Text("\n>\n".join(one.markdown for one in lines))
+
+
+def _some(names: Sequence[str]) -> Text:
+    more = [f"{len(names) - MOST_NAMED:,} more"] if len(names) > MOST_NAMED else []
+    return join([*names[:MOST_NAMED], *more])
+
+
+def _flag(study: Study, flag: Flag, infos: list[SessionInfo]) -> Text:
+    share = f"{len(infos):,} of {len(study.sessions):,} sessions, such as " if infos[1:] else ""
+    return say(
+        '<span class="verdict contradicted">Flagged</span> ({share}{one.ticker} on {one.date}): {flag}',
+        share=share,
+        one=infos[0],
+        flag=str(flag),
+    )
+
+
+def flags(study: Study) -> Text:
+    """Every reason to doubt the data, or the word that there is none."""
+    found = [say("- {flag}", flag=_flag(study, *one)) for one in summarize_flags(study.sessions)]
+    if found:
+        return Text("\n".join(one.markdown for one in found))
+    return Text("Simulated data needs no check." if study.simulated else "No session is flagged.")
+
+
+def origin(study: Study) -> Text:
+    """What this edition's data is, whose it is, and how it differs from the paper's."""
+    entries = {entry.name: entry for info in study.sessions if (entry := source_of(info))}
+    parts = [
+        say(
+            "This edition uses the source `{name}`. {e.description} {e.credit} {e.terms}",
+            name=Text(name),
+            e=entry,
+        )
+        for name, entry in entries.items()
+    ]
+    if any(info.format == SIMULATED for info in study.sessions):
+        parts.append(
+            Text("**This edition's market is simulated.** [Controls](controls.ipynb) says how.")
+        )
+    if any(info.format != SIMULATED and not source_of(info) for info in study.sessions):
+        parts.append(
+            Text("This edition uses files that the reader ingested. They belong to their vendor.")
+        )
+    return sum(parts, Text(""))
+
+
+def pooling(study: Study) -> Text:
+    """How a pool's rank plots are made; nothing for one ticker."""
+    if not study.tickers[1:]:
+        return Text("")
+    return Text(
+        "In this pool, a return is ranked within its own ticker, and each ticker is brought to the "
+        "pool's mean level. The rank plots then show what happens within tickers."
+    ) + mixing(study)
+
+
+def mixing(study: Study) -> Text:
+    """The caution that an unlike pool's densities and fits need."""
+    return Text(
+        "**These tickers are unlike.** Density plots, their R² and the fitted model take all "
+        "intervals together, as the paper does, so they show the mixture and not any one ticker."
+        if unlike_rates(study)
+        else ""
+    )
 
 
 def account(study: Study) -> Text:
     """Everything between the raw files and the intervals, with whatever was dropped."""
-    ingested, summary = total([info.account for info in _sessions(study)]), summarize(study)
+    ingested, summary = total([info.account for info in study.sessions]), summarize(study)
     unquoted = sum((Counter(ticks.dropped) for ticks in study.ticks), Counter())
     ends = summary.market_orders - sum(len(ticks.returns) for ticks in study.ticks)
 
@@ -74,17 +148,20 @@ def account(study: Study) -> Text:
     def bold(label: str, count: int) -> tuple[Text, Text]:
         return say("**{label}**", label=label), say("**{count}**", count=count)
 
+    narrowed = bool(study.selection and study.selection.hours)
     joined = ingested.kept - summary.market_orders - unquoted.total()
     rows = [
         bold("records read", ingested.records),
         bold("executions among them", ingested.executions),
         *less(ingested.dropped),
         bold("executions kept", ingested.kept),
-        *less({"joined to the execution before": joined}),
+        *less(
+            {"joined to the execution before" + ", or outside the chosen hours" * narrowed: joined}
+        ),
         *less(unquoted),
         bold("market orders", summary.market_orders),
-        *less({"the last order of each session": ends}),
-        *less({"left over after a session's last whole interval": summary.ticks_left_over}),
+        *less({"the last order before a close or a break": ends}),
+        *less({"left over after the last whole interval before one": summary.ticks_left_over}),
         bold("tick returns in intervals", summary.intervals * study.interval_length),
     ]
     notices = join(f"{what} ({count:,})" for what, count in ingested.notices.items())
@@ -106,14 +183,33 @@ def by_ticker(study: Study) -> Text:
         for ticks, intervals in zip(study.ticks, study.strata, strict=True)
     ]
     header = "ticker,days,market orders,intervals,minutes each,σ (basis points),signs inferred"
-    return table(header.split(","), rows)
+    if len(rows) <= MOST_ROWS:
+        return table(header.split(","), rows)
+    rows.sort(key=lambda row: -row[2])
+    shown, rest = rows[:MOST_NAMED], rows[MOST_NAMED:]
+    others = (f"{len(rest):,} others", "", sum(row[2] for row in rest), sum(row[3] for row in rest))
+    names = ", ".join(escape(row[0]) for row in rest)
+    return table(header.split(","), [*shown, (*others, "", "", "")]) + _folded("The others", names)
+
+
+def left_out(study: Study) -> Text:
+    if not study.left_out:
+        return Text("")
+    names = ", ".join(map(escape, study.left_out))
+    return _folded(
+        f"Left out, for want of two intervals that differ: {len(study.left_out):,}", names
+    )
+
+
+def _folded(summary: str, markdown: str) -> Text:
+    return Text(f"<details><summary>{summary}</summary>\n\n{markdown}\n\n</details>")
 
 
 def sources(study: Study) -> Text:
     """The files behind the data, each with the checksum taken when it was ingested."""
     files = [
         (info.ticker, info.date, name, say("<small>{sum}</small>", sum=checksum))
-        for info in _sessions(study)
+        for info in study.sessions
         for name, checksum in info.sources.items()
     ]
     if not files:

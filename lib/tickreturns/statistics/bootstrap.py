@@ -73,7 +73,11 @@ class Bootstrap:
         return value, np.where(trusted, low, missing), np.where(trusted, high, missing)
 
     def resample(
-        self, statistic: Statistic, tables: Sequence[Floats], rng: np.random.Generator, count: int = 0
+        self,
+        statistic: Statistic,
+        tables: Sequence[Floats],
+        rng: np.random.Generator,
+        count: int = 0,
     ) -> Floats:
         """The statistic of each resample, along the first axis."""
         shuffles, size = tables[0].shape

@@ -51,11 +51,15 @@ def time_of_day(study: Study) -> TimeOfDay:
     if not any(several_days):
         return TimeOfDay(None, pattern_p, "it needs a second date")
     if (count := int(np.dot(several_days, study.strata))) < FEWEST_INTERVALS:
-        return TimeOfDay(None, pattern_p, f"it needs {FEWEST_INTERVALS} intervals, and there are {count}")
+        return TimeOfDay(
+            None, pattern_p, f"it needs {FEWEST_INTERVALS} intervals, and there are {count}"
+        )
     usable = [ticks for ticks, kept in zip(study.ticks, several_days, strict=True) if kept]
     steps = sum(np.count_nonzero(ticks.returns) for ticks in usable)
     count = min(max(SHUFFLED_STEPS // steps, FEWEST_SHUFFLES), MOST_SHUFFLES)
-    observed, *shuffled = np.sum([_clustering(one, study.interval_length, count, rng) for one in usable], axis=0)
+    observed, *shuffled = np.sum(
+        [_clustering(one, study.interval_length, count, rng) for one in usable], axis=0
+    )
     scatter = np.std(shuffled, ddof=1) * np.sqrt(1 + 1 / count)
     if scatter < 1e-9:
         return TimeOfDay(None, pattern_p, "the width of the steps does not vary")

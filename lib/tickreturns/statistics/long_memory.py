@@ -8,17 +8,18 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import gammaincinv, ndtri
 
 from tickreturns.statistics.profile import daily_curves, log_widths
-from tickreturns.statistics.results import Estimate, NoFit
+from tickreturns.statistics.results import Curve, Estimate, NoFit
 from tickreturns.study import Study
 from tickreturns.ticks import Floats, Ints, Ticks
 
 RUN = 100  # market orders; fixed, so that γ does not depend on the interval length
 SHORTEST_WAVE = 20  # runs
 FEWEST_WAVES_EACH, FEWEST_WAVES = 4, 10
-EXPONENTS = np.linspace(-1, 3, 801)
+EXPONENTS = np.arange(-200, 601) / 200
+BINS = 6
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ class LongMemory(Estimate):
     shortest: int
     longest: int
     tickers: int
-    frequency: Floats  # of each wave, per market order
-    power: Floats  # in units of the fitted law's power at the shortest wave
+    spectrum: Curve  # power against length, in units of the law's power at the shortest wave
+    law: Curve
 
 
 def long_memory(study: Study) -> LongMemory | NoFit:
@@ -60,20 +61,28 @@ def long_memory(study: Study) -> LongMemory | NoFit:
     exponent = float(EXPONENTS[misfit.argmin()])
     reach = float(ndtri(0.975) / math.sqrt(information))
 
-    def levelled(frequency: Floats, power: Floats, weight: Floats) -> Floats:
+    lengths, powers, weights = [], [], []
+    for frequency, power, weight in spectra:
         level = (power * (frequency * shortest * RUN) ** (1 - exponent)).sum() / weight.sum()
-        return np.where(weight > 0.5, power / np.maximum(weight, 0.5) / level, np.nan)
-
+        lengths += list(1 / frequency)
+        powers += list(power / level)
+        weights += list(weight)
+    spectrum = _binned(np.array(lengths), np.array(powers), np.array(weights))
+    law = Curve(spectrum.x, (spectrum.x / shortest / RUN) ** (1 - exponent))
+    ends = shortest * RUN, int(runs.max()) * RUN
     return LongMemory(
-        exponent,
-        exponent - reach,
-        exponent + reach,
-        shortest * RUN,
-        int(runs.max()) * RUN,
-        len(spectra),
-        np.concatenate([frequency for frequency, _, _ in spectra]),
-        np.concatenate([levelled(*one) for one in spectra]),
+        exponent, exponent - reach, exponent + reach, *ends, len(spectra), spectrum, law
     )
+
+
+def _binned(lengths: Floats, powers: Floats, weights: Floats) -> Curve:
+    """The mean power in even bins of the log length. One wave's power is exponentially spread."""
+    logs = np.log(lengths)
+    place = np.searchsorted(np.linspace(logs.min(), logs.max(), BINS + 1)[1:-1], logs)
+    sums = np.array([np.bincount(place, one) for one in (weights, weights * logs, powers)])
+    waves, middle, power = sums[:, sums[0] > 0.5]
+    low, high = (power / gammaincinv(waves, tail) for tail in (0.975, 0.025))
+    return Curve(np.exp(middle / waves), power / waves, low, high)
 
 
 def _wave_counts(runs: Ints, shortest: int) -> Ints:

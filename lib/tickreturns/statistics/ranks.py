@@ -33,7 +33,9 @@ def group_means(key: Floats, values: Floats, groups: int) -> Floats:
     return ratio(sums, np.add.reduceat(~np.isnan(ordered), first, axis=-1, dtype=np.int64))
 
 
-def group_curve(bootstrap: Bootstrap, key: Floats, values: Floats, groups: int, x: Floats | None = None) -> Curve:
+def group_curve(
+    bootstrap: Bootstrap, key: Floats, values: Floats, groups: int, x: Floats | None = None
+) -> Curve:
     """:func:`group_means` with a band, against ``x`` or else the groups' mean key."""
     x = group_means(key, key, groups) if x is None else x
     return bootstrap.curve(x, lambda key, column: group_means(key, column, groups), key, values)
@@ -55,7 +57,9 @@ def _ranks(study: Study, size: Floats) -> Floats:
 
 def _by_rank(study: Study, rank: Floats, values: Floats) -> Curve:
     groups = group_count(len(study.intervals))
-    return group_curve(Bootstrap.of(study), rank, levelled(study, values), groups, percentiles(groups))
+    return group_curve(
+        Bootstrap.of(study), rank, levelled(study, values), groups, percentiles(groups)
+    )
 
 
 def model_by_rank(draws: Returns, quantity: str, groups: int) -> Curve:

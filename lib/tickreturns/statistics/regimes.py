@@ -38,7 +38,9 @@ class Regime:
     @property
     def one_tick_share(self) -> float:
         """The share of market orders that met a spread of at most one tick."""
-        return sum(ticks.one_tick_spreads for ticks in self.study.ticks) / self.summary.market_orders
+        return (
+            sum(ticks.one_tick_spreads for ticks in self.study.ticks) / self.summary.market_orders
+        )
 
 
 def width_share(study: Study) -> Estimate | NoFit:
@@ -87,7 +89,9 @@ def _bins(ordered: list[Ticks]) -> list[list[Ticks]]:
 
 def _peer_names(study: Study, peers: str, selection: Selection) -> list[str]:
     if peers != "auto":
-        named = resolve(peers, selection.store, selection.dates) if peers not in ("", "none") else ()
+        named = (
+            resolve(peers, selection.store, selection.dates) if peers not in ("", "none") else ()
+        )
         return [name for name in named if name not in study.tickers]
     room = MOST_ON_THEIR_OWN - len(study.tickers)
     if room <= 0 or study.simulated:

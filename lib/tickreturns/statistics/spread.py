@@ -6,7 +6,13 @@ import numpy as np
 
 from tickreturns.intervals import starts
 from tickreturns.statistics.day import hours
-from tickreturns.statistics.distributions import Density, density, gaussian_survival, levels, survival
+from tickreturns.statistics.distributions import (
+    Density,
+    density,
+    gaussian_survival,
+    levels,
+    survival,
+)
 from tickreturns.statistics.measures import correlation, deviation, excess_kurtosis, ratio
 from tickreturns.statistics.profile import without_pattern
 from tickreturns.statistics.results import Curve, Estimate, NoFit

@@ -85,7 +85,9 @@ def within(
     if counts[~thin].sum() < max(fewest, 1):
         kind = "intervals" if defined.all() else "intervals with enough price moves"
         among = f" in tickers that have {FEWEST_OF_A_TICKER} each" if thin.any() else ""
-        return NoFit(f"it needs {max(fewest, 1)} {kind}{among}, and there are {counts[~thin].sum()}")
+        return NoFit(
+            f"it needs {max(fewest, 1)} {kind}{among}, and there are {counts[~thin].sum()}"
+        )
 
     rng, resamples = np.random.default_rng([study.seed, 2]), Bootstrap.of(study).resamples
     tables = np.broadcast_arrays(*map(np.atleast_2d, series))
@@ -116,7 +118,11 @@ def within(
 
 
 def _interval(
-    measure: Callable[[Floats], Floats], each: Floats, draws: Floats, weights: Floats, blocks: Floats
+    measure: Callable[[Floats], Floats],
+    each: Floats,
+    draws: Floats,
+    weights: Floats,
+    blocks: Floats,
 ) -> tuple[float, float]:
     """``draws`` has the axes ticker, resample and part."""
     defined = np.isfinite(draws).all(axis=-1).mean(axis=-1)

@@ -1,6 +1,5 @@
 """Claim 9."""
 
-
 from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
 from tickreturns.model.validation import held_out_scores
 from tickreturns.statistics.measures import (

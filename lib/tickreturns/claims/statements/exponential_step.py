@@ -1,6 +1,5 @@
 """Claim 7."""
 
-
 from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
 from tickreturns.statistics.measures import (
     tail_scatter,
@@ -11,7 +10,9 @@ from tickreturns.study import Study
 
 
 def _evidence(study: Study) -> Evidence:
-    yield within(study, tail_scatter, study.intervals.step, finish=tail_shape, fewest=FEWEST_FOR_TAILS)
+    yield within(
+        study, tail_scatter, study.intervals.step, finish=tail_shape, fewest=FEWEST_FOR_TAILS
+    )
 
 
 STATEMENT = Statement(

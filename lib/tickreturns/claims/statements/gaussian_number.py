@@ -23,7 +23,9 @@ def _evidence(study: Study) -> Evidence:
     shuffled = stacked(study.shuffles, "number_difference")
     # Each ticker in its own scale, or those that move most often would decide.
     scale = np.repeat([one.std() or 1 for one in split(study, shuffled)], study.strata)
-    yield within(study, deviations, number / scale, shuffled / scale, finish=ratio, fewest=FEWEST_INTERVALS)
+    yield within(
+        study, deviations, number / scale, shuffled / scale, finish=ratio, fewest=FEWEST_INTERVALS
+    )
 
 
 STATEMENT = Statement(

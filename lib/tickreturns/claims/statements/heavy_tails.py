@@ -1,6 +1,5 @@
 """Claim 1."""
 
-
 from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
 from tickreturns.intervals import stacked
 from tickreturns.statistics.measures import excess_kurtosis

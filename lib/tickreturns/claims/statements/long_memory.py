@@ -1,6 +1,5 @@
 """Claim 4."""
 
-
 from tickreturns.claims.rules import Evidence, Rule, Statement
 from tickreturns.statistics.long_memory import long_memory
 from tickreturns.statistics.memory import memory_exponent

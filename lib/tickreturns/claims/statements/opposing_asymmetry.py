@@ -1,6 +1,5 @@
 """Claim 8."""
 
-
 from tickreturns.claims.rules import FEWEST_INTERVALS, Evidence, Rule, Statement
 from tickreturns.statistics.measures import (
     correlation,
@@ -11,7 +10,9 @@ from tickreturns.study import Study
 
 def _evidence(study: Study) -> Evidence:
     data = study.intervals
-    yield within(study, correlation, data.number_difference, data.asymmetry, fewest=FEWEST_INTERVALS)
+    yield within(
+        study, correlation, data.number_difference, data.asymmetry, fewest=FEWEST_INTERVALS
+    )
 
 
 STATEMENT = Statement(

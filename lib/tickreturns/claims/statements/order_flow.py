@@ -18,7 +18,9 @@ def _evidence(study: Study) -> Evidence:
     # Where G is zero, so are both quantities. Many such intervals make a correlation by themselves.
     data = study.intervals
     for steps in data.net_steps, np.where(data.total == 0, np.nan, data.net_steps):
-        yield within(study, correlation, steps, data.net_flow, finish=signed_square, fewest=FEWEST_INTERVALS)
+        yield within(
+            study, correlation, steps, data.net_flow, finish=signed_square, fewest=FEWEST_INTERVALS
+        )
 
 
 STATEMENT = Statement(

@@ -1,6 +1,5 @@
 """Claim 3."""
 
-
 from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
 from tickreturns.intervals import stacked
 from tickreturns.statistics.measures import growth, ratio
@@ -15,7 +14,9 @@ def _evidence(study: Study) -> Evidence:
 
     data = study.intervals
     shuffled = stacked(study.shuffles, "size"), stacked(study.shuffles, "step")
-    yield within(study, growths, data.size, data.step, *shuffled, finish=ratio, fewest=FEWEST_FOR_TAILS)
+    yield within(
+        study, growths, data.size, data.step, *shuffled, finish=ratio, fewest=FEWEST_FOR_TAILS
+    )
 
 
 STATEMENT = Statement(

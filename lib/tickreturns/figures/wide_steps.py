@@ -1,0 +1,113 @@
+"""Figures of the chapter on why the steps are wide."""
+
+import numpy as np
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from tickreturns.figures.chart import BLACK, BLUE, GREY, ORANGE, RED, Chart, source_of
+from tickreturns.figures.paper import rarest
+from tickreturns.statistics.day import Day
+from tickreturns.statistics.ladder import Ladder
+from tickreturns.statistics.results import Curve, Estimate, NoFit
+from tickreturns.statistics.spread import Liquidity
+from tickreturns.study import Study
+
+
+def day(study: Study, found: Day) -> Chart:
+    with Chart(source_of(study), "a;b", height=5.2, sharex=True) as chart:
+        counts, widths = chart.panels
+        middle, width = found.step.x, found.edges[1] - found.edges[0]
+        large, every = (100 * one / one.sum() for one in (found.large, found.intervals))
+        counts.record("large returns", Curve(middle, large))
+        counts.record("all intervals", Curve(middle, every))
+        counts.axes.bar(middle, large, 0.8 * width, color=RED, label="the largest 5% of returns")
+        counts.axes.stairs(
+            every, found.edges, color=BLACK, baseline=None, linewidth=1.5, label="all intervals"
+        )
+        counts.axes.set_ylim(0, 1.3 * max(large.max(), every.max()))
+        counts.label("", "share (%)", "(a) when they start")
+        counts.legend(loc="upper right", ncols=2, handlelength=1.6)
+
+        widths.curve(found.step, "mean step Δg", "data")
+        widths.curve(found.spread, "spread", "conditional")
+        widths.axes.axhline(1, color=GREY, linewidth=0.6)
+        widths.axes.set_ylim(0, 1.25 * widths.axes.get_ylim()[1])
+        widths.label("time of day", "against the day's mean", "(b) steps and spreads")
+        widths.legend(loc="upper right", ncols=2)
+        widths.axes.xaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 3, 5, 10], integer=True))
+        widths.axes.xaxis.set_major_formatter(FuncFormatter(_clock))
+    return chart
+
+
+def _clock(hours: float, _position: object) -> str:
+    return "{:02}:{:02}".format(*divmod(round(60 * hours), 60))
+
+
+def ladder(study: Study, found: Ladder) -> Chart:
+    rungs = [
+        ("nothing\n(plain shuffle)", found.plain, ORANGE),
+        ("the signs\n(sizes shuffled)", found.signs_kept, BLUE),
+        ("the time of day\n(days shuffled)", found.time_of_day_kept, RED),
+        ("the sizes\n(signs shuffled)", found.sizes_kept, BLUE),
+        ("everything\n(the data)", found.data, BLACK),
+    ]
+    measures = {"growth": "(a) growth of Δg", "kurtosis": "(b) excess kurtosis of G"}
+    with Chart(source_of(study), "ab", height=3.9, sharey=True) as chart:
+        for panel, (measure, title) in zip(chart.panels, measures.items(), strict=True):
+            panel.label("", "what is kept in place" * (measure == "growth"), title)
+            if isinstance(missing := getattr(found.data, measure), NoFit):
+                panel.note(f"Nothing to draw: {missing.reason}.")
+                continue
+            for height, (name, rung, colour) in enumerate(rungs):
+                if not isinstance(one := getattr(rung, measure), Estimate):
+                    continue
+                numbers = np.array([[height], [one.value], [one.low], [one.high]])
+                panel.record(name.replace("\n", " "), Curve(*numbers))
+                panel.axes.hlines(height, one.low, one.high, color=colour, linewidth=2, alpha=0.45)
+                panel.axes.plot(one.value, height, "o", color=colour, markersize=7)
+                text = f"{one.value:.2f}".replace("-", "−")
+                panel.axes.annotate(
+                    text,
+                    (one.value, height),
+                    (0, 7),
+                    textcoords="offset points",
+                    ha="center",
+                    fontsize=9,
+                )
+                if rung is found.plain or rung is found.data:
+                    panel.axes.axvline(
+                        one.value, color=colour, linestyle=":", linewidth=0.8, zorder=0
+                    )
+            panel.axes.set_yticks(range(len(rungs)), [name for name, _, _ in rungs])
+            panel.axes.set_ylim(-0.5, len(rungs) - 0.3)
+    return chart
+
+
+def spread(study: Study, found: Liquidity | NoFit) -> Chart:
+    with Chart(source_of(study)) as chart:
+        (panel,) = chart.panels
+        panel.label("mean spread (σ)", "mean step Δg (σ)")
+        if isinstance(found, NoFit):
+            panel.note(f"Nothing to draw: {found.reason}.")
+        else:
+            panel.density(found.plane)
+            panel.curve(found.plane.line, "least squares", "fit")
+            panel.legend(loc="lower left", bbox_to_anchor=(0, 1))
+    return chart
+
+
+def tails_in_spreads(study: Study, found: Liquidity | NoFit) -> Chart:
+    with Chart(source_of(study)) as chart:
+        (panel,) = chart.panels
+        panel.label("x (standard deviations of each series)", "P(|return| > x)")
+        if isinstance(found, NoFit):
+            panel.note(f"Nothing to draw: {found.reason}.")
+        else:
+            panel.log_y(rarest(study), 1.5)
+            panel.curve(found.plain.tail, "G", "data", marker="")
+            panel.curve(found.by_spread.tail, "G over its own spread", "other")
+            panel.curve(
+                found.by_earlier_spread.tail, "G over the spread before", "product", marker=""
+            )
+            panel.curve(found.gaussian, "Gaussian", "reference")
+            panel.legend(loc="upper right")
+    return chart

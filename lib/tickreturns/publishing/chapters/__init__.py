@@ -1,0 +1,1 @@
+"""Computed prose and tables, a module for each chapter. The numbers choose every sentence."""

@@ -1,0 +1,126 @@
+"""Across stocks."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from tickreturns.claims.market_map import MAPPED, Place
+from tickreturns.claims.rules import Verdict
+from tickreturns.claims.statements import STATEMENTS
+from tickreturns.publishing.prose import (
+    Text,
+    cell,
+    join,
+    say,
+    shown,
+    table,
+)
+from tickreturns.publishing.scorecard import badge
+from tickreturns.statistics.regimes import Regime
+from tickreturns.statistics.results import Estimate, NoFit
+
+MOST_NAMED = 8
+
+
+def label(regime: Regime) -> Text:
+    study = regime.study
+    if study.tickers[1:]:
+        ends = regime.spreads.min(), regime.spreads.max()
+        name = say("{ends[0]:.1f}&nbsp;to&nbsp;{ends[1]:.1f}&nbsp;ticks", ends=ends)
+    else:
+        name = say("**{name}**" if regime.own else "{name}", name=study.tickers[0])
+    return say("{name} (simulated)", name=name) if study.simulated else name
+
+
+def width_or_number(found: list[Regime], left_out: list[str]) -> Text:
+    shares = [(one, one.width_share) for one in found if isinstance(one.width_share, Estimate)]
+    wide = [one for one, share in shares if share.low > 0.5]
+    many = [one for one, share in shares if share.high < 0.5]
+    decided = set(map(id, wide + many))
+    sentences = [
+        (wide, "For {names}, mainly the **width** of the steps varies, as in the paper."),
+        (
+            many,
+            "For {names}, mainly the **number** of steps varies, which the paper did not study.",
+        ),
+        (
+            [one for one in found if id(one) not in decided],
+            "For {names}, the data does not tell whether width or number matters more.",
+        ),
+    ]
+    parts = [say(text, names=_some(group, found)).markdown for group, text in sentences if group]
+    if len(found) == 1:
+        parts.append("One ticker cannot show how this depends on the tick size: add more to see.")
+    if left_out[1:]:
+        parts.append(f"{len(left_out)} peers are left out for too little data.")
+    elif left_out:
+        parts.append(say("A peer is left out: {cause}", cause=left_out[0]).markdown)
+    return Text(" ".join(parts))
+
+
+def regimes(found: Sequence[Regime]) -> Text:
+    binned = any(one.study.tickers[1:] for one in found)
+    rows = [
+        (
+            label(one),
+            len(one.study.tickers) if binned else cell(one.spread, ".1f"),
+            one.summary.intervals,
+            cell(one.one_tick_share, ".0%"),
+            cell(one.summary.mean_nonzero, ".1f"),
+            one.summary.r2_return_number,
+            Text(f'<span class="nowrap">{shown(one.width_share, ".0%")}</span>')
+            if isinstance(one.width_share, Estimate)
+            else "too few",
+        )
+        for one in found
+    ]
+    first = ["spread", "tickers"] if binned else ["ticker", "spread (ticks)"]
+    return table(
+        [*first, "intervals", "one-tick spread", "steps n", "R² on Δn", "D due to width"], rows
+    )
+
+
+def verdicts(places: list[Place]) -> Text:
+    def clock(share: Estimate | NoFit) -> Text:
+        return Text("") if isinstance(share, NoFit) else cell(min(max(share.value, 0), 1.0), ".0%")
+
+    rows = [
+        (
+            label(place.regime),
+            *(badge(place.claims[number].outcome, short=True) for number in MAPPED),
+            clock(place.clock_share),
+        )
+        for place in places
+    ]
+    header = ["", *(f"{n} {STATEMENTS[n].short}" for n in MAPPED), "owed to the time of day"]
+    return table(header, rows, "l" + "c" * len(MAPPED) + "r")
+
+
+def where_it_holds(places: list[Place]) -> Text:
+    """The paper's account is claims 2 and 3 together."""
+    found, yes, no = [place.regime for place in places], Verdict.SUPPORTED, Verdict.CONTRADICTED
+    verdicts = [{place.claims[2].verdict, place.claims[3].verdict} for place in places]
+    holds = [one for one, both in zip(found, verdicts, strict=True) if both == {yes}]
+    fails = [one for one, both in zip(found, verdicts, strict=True) if no in both]
+    parts = [
+        say(text, names=_some(group, found)).markdown
+        for group, text in ((holds, "**holds** for {names}"), (fails, "**fails** for {names}"))
+        if group
+    ]
+    parts += ["is open for the rest" if parts else "is open throughout"] * (
+        len(holds + fails) < len(found)
+    )
+    return say(
+        "The paper's account, that large returns are many wide steps (claims 2 and 3), {parts}.",
+        parts=join(map(Text, parts)),
+    )
+
+
+def _some(group: list[Regime], found: list[Regime]) -> Text:
+    """Tickers by name, or neighbouring bins as one range of spreads."""
+    if not any(one.study.tickers[1:] for one in found):
+        names = [one.study.tickers[0] for one in group]
+        return join(names) if len(names) <= MOST_NAMED else say("{n} tickers", n=len(names))
+    chosen = set(map(id, group))
+    runs = (list(run) for kept, run in groupby(reversed(found), lambda x: id(x) in chosen) if kept)
+    ranges = (f"{run[0].spreads.min():.1f} to {run[-1].spreads.max():.1f}" for run in runs)
+    return say("spreads of {ranges} ticks", ranges=join(map(Text, ranges)))

@@ -1,0 +1,107 @@
+"""The published model, audited."""
+
+from collections.abc import Sequence
+
+from tickreturns.claims.audit import LEVELS, Finding, TailRow
+from tickreturns.publishing.prose import (
+    Text,
+    cell,
+    join,
+    say,
+    significant,
+    table,
+)
+
+LITTLE_CHANGE = 1.25  # a factor on a tail probability
+CLOSE = 0.1  # a share of the paper's value
+CLAIMED = {
+    "growth": "Fig. 3: Δg at the top, over the lower half",
+    "top": "Fig. 6: Δn at the top",
+    "least_size": "Fig. 9: the 50th largest return",
+    "greatest_size": "Fig. 9: the largest return",
+}
+
+
+def order_of_models(rows: Sequence[TailRow]) -> Text:
+    """Fig. 9 has the conditional model lowest and the independent one highest."""
+    chances = {row.label: row.chances for row in rows}
+    ordered = (chances["conditional"] < chances["product"]) & (
+        chances["product"] < chances["independent"]
+    )
+    return say(
+        "In the paper's figure the conditional model has the thinnest tail, and the independent "
+        "one the heaviest. {found} The conditional model's standard deviation is {sd}, where the "
+        "paper's returns have 1 by construction.",
+        found=Text(
+            "**That order comes back** at every level."
+            if ordered.all()
+            else "**That order does not come back** at every level."
+        ),
+        sd=next(row.deviation for row in rows if row.label == "conditional"),
+    )
+
+
+def by_reading(readings: dict[str, dict[str, Finding]]) -> Text:
+    """The claimed values under each reading, and whether the reading decides the agreement."""
+    rows, sentences = [], []
+    for key, label in CLAIMED.items():
+        found = [findings[key] for findings in readings.values()]
+        paper, medians = found[0].paper, [one.median for one in found]
+        rows.append((label, cell(paper, "g"), *map(significant, medians)))
+        least, most = paper * (1 - CLOSE), paper * (1 + CLOSE)
+        if max(medians) < least or min(medians) > most:
+            side = "below" if max(medians) < least else "above"
+            reading = f"lies **{side}** the paper's value under every reading"
+        elif least <= min(medians) and max(medians) <= most:
+            reading = "**agrees** with the paper under every reading"
+        else:
+            reading = "**depends on the reading**, so we cannot hold it against the paper"
+        sentences.append(say("- {label} {reading}.", label=label, reading=Text(reading)).markdown)
+    listing = table(["model (simulated), median", "the paper", *readings], rows)
+    lead = say("Taking a value within {close:.0%} of the paper's as agreement:", close=CLOSE)
+    return listing + lead + Text("\n".join(sentences))
+
+
+def tail_chances(rows: Sequence[TailRow], first: str) -> Text:
+    header = [first, "sd of G", *(f"P(|G|>{level:g})" for level in LEVELS)]
+    return table(
+        header,
+        [(row.label, row.deviation, *(significant(p, 2) for p in row.chances)) for row in rows],
+    )
+
+
+def audited(findings: Sequence[Finding], spec: str = "") -> Text:
+    def number(value: float) -> Text:
+        return cell(value, spec) if spec else significant(value)
+
+    rows = [
+        (
+            finding.quantity,
+            cell(finding.paper, "g"),
+            number(finding.median),
+            say("{low}&nbsp;to&nbsp;{high}", low=number(finding.low), high=number(finding.high)),
+            Text({True: "yes", False: "**no**", None: "on the edge"}[finding.given_back]),
+        )
+        for finding in findings
+    ]
+    return table(["", "the paper", "model, median", "middle 90%", "given back"], rows)
+
+
+def sensitivity(rows: list[TailRow]) -> Text:
+    columns = zip(*(row.chances for row in rows), strict=True)
+    factors = [max(chances) / min(chances) for chances in columns]
+    mild = [factor <= LITTLE_CHANGE for factor in factors]
+    if all(mild):
+        reading = "the paper's statement holds throughout"
+    elif mild[0]:
+        reading = f"the paper's statement holds at {LEVELS[0]:g} σ, but **not in the far tail**"
+    else:
+        reading = "the paper's statement **does not hold**"
+    return say(
+        "From the lowest row to the highest, the chance of passing {levels} σ changes by a factor "
+        'of {factors}. If "little" means a factor of at most {little}, {reading}.',
+        levels=join(f"{level:g}" for level in LEVELS),
+        factors=join(factors),
+        little=LITTLE_CHANGE,
+        reading=Text(reading),
+    )

@@ -1,0 +1,128 @@
+"""Controls."""
+
+from tickreturns.claims.controls import (
+    MARKETS,
+    NAMES,
+    ORDER_BOOK_CLAIMS,
+    SHORT_COVERAGE,
+    TEN_WEEKS,
+    TESTS,
+    WEEK,
+    Calibration,
+)
+from tickreturns.claims.rules import Verdict
+from tickreturns.claims.statements import STATEMENTS
+from tickreturns.claims.verdicts import Claim
+from tickreturns.publishing.prose import (
+    Text,
+    say,
+    table,
+)
+from tickreturns.publishing.scorecard import badge, claims_named
+
+SIZE_NAMES = {WEEK: "5 days", TEN_WEEKS: "50 days"}
+MEASURES = ("γ", "kurtosis")
+
+
+def verdicts_by_market(cards: dict[str, list[Claim]]) -> Text:
+    def entry(claim: Claim) -> Text:
+        return say("{b} {c.estimate}", b=badge(claim.outcome, short=True), c=claim)
+
+    rows = [
+        (f"{number} {statement.short}", *(entry(claims[number - 1]) for claims in cards.values()))
+        for number, statement in STATEMENTS.items()
+    ]
+    return table(["claim (simulated data)", *cards], rows, "l" * (1 + len(cards)))
+
+
+def intervals_needed(calibration: Calibration) -> Text:
+    def entry(name: str, test: str) -> Text:
+        expected = Verdict.SUPPORTED if MARKETS[name].truth[test] else Verdict.CONTRADICTED
+        needed = calibration.needed(name, test) or f"over {calibration.reference_size:,}"
+        return say("{badge} {needed}", badge=badge(expected, short=True), needed=needed)
+
+    rows = [
+        (f"{n} {STATEMENTS[n].short}", *(entry(name, str(n)) for name in NAMES.values()))
+        for n in ORDER_BOOK_CLAIMS
+    ]
+    return table(["claim (simulated data)", *NAMES.values()], rows, "l" * (1 + len(NAMES)))
+
+
+def supported(calibration: Calibration, size: int) -> Text:
+    """How often each test said yes, beside what was planted."""
+
+    def entry(name: str, test: str) -> Text:
+        if (holds := MARKETS[name].truth.get(test)) is None:
+            return Text("")
+        share = 100 * calibration.shares(name, size, test)[0]
+        style = (
+            "contradicted" if calibration.fails(name, size, test) else "supported" if holds else ""
+        )
+        text = f"{share:.0f}" if holds else f"({share:.0f})"
+        return Text(f'<span class="verdict {style}">{text}</span>' if style else text)
+
+    rows = [
+        (name, *(entry(name, test) for test in TESTS))
+        for name, market in MARKETS.items()
+        if size in market.sizes
+    ]
+    return table([f"simulated market, {SIZE_NAMES[size]}", *TESTS], rows)
+
+
+def failures(calibration: Calibration) -> Text:
+    """Every test that decides a market the wrong way more often than it may."""
+    lines = [
+        say(
+            "- **{name}**, {size}: {test} is wrongly {way} in {share:.0%} of the runs.",
+            name=name,
+            size=SIZE_NAMES[size],
+            test=claims_named([int(test)]) if test.isdigit() else f"the test “{test}”",
+            way="contradicted" if holds else "supported",
+            share=calibration.wrong(name, size, test),
+        ).markdown
+        for name, market in MARKETS.items()
+        for size in SIZE_NAMES
+        if size in market.sizes
+        for test, holds in market.truth.items()
+        if calibration.fails(name, size, test)
+    ]
+    return Text("\n".join(lines) or "None does.")
+
+
+def coverage(calibration: Calibration, *sizes: int) -> Text:
+    def entry(name: str, size: int, measure: str) -> Text:
+        if (share := calibration.coverage(name, size, measure)) is None:
+            return Text("")
+        return say("**{x:.0%}**" if share < SHORT_COVERAGE else "{x:.0%}", x=share)
+
+    columns = [(size, measure) for measure in MEASURES for size in sizes]
+    rows = [
+        (name, *(entry(name, *column) for column in columns))
+        for name, market in MARKETS.items()
+        if set(sizes) <= set(market.sizes)
+    ]
+    header = (
+        f"{measure}, {SIZE_NAMES.get(size, f'{size:,} intervals')}" for size, measure in columns
+    )
+    return table(["simulated market", *header], rows)
+
+
+def short_coverage(calibration: Calibration) -> Text:
+    sentences = []
+    for measure in MEASURES:
+        short = [
+            name
+            for name, market in MARKETS.items()
+            if any(
+                (share := calibration.coverage(name, size, measure)) is not None
+                and share < SHORT_COVERAGE
+                for size in SIZE_NAMES
+                if size in market.sizes
+            )
+        ]
+        sentences.append(
+            f"For {measure}, coverage **falls short** in {len(short)} of these markets."
+            if short
+            else f"For {measure}, it never falls clearly short."
+        )
+    return Text(" ".join(sentences))
