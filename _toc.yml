@@ -11,8 +11,10 @@ parts:
       - file: chapters/order-signs
       - file: chapters/statistical-model
       - file: chapters/conclusion
+      - file: chapters/by-hand
   - caption: Beyond the paper
     chapters:
+      - file: chapters/wide-steps
       - file: chapters/controls
       - file: chapters/across-stocks
       - file: chapters/choices
@@ -20,7 +22,9 @@ parts:
   - caption: Your own data
     chapters:
       - file: chapters/your-data
+      - file: docs/sources
       - file: docs/formats
+      - file: docs/checks
       - file: docs/store
       - file: docs/performance
       - file: chapters/api

@@ -52,7 +52,7 @@ class Ticks:
     @property
     def by_day(self) -> Floats:
         """How many tick returns each session holds."""
-        return np.bincount(self.session_of, np.diff(self.bounds))
+        return np.bincount(self.session_of, np.diff(self.bounds)).astype(float)
 
 
 def tick_returns(sessions: Iterable[MarketOrders]) -> Ticks:

@@ -1,6 +1,7 @@
 """The published model at the paper's size: which of the paper's values does it give back?"""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -37,6 +38,7 @@ class Finding:
     share_above: float  # of the samples that exceed the published value
 
 
+@cache  # the same in every edition
 def audit(seed: int) -> tuple[list[Finding], list[Finding]]:
     """The findings on the paper's single values, and on its table of correlations."""
     model, size = Model.published(), PAPER["intervals"]
@@ -101,6 +103,7 @@ READINGS = {
 CLAIMED = ("growth", "top", "least_size", "greatest_size")  # what Figs. 3, 6 and 9 show
 
 
+@cache
 def by_reading(seed: int) -> dict[str, dict[str, Finding]]:
     """The values of the three figures that the paper claims, under each reading of its noise."""
     model, size = Model.published(), PAPER["intervals"]
@@ -138,11 +141,13 @@ class TailRow:
     chances: Floats  # P(|G| > x) at LEVELS
 
 
+@cache
 def published_models(seed: int) -> list[TailRow]:
     model = Model.published()
     return [_row(variant, model.draw(variant, size=DRAWS, seed=seed)) for variant in VARIANTS]
 
 
+@cache
 def rate_sensitivity(seed: int) -> list[TailRow]:
     """The conditional model with each adapted rate swapped for the fitted one, on shared draws."""
     model = Model.published()
@@ -157,9 +162,11 @@ def rate_sensitivity(seed: int) -> list[TailRow]:
 
 
 def beside_data(study: Study) -> list[TailRow]:
-    draws = Model.published().draw(size=DRAWS, seed=study.seed)
     ours = "our simulated data" if study.simulated else "our data"
-    return [_row(ours, study.intervals), _row("model (simulated)", draws)]
+    return [
+        _row(ours, study.intervals),
+        replace(rate_sensitivity(study.seed)[0], label="model (simulated)"),
+    ]
 
 
 def _row(label: str, draws: Returns) -> TailRow:

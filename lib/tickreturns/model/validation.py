@@ -39,7 +39,7 @@ def held_out_scores(study: Study, fewest: int) -> dict[str, Floats] | NoFit:
 
 
 def _alike(study: Study, fewest: int) -> list[NDArray[np.bool_]]:
-    """The intervals to fit together: each ticker's, or those of tickers that move about as often."""
+    """The intervals to fit together: a ticker's, or those of tickers that move alike."""
     many = len(study.ticks) > MOST_GROUPS
     enough = max(fewest, len(study.intervals) // MOST_GROUPS * many)
     group, current, held = np.zeros(len(study.ticks), dtype=int), 0, 0

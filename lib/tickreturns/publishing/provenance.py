@@ -78,7 +78,8 @@ def _some(names: Sequence[str]) -> Text:
 def _flag(study: Study, flag: Flag, infos: list[SessionInfo]) -> Text:
     share = f"{len(infos):,} of {len(study.sessions):,} sessions, such as " if infos[1:] else ""
     return say(
-        '<span class="verdict contradicted">Flagged</span> ({share}{one.ticker} on {one.date}): {flag}',
+        '<span class="verdict contradicted">Flagged</span> '
+        "({share}{one.ticker} on {one.date}): {flag}",
         share=share,
         one=infos[0],
         flag=str(flag),

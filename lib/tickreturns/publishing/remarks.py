@@ -41,7 +41,8 @@ def two_estimators(decay: Memory, averages: Estimate | NoFit) -> Text:
             "The exponent of the autocorrelation agrees with the one over 100 to 1,600 orders."
         )
     return say(
-        "The autocorrelation's exponent, {fitted}, lies outside the 95% interval of that over 100 to 1,600 orders. "
+        "The autocorrelation's exponent, {fitted}, lies outside the 95% interval of that "
+        "over 100 to 1,600 orders. "
         "Noise from tick to tick pulls the second estimator toward 1, and slow trends pull it "
         "toward 0. **The two disagree here**, so neither exponent should be taken at face value.",
         fitted=decay.exponent,

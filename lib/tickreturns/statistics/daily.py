@@ -55,7 +55,7 @@ def time_of_day(study: Study) -> TimeOfDay:
             None, pattern_p, f"it needs {FEWEST_INTERVALS} intervals, and there are {count}"
         )
     usable = [ticks for ticks, kept in zip(study.ticks, several_days, strict=True) if kept]
-    steps = sum(np.count_nonzero(ticks.returns) for ticks in usable)
+    steps = sum(int(np.count_nonzero(ticks.returns)) for ticks in usable)
     count = min(max(SHUFFLED_STEPS // steps, FEWEST_SHUFFLES), MOST_SHUFFLES)
     observed, *shuffled = np.sum(
         [_clustering(one, study.interval_length, count, rng) for one in usable], axis=0

@@ -52,7 +52,7 @@ class Summary(Shown):
 
 
 def summarize(study: Study) -> Summary:
-    """The headline numbers that ``tickreturns stats`` prints, over all intervals as in the paper."""
+    """The numbers that ``tickreturns stats`` prints, over all intervals as in the paper."""
     data = study.intervals
     unscaled = data.total * np.repeat(list(study.units.values()), study.strata)
     tick_count = sum(len(ticks.returns) for ticks in study.ticks)
