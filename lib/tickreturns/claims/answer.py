@@ -28,7 +28,7 @@ class Answer:
     headline: str  # a clause, to follow "For IBM,"
     daily: TimeOfDay
     cause: Cause | None  # None unless the steps are known to be wider
-    share: Estimate | NoFit  # of the wider steps, that the time of day accounts for
+    share: Estimate | NoFit  # of the variance of Δg beyond chance, owed to the time of day
 
 
 def answer(study: Study, claims: Sequence[Claim]) -> Answer:
@@ -36,10 +36,8 @@ def answer(study: Study, claims: Sequence[Claim]) -> Answer:
     jumps, wider = (next(one for one in claims if one.number == n) for n in (2, 3))
     yes, no = Verdict.SUPPORTED, Verdict.CONTRADICTED
     daily = time_of_day(study)
-    share, cause = None, None
-    if wider.verdict == yes:
-        share = clock_share(study)
-        cause = _cause(daily, share)
+    share = clock_share(study)
+    cause = _cause(daily, share) if wider.verdict == yes else None
     if unsound(study):
         headline = "nothing can be concluded until the flagged data is mended"
     elif jumps.verdict == no:
@@ -58,7 +56,7 @@ def answer(study: Study, claims: Sequence[Claim]) -> Answer:
         headline = "there is too little data to say what makes large returns"
     else:
         headline = "the data does not decide between single jumps and wide steps"
-    return Answer(headline, daily, cause, share or NoFit("the steps are not clearly wider"))
+    return Answer(headline, daily, cause, share)
 
 
 def _cause(daily: TimeOfDay, share: Estimate | NoFit) -> Cause:

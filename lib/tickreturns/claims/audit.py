@@ -20,7 +20,7 @@ SAMPLES, SAMPLES_A_READING = 100, 25
 TOLERANCE = 0.1  # the paper rounds most values, and reads some off its plots
 CORRELATION_TOLERANCE = 0.05
 LEVELS = np.array([2.0, 3.0, 4.0, 6.0])
-DRAWS = 2_000_000
+DRAWS = 4_000_000
 SYMBOLS = {"step": "Δg", "number_difference": "ΔN", "product": "ΔgΔN", "asymmetry": "Δg⁺ − Δg⁻"}
 
 

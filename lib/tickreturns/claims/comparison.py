@@ -17,13 +17,15 @@ from tickreturns.statistics.summary import largest_returns
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
+LIKE_SIZE = 3  # a factor on the number of intervals
+
 
 @dataclass(frozen=True)
 class Pair:
     quantity: str
     paper: float
     ours: float | NoFit
-    key: str = ""
+    key: str = ""  # names a value of the extremes
 
 
 def shared_values(returns: Returns) -> list[Pair]:
@@ -76,11 +78,29 @@ def model_values(model: Model | NoFit) -> list[Pair]:
 
 
 def data_values(study: Study) -> list[Pair]:
-    """The values of Sections III to V."""
+    """The values of Sections III to V. Those of the extremes need a sample like the paper's."""
     data: Intervals = study.intervals
-    size, decay, growth = data.size, size_memory(study).exponent, PAPER["largest_ticks_growth"]
-    return [
+    size, growth = data.size, PAPER["largest_ticks_growth"]
+    shared = shared_values(data)
+    pairs = [
         Pair("intervals", PAPER["intervals"], len(data)),
+        Pair(
+            "decay exponent of the autocorrelation",
+            PAPER["memory_exponent"],
+            size_memory(study).exponent,
+        ),
+        *(pair for pair in shared if not pair.key),
+        Pair("R² of Δn on Δnᵐ", PAPER["r2_number_flow"], _r_squared(data.net_steps, data.net_flow)),
+        Pair(
+            "standard deviation of ΔN",
+            PAPER["model"]["number_std"],
+            float(data.number_difference.std(ddof=1)),
+        ),
+    ]
+    if not reaches_as_far(study):
+        return pairs
+    return [
+        *pairs,
         Pair(
             "largest step with G, top over lower half", growth, _rise(size, data.largest_with[:, 0])
         ),
@@ -90,14 +110,13 @@ def data_values(study: Study) -> list[Pair]:
             PAPER["five_largest_sum"],
             _top(size, np.nansum(data.largest_with, axis=1)),
         ),
-        Pair(
-            "decay exponent of the autocorrelation",
-            PAPER["memory_exponent"],
-            decay,
-        ),
-        *shared_values(data),
-        Pair("R² of Δn on Δnᵐ", PAPER["r2_number_flow"], _r_squared(data.net_steps, data.net_flow)),
+        *(pair for pair in shared if pair.key),
     ]
+
+
+def reaches_as_far(study: Study) -> bool:
+    """Whether the sample's extremes are about as extreme as the paper's."""
+    return 1 / LIKE_SIZE <= len(study.intervals) / PAPER["intervals"] <= LIKE_SIZE
 
 
 def _r_squared(first: Floats, second: Floats) -> float:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from tickreturns.claims.rules import Verdict
 from tickreturns.claims.verdicts import Claim, judge
 from tickreturns.statistics.ladder import clock_share
 from tickreturns.statistics.regimes import Regime
@@ -22,7 +21,5 @@ def market_map(found: list[Regime]) -> list[Place]:
     places = []
     for regime in found:
         claims = {number: judge(regime.study, number, context=False) for number in MAPPED}
-        wider = claims[3].verdict == Verdict.SUPPORTED
-        share = clock_share(regime.study) if wider else NoFit("the steps are not clearly wider")
-        places.append(Place(regime, claims, share))
+        places.append(Place(regime, claims, clock_share(regime.study)))
     return places

@@ -76,7 +76,7 @@ def as_text(study: Study) -> str:
     if isinstance(share := found.share, Estimate):
         lines.append(
             f"  It accounts for {share.value:.0%} ({share.low:.0%} to {share.high:.0%}) of the "
-            "growth of Δg beyond chance."
+            "variance of Δg beyond chance."
         )
     lines += ["", "Scorecard, with 95% intervals for a sample of this length"]
     for claim in claims:

@@ -97,7 +97,7 @@ def market_map(places: list[Place]) -> Chart:
         clock = chart.panels[-1]
         _against_spread(clock, found, [place.clock_share for place in places], 100, named=named)
         clock.axes.set_ylim(-25, 125)
-        clock.label(SPREAD, "share of the widening (%)", "(f) owed to the time of day")
+        clock.label(SPREAD, "share of the variance of Δg (%)", "(f) owed to the time of day")
         chart.panels[-2].axes.set_xlabel(SPREAD)
     return chart
 

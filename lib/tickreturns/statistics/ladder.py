@@ -7,7 +7,7 @@ import numpy as np
 
 from tickreturns import shuffles
 from tickreturns.intervals import Intervals, stacked
-from tickreturns.statistics.measures import excess_kurtosis, growth, ratio
+from tickreturns.statistics.measures import deviation, excess_kurtosis, growth, mean, ratio
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.within import within
 from tickreturns.study import Study, shuffled_by
@@ -15,6 +15,7 @@ from tickreturns.ticks import Floats
 
 FEWEST_INTERVALS = 50
 MOST_ABSORBED = 0.75
+CLEAR_EXCESS = 1.2  # a factor on the variance that chance gives
 
 
 @dataclass(frozen=True)
@@ -55,18 +56,25 @@ def absorbed(study: Study) -> float:
 
 
 def clock_share(study: Study) -> Estimate | NoFit:
-    """The time of day's share of the growth of Δg beyond chance, less what slots absorb."""
+    """The time of day's share of the variance of Δg beyond chance, less what slots absorb.
+
+    Every interval counts here, so it is far sharper than a share of the growth.
+    """
     accident = absorbed(study)
     if accident > MOST_ABSORBED:
         return NoFit("it needs a second date")
 
-    def growths(*series: Floats) -> tuple[Floats, ...]:
-        return tuple(growth(*series[first : first + 2]) for first in (0, 2, 4))
+    def variances(*steps: Floats) -> tuple[Floats, ...]:
+        return tuple(ratio(deviation(step), mean(step)) ** 2 for step in steps)
 
     def share(data: Floats, slots: Floats, plain: Floats) -> Floats:
         return (ratio(slots - plain, data - plain) - accident) / (1 - accident)
 
-    series = [study.intervals.size, study.intervals.step]
-    for versions in shuffled_by(study, shuffles.within_time_of_day), study.shuffles:
-        series += [stacked(versions, "size"), stacked(versions, "step")]
-    return within(study, growths, *series, finish=share, fewest=FEWEST_INTERVALS)
+    data, plain = study.intervals.step, stacked(study.shuffles, "step")
+    excess = within(study, variances, data, plain, finish=ratio, fewest=FEWEST_INTERVALS)
+    if isinstance(excess, NoFit):
+        return excess
+    if not excess.low > CLEAR_EXCESS:
+        return NoFit("the mean step does not clearly vary more than by chance")
+    slots = stacked(shuffled_by(study, shuffles.within_time_of_day), "step")
+    return within(study, variances, data, slots, plain, finish=share)

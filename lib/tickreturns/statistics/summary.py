@@ -85,6 +85,7 @@ class Largest:
     """The least and greatest values among the ``count`` largest returns."""
 
     count: int
+    among: int
     size: tuple[float, float]
     step: tuple[float, float]
     net_steps: tuple[float, float]
@@ -98,4 +99,4 @@ def largest_returns(returns: Returns, count: int) -> Largest:
         (float(np.fmin.reduce(values[top])), float(np.fmax.reduce(values[top])))
         for values in (returns.size, returns.step, returns.net_steps)
     )
-    return Largest(count, size, step, net_steps)
+    return Largest(count, len(returns), size, step, net_steps)

@@ -55,7 +55,11 @@ def by_reading(readings: dict[str, dict[str, Finding]]) -> Text:
         elif least <= min(medians) and max(medians) <= most:
             reading = "**agrees** with the paper under every reading"
         else:
-            reading = "**depends on the reading**, so we cannot hold it against the paper"
+            agreeing = sum(least <= median <= most for median in medians)
+            reading = (
+                f"agrees under {agreeing} of the {len(medians)} readings. It **depends on the "
+                "reading**, so we cannot hold a miss against the paper"
+            )
         sentences.append(say("- {label} {reading}.", label=label, reading=Text(reading)).markdown)
     listing = table(["model (simulated), median", "the paper", *readings], rows)
     lead = say("Taking a value within {close:.0%} of the paper's as agreement:", close=CLOSE)
@@ -101,7 +105,7 @@ def sensitivity(rows: list[TailRow]) -> Text:
         "From the lowest row to the highest, the chance of passing {levels} σ changes by a factor "
         'of {factors}. If "little" means a factor of at most {little}, {reading}.',
         levels=join(f"{level:g}" for level in LEVELS),
-        factors=join(factors),
+        factors=join(significant(float(factor), 2) for factor in factors),
         little=LITTLE_CHANGE,
         reading=Text(reading),
     )

@@ -1,12 +1,16 @@
 """The conclusion."""
 
+from tickreturns.claims.comparison import data_values, reaches_as_far
 from tickreturns.claims.rules import Verdict
 from tickreturns.claims.verdicts import Claim
+from tickreturns.paper import PAPER
+from tickreturns.publishing.chapters.statistical_model import beside_paper
 from tickreturns.publishing.prose import (
     Text,
     say,
 )
 from tickreturns.publishing.scorecard import claims_named
+from tickreturns.study import Study
 
 
 def disagreements(claims: list[Claim]) -> Text:
@@ -14,3 +18,17 @@ def disagreements(claims: list[Claim]) -> Text:
     if not numbers:
         return Text("")
     return say("**This data disagrees with the paper** on {named}.", named=claims_named(numbers))
+
+
+def numbers_beside_paper(study: Study) -> Text:
+    notes = [
+        "“The top” is the last group of the rank plots."
+        if reaches_as_far(study)
+        else "The paper's values for its very largest returns are left out, since the largest of a "
+        "sample of this size are not the same measure."
+    ]
+    if study.interval_length != PAPER["interval_length"]:
+        notes.append(
+            "**Our intervals have another length than the paper's**, which moves these values."
+        )
+    return beside_paper(data_values(study)) + Text(" ".join(notes))

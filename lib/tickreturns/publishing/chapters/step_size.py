@@ -43,4 +43,4 @@ def largest_ranges(largest: Largest) -> Text:
         )
     ]
     paper = f"the paper's {published['count']} largest of {PAPER['intervals']:,}"
-    return table(["", paper, f"our {largest.count} largest"], rows)
+    return table(["", paper, f"our {largest.count} largest of {largest.among:,}"], rows)

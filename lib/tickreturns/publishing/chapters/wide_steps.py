@@ -16,7 +16,7 @@ from tickreturns.publishing.prose import (
 from tickreturns.publishing.provenance import name_of
 from tickreturns.statistics.daily import SIGNIFICANT, TimeOfDay
 from tickreturns.statistics.day import Day, Remainder
-from tickreturns.statistics.ladder import Ladder, absorbed
+from tickreturns.statistics.ladder import MOST_ABSORBED, Ladder, absorbed
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.spread import Liquidity
 from tickreturns.study import Study
@@ -119,7 +119,7 @@ def rungs(study: Study, ladder: Ladder, found: Answer) -> Text:
         sizes=sizes,
         reading=Text(reading),
     )
-    if isinstance(found.share, NoFit):
+    if absorbed(study) > MOST_ABSORBED:
         return text + Text(
             "With one date, a shuffle within the time of day has no other day to move a step to, "
             "so its rung says nothing."
@@ -127,10 +127,9 @@ def rungs(study: Study, ladder: Ladder, found: Answer) -> Text:
     return text + say(
         "Keeping only the time of day brings back {clock:.0%}. That flatters the clock, since a "
         "shuffled step lands on its own day again {accident:.0%} of the time, and takes that "
-        "day's surprises with it. We allow for this. {share}",
+        "day's surprises with it.",
         clock=clock,
         accident=absorbed(study),
-        share=owed_to_the_clock(found),
     )
 
 
@@ -139,9 +138,14 @@ def owed_to_the_clock(found: Answer) -> Text:
         return Text("")
     value, low, high = (min(max(x, 0.0), 1.0) for x in (share.value, share.low, share.high))
     return say(
-        "The time of day accounts for {share:.0%} of the widening beyond chance.",
+        "The time of day accounts for {share:.0%} of the variance in the width of the steps that "
+        "chance does not explain.",
         share=Estimate(value, low, high),
     )
+
+
+def share(found: Answer) -> Text:
+    return why_not("No share is given", found.share) + owed_to_the_clock(found)
 
 
 def beyond_the_clock(daily: TimeOfDay) -> Text:
