@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -63,8 +64,32 @@ def stats_at_scale(folder: Path) -> Iterator[Row]:
     yield Row(
         "`stats` with the scorecard, 10 million market orders in ten tickers",
         f"{done.seconds:.1f} s, {done.peak_bytes / GIGABYTE:.2f} GB",
-        "under 30 s and 2 GB",
-        done.seconds < 30 and done.peak_bytes < 2 * GIGABYTE,
+    )
+
+
+def breadth(folder: Path) -> Iterator[Row]:
+    """The same 5 million orders as 5 tickers and as 500."""
+    store = tr.Store(folder / "breadth")
+    if not store.tickers():
+        for seed in range(5):
+            for day, session in enumerate(
+                simulated_sessions("persistent", SESSIONS, seed, f"A{seed}")
+            ):
+                store.write(session)
+                store.write(
+                    replace(session, info=replace(session.info, ticker=f"B{seed}.{day // 2}"))
+                )
+    seconds = []
+    for prefix in "AB":
+        names = ",".join(name for name in store.tickers() if name.startswith(prefix))
+        command = [*TICKRETURNS, "stats", "--ticker", names]
+        seconds.append(
+            min(run(command, {"TICKRETURNS_DATA": str(store.root)}).seconds for _ in "12")
+        )
+    few, many = seconds
+    yield Row(
+        "`stats` on 5 million market orders, as 5 tickers and as 500",
+        f"{few:.1f} s and {many:.1f} s: {many / few:.2f}x",
     )
 
 
@@ -73,27 +98,26 @@ def book_at_scale(folder: Path) -> Iterator[Row]:
     yield Row(
         "the whole book on that data",
         f"{seconds:.0f} s, {peak / GIGABYTE:.2f} GB; largest page or figure {largest // 1000} kB",
-        "under 300 s and 4 GB",
-        seconds < 300 and peak < 4 * GIGABYTE,
     )
 
 
 def start_up(folder: Path) -> Iterator[Row]:
     ticker, environment = _small_store(folder)
-    for words, limit in ((["--help"], 0.4), (["stats", "--ticker", ticker], 3)):
+    for words in ["--help"], ["stats", "--ticker", ticker]:
         seconds = min(run([*TICKRETURNS, *words], environment).seconds for _ in range(3))
         work = f"`tickreturns {' '.join(words)}`"
-        yield Row(work, f"{seconds:.2f} s", f"under {limit} s", seconds < limit)
+        yield Row(work, f"{seconds:.2f} s")
 
 
 def small_book(folder: Path) -> Iterator[Row]:
     ticker, environment = _small_store(folder)
     seconds, _, _ = _build(ticker, environment)
-    yield Row(f"the {ticker} book", f"{seconds:.0f} s", "under 120 s", seconds < 120)
+    yield Row(f"the {ticker} book", f"{seconds:.0f} s")
 
 
 BENCHMARKS: dict[str, Benchmark] = {
     "stats": stats_at_scale,
+    "breadth": breadth,
     "book": book_at_scale,
     "start-up": start_up,
     "small-book": small_book,

@@ -34,6 +34,7 @@ def test_stats_json_has_the_summary_and_the_scorecard():
     assert set(SUMMARY.split()) <= set(result)
     assert result["simulated"] is True
     assert len(result["claims"]) == 9
+    assert result["time_of_day"]["p"] < 0.05 < result["time_of_day"]["pattern_p"]
     for claim in result["claims"]:
         assert {"claim", "paper", "estimate", "low", "high", "verdict"} <= set(claim)
         assert claim["low"] < claim["high"]
@@ -51,6 +52,18 @@ def test_stats_prints_the_scorecard_and_labels_simulated_data():
     printed = command("stats", "--ticker", "SIM").stdout
     assert "SIMULATED" in printed
     assert printed.count("verdict: ") == 9
+
+
+def test_stats_warns_of_an_unlike_pool_and_of_orders_that_were_lost():
+    rng = np.random.default_rng(0)
+    steps = rng.choice([-1, 1], (2, 3000))
+    tr.Store().write(walk(steps[0], ticker="A", spread=[-1] * 4 + [2] * 2997))
+    tr.Store().write(walk(steps[1] * (rng.random(3000) < 0.05), ticker="B"))
+    done = command("stats", "--ticker", "top:2", "--hours", "09:30-15:00")
+    assert "these tickers are unlike" in done.stderr
+    assert "crossed quote: 4" in done.stderr
+    assert "verdict: undecided" in done.stdout
+    assert "verdict: too little data" in done.stdout
 
 
 @pytest.mark.parametrize("name", ["orders", "stats", "build"])

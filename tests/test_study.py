@@ -67,3 +67,81 @@ def test_the_seed_changes_the_shuffle_and_not_the_data(sim):
     np.testing.assert_array_equal(again.shuffled.total, sim.shuffled.total)
     np.testing.assert_array_equal(other.intervals.total, sim.intervals.total)
     assert not np.array_equal(other.shuffled.total, sim.shuffled.total)
+
+
+def test_dates_and_hours_narrow_a_study():
+    store = tr.Store()
+    for day in (1, 2, 3):
+        store.write(walk(np.random.default_rng(day).integers(-2, 3, 1299), day=day))
+    narrowed = tr.load(
+        "XYZ", dates="2024-04-02:2024-04-03", hours="10:00-12:00", interval_length=10
+    )
+    start = narrowed.intervals.to_frame().start
+    assert set(start.dt.day) == {2, 3}
+    assert (start.dt.hour.min(), start.dt.hour.max(), len(start)) == (10, 11, 2 * 39)
+    assert narrowed.market_orders().groupby("stretch").size().tolist() == [400, 400]
+    with pytest.raises(tr.TickReturnsError, match="no data on the chosen dates"):
+        tr.load("XYZ", dates="2024-05-01")
+
+
+def market():
+    """Tickers with more orders the later they come. Only SMALL and TINY move on most of them."""
+    rng, store = np.random.default_rng(0), tr.Store()
+    for size, name in enumerate(["TINY", "ALL", "SMALL", "LARGE", "ZVZZT"], 3):
+        moving = rng.random(100 * size) < (0.2 if name in ("LARGE", "ALL") else 0.9)
+        store.write(walk(moving * rng.choice([-1, 1], 100 * size), ticker=name))
+    return store
+
+
+@pytest.mark.parametrize(
+    ("choice", "tickers"),
+    [
+        ("top:2", ("LARGE", "SMALL")),
+        ("TOP:99", ("LARGE", "SMALL", "ALL", "TINY")),
+        ("small-tick:2", ("SMALL", "TINY")),
+        ("top:1,tiny", ("LARGE", "TINY")),
+        ("all", ("ALL",)),
+    ],
+)
+def test_a_ranking_chooses_by_activity_and_passes_over_test_symbols(choice, tickers):
+    market()
+    assert tr.load(choice).tickers == tickers
+
+
+def test_a_ranking_keeps_to_the_dates_and_yields_to_a_ticker_of_its_name():
+    store = market()
+    store.write(walk(STEPS, ticker="TINY", day=2))
+    assert tr.load("top:1", dates="2024-04-02").tickers == ("TINY",)
+    assert tr.load("Top:2").choice == "top:2"
+    store.write(walk(STEPS, ticker="TOP:2"))
+    assert tr.load("top:2").tickers == ("TOP:2",)
+
+
+@pytest.mark.parametrize(
+    ("choice", "message"),
+    [
+        ("top:0", "give a count"),
+        ("top:ten", "give a count"),
+        ("top:3", "no ticker"),
+        ("ALL", "top:N"),
+    ],
+)
+def test_a_ranking_that_finds_nothing_says_why(choice, message):
+    with pytest.raises(tr.TickReturnsError, match=message):
+        tr.load(choice)
+
+
+def test_results_show_as_short_tables_with_text_kept_as_text(sim):
+    stored("<B>X")
+    marked = tr.load("<B>X")
+    assert "&lt;B&gt;X" in marked._repr_html_()
+    assert "SIMULATED" in repr(sim)
+    for result in (
+        sim,
+        sim.intervals,
+        tr.summarize(sim),
+        tr.scorecard(marked),
+        tr.Model.published(),
+    ):
+        assert 1 < len(repr(result).splitlines()) < 20
+        assert result._repr_html_().count("<tr>") >= 3

@@ -1,14 +1,19 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import tickreturns as tr
 from tests.markets import study, walk
-from tickreturns.claims import audit, choices, controls
-from tickreturns.claims.rules import STATEMENTS, Rule
+from tickreturns.claims import audit, choices
+from tickreturns.claims.answer import answer
+from tickreturns.claims.rules import Rule
+from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import judge
+from tickreturns.executions.session import Flag
 from tickreturns.statistics.results import Estimate
+from tickreturns.study import study_of
 
 TAIL_CLAIMS = (1, 2, 3, 7, 9)
 
@@ -28,26 +33,35 @@ def test_a_verdict_needs_the_whole_interval(low, high, verdict):
     assert Rule("x", above=-0.5, below=0.5).verdict(Estimate(0, low, high)) == verdict
 
 
-@pytest.mark.parametrize("market", controls.TRUTH)
-def test_the_scorecard_tells_the_controls_apart(market):
-    runs = [controls.control(market, seed=seed) for seed in range(100, 105)]
-    for number, truth in controls.TRUTH[market].items():
-        assert sum(judge(run, number).verdict == truth for run in runs) >= 4, number
+@pytest.mark.parametrize(
+    ("steps", "outcome"),
+    [(6000, "undecided"), (3000, "too little data")],
+    ids=["measured", "not"],
+)
+def test_undecided_is_told_from_too_little_data(steps, outcome):
+    claim = judge(study(walk(np.random.default_rng(0).integers(-5, 6, steps))), 5)
+    assert (claim.verdict, claim.outcome) == ("too little data", outcome)
+    assert (claim.estimate is None) == (outcome == "too little data")
 
 
-def test_the_stored_calibration_meets_its_target():
-    calibration = controls.stored_calibration()
-    assert calibration.seeds >= 20
-    assert calibration.least_right(controls.STATED_SIZE) >= controls.RELIABLE
+def test_the_papers_value_stands_only_beside_the_same_measure(sim):
+    assert {one.number: one.paper for one in tr.scorecard(sim) if one.paper} == {6: 0.29, 8: -0.35}
 
 
-def test_the_stored_calibration_is_what_the_code_gives_now():
-    calibration, market = controls.stored_calibration(), "persistent"
-    size = calibration.sizes[0]
-    runs = [controls.control(market, size, seed) for seed in range(calibration.seeds)]
-    for number, truth in controls.TRUTH[market].items():
-        right = np.mean([judge(run, number).verdict == truth for run in runs])
-        assert right == pytest.approx(calibration.outcomes[market][number].right[0]), "recalibrate"
+def test_intervals_without_a_move_do_not_make_jumps():
+    rng = np.random.default_rng(0)
+    moving = np.repeat(rng.random(1000) < 0.3, 100)
+    assert judge(study(walk(moving * rng.choice([-1, 1], len(moving)))), 2).estimate < 0.1
+
+
+def test_a_grave_flag_withholds_every_verdict(sim):
+    (ticks,) = sim.ticks
+    flag = Flag("wrong", "Found.", "Caused.", "Mended.", grave=True)
+    sessions = (replace(ticks.sessions[0], flags=(flag,)), *ticks.sessions[1:])
+    flagged = replace(sim, ticks=(replace(ticks, sessions=sessions),))
+    assert judge(sim, 2).verdict == "supported"
+    assert (judge(flagged, 2).verdict, judge(flagged, 2).outcome) == ("too little data", "withheld")
+    assert "flagged" in answer(flagged, [judge(flagged, 2), judge(flagged, 3)]).headline
 
 
 def test_intervals_without_a_return_cannot_support_order_flow_by_themselves():
@@ -77,17 +91,45 @@ def test_degenerate_prices_give_verdicts_and_no_nan(steps):
     assert all(x is None or math.isfinite(x) for x in numbers)
 
 
-def test_a_daily_pattern_passes_for_memory_until_it_is_removed():
-    rng = np.random.default_rng(0)
-    scale = np.repeat(np.linspace(300, 100, 13), 1000)[:-1]
-    days = [walk(np.round(rng.normal(0, scale)), day=day) for day in range(1, 21)]
-    patterned = study(*days)
-    assert judge(patterned, 4).verdict == "supported"
-    assert judge(choices.without_time_of_day(patterned), 4).verdict == "contradicted"
+def test_a_shifted_grid_cuts_the_same_ticks_elsewhere():
+    data = study(walk(np.random.default_rng(0).integers(-5, 6, 1060)))
+    shifts = choices.by_grid(data, choices.as_chosen(data))
+    assert [(one.label[-2:], one.intervals) for one in shifts] == [
+        ("25", 10),
+        ("50", 10),
+        ("75", 9),
+    ]
+    shifted = study_of([replace(data.ticks[0], skipped=25)], 100, 0)
+    first = shifted.intervals.total[0] * shifted.units["XYZ"]
+    assert first == pytest.approx(data.ticks[0].returns[25:125].sum())
+
+
+def test_choices_reread_the_studys_own_store_and_dates(tmp_path):
+    store, rng = tr.Store(tmp_path / "other"), np.random.default_rng(0)
+    for day in (1, 2):
+        store.write(walk(rng.integers(-5, 6, 500), day=day))
+    one_day = tr.load("XYZ", dates="2024-04-02", store=store)
+    assert {one.intervals for one in choices.by_reading(one_day)} == {5}
+
+
+def test_a_session_damaged_between_loads_is_not_called_thin_data():
+    store = tr.Store()
+    store.write(walk(np.random.default_rng(0).integers(-5, 6, 500)))
+    loaded = tr.load("XYZ")
+    next(store.root.glob("*/*.parquet")).write_bytes(b"PAR1")
+    with pytest.raises(tr.TickReturnsError, match="damaged"):
+        choices.by_reading(loaded)
+
+
+def test_the_largest_return_depends_on_the_reading_and_the_growth_falls_short_in_all():
+    readings = audit.by_reading(0).values()
+    largest = [one["greatest_size"].median for one in readings]
+    assert min(largest) < 8 < 10 < max(largest)
+    assert max(one["growth"].median for one in readings) < 1.45
 
 
 def test_the_audit_finds_the_known_agreement_and_the_known_miss():
-    findings = {finding.quantity: finding for finding in audit.audit(seed=0)[0]}
+    findings = {finding.quantity: finding for finding in audit.audit(0)[0]}
     least, greatest = (findings[f"{end} |G| of the 50 largest"] for end in ("least", "greatest"))
     assert least.median == pytest.approx(4.1, abs=0.1)
     assert greatest.median == pytest.approx(11, abs=1)

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tickreturns import Intervals, Model, NoFit, Study, TickReturnsError, fit_model
+from tests.markets import study, walk
+from tickreturns import Intervals, Model, NoFit, TickReturnsError, fit_model
 from tickreturns.claims.verdicts import judge
 from tickreturns.statistics.distributions import exceeding
 
@@ -24,6 +25,12 @@ def as_intervals(model, variant, size):
         ["ticker", "moves", "net_flow", "largest_with", "largest_against"], blank
     )
     return Intervals(**vars(draws), **unused, date=dates, weight=weight)
+
+
+def as_study(intervals):
+    made = replace(study(walk([1, 2, -1, -1]), length=2), intervals=intervals)
+    vars(made)["strata"] = (len(intervals),)
+    return made
 
 
 @pytest.mark.parametrize("variant", REFERENCE)
@@ -67,9 +74,14 @@ def test_the_two_exponentials_are_recovered():
 )
 def test_held_out_scores_favour_the_conditional_model_only_when_it_is_true(truth, verdict):
     intervals = as_intervals(Model.published(), truth, 20_000)
-    study = Study(intervals, {"X": 1.0}, {}, 100, 0, ())
-    vars(study)["strata"] = (len(intervals),)
-    assert (judge(study, 9).verdict == "supported") == (verdict == "supported")
+    assert (judge(as_study(intervals), 9).verdict == "supported") == (verdict == "supported")
+
+
+def test_the_baseline_wins_where_returns_are_a_student_t():
+    intervals = as_intervals(Model.published(), "conditional", 20_000)
+    heavy = np.random.default_rng(0).standard_t(3.5, len(intervals))
+    (baseline,) = judge(as_study(replace(intervals, total=heavy / heavy.std())), 9).context
+    assert baseline.verdict == "contradicted"
 
 
 def test_too_few_intervals_give_a_reason():

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,8 +7,10 @@ from markdown_it import MarkdownIt
 
 import tickreturns as tr
 from tests.markets import study, walk
-from tickreturns.claims.rules import STATEMENTS
-from tickreturns.publishing import findings
+from tickreturns.claims.controls import MARKETS
+from tickreturns.executions.session import Flag
+from tickreturns.publishing import provenance
+from tickreturns.publishing.chapters import front, model
 from tickreturns.publishing.prose import compare, say, table, why_not
 from tickreturns.statistics.results import Estimate
 
@@ -42,13 +45,8 @@ def test_a_sentence_needs_the_whole_interval(low, high, word):
     assert compare(Estimate(2, low, high), 0, above="up", below="down", unsure="?").markdown == word
 
 
-def test_every_check_has_its_two_readings():
-    counts = {number: len(statement.rules) for number, statement in STATEMENTS.items()}
-    assert {number: len(pairs) for number, pairs in findings.READINGS.items()} == counts
-
-
 def answer(data):
-    return findings.answer(data, tr.scorecard(data)).markdown
+    return front.answer(data, tr.scorecard(data)).markdown
 
 
 def test_the_answer_follows_the_data(sim):
@@ -60,6 +58,26 @@ def test_the_answer_follows_the_data(sim):
         study(walk(even * np.where(rng.random(len(even)) < 0.001, 300, 1)))
     )
     assert "too little data" in answer(study(walk(even[:3000])))
+
+
+def test_the_front_page_can_say_that_it_is_the_time_of_day():
+    told = answer(MARKETS["clock"].make(2560, 0))
+    assert "it is the time of day" in told
+    assert "start in the first half hour" in told
+    assert "as the paper says" not in told
+
+
+def test_the_data_line_stays_short_for_a_whole_market_and_shows_its_flags():
+    rng, flag = np.random.default_rng(0), Flag("x", "Found <b>.", "Caused.", "Use --that.")
+    sessions = [walk(rng.integers(-2, 3, 300 * (n % 2)), ticker=f"T{n}") for n in range(200)]
+    sessions[1] = replace(sessions[1], info=replace(sessions[1].info, flags=(flag,)))
+    market = replace(study(*sessions), choice="top:200")
+    line = provenance.banner(market).markdown
+    assert len(line) < 450
+    assert "top:200, which gave T1, T3" in line
+    assert "100 more tickers have too little data" in line
+    assert r"Found \<b\>. Caused. Use --that." in line
+    assert provenance.by_ticker(market).markdown.count("\n|") < 15
 
 
 def test_a_pool_of_unlike_tickers_says_so():
@@ -75,5 +93,7 @@ def test_a_pool_of_unlike_tickers_says_so():
 def test_bac_is_not_told_as_the_papers_story(store_with):
     bac, ibm = (tr.load(name, store=store_with(name)) for name in ("BAC", "IBM"))
     assert "does not hold" in answer(bac)
-    assert "did not study" in findings.regime(bac).markdown
-    assert "the paper's regime" in findings.regime(ibm).markdown
+    assert "the time of day and something more" in answer(ibm)
+    assert "32 largest returns, 21 start in the first half hour" in answer(ibm)
+    assert "did not study" in model.regime(bac).markdown
+    assert "the paper's regime" in model.regime(ibm).markdown

@@ -4,10 +4,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.markets import CLOSE, OPEN, study, walk
-from tickreturns import NoFit, Store
+from tests.markets import CLOSE, OPEN, session, study, walk
+from tickreturns import NoFit, Store, shuffles
 from tickreturns.feeds.simulated import fractional_noise
-from tickreturns.statistics import clock, distributions, measures, memory, ranks, regimes
+from tickreturns.statistics import (
+    clock,
+    day,
+    distributions,
+    measures,
+    memory,
+    ranks,
+    regimes,
+    spread,
+)
 from tickreturns.statistics.summary import largest_returns
 
 
@@ -23,7 +32,9 @@ def with_sizes(sizes, rng, **options):
 def test_moments_agree_with_scipy_and_leave_out_missing_values(rng):
     x = rng.standard_t(6, 500)
     y = x + rng.normal(size=500)
-    assert measures.excess_kurtosis(np.append(x, np.nan)) == pytest.approx(stats.kurtosis(x))
+    assert measures.excess_kurtosis(np.append(x, np.nan)) == pytest.approx(
+        stats.kurtosis(x, bias=False)
+    )
     found = measures.correlation(np.append(x, [np.nan, 9]), np.append(y, [9, np.nan]))
     assert found == pytest.approx(stats.pearsonr(x, y).statistic)
 
@@ -32,7 +43,7 @@ def test_moments_agree_with_scipy_and_leave_out_missing_values(rng):
 def test_tail_shape(rng, shape):
     values = stats.genpareto(shape).rvs(200_000, random_state=rng)
     values[::7] = np.nan
-    assert measures.tail_shape(values) == pytest.approx(shape, abs=0.02)
+    assert measures.tail_shape(measures.tail_scatter(values)) == pytest.approx(shape, abs=0.02)
 
 
 def test_tail_exponent(rng):
@@ -95,9 +106,9 @@ def test_width_and_number_are_told_apart(rng):
 def test_the_tick_size_is_found_despite_a_stray_quote(rng):
     steps = 100 * rng.integers(-1, 2, 2000)
     steps[1000:1002] = 1, -1
-    for spread, share in ((100, 1), (200, 0)):
-        (found,), _ = regimes.regimes(study(walk(steps, spread=spread)), "none")
-        assert found.one_tick_share == share
+    for width, share in ((100, 1), (200, 0)):
+        (found,), _ = regimes.regimes(study(walk(steps, spread=width)), "none")
+        assert (found.one_tick_share, found.spread) == (share, width / 100)
 
 
 def test_peers_are_the_stored_tickers_of_the_same_date(rng):
@@ -105,11 +116,56 @@ def test_peers_are_the_stored_tickers_of_the_same_date(rng):
         walk(rng.integers(-2, 3, 500), ticker=t, day=d)
         for t, d in zip("ABC", (1, 1, 2), strict=True)
     ]
-    for session in [*sessions, walk([1], ticker="THIN")]:
-        Store().write(session)
+    for one in [*sessions, walk([1], ticker="THIN")]:
+        Store().write(one)
     found, left_out = regimes.regimes(study(sessions[0]))
-    assert {(one.ticker, one.own) for one in found} == {("A", True), ("B", False)}
+    assert {(*one.study.tickers, one.own) for one in found} == {("A", True), ("B", False)}
     assert [cause.partition(":")[0] for cause in left_out] == ["THIN"]
+
+
+def test_many_tickers_are_binned_by_their_spread(rng):
+    many = study(*(walk(rng.integers(-3, 4, 500), spread=n + 1, ticker=f"T{n}") for n in range(30)))
+    found, _ = regimes.regimes(many, "none")
+    assert [one.spreads.tolist() for one in found] == [
+        list(range(x, x - 10, -1)) for x in (30, 20, 10)
+    ]
+
+
+def test_a_shuffle_within_groups_keeps_them_and_is_even(rng):
+    groups = np.array([1, 0, 1, 0, 1])
+    orders = shuffles.orders_within(groups, 3000, rng)
+    assert (groups[orders] == groups).all()
+    assert (np.sort(orders) == np.arange(5)).all()
+    assert np.bincount(orders[:, 0]) / 3000 == pytest.approx([1 / 3, 0, 1 / 3, 0, 1 / 3], abs=0.03)
+
+
+def test_the_day_shows_where_the_large_returns_were_planted(rng):
+    sizes = np.repeat([10] * 4 + [100] + [10] * 8, 2000)
+    planted = study(*(with_sizes(sizes, rng, day=number) for number in (1, 2)))
+    course = day.course(planted)
+    assert (course.edges[course.peak], course.large.sum()) == (11.5, 26)
+    assert course.large[course.peak] >= 24
+    everything, rest, _ = day.remainders(planted, course)
+    assert everything.kurtosis.value > 10 > 1 > rest.kurtosis.value
+
+
+@pytest.mark.parametrize("linked", [True, False])
+def test_the_spread_thins_the_tails_only_if_the_steps_follow_it(rng, linked):
+    level, other = np.repeat(rng.lognormal(4, 0.5, (2, 400)), 500, axis=1)
+    spreads = 2 * np.round([*(level if linked else other), 1]).astype(int)
+    mid = 10**9 + np.cumsum([0, *np.round(level) * rng.choice([-1, 1], len(level))]).astype(int)
+    time = np.arange(len(mid)) * ((CLOSE - OPEN) // len(mid))
+    found = spread.liquidity(study(session(time, mid - spreads // 2, mid + spreads // 2)))
+    assert (found.r_squared_beyond_clock.low > 0.9) == linked
+    assert (found.drop.low > 0) == linked
+    assert (found.by_spread.kurtosis.value < 0.3) == linked
+
+
+def test_a_pools_rank_plot_is_not_made_by_its_mixture(rng):
+    sleepy = rng.choice([-1, 1], 100_000) * (rng.random(100_000) < 0.02)
+    mixed = study(walk(sleepy, ticker="A"), walk(rng.choice([-1, 1], 100_000), ticker="B"))
+    curve = ranks.compare_by_rank(mixed, "step").data
+    assert curve.y.max() / curve.y.min() == pytest.approx(1, abs=0.01)
 
 
 def test_eq_6_holds_for_independent_signs_and_fails_for_persistent_ones(rng):

@@ -100,7 +100,7 @@ READINGS = {
     "one density": _one_density,
     "one tail, cut off": _cut_off,
 }
-CLAIMED = ("growth", "top", "least_size", "greatest_size")  # what Figs. 3, 6 and 9 show
+CLAIMED = ("growth", "peak", "top", "least_size", "greatest_size")  # what Figs. 3, 6 and 9 show
 
 
 @cache
@@ -120,7 +120,9 @@ def by_reading(seed: int) -> dict[str, dict[str, Finding]]:
             draws = replace(
                 base, total=base.product + model.weight * asymmetry, asymmetry=asymmetry
             )
-            samples[name].append([pair for pair in shared_values(draws) if pair.key in CLAIMED])
+            peak = model_by_rank(draws, "net_steps", group_count(size)).y.max()
+            pairs = [*shared_values(draws), Pair("", PAPER["top_net_steps"], peak, "peak")]
+            samples[name].append([pair for pair in pairs if pair.key in CLAIMED])
     return {
         name: {x[0].key: _finding(x, TOLERANCE * x[0].paper) for x in zip(*rows, strict=True)}
         for name, rows in samples.items()

@@ -22,6 +22,7 @@ CONTROLS = "SIMULATED DATA: the control markets"
 SPREAD = "mean spread (ticks)"
 SPREAD_TICKS = [digit * 10**power for power in range(7) for digit in (1, 2, 5)]
 MOST_NAMED_IN_PANELS = 4
+DODGE = 1.04
 MAP_LABELS = {
     1: "excess kurtosis of G",
     2: "largest step's share",
@@ -127,7 +128,7 @@ def _against_spread(
     y, low, high = scale * np.array(ends).T
     panel.log_x()
     widest = max(2, *(one.spreads.max() for one in found))
-    panel.axes.set_xlim(0.8, 1.35 * widest)
+    panel.axes.set_xlim(0.7, 1.35 * widest)
     panel.axes.set_xticks(
         [tick for tick in SPREAD_TICKS if tick <= 1.35 * widest][:: 1 + int(widest > 200)]
     )
@@ -139,21 +140,26 @@ def _against_spread(
         panel.curve(Curve(x, y, low, high), "bin", "data")
         panel.axes.vlines(x, low, high, color=BLACK, linewidth=0.6, alpha=0.4)
     else:
+        drawn = x.copy()
+        for at in reversed(range(len(x) - 1)):  # tickers pinned at one tick would hide each other
+            drawn[at] = max(x[at], DODGE * drawn[at + 1])
         for at, regime in enumerate(found):
             name, colour = regime.study.tickers[0], BLACK if regime.own else BLUE
             panel.record(f"ticker {name}", Curve(*(one[at : at + 1] for one in (x, y, low, high))))
-            panel.axes.vlines(x[at], low[at], high[at], color=colour, linewidth=1, alpha=0.6)
-            panel.axes.plot(x[at], y[at], "o" if regime.own else "s", color=colour, markersize=5)
+            panel.axes.vlines(drawn[at], low[at], high[at], color=colour, linewidth=1, alpha=0.6)
+            panel.axes.plot(
+                drawn[at], y[at], "o" if regime.own else "s", color=colour, markersize=5
+            )
             if named and np.isfinite(y[at]):
                 # Points come sorted by x, so alternating sides keeps close neighbours apart.
-                offset, side = ((-6, "right"), (6, "left"))[at % 2 if x[at] > 1.15 else 1]
+                offset, side = ((-6, "right"), (6, "left"))[(len(x) - 1 - at) % 2]
                 place: dict[str, Any] = {
                     "textcoords": "offset points",
                     "ha": side,
                     "va": "center",
                     "fontsize": 9,
                 }
-                panel.axes.annotate(drawable(name), (x[at], y[at]), (offset, 0), **place)
+                panel.axes.annotate(drawable(name), (drawn[at], y[at]), (offset, 0), **place)
 
 
 def clocks(study: Study, result: Clocks | NoFit) -> Chart:

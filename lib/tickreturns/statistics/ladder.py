@@ -37,7 +37,9 @@ def ladder(study: Study) -> Ladder:
     def rung(versions: Sequence[Intervals]) -> Rung:
         size, step, total = (stacked(versions, name) for name in ("size", "step", "total"))
         return Rung(
-            within(study, growth, size, step, fewest=FEWEST_INTERVALS),
+            within(
+                study, growth, size, step, fewest=FEWEST_INTERVALS, counted=study.intervals.step
+            ),
             within(study, excess_kurtosis, total, fewest=FEWEST_INTERVALS),
         )
 

@@ -9,7 +9,7 @@ from tickreturns.statistics.bootstrap import Bootstrap
 from tickreturns.statistics.measures import growth, large, mean, ratio
 from tickreturns.statistics.results import Curve, Estimate, NoFit
 from tickreturns.statistics.within import levelled, split
-from tickreturns.study import Study
+from tickreturns.study import Study, unlike_rates
 from tickreturns.ticks import Floats
 
 FEWEST_GROUPS, MOST_GROUPS = 4, 1000  # the paper's window is a thousandth of its sample
@@ -21,8 +21,14 @@ def group_count(intervals: int) -> int:
     return min(max(intervals // window, FEWEST_GROUPS), MOST_GROUPS, intervals)
 
 
+def _groups(study: Study) -> int:
+    """Fewer for an unlike pool, whose slow tickers have few steps to average."""
+    groups = group_count(len(study.intervals))
+    return min(groups, max(groups // 3, FEWEST_GROUPS)) if unlike_rates(study) else groups
+
+
 def group_size(study: Study) -> int:
-    return round(len(study.intervals) / group_count(len(study.intervals)))
+    return round(len(study.intervals) / _groups(study))
 
 
 def group_means(key: Floats, values: Floats, groups: int) -> Floats:
@@ -55,11 +61,9 @@ def _ranks(study: Study, size: Floats) -> Floats:
     return np.concatenate(parts)
 
 
-def _by_rank(study: Study, rank: Floats, values: Floats) -> Curve:
-    groups = group_count(len(study.intervals))
-    return group_curve(
-        Bootstrap.of(study), rank, levelled(study, values), groups, percentiles(groups)
-    )
+def _by_rank(study: Study, rank: Floats, values: Floats, like: Floats | None = None) -> Curve:
+    groups, values = _groups(study), levelled(study, values, like)
+    return group_curve(Bootstrap.of(study), rank, values, groups, percentiles(groups))
 
 
 def model_by_rank(draws: Returns, quantity: str, groups: int) -> Curve:
@@ -79,9 +83,11 @@ def compare_by_rank(
     """A quantity by rank in the data, the shuffled data and, if they exist, the model's draws."""
 
     def curve(returns: Returns) -> Curve:
-        return _by_rank(study, _ranks(study, returns.size), getattr(returns, quantity))
+        # A shuffle changes σ, and with it the level of Δg, by another factor for each ticker.
+        like = study.intervals.step if quantity == "step" else None
+        return _by_rank(study, _ranks(study, returns.size), getattr(returns, quantity), like)
 
-    groups = group_count(len(study.intervals))
+    groups = _groups(study)
     return RankComparison(
         curve(study.intervals),
         curve(study.shuffled),

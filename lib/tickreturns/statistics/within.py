@@ -48,12 +48,12 @@ def split(study: Study, values: NDArray[Any]) -> list[NDArray[Any]]:
     return np.split(values, np.cumsum(study.strata)[:-1], axis=-1)
 
 
-def levelled(study: Study, values: Floats) -> Floats:
-    """A positive quantity, with each ticker's mean brought to the mean of all."""
+def levelled(study: Study, values: Floats, like: Floats | None = None) -> Floats:
+    """A positive quantity, with each ticker's mean brought to the mean of all, or of ``like``."""
     if len(study.strata) == 1:
         return values
     means = np.array([mean(part) for part in split(study, values)])
-    return values * np.repeat(ratio(mean(values), means), study.strata)
+    return values * np.repeat(ratio(mean(values if like is None else like), means), study.strata)
 
 
 def within(
@@ -62,6 +62,7 @@ def within(
     *series: Floats,
     finish: Callable[..., Floats] = np.asarray,
     fewest: int = 0,
+    counted: Floats | None = None,
 ) -> Pooled | NoFit:
     """The mean of a statistic over tickers, each weighted by its intervals, and its interval.
 
@@ -73,13 +74,19 @@ def within(
         finish: Makes the measure of the averaged parts. A ratio is taken here, after averaging,
             because the ratio of a thin ticker is biased.
         fewest: The number of intervals that must count.
+        counted: Decides which intervals count, where all the series are shuffles.
     """
 
     def parts(*rows: Floats) -> Floats:
         found = statistic(*rows)
         return np.stack(found if isinstance(found, tuple) else [found], axis=-1)
 
-    defined = ~np.isnan(sum((one for one in series if one.ndim == 1), study.intervals.total))
+    defined = ~np.isnan(
+        sum(
+            (one for one in series if one.ndim == 1),
+            study.intervals.total if counted is None else counted,
+        )
+    )
     counts = np.array([part.sum() for part in split(study, defined)])
     thin = (counts < FEWEST_OF_A_TICKER) & (len(counts) > 1)
     if counts[~thin].sum() < max(fewest, 1):

@@ -16,7 +16,8 @@ LITTLE_CHANGE = 1.25  # a factor on a tail probability
 CLOSE = 0.1  # a share of the paper's value
 CLAIMED = {
     "growth": "Fig. 3: Δg at the top, over the lower half",
-    "top": "Fig. 6: Δn at the top",
+    "peak": "Fig. 6: the highest Δn",
+    "top": "Fig. 6: Δn in the very last group",
     "least_size": "Fig. 9: the 50th largest return",
     "greatest_size": "Fig. 9: the largest return",
 }
