@@ -54,6 +54,12 @@ def test_stats_prints_the_scorecard_and_labels_simulated_data():
     assert printed.count("verdict: ") == 9
 
 
+def test_too_few_orders_are_blamed_on_the_quotes_that_lost_them():
+    tr.Store().write(walk([1] * 5, spread=[2, -1, -1, -1, -1, 2]))
+    with pytest.raises(tr.TickReturnsError, match="4 more were dropped for a crossed quote"):
+        tr.load("XYZ")
+
+
 def test_stats_warns_of_an_unlike_pool_and_of_orders_that_were_lost():
     rng = np.random.default_rng(0)
     steps = rng.choice([-1, 1], (2, 3000))

@@ -65,7 +65,11 @@ def resolve(
     wanted: list[str] = []
     for name in names.parse(ticker if isinstance(ticker, Iterable) else _spelling(ticker, held)):
         ranking = None if name in known else _RANKING.fullmatch(name)
-        wanted += _most_active(ranking[1], ranking[2], store, dates) if ranking else [name]
+        wanted += (
+            _most_active(ranking[1], ranking[2], store, dates)
+            if ranking
+            else [name if name in known else store.spelling(name)]
+        )
     if unknown := [name for name in wanted if name not in known]:
         raise TickReturnsError(
             f"no data for {some(list(map(repr, unknown)), MOST_NAMES_LISTED)}. The store at "
@@ -81,8 +85,10 @@ def resolve(
 def choice_of(ticker: object, tickers: tuple[str, ...]) -> str:
     """One spelling for what was asked: the ranking, such as top:10, or else the tickers."""
     asked = names.parse(ticker) if isinstance(ticker, str | list | tuple) else ()
-    spelt = [name if name in tickers else name.lower() for name in asked]
-    return ",".join(spelt if set(asked) - set(tickers) else tickers)
+    ranked = [name for name in asked if name not in tickers and _RANKING.fullmatch(name)]
+    return ",".join(
+        [name.lower() if name in ranked else name for name in asked] if ranked else tickers
+    )
 
 
 def is_test_symbol(ticker: str) -> bool:

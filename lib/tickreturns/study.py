@@ -195,7 +195,7 @@ def study_of(ticks: Iterable[Ticks], interval_length: int, seed: int) -> Study:
         if len(total) < 2:
             left_out[one.ticker] = (
                 f"its {one.market_orders:,} market orders give fewer than two "
-                f"intervals of {interval_length:,}"
+                f"intervals of {interval_length:,}{_losses(one)}"
             )
         elif np.ptp(total) == 0:
             left_out[one.ticker] = "every one of its intervals has the same return"
@@ -207,6 +207,13 @@ def study_of(ticks: Iterable[Ticks], interval_length: int, seed: int) -> Study:
         raise TooLittleDataError(f"{causes}. Add data or choose a shorter interval length.")
     intervals = pool([cut(one, interval_length, units[one.ticker]) for one in usable])
     return Study(intervals, units, left_out, interval_length, seed, tuple(usable), ",".join(units))
+
+
+def _losses(ticks: Ticks) -> str:
+    """Why there may be so few: orders without a usable quote, and flags."""
+    causes = [f"{count:,} more were dropped for a {why}" for why, count in ticks.dropped.items()]
+    causes += [f"flagged: {flag}".rstrip(".") for flag, _ in summarize_flags(ticks.sessions)]
+    return f" ({'; '.join(causes)})" if causes else ""
 
 
 def shuffled_by(study: Study, shuffle: shuffles.Shuffle) -> tuple[Intervals, ...]:

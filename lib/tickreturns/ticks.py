@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,12 +45,12 @@ class Ticks:
     def simulated(self) -> bool:
         return any(session.format == SIMULATED for session in self.sessions)
 
-    @property
+    @cached_property
     def move_rate(self) -> float:
         """The share of market orders after which the mid-quote has moved."""
         return np.count_nonzero(self.returns) / len(self.returns)
 
-    @property
+    @cached_property
     def by_day(self) -> Floats:
         """How many tick returns each session holds."""
         return np.bincount(self.session_of, np.diff(self.bounds)).astype(float)

@@ -42,7 +42,7 @@ def banner(study: Study) -> Text:
     dates = sorted({info.date for info in sessions})
     kinds = sorted({SOURCES.get(info.format, "a table of trades and quotes") for info in sessions})
     names = _some(study.tickers)
-    if ":" in study.choice and study.choice != ",".join([*study.tickers, *study.left_out]):
+    if study.choice != study.choice.upper():  # only a ranking is spelt in lower case
         names = say("{choice}, which gave {names}", choice=study.choice, names=names)
     hours = study.selection and study.selection.hours
     line = say(
