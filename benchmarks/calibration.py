@@ -1,9 +1,11 @@
 """Measure the scorecard on the control markets: `make calibration`.
 
-Writes data/calibration.json, which the chapter on controls shows.
+Writes data/calibration.json, which the chapter on controls shows. With words as arguments, only
+the markets whose names hold one of them are run again.
 """
 
 import json
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -12,19 +14,18 @@ from tickreturns.claims import controls
 SEEDS = 40
 
 
-def main() -> None:
-    tallies: dict[str, dict[int, dict[str, list[int]]]] = {}
+def main(words: list[str]) -> None:
+    tallies = controls.stored_calibration().tallies if words else {}
     with ProcessPoolExecutor() as pool:
         for name, market in controls.MARKETS.items():
-            for size in market.sizes:
+            for size in market.sizes * any(word in name for word in words or [name]):
                 trials = pool.map(partial(controls.trial, name, size), range(SEEDS))
-                tallies.setdefault(name, {})[size] = controls.tally(list(trials))
-                print(name, size, tallies[name][size], flush=True)
-    text = json.dumps(
-        {"seeds": SEEDS, "tallies": tallies}, separators=(",", ":"), ensure_ascii=False
-    )
+                tallies.setdefault(name, {})[str(size)] = tally = controls.tally(list(trials))
+                print(name, size, tally, flush=True)
+    result = {"seeds": SEEDS, "tallies": tallies}
+    text = json.dumps(result, separators=(",", ":"), ensure_ascii=False)
     controls.CALIBRATION_FILE.write_text(text.replace("},", "},\n") + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

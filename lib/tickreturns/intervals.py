@@ -198,7 +198,10 @@ def _wall_clock(
 def _rows(values: NDArray[Any], first: Ints, length: int) -> NDArray[Any]:
     if not len(first):
         return np.empty((0, length), dtype=values.dtype)
-    return np.lib.stride_tricks.sliding_window_view(values, length)[first]
+    # A window at every tick, as a view. sliding_window_view takes longer than a thin ticker does.
+    values = np.ascontiguousarray(values)
+    shape = len(values) - length + 1, length
+    return np.ndarray(shape, values.dtype, values, strides=values.strides * 2)[first]
 
 
 def _leading_sizes(descending: Floats) -> Floats:

@@ -17,6 +17,7 @@ from scipy.special import stdtrit
 from tickreturns.statistics.bootstrap import (
     FEWEST_BLOCKS,
     LEAST_DEFINED_SHARE,
+    MOST_RESAMPLES,
     Bootstrap,
     expanded_percentiles,
 )
@@ -29,6 +30,7 @@ Parts = Callable[..., Floats | tuple[Floats, ...]]
 
 FEWEST_OF_A_TICKER = 20  # intervals
 MANY_TICKERS = 10  # from here on, their scatter is a second measure of the error
+RESAMPLES_OF_MANY = 40  # of each; dealt into many combinations, since tickers are independent
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,8 @@ def within(
             f"it needs {max(fewest, 1)} {kind}{among}, and there are {counts[~thin].sum()}"
         )
 
-    rng, resamples = np.random.default_rng([study.seed, 2]), Bootstrap.of(study).resamples
+    rng, many = np.random.default_rng([study.seed, 2]), _effective(counts[~thin]) >= MANY_TICKERS
+    resamples = RESAMPLES_OF_MANY if many else Bootstrap.of(study).resamples
     tables = np.broadcast_arrays(*map(np.atleast_2d, series))
     places, values, draws, blocks = [], [], [], []
     with warnings.catch_warnings():
@@ -118,10 +121,15 @@ def within(
             return finish(*np.moveaxis(of, -1, 0))
 
         value = float(measure(weights @ each))
-        low, high = _interval(measure, each, resampled, weights, np.array(blocks))
+        low, high = _interval(measure, each, resampled, weights, np.array(blocks), rng)
         by_ticker = np.full((3, len(counts)), [[np.nan], [np.nan], [0.0]])
         by_ticker[:, places] = measure(each), np.nanstd(measure(resampled), axis=1), weights
     return Pooled(value, low, high, *by_ticker)
+
+
+def _effective(weights: NDArray[Any]) -> float:
+    """How many equal tickers would average as well as these."""
+    return float(weights.sum() ** 2 / (weights @ weights))
 
 
 def _interval(
@@ -130,6 +138,7 @@ def _interval(
     draws: Floats,
     weights: Floats,
     blocks: Floats,
+    rng: np.random.Generator,
 ) -> tuple[float, float]:
     """``draws`` has the axes ticker, resample and part."""
     defined = np.isfinite(draws).all(axis=-1).mean(axis=-1)
@@ -143,9 +152,13 @@ def _interval(
     centre = np.nanmean(draws, axis=1)
     middle = weights @ (each + np.linalg.norm(weights) * (centre - each))
     few_blocks = np.sqrt(blocks / (blocks - 1))
-    scatter = np.tensordot(weights * few_blocks, np.nan_to_num(draws - centre[:, None]), 1)
+    deviations = np.nan_to_num(draws - centre[:, None])
+    if draws.shape[1] == RESAMPLES_OF_MANY:
+        dealt = rng.integers(RESAMPLES_OF_MANY, size=(len(weights), MOST_RESAMPLES, 1))
+        deviations = np.take_along_axis(deviations, dealt, axis=1)
+    scatter = np.einsum("t,trp->rp", weights * few_blocks, deviations)
     low, high = expanded_percentiles(measure(middle + scatter), spread_over)
-    if (tickers := 1 / (weights @ weights)) >= MANY_TICKERS:
+    if (tickers := _effective(weights)) >= MANY_TICKERS:
         total = weights @ each
         without_one = measure((total - weights[:, None] * each) / (1 - weights[:, None]))
         reach = stdtrit(tickers - 1, 0.975) * np.sqrt((len(weights) - 1) * without_one.var())
