@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tickreturns.model.fit import fit_model
     from tickreturns.orders import MarketOrders, market_orders
     from tickreturns.publishing.site import build
+    from tickreturns.statistics.daily import TimeOfDay, time_of_day
     from tickreturns.statistics.results import NoFit
     from tickreturns.statistics.summary import Summary, summarize
     from tickreturns.store import Store
@@ -46,6 +47,7 @@ __all__ = [
     "Study",
     "Summary",
     "TickReturnsError",
+    "TimeOfDay",
     "Verdict",
     "build",
     "fetch",
@@ -59,6 +61,7 @@ __all__ = [
     "market_orders",
     "scorecard",
     "summarize",
+    "time_of_day",
 ]
 
 # Each module is imported on first use, so that the command line starts at once.
@@ -77,6 +80,7 @@ _HOMES = {
     "model.fit": "fit_model",
     "orders": "MarketOrders market_orders",
     "publishing.site": "build",
+    "statistics.daily": "TimeOfDay time_of_day",
     "statistics.results": "NoFit",
     "statistics.summary": "Summary summarize",
     "store": "Store",

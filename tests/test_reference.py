@@ -1,0 +1,27 @@
+"""The Python reference lists the public names, and its examples run."""
+
+import re
+
+import numpy as np
+
+import tickreturns as tr
+from tickreturns.locations import book_root
+
+PAGE = (book_root() / "chapters" / "api.md").read_text("utf-8")
+
+
+def test_the_page_lists_every_public_name():
+    assert sorted(re.findall(r"^\.\. auto\w+:: (\w+)", PAGE, re.M)) == sorted(tr.__all__)
+
+
+def test_the_examples_run_on_a_table_like_the_one_shown(tmp_path, monkeypatch):
+    header = re.search(r"```text\n(.*)", PAGE)[1]
+    bids = 2500 + np.cumsum(np.random.default_rng(0).integers(-2, 3, 3600))
+    rows = [
+        f"2024-03-05 10:{n // 60:02}:{n % 60:02}.120,{bid / 100},{bid / 100},{(bid + 2) / 100},1,S,X"
+        for n, bid in enumerate(bids)
+    ]
+    (tmp_path / "trades.csv").write_text("\n".join([header, *rows]))
+    monkeypatch.chdir(tmp_path)
+    exec("".join(re.findall(r"```python\n(.*?)```", PAGE, re.S)), {})
+    assert (tmp_path / "fig3.pdf").read_bytes().startswith(b"%PDF")
