@@ -1,7 +1,8 @@
 """Putting each session's rows in time order, in memory that does not grow with the file."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -21,46 +22,52 @@ _SLOT_NS = 900 * SECOND_NS
 Piece = tuple[SessionKey, Ticks]
 
 
+@dataclass
+class _Waiting:
+    """A session's rows that have not been passed on."""
+
+    pieces: list[Ticks] = field(default_factory=list)
+    new_rows: int = 0
+
+
 class Queue:
     """Holds rows back until no row within the limit of lateness can come before them."""
 
     def __init__(self) -> None:
-        self._arrived: defaultdict[SessionKey, list[Ticks]] = defaultdict(list)
-        self._held: dict[SessionKey, Ticks] = {}
-        self._rows: Counter[SessionKey] = Counter()
-        self._all_rows = 0
+        # Sessions are always released in this order, which spares the collector a sort.
+        self._sessions: defaultdict[SessionKey, _Waiting] = defaultdict(_Waiting)
+        self._new_rows = 0
 
     def add(self, session: SessionKey, ticks: Ticks) -> Iterator[Piece]:
         """Take a session's next rows, and give whatever is due."""
-        self._arrived[session].append(ticks)
-        self._rows[session] += len(ticks)
-        self._all_rows += len(ticks)
-        if self._all_rows >= _ALL_ROWS:
-            self._all_rows = 0
-            for waiting in list(self._arrived):
-                yield from self._release(waiting)
-        elif self._rows[session] >= _SESSION_ROWS:
-            yield from self._release(session)
+        waiting, count = self._sessions[session], len(ticks)
+        waiting.pieces.append(ticks)
+        waiting.new_rows += count
+        self._new_rows += count
+        if self._new_rows >= _ALL_ROWS:
+            self._new_rows = 0
+            for key, one in self._sessions.items():
+                if one.new_rows:
+                    yield from _release(key, one)
+        elif waiting.new_rows >= _SESSION_ROWS:
+            yield from _release(session, waiting)
 
     def rest(self) -> Iterator[Piece]:
         """What is left when the table ends."""
-        for session in dict.fromkeys([*self._held, *self._arrived]):
-            yield session, self._take(session)
+        for session, waiting in self._sessions.items():
+            yield session, _in_order(joined(waiting.pieces))
 
     def close(self) -> None:
         """There is nothing to give back."""
 
-    def _take(self, session: SessionKey) -> Ticks:
-        held = [self._held.pop(session)] if session in self._held else []
-        del self._rows[session]
-        return _in_order(joined(held + self._arrived.pop(session, [])))
 
-    def _release(self, session: SessionKey) -> Iterator[Piece]:
-        ticks = self._take(session)
-        due = ticks["time_ns"].searchsorted(ticks["time_ns"][-1] - _LATE_NS)
-        self._held[session] = ticks.part(np.arange(due, len(ticks)))  # a copy, to free the rest
-        if due:
-            yield session, ticks.part(slice(due))
+def _release(session: SessionKey, waiting: _Waiting) -> Iterator[Piece]:
+    ticks = _in_order(joined(waiting.pieces))
+    due = ticks["time_ns"].searchsorted(ticks["time_ns"][-1] - _LATE_NS)
+    waiting.pieces = [ticks.part(np.arange(due, len(ticks)))]  # a copy, to free the rest
+    waiting.new_rows = 0
+    if due:
+        yield session, ticks.part(slice(due))
 
 
 class Shelf:

@@ -227,7 +227,8 @@ def _paired(
 def _grouped(symbol: Ints, day: Ints) -> tuple[Ints | None, list[int]]:
     """The order that brings each session's rows together, if needed, and their bounds in it."""
     group, order = symbol, None
-    if day.strides[0] and (days := int(day.max() - day.min()) + 1) > 1:
+    constant = not day.strides[0]  # one value, broadcast
+    if not constant and (days := int(day.max() - day.min()) + 1) > 1:
         group = symbol.astype(np.int64) * days + (day - day.min())
     if (group[1:] < group[:-1]).any():
         group = group.astype(np.min_scalar_type(group.max()))  # short keys sort by radix

@@ -69,7 +69,9 @@ def joined(pieces: Sequence[Ticks]) -> Ticks:
         prices = max(piece.price_decimals for piece in pieces)
         sizes = max(piece.size_decimals for piece in pieces)
         pieces = [_widened(piece, prices, sizes) for piece in pieces]
-    columns = {name: np.concatenate([one[name] for one in pieces]) for name in pieces[0].columns}
+    columns = {
+        name: np.concatenate([one.columns[name] for one in pieces]) for name in pieces[0].columns
+    }
     return replace(pieces[0], columns=columns)
 
 

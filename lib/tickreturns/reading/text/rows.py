@@ -214,9 +214,8 @@ class Rows:
 class Clock:
     """Refuses a time earlier than the one before it, from batch to batch."""
 
-    def __init__(self, advice: str = "") -> None:
+    def __init__(self) -> None:
         self.latest: int | None = None
-        self._advice = advice
 
     def advance(self, rows: Rows, column: str, times: Ints) -> None:
         """Check the next times, one for each of `rows`."""
@@ -230,8 +229,7 @@ class Clock:
         else:
             self.latest = int(times[-1])
             return
-        cause = f"is earlier than the one before it: time runs backwards{self._advice}"
-        raise rows.error(at, column, cause)
+        raise rows.error(at, column, "is earlier than the one before it: time runs backwards")
 
 
 def _scan_cells(cells: pa.Array, mark: str) -> tuple[Ints, Ints, Flags]:
