@@ -43,7 +43,7 @@ _LOOKALIKES = {
 }
 _OF_TRADES = ("size", "side", "buyer_maker", "condition", "correction")
 _BEST_BIDS = ("bestbid", "bestbidprice", "nbb")
-_DATABENTO = ("tsevent rtype", "tsevent publisherid", "tsevent instrumentid")
+_DATABENTO = ("tsevent rtype", "tsevent publisherid", "tsevent instrumentid action")
 
 
 @dataclass(frozen=True)
