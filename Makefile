@@ -40,7 +40,7 @@ refresh: .venv/.book  ## renew the outputs stored in the notebooks; needs the sa
 	$(BIN)/python -m tickreturns.publishing.refresh
 
 calibration: .venv/.book  ## measure the scorecard on the control markets again
-	$(BIN)/python -m benchmarks.calibration
+	$(BIN)/python -m benchmarks.calibration $(ARGS)
 
 pins:  ## bring requirements.txt in line with pyproject.toml, keeping the versions that it has
 	$(PYTHON) -m venv --clear _build/pins

@@ -13,6 +13,14 @@ def empty_store(tmp_path, monkeypatch):
     return tmp_path / "store"
 
 
+@pytest.fixture(autouse=True, scope="session")
+def one_kernel():
+    """The tests run side by side already, and a further kernel only repeats imports and caches."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tickreturns.publishing.notebooks.AT_ONCE", 1)
+        yield
+
+
 @pytest.fixture(scope="session")
 def samples():
     """The folder of real samples, holding lean/, lobster/ and databento/."""

@@ -25,12 +25,6 @@ pytestmark = pytest.mark.long
 NOTEBOOKS = notebooks_in(book_root())
 
 
-@pytest.fixture(autouse=True)
-def one_kernel(monkeypatch):
-    """The tests run side by side already, and each further kernel imports everything again."""
-    monkeypatch.setattr(notebooks, "AT_ONCE", 1)
-
-
 def read(path):
     return nbformat.read(path, as_version=4)
 
@@ -106,14 +100,15 @@ def test_each_parameter_changes_the_result(tmp_path):
     assert len({prose(one).partition("**Claim 1.**")[2] for one in (result, *runs)}) == 4
 
 
-def test_fifty_tickers_and_chosen_peers_stand_side_by_side(tmp_path):
+def test_fifty_tickers_and_a_chosen_peer_are_shown_in_bins(tmp_path):
     rng, names = np.random.default_rng(0), [f"T{number}" for number in range(51)]
     for name in names:
         tr.Store().write(walk(rng.integers(-3, 4, 3000), ticker=name))
     path = chapter("across-stocks", tmp_path)
     execute({path: {"ticker": ",".join(names[:50]), "peers": "T50"}}, {})
-    assert len(re.findall(r"^\| \*\*T\d+\*\* \|", prose(path), re.M)) == 50
-    assert "| T50 |" in prose(path)
+    bins = re.findall(r"^\| \S+ticks \| (\d+) \|", prose(path), re.M)
+    assert len(bins) > 1
+    assert sum(map(int, bins)) == 51
 
 
 @pytest.mark.parametrize("failures", [1, kernel.LAUNCHES])

@@ -21,7 +21,7 @@ def faults_of(browser, base, site):
     page = browser.new_page(viewport=PHONE)
 
     page.on("request", lambda x: x.url.startswith(base) or faults.append(f"outside: {x.url}"))
-    page.on("console", lambda note: note.type == "error" and faults.append(note.text))
+    page.on("console", lambda x: x.type == "error" and faults.append(f"{x.location}: {x.text}"))
     page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
     page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
     for path in pages(site):

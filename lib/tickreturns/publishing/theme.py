@@ -24,6 +24,7 @@ SPEECH = [f"mathjax/sre/mathmaps/{name}.json" for name in ("base", "en", "nemeth
 def _add_assets(_app: Sphinx, config: Config) -> None:
     config.templates_path = [*config.templates_path, str(ASSETS / "templates")]
     config.html_static_path = [*config.html_static_path, str(ASSETS / "static")]
+    config.html_favicon = str(ASSETS / "static" / "favicon.svg")
 
 
 def _link_editions(
