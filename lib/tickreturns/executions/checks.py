@@ -54,6 +54,7 @@ NAMES = {
 }
 _WHOLE_BOOKS = ("itch5", "island", "simulated")  # their empty sides and jumps are facts
 _MOST_HOURS_ADVISED = 4
+_BLOCK_ORDERS = 8192  # so that the temporary arrays stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -152,11 +153,8 @@ class Checks:
         return remedy
 
     def _against_the_quote(self) -> Iterator[Flag]:
-        priced = self._priced
-        above_bid, below_ask = priced.price - priced.bid, priced.ask - priced.price
-        inside = (above_bid | below_ask) >= 0
-        orders = len(inside)
-        outside = orders - int(np.count_nonzero(inside))
+        orders = len(self._priced.bid)
+        outside, judged, against = _count_against_the_quote(self._priced)
         limits = OUTSIDE_IN_WHOLE_SECONDS if self._stamped_in(SECOND_NS) else OUTSIDE
         if astray := self._exceeds(outside, orders, limits[0]):
             yield Flag(
@@ -165,12 +163,6 @@ class Checks:
                 *self._why_outside(),
                 grave=outside > limits[1] * orders,
             )
-        if not np.count_nonzero(priced.side):
-            return
-        # Outside its quote, a trade tells of the quote rather than of the side.
-        above_bid -= below_ask
-        above_bid *= priced.side * inside
-        judged, against = int(np.count_nonzero(above_bid)), int(np.count_nonzero(above_bid < 0))
         finding = f"{against:,} of {judged:,} given sides contradict the quote."
         if self._exceeds(against, judged, REVERSED) and (self._is_table or self._read.maker_side):
             yield Flag("sides-reversed", finding, *self._why_reversed())
@@ -275,9 +267,24 @@ class Checks:
         )
 
 
+def _count_against_the_quote(priced: Priced) -> tuple[int, int, int]:
+    """How many orders trade outside the quote, have a side that it can judge, and contradict it."""
+    outside = judged = against = 0
+    for start in range(0, len(priced.bid), _BLOCK_ORDERS):
+        rows = slice(start, start + _BLOCK_ORDERS)
+        above_bid = priced.price[rows] - priced.bid[rows]
+        below_ask = priced.ask[rows] - priced.price[rows]
+        inside = (above_bid | below_ask) >= 0
+        # Outside its quote, a trade tells of the quote rather than of the side.
+        agreement = (above_bid - below_ask) * (priced.side[rows] * inside)
+        outside += len(inside) - int(np.count_nonzero(inside))
+        judged += int(np.count_nonzero(agreement))
+        against += int(np.count_nonzero(agreement < 0))
+    return outside, judged, against
+
+
 def _sum_of_squares(values: Ints) -> float:
-    floats = values.astype(np.float64)
-    return float(np.square(floats, out=floats).sum())
+    return float(np.einsum("i,i", values, values, dtype=np.float64))
 
 
 def _clock(info: SessionInfo, time_ns: int) -> str:
