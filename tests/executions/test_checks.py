@@ -58,6 +58,13 @@ def test_a_wrong_clock_is_estimated_and_the_shift_mends_it(late):
     assert list(stored_orders().bid) == list(table.bid)
 
 
+def test_quotes_that_end_an_hour_early_are_refused_until_they_are_shifted():
+    tables = apart(tape(9000), "-1h")
+    with pytest.raises(TickReturnsError, match="--shift-quotes"):
+        flags_of(*tables)
+    assert flags_of(*tables, shift_quotes=3600) == {}
+
+
 def test_no_shift_is_suggested_for_another_markets_quotes():
     trades, quotes = apart(tape(2000))[0], apart(tape(2000, seed=1))[1]
     assert "suggest" not in flags_of(trades, quotes)["outside-quote"].remedy

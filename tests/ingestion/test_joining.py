@@ -5,8 +5,8 @@ import shutil
 import pandas as pd
 import pytest
 
-from tests.writers.stores import contents
-from tests.writers.tapes import filed, stored_orders, tape
+from tests.writers.stores import contents, write
+from tests.writers.tapes import apart, filed, stored_orders, tape
 from tickreturns.errors import TickReturnsError
 from tickreturns.ingestion import ingest
 from tickreturns.store import Store
@@ -83,6 +83,13 @@ def test_files_that_share_a_trade_are_not_joined(tmp_path):
     filed(tmp_path / "a.csv", DAY[:5])
     with pytest.raises(TickReturnsError, match="with other executions"):
         filed(tmp_path / "b.csv", DAY[4:9])
+
+
+def test_partners_of_one_name_are_both_recorded(tmp_path):
+    trades, quotes = apart(DAY[:5])
+    partner = write(tmp_path / "q" / "day.csv", quotes.to_csv(index=False))
+    filed(tmp_path / "t" / "day.csv", trades, partner=partner)
+    assert list(stored_orders().info.sources) == ["t/day.csv", "q/day.csv"]
 
 
 def tardis(folder, exchange, day):

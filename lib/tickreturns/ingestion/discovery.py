@@ -130,7 +130,8 @@ def _task(source: Source, options: ReadOptions, *, named: bool) -> Task | None:
             raise source.error("the file is empty")
         raise source.error(
             f"not a format that is recognized ({', '.join(registry.FORMATS)}); give --format "
-            "to see where it departs from one, or --columns for a table with other headers",
+            "to see where it departs from one, or --columns for a table with other headers, "
+            "by number (time=1,price=2,...) if it has none",
             byte=0,
         )
     sources = registry.load(format).gather(source, options)

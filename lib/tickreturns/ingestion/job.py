@@ -1,6 +1,7 @@
 """Reading one file or pair into the store: the unit that threads and Dask workers run."""
 
 import errno
+import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
@@ -21,7 +22,7 @@ from tickreturns.ingestion.wording import counted, listed
 from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.readahead import read_ahead
-from tickreturns.reading.source import Meter
+from tickreturns.reading.source import Meter, Source
 from tickreturns.store.transaction import Committed, Transaction, transaction
 
 _OF_ONE_EXCHANGE = ("itch5", "island", "lobster")
@@ -42,7 +43,7 @@ def run_task(
     name = str(task.sources[0])
 
     def checksums() -> dict[str, str]:
-        return {source.name: job.meter.checksum(source) for source in job.sources}
+        return dict(zip(_names(job.sources), map(job.meter.checksum, job.sources), strict=True))
 
     try:
         receipt = Receipt(root, task.format, job)
@@ -60,6 +61,14 @@ def run_task(
     except OSError as fault:
         cause = "the disk is full" if fault.errno == errno.ENOSPC else str(fault)
         return Outcome(name, failure=f"{name}: could not be stored in {root}: {cause}")
+
+
+def _names(sources: tuple[Source, ...]) -> list[str]:
+    """The files' names, with as many of their folders as it takes to tell them apart."""
+    if len(names := {source.name: None for source in sources}) == len(sources):
+        return list(names)
+    paths = [source.path / (source.member or "") for source in sources]
+    return [path.relative_to(os.path.commonpath(paths)).as_posix() for path in paths]
 
 
 def store_chunks(

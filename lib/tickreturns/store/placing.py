@@ -80,8 +80,9 @@ def conflict(old: SessionInfo, new: SessionInfo) -> TickReturnsError:
     return _refusal(old, new, "with other executions", f"to keep both, {_ELSEWHERE}; {discards}")
 
 
-def _same_files(one: SessionInfo, other: SessionInfo) -> bool:
-    return set(one.sources.values()) == set(other.sources.values())
+def _same_files(old: SessionInfo, new: SessionInfo) -> bool:
+    # Of two partners with one name, format 1 recorded only the second.
+    return bool(old.sources) and set(old.sources.values()) <= set(new.sources.values())
 
 
 def _refusal(old: SessionInfo, new: SessionInfo, cause: str, advice: str) -> TickReturnsError:
