@@ -64,3 +64,13 @@ def test_a_flag_is_a_warning_and_stays_with_the_study(trades):
     (flag,) = study.sessions[0].flags
     assert str(flag) in str(caught[0].message)
     assert tr.load_frame(wrong, ticker="XYZ", maker_side=True).sessions[0].flags == ()
+
+
+def test_executions_are_merged_as_asked(trades):
+    study = tr.load_frame(trades.drop(columns="side"), merge_ns=60 * 10**9)
+    assert len(study.market_orders()) == trades["time"].dt.floor("min").nunique()
+
+
+def test_a_path_is_not_a_table():
+    with pytest.raises(tr.TickReturnsError, match="needs a pandas DataFrame, not a str"):
+        tr.load_frame("trades.csv")

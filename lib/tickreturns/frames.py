@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from tickreturns.errors import TickReturnsError
 from tickreturns.executions.account import total
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import Session, SessionInfo
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 UNNAMED = "DATA"
+_OPTIONS = "(With load_frame, options are keyword arguments, and there is nothing to replace.)"
 
 
 def load_frame(
@@ -32,12 +34,16 @@ def load_frame(
     seed: int = 0,
     dates: str | None = None,
     hours: str | None = None,
+    hidden: bool = False,
+    merge_ns: int = 1,
     quiet: bool = False,
     **options: Any,
 ) -> Study:
     """Make a study from pandas tables, and leave nothing in the store.
 
-    Data that looks wrong raises a warning, and the study shows the flag.
+    Data that looks wrong raises a warning, and the study shows the flag. Where a message names an
+    option of the command line, give the argument of that name: ``--maker-side`` is
+    ``maker_side=True``.
 
     Args:
         trades: A row per trade, in time order: ``time`` and ``price``, and optionally
@@ -50,10 +56,20 @@ def load_frame(
         seed: As in :func:`load`.
         dates: As in :func:`load`.
         hours: The trading hours, as in :func:`ingest`.
+        hidden: As in :func:`load`.
+        merge_ns: As in :func:`load`.
         quiet: Do not print what was dropped.
         options: How to read the tables, as in :func:`ingest_frame`: ``timezone``,
             ``columns`` and so on.
     """
+    import pandas as pd
+
+    for table in (trades,) if quotes is None else (trades, quotes):
+        if not isinstance(table, pd.DataFrame):
+            raise TickReturnsError(
+                f"load_frame needs a pandas DataFrame, not a {type(table).__name__}: "
+                "read a file with pandas first, or with ingest"
+            )
     check_parameters(interval_length, seed)
     with tempfile.TemporaryDirectory(prefix="tickreturns-frame-") as folder:
         scratch = Store(folder)
@@ -74,8 +90,16 @@ def load_frame(
     tickers = store.tickers()
     for flag, infos in summarize_flags(info for name in tickers for info in store.sessions(name)):
         sessions = listed([f"{info.ticker} {info.date}" for info in infos])
-        warnings.warn(f"{sessions}: {flag}", stacklevel=2)
-    return load(tickers, interval_length=interval_length, seed=seed, dates=dates, store=store)
+        warnings.warn(f"{sessions}: {flag} {_OPTIONS}", stacklevel=2)
+    return load(
+        tickers,
+        interval_length=interval_length,
+        seed=seed,
+        dates=dates,
+        hidden=hidden,
+        merge_ns=merge_ns,
+        store=store,
+    )
 
 
 class _InMemory(Store):
