@@ -131,6 +131,12 @@ def test_a_ranking_that_finds_nothing_says_why(choice, message):
         tr.load(choice)
 
 
+@pytest.mark.parametrize("name", ["summarize", "scorecard", "time_of_day", "fit_model"])
+def test_what_is_not_a_study_is_named(name):
+    with pytest.raises(tr.TickReturnsError, match="needs a study, not a str"):
+        getattr(tr, name)("IBM")
+
+
 def test_results_show_as_short_tables_with_text_kept_as_text(sim):
     stored("<B>X")
     marked = tr.load("<B>X")

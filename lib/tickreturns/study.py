@@ -120,6 +120,14 @@ class Study(Shown):
         return Table(f"Study of {title(self)}", rows)
 
 
+def require(study: object) -> None:
+    """Refuse what a newcomer may pass for a study, such as a DataFrame or a ticker."""
+    if not isinstance(study, Study):
+        raise TickReturnsError(
+            f"this needs a study, not a {type(study).__name__}: see load and load_frame"
+        )
+
+
 def title(study: Study) -> str:
     return some(study.tickers) + " (SIMULATED DATA)" * study.simulated
 

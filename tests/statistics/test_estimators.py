@@ -131,6 +131,15 @@ def test_many_tickers_are_binned_by_their_spread(rng):
     ]
 
 
+def test_tickers_with_one_spread_share_a_bin(rng):
+    spreads = [1] * 25 + [4] * 5
+    many = study(
+        *(walk(rng.integers(-3, 4, 500), spread=x, ticker=f"T{n}") for n, x in enumerate(spreads))
+    )
+    found, _ = regimes.regimes(many, "none")
+    assert [one.spreads.tolist() for one in found] == [[4] * 5, [1] * 25]
+
+
 def test_a_shuffle_within_groups_keeps_them_and_is_even(rng):
     groups = np.array([1, 0, 1, 0, 1])
     orders = shuffles.orders_within(groups, 3000, rng)

@@ -4,18 +4,20 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from tickreturns.claims.markets import LONG_EXPONENT, ORDERS_A_DAY, Recipe, draw
 from tickreturns.claims.rules import Verdict
+from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import Claim, judge
 from tickreturns.feeds.simulated import HURST, ORDERS_PER_SESSION, Liquidity
 from tickreturns.locations import book_root
 from tickreturns.orders import market_orders
 from tickreturns.simulation import simulated_sessions
 from tickreturns.statistics.daily import SIGNIFICANT, time_of_day
+from tickreturns.statistics.ranks import RankComparison, compare_by_rank
 from tickreturns.study import Study, study_of
 from tickreturns.ticks import tick_returns
 
@@ -201,6 +203,17 @@ class Calibration:
 
 def _order_book_tests() -> list[tuple[str, str]]:
     return [(name, str(number)) for name in NAMES.values() for number in ORDER_BOOK_CLAIMS]
+
+
+@cache  # the same in every edition
+def showcase(seed: int) -> tuple[dict[str, RankComparison], dict[str, list[Claim]]]:
+    """One run of each order-book market, by name: its Fig. 3 and its scorecard."""
+    ranks, cards = {}, {}
+    for liquidity, name in NAMES.items():
+        study = control(liquidity, seed=seed)
+        ranks[name] = compare_by_rank(study, "step")
+        cards[name] = [judge(study, number, context=False) for number in STATEMENTS]
+    return ranks, cards
 
 
 def right_verdicts(cards: dict[str, list[Claim]]) -> int:

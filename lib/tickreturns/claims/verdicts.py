@@ -14,7 +14,7 @@ from tickreturns.paper import PAPER
 from tickreturns.statistics.long_memory import LongMemory
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.within import Pooled
-from tickreturns.study import Study, title, unsound
+from tickreturns.study import Study, require, title, unsound
 
 _WEAKEST_FIRST = (Verdict.CONTRADICTED, Verdict.TOO_LITTLE_DATA, UNDECIDED, Verdict.SUPPORTED)
 
@@ -114,6 +114,7 @@ def scorecard(study: Study) -> list[Claim]:
     An interval describes samples of this length, not the market in the long run. A pool is
     judged by what happens within its tickers.
     """
+    require(study)
     card = Scorecard(judge(study, number) for number in STATEMENTS)
     card.source = f" of {title(study)}" + " (FLAGGED DATA)" * any(x.flags for x in study.sessions)
     return card

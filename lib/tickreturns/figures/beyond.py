@@ -74,7 +74,7 @@ def regimes(found: list[Regime]) -> Chart:
     with Chart(_across(found)) as chart:
         (panel,) = chart.panels
         for regime in found:
-            if regime.study.tickers[1:] and isinstance(regime.width_share, Pooled):
+            if regime.binned and isinstance(regime.width_share, Pooled):
                 each = Curve(regime.spreads, 100 * regime.width_share.values)
                 panel.record("ticker", each)
                 panel.axes.plot(each.x, each.y, ".", color=GREY, markersize=2.5, alpha=0.5)
@@ -106,8 +106,8 @@ def market_map(places: list[Place]) -> Chart:
 def _across(found: list[Regime]) -> str:
     label = "SIMULATED DATA" if any(one.study.simulated for one in found) else "Data"
     tickers = sum(len(one.study.tickers) for one in found)
-    if tickers > len(found):
-        return f"{label}: {tickers:,} tickers in {len(found)} bins"
+    if found[0].binned:
+        return f"{label}: {tickers:,} tickers, binned by spread"
     return f"{label}: " + ("one ticker" if tickers == 1 else f"{tickers} tickers, each on its own")
 
 
@@ -136,7 +136,7 @@ def _against_spread(
         panel.axes.text(
             0.5, 0.5, "not measured", color=GREY, ha="center", transform=panel.axes.transAxes
         )
-    elif any(one.study.tickers[1:] for one in found):
+    elif found[0].binned:
         panel.curve(Curve(x, y, low, high), "bin", "data")
         panel.axes.vlines(x, low, high, color=BLACK, linewidth=0.6, alpha=0.4)
     else:

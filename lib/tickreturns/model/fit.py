@@ -11,6 +11,7 @@ from tickreturns.intervals import Intervals
 from tickreturns.model.draws import Model, conditional_mean, two_exponentials
 from tickreturns.paper import PAPER
 from tickreturns.statistics.results import NoFit
+from tickreturns.study import Study, require
 from tickreturns.ticks import Floats
 
 FEWEST_INTERVALS = 50
@@ -19,13 +20,18 @@ BETA_RANGE = (0.2, 4.0)
 RATE_RANGE = 20  # adapted rates stay within this factor of the fitted ones
 
 
-def fit_model(intervals: Intervals, *, among: NDArray[np.bool_] | None = None) -> Model | NoFit:
+def fit_model(
+    intervals: Intervals | Study, *, among: NDArray[np.bool_] | None = None
+) -> Model | NoFit:
     """Fit all parameters of the three models, or say why the data cannot give them.
 
     Args:
-        intervals: For instance ``load("IBM").intervals``.
+        intervals: A study, or its intervals.
         among: A mask of the intervals to use; all of them by default.
     """
+    if not isinstance(intervals, Intervals):
+        require(intervals)
+        intervals = intervals.intervals
     rows = np.ones(len(intervals), dtype=bool) if among is None else among
     step = intervals.step[rows & ~np.isnan(intervals.step)]
     both_ways = rows & ~np.isnan(intervals.asymmetry)

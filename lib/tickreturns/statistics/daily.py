@@ -9,7 +9,7 @@ from tickreturns import shuffles
 from tickreturns.display import Shown, Table
 from tickreturns.intervals import starts
 from tickreturns.statistics.profile import log_widths
-from tickreturns.study import Study
+from tickreturns.study import Study, require
 from tickreturns.ticks import Floats, Ticks
 
 SIGNIFICANT = 0.05
@@ -46,6 +46,7 @@ class TimeOfDay(Shown):
 
 def time_of_day(study: Study) -> TimeOfDay:
     """Test whether the steps have a daily pattern, and whether it explains their clustering."""
+    require(study)
     rng, pattern_p = np.random.default_rng([study.seed, 6]), _pattern_p(study)
     several_days = [np.count_nonzero(ticks.by_day) > 1 for ticks in study.ticks]
     if not any(several_days):

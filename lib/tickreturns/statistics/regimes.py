@@ -22,6 +22,7 @@ class Regime:
     """One ticker on its own, or a bin of tickers whose spreads are about as many ticks wide."""
 
     study: Study
+    binned: bool
     own: bool  # of the edition's tickers, not a peer
     width_share: Estimate | NoFit
     summary: Summary
@@ -72,19 +73,23 @@ def regimes(study: Study, peers: str = "auto") -> tuple[list[Regime], list[str]]
         except TooLittleDataError as error:
             causes.append(str(error))
     ticks.sort(key=lambda one: -one.spread_in_ticks)
-    groups = [[one] for one in ticks] if len(ticks) <= MOST_ON_THEIR_OWN else _bins(ticks)
+    binned = len(ticks) > MOST_ON_THEIR_OWN
+    groups = _bins(ticks) if binned else [[one] for one in ticks]
     found = []
     for group in groups:
         part = study_of(group, length, seed)
         own = not set(part.tickers).isdisjoint(study.tickers)
-        found.append(Regime(part, own, width_share(part), summarize(part)))
+        found.append(Regime(part, binned, own, width_share(part), summarize(part)))
     return found, causes
 
 
 def _bins(ordered: list[Ticks]) -> list[list[Ticks]]:
-    """Equally many tickers in each."""
+    """About equally many tickers in each. Spreads that round alike stay together."""
     count = min(max(len(ordered) // TICKERS_A_BIN, FEWEST_BINS), MOST_BINS)
-    return [[ordered[i] for i in places] for places in np.array_split(range(len(ordered)), count)]
+    spreads = np.round([max(one.spread_in_ticks, 1) for one in ordered], 1)
+    middles = np.searchsorted(-spreads, -spreads) + np.searchsorted(-spreads, -spreads, "right") - 1
+    places = middles * count // (2 * len(ordered))
+    return [[ordered[i] for i in np.flatnonzero(places == x)] for x in np.unique(places)]
 
 
 def _peer_names(study: Study, peers: str, selection: Selection) -> list[str]:

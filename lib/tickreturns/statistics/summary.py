@@ -8,7 +8,7 @@ import numpy as np
 from tickreturns.display import Shown, Table
 from tickreturns.intervals import Returns
 from tickreturns.statistics.measures import correlation, mean
-from tickreturns.study import Study
+from tickreturns.study import Study, require
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,6 +53,7 @@ class Summary(Shown):
 
 def summarize(study: Study) -> Summary:
     """The numbers that ``tickreturns stats`` prints, over all intervals as in the paper."""
+    require(study)
     data = study.intervals
     unscaled = data.total * np.repeat(list(study.units.values()), study.strata)
     tick_count = sum(len(ticks.returns) for ticks in study.ticks)

@@ -17,15 +17,15 @@ from tickreturns.publishing.prose import (
 from tickreturns.publishing.scorecard import badge
 from tickreturns.statistics.regimes import Regime
 from tickreturns.statistics.results import Estimate, NoFit
+from tickreturns.ticks import Floats
 
 MOST_NAMED = 8
 
 
 def label(regime: Regime) -> Text:
     study = regime.study
-    if study.tickers[1:]:
-        ends = regime.spreads.min(), regime.spreads.max()
-        name = say("{ends[0]:.1f}&nbsp;to&nbsp;{ends[1]:.1f}&nbsp;ticks", ends=ends)
+    if regime.binned:
+        name = Text(f'<span class="nowrap">{_range(regime.spreads)} ticks</span>')
     else:
         name = say("**{name}**" if regime.own else "{name}", name=study.tickers[0])
     return say("{name} (simulated)", name=name) if study.simulated else name
@@ -48,7 +48,7 @@ def width_or_number(found: list[Regime], left_out: list[str]) -> Text:
         ),
     ]
     parts = [say(text, names=_some(group, found)).markdown for group, text in sentences if group]
-    if len(found) == 1:
+    if len(found) == 1 and not found[0].binned:
         parts.append("One ticker cannot show how this depends on the tick size: add more to see.")
     if left_out[1:]:
         parts.append(f"{len(left_out)} peers are left out for too little data.")
@@ -58,7 +58,7 @@ def width_or_number(found: list[Regime], left_out: list[str]) -> Text:
 
 
 def regimes(found: Sequence[Regime]) -> Text:
-    binned = any(one.study.tickers[1:] for one in found)
+    binned = found[0].binned
     rows = [
         (
             label(one),
@@ -115,12 +115,16 @@ def where_it_holds(places: list[Place]) -> Text:
     )
 
 
+def _range(spreads: Floats | list[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{end(spreads):.1f}" for end in (min, max)))
+
+
 def _some(group: list[Regime], found: list[Regime]) -> Text:
     """Tickers by name, or neighbouring bins as one range of spreads."""
-    if not any(one.study.tickers[1:] for one in found):
+    if not found[0].binned:
         names = [one.study.tickers[0] for one in group]
         return join(names) if len(names) <= MOST_NAMED else say("{n} tickers", n=len(names))
     chosen = set(map(id, group))
     runs = (list(run) for kept, run in groupby(reversed(found), lambda x: id(x) in chosen) if kept)
-    ranges = (f"{run[0].spreads.min():.1f} to {run[-1].spreads.max():.1f}" for run in runs)
+    ranges = (_range([run[0].spreads.min(), run[-1].spreads.max()]) for run in runs)
     return say("spreads of {ranges} ticks", ranges=join(map(Text, ranges)))
