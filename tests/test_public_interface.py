@@ -20,7 +20,10 @@ RECORD = Path(__file__).with_name("public_interface.txt")
 RECORDED = set(RECORD.read_text("utf-8").splitlines())
 # Full paths: the homes of the public names, and what released notebooks reach for.
 PATHS = {line for line in RECORDED if line.startswith("tickreturns.")}
-INTERNAL = {"Study.ticks", "Study.shuffles", "Study.strata"}
+INTERNAL = {
+    "IngestReport.census",
+    *(f"Study.{x}" for x in ("choice", "selection", "shuffles", "strata", "ticks")),
+}
 # Readers hold copies of these notebooks, so their code is never edited.
 RELEASED_NOTEBOOKS = sorted(Path(__file__).with_name("release_1").glob("*.txt"))
 
@@ -29,7 +32,7 @@ def parameters(name, function):
     yield name
     for place, one in enumerate(inspect.signature(function).parameters.values()):
         default = "" if one.default is one.empty else f"={one.default!r}"
-        position = "keyword" if one.kind == one.KEYWORD_ONLY else place
+        position = {one.KEYWORD_ONLY: "keyword", one.VAR_KEYWORD: "keywords"}.get(one.kind, place)
         if one.name != "self":
             yield f"{name}({position}: {one.name}{default})"
 

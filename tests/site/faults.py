@@ -5,10 +5,10 @@ import re
 PHONE, DESK = {"width": 375, "height": 740}, {"width": 1300, "height": 900}
 VISIBLE_PROSE = """() => {
   const article = document.querySelector('.bd-article, .bd-search-container').cloneNode(true);
-  article.querySelectorAll('pre, code, mjx-container, script').forEach(node => node.remove());
+  article.querySelectorAll('pre, code, .sig, mjx-container, script').forEach(node => node.remove());
   return article.textContent;
 }"""
-LEFTOVERS = re.compile(r"\\[a-zA-Z(\[]|\$\$|\{(glue|eq|cite)|\*\*|\|:?--|<Text>|<Chart|\bnan\b")
+LEFTOVERS = re.compile(r"\\[a-zA-Z(\[]|\$\$|\{(?:glue|eq|cite)|\*\*|\|:?--|<Text>|<Chart|\bnan\b")
 
 
 def pages(site):

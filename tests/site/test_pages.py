@@ -70,7 +70,7 @@ def test_code_is_folded_until_clicked(browser, served):
     page.goto(served + "chapters/model.html")
     assert page.locator(".cell_input:visible").count() == 0
     page.locator(".cell summary:visible").last.click()
-    assert "findings.regime" in page.locator(".cell_input:visible").inner_text()
+    assert "(study" in page.locator(".cell_input:visible").inner_text()
 
 
 def test_executed_editions_offer_numbers_and_every_chapter_its_notebook(site):
