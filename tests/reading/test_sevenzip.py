@@ -1,4 +1,5 @@
 import random
+import sys
 from collections import Counter
 
 import pytest
@@ -36,10 +37,8 @@ def test_members_may_be_read_in_any_order_and_from_any_place(tmp_path, coder):
 
 
 def test_members_in_their_order_take_one_pass_over_the_block(tmp_path, monkeypatch):
-    passes, decompressor = [], sevenzip.Block.decompressor
-    monkeypatch.setattr(
-        sevenzip.Block, "decompressor", lambda block: passes.append(1) or decompressor(block)
-    )
+    passes, start = [], sevenzip._Decompressor
+    monkeypatch.setattr(sevenzip, "_Decompressor", lambda block: passes.append(1) or start(block))
     for source in sources_in(write(tmp_path / "days.7z", archive(DAYS))):
         assert source.head() and b"".join(source.blocks()) == DAYS[source.member]
     assert len(passes) == 1
@@ -63,6 +62,12 @@ def test_members_in_their_order_take_one_pass_over_the_block(tmp_path, monkeypat
 def test_a_bad_archive_is_refused(tmp_path, content, cause):
     with pytest.raises(TickReturnsError, match=rf"bad\.7z.*{cause}"):
         unpacked(write(tmp_path / "bad.7z", content))
+
+
+def test_a_python_without_lzma_is_named(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "lzma", None)
+    with pytest.raises(TickReturnsError, match="lacks its lzma module"):
+        unpacked(write(tmp_path / "a.7z", BY_7_ZIP))
 
 
 @pytest.mark.parametrize("content", [BY_7_ZIP, archive({"a": b"one" * 9, "b": b"two"})], ids=len)

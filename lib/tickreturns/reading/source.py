@@ -1,7 +1,6 @@
 """Input files: plain, gzip, zstd or inside a zip or 7z, told apart by content and not by name."""
 
 import io
-import lzma
 import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -34,7 +33,6 @@ _DAMAGE: tuple[Any, ...] = (
     RuntimeError,
     ValueError,
     zipfile.BadZipFile,
-    lzma.LZMAError,
     zlib.error,
     isal_zlib.error,
 )

@@ -6,13 +6,21 @@ The packages that read 7z are under the LGPL, or need a library that pip does no
 import io
 import threading
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any
 
-from tickreturns.reading.sevenzip.index import MAGIC, Block, Member, NotRead, read_index
+from tickreturns.reading.sevenzip.index import (
+    COPY,
+    LZMA2,
+    MAGIC,
+    Block,
+    Member,
+    NotRead,
+    read_index,
+)
 
 __all__ = ["MAGIC", "NotRead", "is_archive", "members", "open_member"]
 
@@ -56,13 +64,44 @@ def _members(version: _Version) -> dict[str, Member]:
         return read_index(file, lambda index: _Stream(version, file, index).read())
 
 
+class _Decompressor:
+    def __init__(self, block: Block) -> None:
+        try:
+            import lzma
+        except ImportError:  # Python can be built without it, and reads every other file then
+            raise NotRead("this Python lacks its lzma module, which a 7z needs") from None
+        if block.method == LZMA2:
+            (bits,) = block.settings
+            coder, window = {"id": lzma.FILTER_LZMA2}, (2 | bits & 1) << bits // 2 + 11
+        else:
+            mixed, window = block.settings[0], int.from_bytes(block.settings[1:], "little")
+            coder = {"id": lzma.FILTER_LZMA1, "lc": mixed % 9, "lp": mixed // 9 % 5}
+            coder["pb"] = mixed // 45
+        coder["dict_size"] = max(min(window, block.size), 1 << 12)
+        self._fault = lzma.LZMAError
+        with self._as_damage():
+            self._state = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[coder])
+
+    def read(self, more: Callable[[], bytes], count: int) -> bytes:
+        with self._as_damage():
+            return self._state.decompress(more() if self._state.needs_input else b"", count)
+
+    @contextmanager
+    def _as_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except (self._fault, OverflowError) as fault:
+            raise ValueError(fault) from None
+
+
 class _Cursor:
     """A place in a decompressed block."""
 
     def __init__(self, version: _Version, block: Block) -> None:
         self.key = version, block
         self.position = 0
-        self._block, self._decompressor = block, block.decompressor()
+        self._block = block
+        self._decompressor = None if block.method == COPY else _Decompressor(block)
         self._packed_read = 0
         self._returned = b""
 
@@ -73,8 +112,7 @@ class _Cursor:
             if self._decompressor is None:
                 data = self._packed(file, count)
             else:
-                more = self._packed(file, _PIECE_BYTES) if self._decompressor.needs_input else b""
-                data = self._decompressor.decompress(more, count)
+                data = self._decompressor.read(lambda: self._packed(file, _PIECE_BYTES), count)
         self.position += len(data)
         return data
 

@@ -1,12 +1,11 @@
 """The index at the end of a 7z archive: its solid blocks, and the members within them."""
 
 import io
-import lzma
 import struct
 import zlib
 from collections.abc import Callable
 from itertools import accumulate
-from typing import IO, Any, NamedTuple
+from typing import IO, NamedTuple
 
 from tickreturns.reading import limits
 
@@ -16,7 +15,7 @@ MAX_INDEX_BYTES = 16 << 20
 _START = struct.Struct("<12xQQI")  # the index's offset, size and checksum
 _END, _HEADER, _, _, _STREAMS, _FILES, _PACKED, _BLOCKS, _PARTS, _SIZES, _CHECKSUMS = range(11)
 _CODERS, _BLOCK_SIZES, _PART_COUNTS, _EMPTY, _NAMES, _PACKED_HEADER = 11, 12, 13, 14, 17, 23
-_COPY, _LZMA, _LZMA2, _AES = b"\0", b"\x03\x01\x01", b"\x21", b"\x06\xf1\x07\x01"
+COPY, _LZMA, LZMA2, _AES = b"\0", b"\x03\x01\x01", b"\x21", b"\x06\xf1\x07\x01"
 
 
 class NotRead(Exception):
@@ -31,21 +30,6 @@ class Block(NamedTuple):
     size: int
     method: bytes
     settings: bytes
-
-    def decompressor(self) -> lzma.LZMADecompressor | None:
-        """A fresh decompressor, or None for bytes that are stored as they are."""
-        if self.method == _COPY:
-            return None
-        coder: dict[str, Any]
-        if self.method == _LZMA2:
-            (bits,) = self.settings
-            coder, window = {"id": lzma.FILTER_LZMA2}, (2 | bits & 1) << bits // 2 + 11
-        else:
-            mixed, window = self.settings[0], int.from_bytes(self.settings[1:], "little")
-            coder = {"id": lzma.FILTER_LZMA1, "lc": mixed % 9, "lp": mixed // 9 % 5}
-            coder["pb"] = mixed // 45
-        coder["dict_size"] = max(min(window, self.size), 1 << 12)
-        return lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[coder])
 
 
 class Member(NamedTuple):
@@ -158,14 +142,14 @@ def _coder(fields: _Fields) -> tuple[bytes, bytes]:
     count = fields.number()
     (flags,) = fields.take(1)
     method = fields.take(flags & 0x0F)
-    if count != 1 or flags & 0x10 or method not in (_COPY, _LZMA, _LZMA2):
+    if count != 1 or flags & 0x10 or method not in (COPY, _LZMA, LZMA2):
         raise NotRead(
             "a 7z with a password is not read"
             if method == _AES
             else "a 7z is read only if it is packed with LZMA or LZMA2 alone"
         )
     settings = fields.take(fields.number()) if flags & 0x20 else b""
-    if method != _COPY and not settings:
+    if method != COPY and not settings:
         raise ValueError("the archive's index lacks a block's settings")
     return method, settings
 
