@@ -102,11 +102,11 @@ def test_each_parameter_changes_the_result(tmp_path):
 
 def test_fifty_tickers_and_a_chosen_peer_are_shown_in_bins(tmp_path):
     rng, names = np.random.default_rng(0), [f"T{number}" for number in range(51)]
-    for name in names:
-        tr.Store().write(walk(rng.integers(-3, 4, 3000), ticker=name))
+    for spread, name in enumerate(names, 1):
+        tr.Store().write(walk(rng.integers(-3, 4, 3000), ticker=name, spread=spread))
     path = chapter("across-stocks", tmp_path)
     execute({path: {"ticker": ",".join(names[:50]), "peers": "T50"}}, {})
-    bins = re.findall(r"^\| \S+ticks \| (\d+) \|", prose(path), re.M)
+    bins = re.findall(r"^\| [^|]+ticks</span> \| (\d+) \|", prose(path), re.M)
     assert len(bins) > 1
     assert sum(map(int, bins)) == 51
 
