@@ -18,7 +18,7 @@ def test_the_examples_run_on_a_table_like_the_one_shown(tmp_path, monkeypatch):
     header = re.search(r"```text\n(.*)", PAGE)[1]
     bids = 2500 + np.cumsum(np.random.default_rng(0).integers(-2, 3, 3600))
     rows = [
-        f"2024-03-05 10:{n // 60:02}:{n % 60:02}.120,{bid / 100},{bid / 100},{(bid + 2) / 100},1,S,X"
+        f"2024-03-05 10:{n // 60:02}:{n % 60:02}.1,{bid / 100},{bid / 100},{(bid + 2) / 100},1,S,X"
         for n, bid in enumerate(bids)
     ]
     (tmp_path / "trades.csv").write_text("\n".join([header, *rows]))

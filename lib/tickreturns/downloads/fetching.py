@@ -54,7 +54,7 @@ def fetch(
     if not quiet:
         print(entry, file=sys.stderr)
     unchecked: list[str] = []
-    # The sample's files have always been kept directly in this folder.
+    # Existing stores hold the sample's files directly in this folder.
     folder = store.root / ".downloads" / ("" if entry.name == SAMPLE else entry.name)
     files = [file for part in parts for file in part.files]
     with (

@@ -5,13 +5,14 @@ import re
 import zipfile
 import zlib
 from pathlib import Path
+from typing import Any
 
 from isal import igzip, isal_zlib
 
 from tickreturns.errors import TickReturnsError
 
 _BLOCK_BYTES = 1 << 20
-_DAMAGE: tuple[type[Exception], ...] = (
+_DAMAGE: tuple[Any, ...] = (
     EOFError,
     RuntimeError,
     zipfile.BadZipFile,
