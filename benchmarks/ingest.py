@@ -158,9 +158,10 @@ def real_flow(folder: Path) -> Iterator[Row]:
 
 
 def gzip_input(folder: Path) -> Iterator[Row]:
-    """Ten symbols of a gzipped market, against its decompression alone."""
+    """The ten busiest symbols of a gzipped market, against its decompression alone."""
     path = inputs.nasdaq_day(folder, SHORT_DAY)
-    ours, peer = _race(folder, [path], TEN, programs.isal)
+    busiest = [inputs.symbol(book) for book in whole_day.busiest(10)]
+    ours, peer = _race(folder, [path], busiest, programs.isal)
     yield from _against_reading(f"{_day(path, SHORT_DAY)}, 10 symbols", ours, peer, "ISA-L alone")
 
 

@@ -23,8 +23,6 @@ class Row:
 
     work: str
     measured: str
-    target: str = ""
-    met: bool | None = None  # None where the row only informs
 
 
 Benchmark = Callable[[Path], Iterator[Row]]

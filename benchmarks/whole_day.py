@@ -21,7 +21,7 @@ SYMBOLS = 8_906
 RESTING = 1_900_000  # orders far from the quote, which live long
 
 _OPEN_NS, _CLOSE_NS = 34_200 * 10**9, 57_600 * 10**9
-_BATCH = 1 << 18
+_SEED, _BATCH = 5, 1 << 18
 _SLOTS = 16  # for the short-lived orders of one side of a book
 _BAND, _NEAR = 50, 20  # in ticks: how far a mid-quote wanders, and a short-lived order is from it
 _SAME_SYMBOL, _FAR, _PARTIAL = 0.25, 0.06, 0.27
@@ -39,9 +39,14 @@ class _Market(NamedTuple):
     last_number: NDArray[np.int64]  # of orders, and of matches
 
 
+def busiest(count: int) -> list[int]:
+    """The books that send the most messages."""
+    return np.random.default_rng(_SEED).permutation(SYMBOLS).argsort()[:count].tolist()
+
+
 def batches(messages: int = MESSAGES) -> Iterator[MessageArray]:
     """About this many messages. A shorter day has as many symbols and resting orders."""
-    random = np.random.default_rng(5)
+    random = np.random.default_rng(_SEED)
     rank = random.permutation(SYMBOLS)
     activity = np.exp(-rank / 6000) / (rank + 30)  # the busiest sends 0.7%, the top hundred 31%
     tickets = np.ceil(activity / activity.sum() * 2**20).astype(int)
