@@ -89,9 +89,7 @@ def build(
 
     def tell(notice: str) -> None:
         if not quiet:
-            print(
-                f"{notice}\n", end="", file=sys.stderr, flush=True
-            )  # one write, as threads call it
+            sys.stderr.write(f"{notice}\n")  # one write, as several threads tell
 
     check_parameters(interval_length, seed)
     store, days = store or Store(), parse_dates(dates)
