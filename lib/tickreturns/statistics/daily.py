@@ -58,9 +58,11 @@ def time_of_day(study: Study) -> TimeOfDay:
     usable = [ticks for ticks, kept in zip(study.ticks, several_days, strict=True) if kept]
     steps = sum(int(np.count_nonzero(ticks.returns)) for ticks in usable)
     count = min(max(SHUFFLED_STEPS // steps, FEWEST_SHUFFLES), MOST_SHUFFLES)
-    observed, *shuffled = np.sum(
+    total, squares = np.sum(
         [_clustering(one, study.interval_length, count, rng) for one in usable], axis=0
     )
+    # Scaled by its own scatter, which neighbouring steps that are alike would otherwise inflate.
+    observed, *shuffled = total / np.sqrt(np.maximum(squares, 1e-18))
     scatter = np.std(shuffled, ddof=1) * np.sqrt(1 + 1 / count)
     if scatter < 1e-9:
         return TimeOfDay(None, pattern_p, "the width of the steps does not vary")
@@ -73,7 +75,8 @@ def _clustering(ticks: Ticks, length: int, count: int, rng: np.random.Generator)
     """Do the two halves of an interval have wide steps together? In the data, then in shuffles.
 
     Widths are taken against their slot of the day and shuffled within it. Setting half against
-    half keeps a quote that steps away and straight back from counting as a cluster.
+    half keeps a quote that steps away and straight back from counting as a cluster. The rows are
+    the sum of the halves' products, and the sum of their squares.
     """
     places = np.flatnonzero(ticks.returns)
     slot, widths = shuffles.slots(ticks)[places], log_widths(ticks)
@@ -84,11 +87,12 @@ def _clustering(ticks: Ticks, length: int, count: int, rng: np.random.Generator)
     def products(rows: Floats) -> Floats:
         sums = np.zeros((len(rows), len(places) + 1))
         np.cumsum(rows, axis=1, out=sums[:, 1:])
-        return ((sums[:, middle] - sums[:, start]) * (sums[:, end] - sums[:, middle])).sum(axis=1)
+        each = (sums[:, middle] - sums[:, start]) * (sums[:, end] - sums[:, middle])
+        return np.stack([each.sum(axis=1), np.vecdot(each, each)])
 
     batches = np.array_split(np.arange(count), min(count * len(places) // 2_000_000 + 1, count))
     mixed = (products(widths[shuffles.orders_within(slot, len(one), rng)]) for one in batches)
-    return np.concatenate([products(widths[None]), *mixed])
+    return np.concatenate([products(widths[None]), *mixed], axis=1)
 
 
 def _pattern_p(study: Study) -> float | None:
