@@ -22,6 +22,7 @@ RECORDED = set(RECORD.read_text("utf-8").splitlines())
 PATHS = {line for line in RECORDED if line.startswith("tickreturns.")}
 INTERNAL = {
     "IngestReport.census",
+    *(f"Store.{x}" for x in ("activity", "sessions_on", "spelling")),
     *(f"Study.{x}" for x in ("choice", "selection", "shuffles", "strata", "ticks")),
 }
 # Readers hold copies of these notebooks, so their code is never edited.
@@ -69,7 +70,7 @@ def test_nothing_recorded_is_gone():
 
 
 def test_everything_public_is_recorded():
-    new = set(interface()) - INTERNAL - RECORDED
+    new = {line for line in interface() if line.partition("(")[0] not in INTERNAL} - RECORDED
     assert new == set(), f"if these are meant to be public, add them to {RECORD}"
 
 

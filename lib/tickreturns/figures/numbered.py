@@ -12,7 +12,7 @@ from tickreturns.figures.chart import Chart
 from tickreturns.model import curves
 from tickreturns.model.fit import fit_model
 from tickreturns.statistics import distributions, memory, ranks
-from tickreturns.study import Study
+from tickreturns.study import Study, require
 from tickreturns.ticks import Floats
 
 if TYPE_CHECKING:
@@ -61,10 +61,7 @@ def figure_data(study: Study, number: int) -> "pd.DataFrame":
 
 def chart(study: Study, number: int) -> Chart:
     """A figure with the record of what it plots."""
-    if not isinstance(study, Study):
-        raise TickReturnsError(
-            f"a figure needs a study, not a {type(study).__name__}: see load and load_frame"
-        )
+    require(study)
     if isinstance(number, bool) or not isinstance(number, Integral) or number not in _CHARTS:
         raise TickReturnsError(f"the paper's figures are numbered 1 to 10, not {number!r}")
     return _CHARTS[number](study)
