@@ -65,6 +65,9 @@ def test_the_front_page_can_say_that_it_is_the_time_of_day():
     assert "it is the time of day" in told
     assert "start in the first half hour" in told
     assert "as the paper says" not in told
+    assert "where the steps are wide, it is the time of day.**" in answer(
+        MARKETS["clock"].make(640, 1)
+    )
 
 
 def test_the_data_line_stays_short_for_a_whole_market_and_shows_its_flags():

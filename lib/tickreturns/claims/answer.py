@@ -17,17 +17,27 @@ NEGLIGIBLE_SHARE = 0.1  # a large sample finds effects too small to deserve the 
 class Cause(Enum):
     """Why wide steps come together."""
 
-    CLOCK = "and it is the time of day that makes them wide"
-    BOTH = "and what makes them wide is the time of day and something more"
-    NOT_CLOCK = "as the paper says, and the time of day does not explain them"
-    OPEN = "but whether the time of day explains them is open"
+    CLOCK = "it is the time of day"
+    BOTH = "it is the time of day and something more"
+    NOT_CLOCK = "it is not the time of day"
+    OPEN = "whether it is the time of day is open"
+
+
+# How each cause ends the sentence that large returns have wide steps.
+_BECAUSE = {
+    Cause.CLOCK: "and it is the time of day that makes them wide",
+    Cause.BOTH: "and what makes them wide is the time of day and something more",
+    Cause.NOT_CLOCK: "as the paper says, and the time of day does not explain them",
+    Cause.OPEN: "but whether the time of day explains them is open",
+}
 
 
 @dataclass(frozen=True)
 class Answer:
     headline: str  # a clause, to follow "For IBM,"
     daily: TimeOfDay
-    cause: Cause | None  # None unless the steps are known to be wider
+    wider: bool  # whether claim 3 is supported
+    cause: Cause
     share: Estimate | NoFit  # of the variance of Δg beyond chance, owed to the time of day
 
 
@@ -37,26 +47,26 @@ def answer(study: Study, claims: Sequence[Claim]) -> Answer:
     yes, no = Verdict.SUPPORTED, Verdict.CONTRADICTED
     daily = time_of_day(study)
     share = clock_share(study)
-    cause = _cause(daily, share) if wider.verdict == yes else None
+    cause = _cause(daily, share)
     if unsound(study):
         headline = "nothing can be concluded until the flagged data is mended"
     elif jumps.verdict == no:
         headline = "the largest returns are mostly single jumps, against the paper's account"
     elif wider.verdict == no:
         headline = "the paper's account does not hold: large returns do not come from wider steps"
-    elif cause and jumps.verdict == yes:
-        headline = f"large returns are made of many wide steps, {cause.value}"
-    elif cause:
-        headline = (
-            f"single jumps are not ruled out; large returns come with wider steps, {cause.value}"
-        )
+    elif wider.verdict == jumps.verdict == yes:
+        headline = f"large returns are made of many wide steps, {_BECAUSE[cause]}"
+    elif wider.verdict == yes:
+        headline = f"jumps are not ruled out, but large returns have wide steps, {_BECAUSE[cause]}"
     elif jumps.verdict == yes:
         headline = "large returns are not single jumps, but whether their steps are wider is open"
+        if isinstance(share, Estimate) and cause != Cause.OPEN:
+            headline += f"; where the steps are wide, {cause.value}"
     elif jumps.outcome == wider.outcome == Verdict.TOO_LITTLE_DATA:
         headline = "there is too little data to say what makes large returns"
     else:
         headline = "the data does not decide between single jumps and wide steps"
-    return Answer(headline, daily, cause, share)
+    return Answer(headline, daily, wider.verdict == yes, cause, share)
 
 
 def _cause(daily: TimeOfDay, share: Estimate | NoFit) -> Cause:

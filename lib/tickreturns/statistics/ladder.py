@@ -60,7 +60,7 @@ def absorbed(study: Study) -> float:
 def clock_share(study: Study) -> Estimate | NoFit:
     """The time of day's share of the variance of Δg beyond chance, less what slots absorb.
 
-    Every interval counts here, so it is far sharper than a share of the growth.
+    Every interval counts here, so it is sharper than a share of the growth.
     """
     accident = absorbed(study)
     if accident > MOST_ABSORBED:

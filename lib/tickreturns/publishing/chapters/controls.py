@@ -4,6 +4,7 @@ from tickreturns.claims.controls import (
     MARKETS,
     NAMES,
     ORDER_BOOK_CLAIMS,
+    RELIABLE,
     SHORT_COVERAGE,
     TEN_WEEKS,
     TESTS,
@@ -54,11 +55,11 @@ def supported(calibration: Calibration, size: int) -> Text:
     def entry(name: str, test: str) -> Text:
         if (holds := MARKETS[name].truth.get(test)) is None:
             return Text("")
-        share = 100 * calibration.shares(name, size, test)[0]
-        style = (
-            "contradicted" if calibration.fails(name, size, test) else "supported" if holds else ""
-        )
-        text = f"{share:.0f}" if holds else f"({share:.0f})"
+        share = calibration.shares(name, size, test)[0]
+        style = "supported" if holds and share >= RELIABLE else ""
+        if calibration.fails(name, size, test):
+            style = "contradicted"
+        text = f"{_percent(share)}" if holds else f"({_percent(share)})"
         return Text(f'<span class="verdict {style}">{text}</span>' if style else text)
 
     rows = [
@@ -73,12 +74,14 @@ def failures(calibration: Calibration) -> Text:
     """Every test that decides a market the wrong way more often than it may."""
     lines = [
         say(
-            "- **{name}**, {size}: {test} is wrongly {way} in {share:.0%} of the runs.",
+            "- **{name}**, {size}: {test} {way} in {share}% of the runs.",
             name=name,
             size=SIZE_NAMES[size],
             test=claims_named([int(test)]) if test.isdigit() else f"the test “{test}”",
-            way="contradicted" if holds else "supported",
-            share=calibration.wrong(name, size, test),
+            way=f"is wrongly {'contradicted' if holds else 'supported'}"
+            if test.isdigit()
+            else "gives a false alarm",
+            share=_percent(calibration.wrong(name, size, test)),
         ).markdown
         for name, market in MARKETS.items()
         for size in SIZE_NAMES
@@ -93,7 +96,7 @@ def coverage(calibration: Calibration, *sizes: int) -> Text:
     def entry(name: str, size: int, measure: str) -> Text:
         if (share := calibration.coverage(name, size, measure)) is None:
             return Text("")
-        return say("**{x:.0%}**" if share < SHORT_COVERAGE else "{x:.0%}", x=share)
+        return say("**{x}%**" if share < SHORT_COVERAGE else "{x}%", x=_percent(share))
 
     columns = [(size, measure) for measure in MEASURES for size in sizes]
     rows = [
@@ -126,3 +129,8 @@ def short_coverage(calibration: Calibration) -> Text:
             else f"For {measure}, it never falls clearly short."
         )
     return Text(" ".join(sentences))
+
+
+def _percent(share: float) -> int:
+    """Halves go up. Python rounds them to even, which would make 2.5% of failures 2%."""
+    return int(100 * share + 0.5 + 1e-9)

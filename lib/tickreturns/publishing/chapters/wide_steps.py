@@ -19,7 +19,7 @@ from tickreturns.statistics.day import Day, Remainder
 from tickreturns.statistics.ladder import MOST_ABSORBED, Ladder, absorbed
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.spread import Liquidity
-from tickreturns.study import Study
+from tickreturns.study import Study, unsound
 
 CLEAR_LINK = 0.05  # an R²
 
@@ -102,9 +102,13 @@ def rungs(study: Study, ladder: Ladder, found: Answer) -> Text:
     text = say(
         "The growth of Δg is {plain} by chance and {data} in the data.", plain=plain, data=data
     )
-    if found.cause is None:
+    one_date = Text(
+        "With one date, a shuffle within the time of day has no other day to move a step to, so "
+        "its rung says nothing." * (absorbed(study) > MOST_ABSORBED)
+    )
+    if not found.wider:
         unclear = "Claim 3 is not supported, so there is no clear gap for the rungs to share out."
-        return say("{text} {unclear}", text=text, unclear=unclear)
+        return say("{text} {unclear}", text=text, unclear=unclear) + one_date
     signs, clock, sizes = ((x - plain) / (data - plain) for x in (signs, clock, sizes))
     reading = (
         "So it is the order of the **sizes** that matters, more than that of the signs."
@@ -119,11 +123,8 @@ def rungs(study: Study, ladder: Ladder, found: Answer) -> Text:
         sizes=sizes,
         reading=Text(reading),
     )
-    if absorbed(study) > MOST_ABSORBED:
-        return text + Text(
-            "With one date, a shuffle within the time of day has no other day to move a step to, "
-            "so its rung says nothing."
-        )
+    if one_date.markdown:
+        return text + one_date
     return text + say(
         "Keeping only the time of day brings back {clock:.0%}. That flatters the clock, since a "
         "shuffled step lands on its own day again {accident:.0%} of the time, and takes that "
@@ -213,5 +214,25 @@ def tails_in_spreads(found: Liquidity | NoFit) -> Text:
     )
 
 
-def conclusion(study: Study, found: Answer) -> Text:
-    return say("**For {name}, {headline}.**", name=name_of(study), headline=found.headline)
+def conclusion(study: Study, found: Answer, liquidity: Liquidity | NoFit) -> Text:
+    lead = say("**For {name}, {headline}.**", name=name_of(study), headline=found.headline)
+    if isinstance(liquidity, NoFit) or unsound(study):
+        return lead
+
+    def clearly(estimate: Estimate | NoFit, mark: float) -> bool:
+        return isinstance(estimate, Estimate) and estimate.low > mark
+
+    if not clearly(liquidity.r_squared_beyond_clock, CLEAR_LINK):
+        reading = "is not borne out here: beyond the clock, no clear link to the spread shows"
+    elif clearly(liquidity.earlier_drop, 0):
+        reading = "fits: the steps follow the spread, and a wide spread comes before the heavy tail"
+    elif clearly(liquidity.drop, 0):
+        reading = (
+            "fits in part: the steps follow the spread, and the tails are thinner in its units. "
+            "But the data does not show that the wide spread comes first"
+        )
+    else:
+        reading = (
+            "fits in part: the steps follow the spread, but it does not clearly make the tails"
+        )
+    return lead + Text(f"The paper's reading, that it is liquidity, {reading}.")
