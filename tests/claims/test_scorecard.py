@@ -8,10 +8,12 @@ import tickreturns as tr
 from tests.markets import study, walk
 from tickreturns.claims import audit, choices
 from tickreturns.claims.answer import answer
+from tickreturns.claims.market_map import market_map
 from tickreturns.claims.rules import Rule
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import judge
 from tickreturns.executions.session import Flag
+from tickreturns.statistics.regimes import regimes
 from tickreturns.statistics.results import Estimate
 from tickreturns.study import study_of
 
@@ -89,6 +91,14 @@ def test_degenerate_prices_give_verdicts_and_no_nan(steps):
     numbers = [x for c in claims for k in c.checks for x in (k.estimate, k.low, k.high)]
     assert len(claims) == len(STATEMENTS)
     assert all(x is None or math.isfinite(x) for x in numbers)
+
+
+def test_thin_tickers_are_mapped_in_bins_that_can_be_judged():
+    rng = np.random.default_rng(0)
+    thin = study(*(walk(rng.integers(-5, 6, 8000), ticker=f"T{n}", spread=n + 1) for n in range(9)))
+    places = market_map(regimes(thin, "none")[0])
+    assert [len(place.regime.study.tickers) for place in places] == [3, 3, 3]
+    assert {place.claims[2].outcome for place in places} == {"supported"}
 
 
 def test_a_shifted_grid_cuts_the_same_ticks_elsewhere():

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from tickreturns.claims.rules import Verdict
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import Claim, judge
 from tickreturns.selection import Selection
@@ -70,9 +71,10 @@ def by_time_of_day(flattened: Study) -> Choice:
 
 
 def changes(choices: Sequence[Choice]) -> tuple[list[int], list[int]]:
-    """The claims that reverse between these choices, and those that only some of them decide."""
+    """The claims that reverse between these choices, and those that only some decide."""
     cards = [one.claims for one in choices if not isinstance(one.claims, NoFit)]
-    seen = {n: {card[n - 1].verdict for card in cards} for n in STATEMENTS}
+    unmeasured = {Verdict.TOO_LITTLE_DATA}
+    seen = {n: {card[n - 1].outcome for card in cards} - unmeasured for n in STATEMENTS}
     reversed_ = [n for n in seen if {"supported", "contradicted"} <= seen[n]]
     return reversed_, [n for n in seen if len(seen[n]) > 1 and n not in reversed_]
 

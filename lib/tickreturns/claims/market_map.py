@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from tickreturns.claims.rules import FEWEST_FOR_TAILS
 from tickreturns.claims.verdicts import Claim, judge
 from tickreturns.statistics.ladder import clock_share
-from tickreturns.statistics.regimes import Regime
+from tickreturns.statistics.regimes import FEWEST_BINS, Regime, grouped
 from tickreturns.statistics.results import Estimate, NoFit
 
 MAPPED = (1, 2, 3, 4, 8)
@@ -18,6 +19,10 @@ class Place:
 
 
 def market_map(found: list[Regime]) -> list[Place]:
+    """Tickers that are mostly too thin to be judged on their own are put into bins."""
+    thin = sum(len(one.study.intervals) < FEWEST_FOR_TAILS for one in found)
+    if not found[0].binned and thin > max(len(found) / 2, FEWEST_BINS):
+        found = grouped(found[0].study, [one.study.ticks[0] for one in found], binned=True)
     places = []
     for regime in found:
         claims = {number: judge(regime.study, number, context=False) for number in MAPPED}

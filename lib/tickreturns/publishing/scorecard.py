@@ -122,7 +122,7 @@ def tally(claims: list[Claim]) -> Text:
         return Text("**The verdicts are withheld**, because the data is flagged.")
     parts = [f"supports {yes or 'none'}", f"contradicts {no or 'none'}"]
     parts += [f"leaves {undecided} undecided"] * bool(undecided)
-    parts += [f"is too little to measure {thin}"] * bool(thin)
+    parts += [f"cannot measure {thin}"] * bool(thin)
     return say("Of the paper's {all} claims, the data {parts}.", all=len(claims), parts=join(parts))
 
 

@@ -64,11 +64,11 @@ class Remainder:
 
 
 def remainders(study: Study, day: Day) -> tuple[Remainder, Remainder, Remainder]:
-    """With all intervals, without the day's peak, and without each ticker's largest return."""
+    """With all intervals, without the day's peak, and without the largest return."""
     data = study.intervals
     time = hours(data)
     in_peak = (day.edges[day.peak] <= time) & (time < day.edges[day.peak + 1])
-    largest = np.concatenate([np.arange(len(x)) == x.argmax() for x in split(study, data.size)])
+    largest = np.arange(len(data)) == data.size.argmax()
 
     def without(aside: NDArray[np.bool_]) -> Remainder:
         total, step = (np.where(aside, np.nan, values) for values in (data.total, data.step))

@@ -72,15 +72,17 @@ def regimes(study: Study, peers: str = "auto") -> tuple[list[Regime], list[str]]
             ticks += selected(selection, [name], length, seed).ticks
         except TooLittleDataError as error:
             causes.append(str(error))
-    ticks.sort(key=lambda one: -one.spread_in_ticks)
-    binned = len(ticks) > MOST_ON_THEIR_OWN
-    groups = _bins(ticks) if binned else [[one] for one in ticks]
-    found = []
-    for group in groups:
-        part = study_of(group, length, seed)
+    return grouped(study, ticks, binned=len(ticks) > MOST_ON_THEIR_OWN), causes
+
+
+def grouped(study: Study, ticks: list[Ticks], *, binned: bool) -> list[Regime]:
+    """Tickers on their own or in bins, cut into intervals as ``study`` is."""
+    ordered, found = sorted(ticks, key=lambda one: -one.spread_in_ticks), []
+    for group in _bins(ordered) if binned else ([one] for one in ordered):
+        part = study_of(group, study.interval_length, study.seed)
         own = not set(part.tickers).isdisjoint(study.tickers)
         found.append(Regime(part, binned, own, width_share(part), summarize(part)))
-    return found, causes
+    return found
 
 
 def _bins(ordered: list[Ticks]) -> list[list[Ticks]]:

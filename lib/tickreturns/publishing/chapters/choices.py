@@ -34,7 +34,7 @@ def verdicts_by_choice(choices: Sequence[Choice]) -> Text:
 def robustness(baseline: Choice, others: list[Choice]) -> Text:
     reversed_, lost = changes([baseline, *others])
     if not reversed_ and not lost:
-        return Text("No verdict changes.")
+        return Text("No verdict changes where it can be measured.")
     return say(
         "**The verdict reverses** for {reversed_}. " * bool(reversed_)
         + "No verdict reverses. " * (not reversed_)

@@ -17,8 +17,8 @@ from tickreturns.statistics.within import within
 from tickreturns.study import Study, unlike_rates, unsound
 
 _MEMORY = {
-    Verdict.SUPPORTED: "The width of the steps has the long memory that the paper reports.",
-    Verdict.CONTRADICTED: "The width of the steps lacks the long memory that the paper reports.",
+    Verdict.SUPPORTED: "Over the spans that this sample holds, the width has long memory.",
+    Verdict.CONTRADICTED: "Over the spans that this sample holds, the width has no long memory.",
     UNDECIDED: "Whether the width has long memory, as the paper reports, is undecided.",
 }
 _MEMORY_UNKNOWN = "There is too little data to test for long memory."
@@ -47,7 +47,9 @@ def answer(study: Study, claims: list[Claim]) -> Text:
     sentences = [text]
     if found.daily.pattern_p is not None and found.daily.pattern_p < SIGNIFICANT:
         sentences.append(peak(course(study)))
-    sentences += [owed_to_the_clock(found), Text(_MEMORY.get(memory.outcome, _MEMORY_UNKNOWN))]
+    if wider.verdict != Verdict.CONTRADICTED:
+        sentences.append(owed_to_the_clock(found))
+    sentences.append(Text(_MEMORY.get(memory.outcome, _MEMORY_UNKNOWN)))
     return Text(" ".join(x.markdown for x in sentences if x.markdown)) + _mixed_pool(study)
 
 

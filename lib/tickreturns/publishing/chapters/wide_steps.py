@@ -71,9 +71,8 @@ def pattern(study: Study, day: Day, daily: TimeOfDay) -> Text:
     return say("{peak} {told}", peak=peak(day), told=told)
 
 
-def without_the_peak(study: Study, day: Day, found: tuple[Remainder, ...]) -> Text:
-    largest = "each ticker's largest return" if study.tickers[1:] else "the one largest return"
-    labels = "all intervals", f"without {_when(day)}", f"without {largest}"
+def without_the_peak(day: Day, found: tuple[Remainder, ...]) -> Text:
+    labels = "all intervals", f"without {_when(day)}", "without the one largest return"
     rows = [(x, one.kurtosis, one.growth) for x, one in zip(labels, found, strict=True)]
     if all(isinstance(one.kurtosis, NoFit) for one in found):
         return why_not("Nothing is set aside", found[0].kurtosis)
@@ -170,8 +169,8 @@ def steps_and_spread(found: Liquidity | NoFit) -> Text:
     ):
         return why_not("No line is fitted", found.r_squared)
     return say(
-        "The spread explains R² = {whole} of the variance of Δg. Both follow the clock, which "
-        "could be all that links them. With the daily pattern taken out of both, R² is {rest}. "
+        "The spread explains R² = {whole} of the variance of Δg. Both may follow the clock, "
+        "which could be all that links them. With the daily pattern taken out of both, R² is {rest}. "
         "{reading}",
         whole=found.r_squared,
         rest=rest,
