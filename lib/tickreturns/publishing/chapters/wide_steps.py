@@ -170,8 +170,8 @@ def steps_and_spread(found: Liquidity | NoFit) -> Text:
         return why_not("No line is fitted", found.r_squared)
     return say(
         "The spread explains R² = {whole} of the variance of Δg. Both may follow the clock, "
-        "which could be all that links them. With the daily pattern taken out of both, R² is {rest}. "
-        "{reading}",
+        "which could be all that links them. With the daily pattern taken out of both, R² is "
+        "{rest}. {reading}",
         whole=found.r_squared,
         rest=rest,
         reading=compare(
