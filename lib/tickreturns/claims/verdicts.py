@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from tickreturns.claims.rules import UNDECIDED, WITHHELD, Rule, Verdict
 from tickreturns.claims.statements import STATEMENTS
-from tickreturns.display import Shown, Table, plain, some
+from tickreturns.display import Shown, Table, plain
 from tickreturns.paper import PAPER
 from tickreturns.statistics.long_memory import LongMemory
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.within import Pooled
 from tickreturns.study import Study, require, title, unsound
 
+MOST_NAMED = 5
 _WEAKEST_FIRST = (Verdict.CONTRADICTED, Verdict.TOO_LITTLE_DATA, UNDECIDED, Verdict.SUPPORTED)
 
 
@@ -138,8 +139,9 @@ def judge(study: Study, number: int, *, context: bool = True) -> Claim:
                 "The mean meets the rule, but the tickers disagree too much for it to count.",
             )
         if outcome != Verdict.CONTRADICTED and against.any():
-            names = some(np.array(study.tickers)[against].tolist(), 5)
-            notes += (f"On their own, these lie clearly outside the rule: {names}.",)
+            names = np.array(study.tickers)[against].tolist()
+            who = ", ".join(names) if len(names) <= MOST_NAMED else f"{len(names):,} tickers"
+            notes += (f"Outside the rule on their own, by two standard errors: {who}.",)
     if unsound(study):
         outcome = WITHHELD
         notes += ("No verdict is given, because the data is flagged.",)
@@ -182,7 +184,7 @@ def _basis(study: Study, found: Estimate | NoFit) -> tuple[str, ...]:
     elif isinstance(found, Pooled):
         tickers = int(np.count_nonzero(found.weights))
     if tickers < len(study.tickers):
-        notes.append(f"It could be measured in {tickers:,} of the {len(study.tickers):,} tickers.")
+        notes.append(f"Measurable in {tickers:,} of the {len(study.tickers):,} tickers.")
     return tuple(notes)
 
 

@@ -87,7 +87,12 @@ def rules() -> Text:
 
 
 def card(claims: list[Claim]) -> Text:
-    """The scorecard: one row per claim."""
+    """The scorecard: one row per claim. A note that several share is given once."""
+    holders: dict[str, list[int]] = {}
+    for claim in claims:
+        for note in claim.notes:
+            holders.setdefault(note, []).append(claim.number)
+    shared = {note: numbers for note, numbers in holders.items() if len(numbers) > 2}
 
     def ours(claim: Claim) -> Text:
         paired = list(zip(claim.checks, STATEMENTS[claim.number].rules, strict=True))
@@ -101,14 +106,18 @@ def card(claims: list[Claim]) -> Text:
             )
             for check, rule in paired
         ]
-        parts += [say("<small>{note}</small>", note=note) for note in claim.notes]
+        parts += [
+            say("<small>{note}</small>", note=note) for note in claim.notes if note not in shared
+        ]
         return Text("<br>".join(part.markdown for part in parts))
 
     def theirs(claim: Claim) -> Text:
         return say("<small>{x}</small>" if claim.paper is None else "{x}", x=claim.paper_says)
 
     rows = [(_titled(claim), ours(claim), theirs(claim)) for claim in claims]
-    return table(["claim and verdict", "ours (95% interval)", "the paper"], rows, "lll")
+    listing = table(["claim and verdict", "ours (95% interval)", "the paper"], rows, "lll")
+    notes = (say("Claims {which}: {note}", which=join(x), note=note) for note, x in shared.items())
+    return sum(notes, listing)
 
 
 def brief_card(claims: list[Claim]) -> Text:

@@ -10,6 +10,7 @@ from tickreturns.publishing.prose import (
     say,
 )
 from tickreturns.publishing.scorecard import claims_named
+from tickreturns.statistics.ranks import group_count
 from tickreturns.study import Study
 
 
@@ -21,8 +22,9 @@ def disagreements(claims: list[Claim]) -> Text:
 
 
 def numbers_beside_paper(study: Study) -> Text:
+    count = len(study.intervals)
     notes = [
-        "“The top” is the last group of the rank plots."
+        f"“The top” is the largest {count // group_count(count):,} returns of all."
         if reaches_as_far(study)
         else "The paper's values for its very largest returns are left out, since the largest of a "
         "sample of this size are not the same measure."
