@@ -19,13 +19,9 @@ MOST_CAUSES = 3
 
 
 def notices(study: Study) -> list[str]:
-    """What a reader must know before the numbers: flags, losses and an unlike pool."""
+    """What a reader must know before the numbers: flags, who is left out, and an unlike pool."""
     lines = [
         f"flagged in {_sessions(infos)}: {flag}" for flag, infos in summarize_flags(study.sessions)
-    ]
-    lines += [
-        f"note: market orders dropped for a {reason}: {count:,}"
-        for reason, count in _dropped(study).items()
     ]
     if len(study.left_out) <= MOST_CAUSES:
         lines += [f"note: {name!r} is left out: {why}" for name, why in study.left_out.items()]
@@ -72,6 +68,7 @@ def as_text(study: Study) -> str:
     lines = [f"{title(study)}{flagged}, in intervals of {study.interval_length:,} market orders"]
     lines += [f"{found.headline[0].upper()}{found.headline[1:]}.", ""]
     lines += [f"  {name:<28}{plain(x):>12}" for name, x in asdict(summarize(study)).items()]
+    lines += [f"  market orders dropped for a {why}: {n:,}" for why, n in _dropped(study).items()]
     lines += ["", repr(found.daily)]
     if isinstance(share := found.share, Estimate):
         lines.append(
