@@ -20,6 +20,7 @@ sphinx:
     - tickreturns.publishing.theme
   recursive_update: true
   config:
+    smartquotes_action: qe  # no dashes, which would spoil the --options that flags name
     include_patterns: [index.ipynb, "chapters/*", "docs/*"]
     myst_heading_anchors: 3
     nb_render_markdown_format: myst

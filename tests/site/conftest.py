@@ -10,7 +10,7 @@ import pytest
 import tickreturns as tr
 from tests.markets import walk
 
-MARKUP = "<I>$A$/*B*"
+MARKUP = "<I>$A$/*B*--C"
 
 
 @pytest.fixture(scope="session")

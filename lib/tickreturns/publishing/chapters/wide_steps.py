@@ -221,8 +221,11 @@ def conclusion(study: Study, found: Answer, liquidity: Liquidity | NoFit) -> Tex
     def clearly(estimate: Estimate | NoFit, mark: float) -> bool:
         return isinstance(estimate, Estimate) and estimate.low > mark
 
-    if not clearly(liquidity.r_squared_beyond_clock, CLEAR_LINK):
-        reading = "is not borne out here: beyond the clock, no clear link to the spread shows"
+    link = liquidity.r_squared_beyond_clock
+    if isinstance(link, Estimate) and link.high < CLEAR_LINK:
+        reading = "is not borne out here: beyond the clock, the steps hardly follow the spread"
+    elif not clearly(link, CLEAR_LINK):
+        reading = "is left open: the data does not show a link to the spread beyond the clock"
     elif clearly(liquidity.earlier_drop, 0):
         reading = "fits: the steps follow the spread, and a wide spread comes before the heavy tail"
     elif clearly(liquidity.drop, 0):
