@@ -159,7 +159,7 @@ def cut(ticks: Ticks, length: int, unit: float) -> Intervals:
         net_flow=direction * _rows(ticks.signs, first, length).sum(axis=1),
         largest_with=_leading_sizes(ordered[:, ::-1]),
         largest_against=_leading_sizes(-ordered[:, :LARGEST]),
-        start=_wall_clock(ticks.sessions, session, ticks.time_ns[first]),
+        start=_wall_clock(ticks.sessions, dates, session, ticks.time_ns[first]),
         spread=_rows(ticks.spreads, first, length).mean(axis=1, dtype=float) / unit,
     )
 
@@ -178,10 +178,9 @@ def stacked(versions: Sequence[Returns], quantity: str) -> Floats:
 
 
 def _wall_clock(
-    sessions: Sequence[SessionInfo], session: Ints, time_ns: Ints
+    sessions: Sequence[SessionInfo], dates: NDArray[np.datetime64], session: Ints, time_ns: Ints
 ) -> NDArray[np.datetime64]:
     """Elapsed time since midnight is the clock's time, but for the days when clocks change."""
-    dates = np.array([info.date for info in sessions], dtype="datetime64[D]")
     wall = dates[session] + time_ns.astype("timedelta64[ns]")
     for place, info in enumerate(sessions):
         midnight = dt.datetime.combine(info.date, dt.time(), zone := ZoneInfo(info.timezone))

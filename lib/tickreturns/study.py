@@ -1,5 +1,6 @@
 """From ticker names to the intervals that every statistic starts from."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -126,6 +127,11 @@ def require(study: object) -> None:
         raise TickReturnsError(
             f"this needs a study, not a {type(study).__name__}: see load and load_frame"
         )
+
+
+def dropped_orders(study: Study) -> Counter[str]:
+    """The market orders that all tickers lost to an unusable quote, by reason."""
+    return sum((Counter(ticks.dropped) for ticks in study.ticks), Counter[str]())
 
 
 def title(study: Study) -> str:

@@ -14,7 +14,6 @@ from tickreturns.study import Study
 
 Evidence = Iterator[Estimate | NoFit]
 
-FEWEST_INTERVALS = 50
 FEWEST_FOR_TAILS = 200  # ten large returns
 UNDECIDED, WITHHELD = "undecided", "withheld"  # outcomes whose verdict is "too little data"
 

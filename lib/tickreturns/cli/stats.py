@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections import Counter
 from dataclasses import asdict
 
 from tickreturns.claims.answer import answer
@@ -13,7 +12,7 @@ from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import SessionInfo
 from tickreturns.statistics.results import Estimate
 from tickreturns.statistics.summary import summarize
-from tickreturns.study import Study, title, unlike_rates
+from tickreturns.study import Study, dropped_orders, title, unlike_rates
 
 MOST_CAUSES = 3
 
@@ -47,7 +46,7 @@ def as_json(study: Study) -> str:
         "interval_length": study.interval_length,
         "seed": study.seed,
         "left_out": study.left_out,
-        "dropped": _dropped(study),
+        "dropped": dict(dropped_orders(study)),
         "flags": [
             asdict(flag) | {"sessions": [[info.ticker, str(info.date)] for info in infos]}
             for flag, infos in summarize_flags(study.sessions)
@@ -68,7 +67,9 @@ def as_text(study: Study) -> str:
     lines = [f"{title(study)}{flagged}, in intervals of {study.interval_length:,} market orders"]
     lines += [f"{found.headline[0].upper()}{found.headline[1:]}.", ""]
     lines += [f"  {name:<28}{plain(x):>12}" for name, x in asdict(summarize(study)).items()]
-    lines += [f"  market orders dropped for a {why}: {n:,}" for why, n in _dropped(study).items()]
+    lines += [
+        f"  market orders dropped for a {why}: {n:,}" for why, n in dropped_orders(study).items()
+    ]
     lines += ["", repr(found.daily)]
     if isinstance(share := found.share, Estimate):
         lines.append(
@@ -83,10 +84,6 @@ def as_text(study: Study) -> str:
         lines += [f"   {plain(x)}" for x in (*claim.notes, STATEMENTS[claim.number].limit) if x]
         lines.append(f"   the paper: {claim.paper_says}")
     return "\n".join(lines)
-
-
-def _dropped(study: Study) -> dict[str, int]:
-    return dict(sum((Counter(ticks.dropped) for ticks in study.ticks), Counter[str]()))
 
 
 def _sessions(infos: list[SessionInfo]) -> str:

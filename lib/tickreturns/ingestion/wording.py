@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from tickreturns.display import some
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import Flag, SessionInfo
 
@@ -9,9 +10,7 @@ SHOWN = 8
 
 
 def listed(names: Sequence[str]) -> str:
-    """The first few names, and how many more there are."""
-    more = f" and {len(names) - SHOWN:,} more" if len(names) > SHOWN else ""
-    return ", ".join(names[:SHOWN]) + more
+    return some(names, SHOWN)
 
 
 def counted(counts: Mapping[str, int]) -> str:

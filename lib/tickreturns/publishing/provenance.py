@@ -1,7 +1,6 @@
 """What a page says about the data behind it."""
 
 import platform
-from collections import Counter
 from collections.abc import Sequence
 from importlib.metadata import version
 
@@ -12,7 +11,7 @@ from tickreturns.executions.session import SIMULATED, Flag, SessionInfo
 from tickreturns.publishing.prose import Text, cell, escape, join, say, table
 from tickreturns.statistics.clock import interval_seconds
 from tickreturns.statistics.summary import summarize
-from tickreturns.study import Study, unlike_rates
+from tickreturns.study import Study, dropped_orders, unlike_rates
 
 SOURCES = {
     SIMULATED: "made-up orders replayed through the order book",
@@ -96,7 +95,8 @@ def flags(study: Study) -> Text:
 
 def origin(study: Study) -> Text:
     """What this edition's data is, whose it is, and how it differs from the paper's."""
-    entries = {entry.name: entry for info in study.sessions if (entry := source_of(info))}
+    sources = [(info, source_of(info)) for info in study.sessions]
+    entries = {entry.name: entry for _, entry in sources if entry}
     parts = [
         say(
             "This edition uses the source `{name}`. {e.description} {e.credit} {e.terms}",
@@ -109,7 +109,7 @@ def origin(study: Study) -> Text:
         parts.append(
             Text("**This edition's market is simulated.** [Controls](controls.ipynb) says how.")
         )
-    if any(info.format != SIMULATED and not source_of(info) for info in study.sessions):
+    if any(info.format != SIMULATED and not entry for info, entry in sources):
         parts.append(
             Text("This edition uses files that the reader ingested. They belong to their vendor.")
         )
@@ -139,7 +139,7 @@ def mixing(study: Study) -> Text:
 def account(study: Study) -> Text:
     """Everything between the raw files and the intervals, with whatever was dropped."""
     ingested, summary = total([info.account for info in study.sessions]), summarize(study)
-    unquoted = sum((Counter(ticks.dropped) for ticks in study.ticks), Counter())
+    unquoted = dropped_orders(study)
     ends = summary.market_orders - sum(len(ticks.returns) for ticks in study.ticks)
 
     def less(counts: dict[str, int]) -> list[tuple[Text, int]]:

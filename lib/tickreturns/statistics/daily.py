@@ -9,12 +9,12 @@ from tickreturns import shuffles
 from tickreturns.display import Shown, Table
 from tickreturns.intervals import starts
 from tickreturns.statistics.profile import log_widths
+from tickreturns.statistics.within import FEWEST_INTERVALS
 from tickreturns.study import Study, require
 from tickreturns.ticks import Floats, Ticks
 
 SIGNIFICANT = 0.05
 SMALLEST_P = 0.001
-FEWEST_INTERVALS = 50
 SHUFFLED_STEPS = 5_000_000  # a larger sample gets fewer shuffles
 FEWEST_SHUFFLES, MOST_SHUFFLES = 20, 200
 PATTERN_PIECES, PATTERN_TURNS, MOST_SESSIONS = 16, 999, 300

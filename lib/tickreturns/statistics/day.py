@@ -8,12 +8,11 @@ from numpy.typing import NDArray
 from tickreturns.intervals import Intervals
 from tickreturns.statistics.measures import excess_kurtosis, growth, large, ratio
 from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.statistics.within import levelled, split, within
+from tickreturns.statistics.within import FEWEST_INTERVALS, levelled, split, within
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
 LONGEST_DAY_OF_HALF_HOURS = 13  # hours
-FEWEST_INTERVALS = 50
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,10 @@ from tickreturns import shuffles
 from tickreturns.intervals import Intervals, stacked
 from tickreturns.statistics.measures import deviation, excess_kurtosis, growth, mean, ratio
 from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.within import within
+from tickreturns.statistics.within import FEWEST_INTERVALS, within
 from tickreturns.study import Study, shuffled_by
 from tickreturns.ticks import Floats
 
-FEWEST_INTERVALS = 50
 MOST_ABSORBED = 0.75
 CLEAR_EXCESS = 1.2  # a factor on the variance that chance gives
 

@@ -19,6 +19,11 @@ def ratio(above: Any, below: Any) -> Floats:
     return np.where(np.isfinite(quotient), quotient, np.nan)
 
 
+def signed_square(r: Floats) -> Floats:
+    """R² with the sign of the correlation."""
+    return r * np.abs(r)
+
+
 def mean(values: Floats, among: NDArray[np.bool_] | bool = True) -> Floats:
     if among is True and not np.isnan(total := values.sum(axis=-1)).any():
         return ratio(total, values.shape[-1])

@@ -13,14 +13,19 @@ from tickreturns.statistics.distributions import (
     levels,
     survival,
 )
-from tickreturns.statistics.measures import correlation, deviation, excess_kurtosis, ratio
+from tickreturns.statistics.measures import (
+    correlation,
+    deviation,
+    excess_kurtosis,
+    ratio,
+    signed_square,
+)
 from tickreturns.statistics.profile import without_pattern
 from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.statistics.within import levelled, split, within
+from tickreturns.statistics.within import FEWEST_INTERVALS, levelled, split, within
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
-FEWEST_INTERVALS = 50
 PINNED_SCATTER = 0.02  # a spread that varies less than this share of its mean explains nothing
 
 
@@ -59,7 +64,7 @@ def liquidity(study: Study) -> Liquidity | NoFit:
     x = levels(data.size)
 
     def r_squared(*series: Floats) -> Estimate | NoFit:
-        return within(study, correlation, *series, finish=lambda r: r * np.abs(r))
+        return within(study, correlation, *series, finish=signed_square)
 
     def beyond_clock(values: Floats) -> Floats:
         parts = zip(split(study, values), split(study, hours(data)), strict=True)

@@ -28,6 +28,7 @@ from tickreturns.ticks import Floats
 
 Parts = Callable[..., Floats | tuple[Floats, ...]]
 
+FEWEST_INTERVALS = 50  # of all tickers together
 FEWEST_OF_A_TICKER = 20  # intervals
 MANY_TICKERS = 10  # from here on, their scatter is a second measure of the error
 RESAMPLES_OF_MANY = 40  # of each; dealt into many combinations, since tickers are independent

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from tickreturns.claims.rules import FEWEST_INTERVALS, Evidence, Rule, Statement
+from tickreturns.claims.rules import Evidence, Rule, Statement
 from tickreturns.intervals import stacked
 from tickreturns.statistics.measures import (
     deviation,
     excess_kurtosis,
     ratio,
 )
-from tickreturns.statistics.within import split, within
+from tickreturns.statistics.within import FEWEST_INTERVALS, split, within
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 

@@ -1,10 +1,10 @@
 """Claim 8."""
 
-from tickreturns.claims.rules import FEWEST_INTERVALS, Evidence, Rule, Statement
+from tickreturns.claims.rules import Evidence, Rule, Statement
 from tickreturns.statistics.measures import (
     correlation,
 )
-from tickreturns.statistics.within import within
+from tickreturns.statistics.within import FEWEST_INTERVALS, within
 from tickreturns.study import Study
 
 

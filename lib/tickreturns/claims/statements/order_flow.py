@@ -2,19 +2,13 @@
 
 import numpy as np
 
-from tickreturns.claims.rules import FEWEST_INTERVALS, Evidence, Rule, Statement
-from tickreturns.statistics.measures import (
-    correlation,
-)
-from tickreturns.statistics.within import within
+from tickreturns.claims.rules import Evidence, Rule, Statement
+from tickreturns.statistics.measures import correlation, signed_square
+from tickreturns.statistics.within import FEWEST_INTERVALS, within
 from tickreturns.study import Study
-from tickreturns.ticks import Floats
 
 
 def _evidence(study: Study) -> Evidence:
-    def signed_square(r: Floats) -> Floats:
-        return r * np.abs(r)
-
     # Where G is zero, so are both quantities. Many such intervals make a correlation by themselves.
     data = study.intervals
     for steps in data.net_steps, np.where(data.total == 0, np.nan, data.net_steps):

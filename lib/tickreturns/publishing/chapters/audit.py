@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tickreturns.claims.audit import LEVELS, Finding, TailRow
+from tickreturns.claims.audit import LEVELS, TOLERANCE, Finding, TailRow
 from tickreturns.publishing.prose import (
     Text,
     cell,
@@ -13,7 +13,6 @@ from tickreturns.publishing.prose import (
 )
 
 LITTLE_CHANGE = 1.25  # a factor on a tail probability
-CLOSE = 0.1  # a share of the paper's value
 CLAIMED = {
     "growth": "Fig. 3: Δg at the top, over the lower half",
     "peak": "Fig. 6: the highest Δn",
@@ -49,7 +48,7 @@ def by_reading(readings: dict[str, dict[str, Finding]]) -> Text:
         found = [findings[key] for findings in readings.values()]
         paper, medians = found[0].paper, [one.median for one in found]
         rows.append((label, cell(paper, "g"), *map(significant, medians)))
-        least, most = paper * (1 - CLOSE), paper * (1 + CLOSE)
+        least, most = paper * (1 - TOLERANCE), paper * (1 + TOLERANCE)
         if max(medians) < least or min(medians) > most:
             side = "below" if max(medians) < least else "above"
             reading = f"lies **{side}** the paper's value under every reading"
@@ -63,7 +62,7 @@ def by_reading(readings: dict[str, dict[str, Finding]]) -> Text:
             )
         sentences.append(say("- {label} {reading}.", label=label, reading=Text(reading)).markdown)
     listing = table(["model (simulated), median", "the paper", *readings], rows)
-    lead = say("Taking a value within {close:.0%} of the paper's as agreement:", close=CLOSE)
+    lead = say("Taking a value within {close:.0%} of the paper's as agreement:", close=TOLERANCE)
     return listing + lead + Text("\n".join(sentences))
 
 
