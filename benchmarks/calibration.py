@@ -9,22 +9,24 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from tickreturns.claims import controls
+from tickreturns.claims import calibration, controls
 
 SEEDS = 40
 
 
 def main(words: list[str]) -> None:
-    tallies = controls.stored_calibration().tallies if words else {}
+    tallies = calibration.stored().tallies if words else {}
     with ProcessPoolExecutor() as pool:
         for name, market in controls.MARKETS.items():
-            for size in market.sizes * any(word in name for word in words or [name]):
-                trials = pool.map(partial(controls.trial, name, size), range(SEEDS))
-                tallies.setdefault(name, {})[str(size)] = tally = controls.tally(list(trials))
+            if words and not any(word in name for word in words):
+                continue
+            for size in market.sizes:
+                trials = pool.map(partial(calibration.trial, name, size), range(SEEDS))
+                tallies.setdefault(name, {})[str(size)] = tally = calibration.tally(list(trials))
                 print(name, size, tally, flush=True)
     result = {"seeds": SEEDS, "tallies": tallies}
     text = json.dumps(result, separators=(",", ":"), ensure_ascii=False)
-    controls.CALIBRATION_FILE.write_text(text.replace("},", "},\n") + "\n", encoding="utf-8")
+    calibration.FILE.write_text(text.replace("},", "},\n") + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ import tickreturns as tr
 from tests.markets import study, walk
 from tickreturns.examples import interval_of, largest_interval
 from tickreturns.intervals import cut
-from tickreturns.statistics.profile import remove_time_of_day
+from tickreturns.statistics.seasonal_adjustment import deseasonalize_ticks
 from tickreturns.ticks import tick_returns
 
 
@@ -70,7 +70,7 @@ def test_no_return_crosses_a_night_and_remainders_are_counted():
 def test_no_return_crosses_a_break_and_intervals_start_afresh():
     orders = tr.market_orders(walk([1] * 4 + [500] + [-1] * 6))
     ticks = tick_returns([replace(orders, breaks=np.array([5]))])
-    assert ticks.moves.tolist() == [2] * 4 + [-2] * 6
+    assert ticks.quote_changes.tolist() == [2] * 4 + [-2] * 6
     assert cut(ticks, 3, 1).number_difference.tolist() == [3, -3, -3]
 
 
@@ -108,5 +108,5 @@ def test_tickers_are_scaled_and_shuffled_each_on_its_own():
 
 def test_removing_the_time_of_day_levels_a_wide_morning():
     steps = np.random.default_rng(0).choice([-1, 1], 12_999) * np.repeat([9, 1], [3000, 9999])
-    sizes = np.abs(remove_time_of_day(study(walk(steps)).ticks[0]).returns)
+    sizes = np.abs(deseasonalize_ticks(study(walk(steps)).ticks[0]).returns)
     assert sizes[:2000].mean() == pytest.approx(sizes[4500:].mean(), rel=0.02)

@@ -5,7 +5,7 @@ import tickreturns as tr
 from tickreturns.feeds.common.messages import Action
 from tickreturns.feeds.simulated import fractional_noise, simulate
 from tickreturns.simulation import simulated_sessions
-from tickreturns.statistics.memory import autocorrelation
+from tickreturns.statistics.autocorrelation import autocorrelation
 
 
 def test_sim_is_large_and_labelled(sim):

@@ -7,8 +7,11 @@ The submodules are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from tickreturns._released import forward_old_paths as _forward_old_paths
+
 if TYPE_CHECKING:
     from tickreturns.claims.rules import Verdict
+    from tickreturns.claims.tables import table
     from tickreturns.claims.verdicts import Check, Claim, scorecard
     from tickreturns.downloads.fetching import fetch
     from tickreturns.errors import TickReturnsError
@@ -20,23 +23,30 @@ if TYPE_CHECKING:
     from tickreturns.intervals import Intervals, Returns
     from tickreturns.model.draws import Model
     from tickreturns.model.fit import fit_model
+    from tickreturns.model.validation import held_out_scores
     from tickreturns.orders import MarketOrders, market_orders
     from tickreturns.publishing.site import build
-    from tickreturns.statistics.daily import TimeOfDay, time_of_day
-    from tickreturns.statistics.results import NoFit
+    from tickreturns.statistics.budget import Causes, causes
+    from tickreturns.statistics.custom import attach, estimate
+    from tickreturns.statistics.local_whittle import LongMemory, long_memory
+    from tickreturns.statistics.results import Estimate, NoFit
+    from tickreturns.statistics.seasonality_tests import TimeOfDay, time_of_day
     from tickreturns.statistics.summary import Summary, summarize
     from tickreturns.store import Store
-    from tickreturns.study import Study, load
+    from tickreturns.study import Study, load, shuffle
 
 __all__ = [
     "Account",
+    "Causes",
     "Check",
     "Claim",
+    "Estimate",
     "Flag",
     "IngestError",
     "IngestReport",
     "Intervals",
     "Kind",
+    "LongMemory",
     "MarketOrders",
     "Model",
     "NoFit",
@@ -49,24 +59,32 @@ __all__ = [
     "TickReturnsError",
     "TimeOfDay",
     "Verdict",
+    "attach",
     "build",
+    "causes",
+    "estimate",
     "fetch",
     "figure",
     "figure_data",
     "fit_model",
+    "held_out_scores",
     "ingest",
     "ingest_frame",
     "load",
     "load_frame",
+    "long_memory",
     "market_orders",
     "scorecard",
+    "shuffle",
     "summarize",
+    "table",
     "time_of_day",
 ]
 
 # Each module is imported on first use, so that the command line starts at once.
 _HOMES = {
     "claims.rules": "Verdict",
+    "claims.tables": "table",
     "claims.verdicts": "Check Claim scorecard",
     "downloads.fetching": "fetch",
     "errors": "TickReturnsError",
@@ -78,14 +96,20 @@ _HOMES = {
     "intervals": "Intervals Returns",
     "model.draws": "Model",
     "model.fit": "fit_model",
+    "model.validation": "held_out_scores",
     "orders": "MarketOrders market_orders",
     "publishing.site": "build",
-    "statistics.daily": "TimeOfDay time_of_day",
-    "statistics.results": "NoFit",
+    "statistics.budget": "Causes causes",
+    "statistics.custom": "attach estimate",
+    "statistics.local_whittle": "LongMemory long_memory",
+    "statistics.results": "Estimate NoFit",
+    "statistics.seasonality_tests": "TimeOfDay time_of_day",
     "statistics.summary": "Summary summarize",
     "store": "Store",
-    "study": "Study load",
+    "study": "Study load shuffle",
 }
+
+_forward_old_paths()
 
 
 def __getattr__(name: str) -> Any:

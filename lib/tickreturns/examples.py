@@ -1,15 +1,19 @@
-"""Cases small enough to follow by eye: a made-up book, a made-up interval and a real one."""
+"""Cases small enough to follow by eye: a made-up book, a made-up interval and real ones."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tickreturns.errors import TickReturnsError
 from tickreturns.executions.session import SIMULATED, Account, SessionInfo
 from tickreturns.feeds.common.messages import BUY, SELL, Action, message, messages
+from tickreturns.feeds.kinds import Kind
 from tickreturns.intervals import Intervals, cut, starts
 from tickreturns.orders import MarketOrders
-from tickreturns.study import Study
+from tickreturns.selection import parse_dates
+from tickreturns.statistics.summary import LargeReturn
+from tickreturns.study import Study, locate
 from tickreturns.ticks import Floats, tick_returns
 
 Levels = list[tuple[int, int]]  # price in cents and shares, best first
@@ -89,9 +93,8 @@ def largest_interval(study: Study) -> OneInterval:
     """The interval with the largest absolute return, step by step."""
     data, length = study.intervals, study.interval_length
     row = int(data.size.argmax())
-    place = study.tickers.index(data.ticker[row])
-    ticks = study.ticks[place]
-    first = starts(ticks, length)[0][row - sum(study.strata[:place])]
+    ticks, place = locate(study, row)
+    first = starts(ticks, length)[0][place]
     returns = ticks.returns[first : first + length] / study.units[ticks.ticker]
     return OneInterval(
         ticks.ticker,
@@ -104,4 +107,41 @@ def largest_interval(study: Study) -> OneInterval:
         int(data.number_difference[row]),
         data.product[row],
         data.error_term[row],
+    )
+
+
+@dataclass(frozen=True)
+class Tape:
+    """The quotes and trades behind one return. Times are seconds from its first order."""
+
+    interval: LargeReturn
+    seconds: Floats  # of its market orders, and of the one that ends it
+    bid: Floats
+    ask: Floats
+    trade_seconds: Floats
+    trade_prices: Floats
+
+
+def tape(study: Study, interval: LargeReturn) -> Tape:
+    """Read an interval's session again, for what tick returns do not keep."""
+    if study.selection is None:
+        raise TickReturnsError("a shuffled study has no quotes and trades")
+    day = replace(study.selection, dates=parse_dates(interval.date))
+    session = next(day.sessions(interval.ticker))
+    orders, length = day.orders_of(session), study.interval_length
+    ticks, place = locate(study, interval.row)
+    first, stretch = (one[place] for one in starts(ticks, length))
+    opening = np.searchsorted(ticks.session_of, ticks.session_of[stretch])
+    # Each earlier stretch of the day has one order more than it has tick returns.
+    rows = first - ticks.bounds[opening] + stretch - opening + np.arange(length + 1)
+    time_ns, unit = orders.time_ns[rows], 10.0**session.info.price_decimals
+    counted = session.kind <= (Kind.HIDDEN if day.hidden else Kind.VISIBLE)
+    counted &= (time_ns[0] <= session.time_ns) & (session.time_ns <= time_ns[-1])
+    return Tape(
+        interval,
+        (time_ns - time_ns[0]) / 1e9,
+        orders.bid[rows] / unit,
+        orders.ask[rows] / unit,
+        (session.time_ns[counted] - time_ns[0]) / 1e9,
+        session.price[counted] / unit,
     )

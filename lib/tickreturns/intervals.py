@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LARGEST = 5  # Fig. 1 follows the five largest ticks
+SWEEP = 3  # orders in a row over which one jump may be spread
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,6 +79,8 @@ class Intervals(Returns):
         largest_against: The same against G.
         start: When its first order came, by the market's own clock.
         spread: The mean spread that its orders met, in the units of the returns.
+        largest_sweep: The largest sum of three tick returns in a row, in the direction of G.
+        attached: Columns of your own by name, from :func:`attach`.
     """
 
     ticker: NDArray[np.object_]
@@ -89,6 +92,13 @@ class Intervals(Returns):
     largest_against: Floats
     start: NDArray[np.datetime64] = field(default_factory=lambda: np.empty(0, "datetime64[ns]"))
     spread: Floats = field(default_factory=lambda: np.empty(0))
+    largest_sweep: Floats = field(default_factory=lambda: np.empty(0))
+    attached: dict[str, Floats] = field(default_factory=dict)
+
+    @property
+    def largest_step(self) -> Floats:
+        """The size of the largest tick return in the direction of G (Eq. 3)."""
+        return self.largest_with[:, 0]
 
     @property
     def error_term(self) -> Floats:
@@ -106,9 +116,9 @@ class Intervals(Returns):
 
         names = (
             "ticker date total step moves number_difference net_steps net_flow "
-            "asymmetry weight product error_term diffusion start spread"
+            "asymmetry weight product error_term diffusion start spread largest_step largest_sweep"
         )
-        return pd.DataFrame({name: getattr(self, name) for name in names.split()})
+        return pd.DataFrame({name: getattr(self, name) for name in names.split()} | self.attached)
 
 
 def counts(ticks: Ticks, length: int) -> Ints:
@@ -128,9 +138,19 @@ def aggregate_returns(ticks: Ticks, length: int) -> Floats:
     """G as a log return, and exactly zero where an interval ends at the price it began."""
     first, _ = starts(ticks, length)
     total = _rows(ticks.returns, first, length).sum(axis=1)
-    if ticks.moves is not None:
-        total[_rows(ticks.moves, first, length).sum(axis=1) == 0] = 0
+    if ticks.quote_changes is not None:
+        total[_rows(ticks.quote_changes, first, length).sum(axis=1) == 0] = 0
     return total
+
+
+def half_sums(ticks: Ticks, length: int, rows: Floats) -> tuple[Floats, Floats]:
+    """Sums over each interval's first half, and over its second. ``rows`` have a value per step."""
+    first = starts(ticks, length)[0]
+    edges = [first, first + length // 2, first + length]
+    start, middle, end = np.searchsorted(np.flatnonzero(ticks.returns), edges)
+    sums = np.zeros((len(rows), rows.shape[1] + 1))
+    np.cumsum(rows, axis=1, out=sums[:, 1:])
+    return sums[:, middle] - sums[:, start], sums[:, end] - sums[:, middle]
 
 
 def cut(ticks: Ticks, length: int, unit: float) -> Intervals:
@@ -145,8 +165,13 @@ def cut(ticks: Ticks, length: int, unit: float) -> Intervals:
     moves = (ups + downs).astype(float)
     with np.errstate(invalid="ignore"):
         step, asymmetry = (rise + fall) / moves, rise / ups - fall / downs
-    ordered = np.sort(returns * direction[:, None], axis=1)
-    dates = np.array([info.date for info in ticks.sessions], dtype="datetime64[D]")
+    along, dates = returns * direction[:, None], ticks.dates
+    span = min(SWEEP, length)
+    sweeps = sum(
+        (along[:, by : length - span + by + 1] for by in range(1, span)),
+        along[:, : length - span + 1],
+    )
+    ordered = np.sort(along, axis=1)
     return Intervals(
         total=total,
         step=step,
@@ -161,12 +186,13 @@ def cut(ticks: Ticks, length: int, unit: float) -> Intervals:
         largest_against=_leading_sizes(-ordered[:, :LARGEST]),
         start=_wall_clock(ticks.sessions, dates, session, ticks.time_ns[first]),
         spread=_rows(ticks.spreads, first, length).mean(axis=1, dtype=float) / unit,
+        largest_sweep=np.where(total == 0, np.nan, sweeps.max(axis=1)),
     )
 
 
 def pool(parts: Sequence[Intervals]) -> Intervals:
     """Several tickers' intervals, one ticker after the other."""
-    names = [one.name for one in fields(Intervals)]
+    names = [one.name for one in fields(Intervals) if one.name != "attached"]
     return Intervals(
         **{name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
     )

@@ -1,39 +1,60 @@
-"""The same tick returns in another order. Each shuffle keeps one thing and destroys the rest."""
+"""The same tick returns in another order: surrogate data (Theiler et al. 1992).
+
+Each shuffle keeps one thing and destroys the rest. The plain one is the paper's, and shuffling sizes
+and signs apart follows Gillemot, Farmer and Lillo (2006). The others are ours.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from tickreturns.ticks import Ints, Ticks
+from tickreturns.errors import TickReturnsError
+from tickreturns.ticks import Floats, Ints, Ticks
 
 Shuffle = Callable[[Ticks, np.random.Generator], Ticks]
 
 SLOT_ORDERS = 50  # on an average day; wider slots let a steep open pass for memory
 
 
-def plain(ticks: Ticks, rng: np.random.Generator) -> Ticks:
-    """The paper's shuffle. Each return keeps its order's sign."""
+def _plain(ticks: Ticks, rng: np.random.Generator) -> Ticks:
     return _reordered(ticks, rng.permutation(len(ticks.returns)))
 
 
-def within_time_of_day(ticks: Ticks, rng: np.random.Generator) -> Ticks:
-    """Each return moves to a random day, and keeps its slot of the day."""
+def _keep_time_of_day(ticks: Ticks, rng: np.random.Generator) -> Ticks:
     return _reordered(ticks, orders_within(slots(ticks), 1, rng)[0])
 
 
-def sizes_alone(ticks: Ticks, rng: np.random.Generator) -> Ticks:
-    """The steps swap sizes, and keep their places and directions."""
-    returns, steps = ticks.returns.copy(), np.flatnonzero(ticks.returns)
-    returns[steps] = np.copysign(rng.permutation(returns[steps]), returns[steps])
-    return replace(ticks, returns=returns, moves=None)
+def _keep_day(ticks: Ticks, rng: np.random.Generator) -> Ticks:
+    return _reordered(ticks, orders_within(ticks.session_of_tick, 1, rng)[0])
 
 
-def signs_alone(ticks: Ticks, rng: np.random.Generator) -> Ticks:
-    """The steps swap directions, and keep their places and sizes."""
-    returns, steps = ticks.returns.copy(), np.flatnonzero(ticks.returns)
-    returns[steps] = np.copysign(returns[steps], rng.permutation(returns[steps]))
-    return replace(ticks, returns=returns, moves=None)
+def _keep_places(ticks: Ticks, rng: np.random.Generator) -> Ticks:
+    return _with_steps(ticks, rng.permutation)
+
+
+def _keep_signs(ticks: Ticks, rng: np.random.Generator) -> Ticks:
+    return _with_steps(ticks, lambda steps: np.copysign(rng.permutation(steps), steps))
+
+
+def _keep_sizes(ticks: Ticks, rng: np.random.Generator) -> Ticks:
+    return _with_steps(ticks, lambda steps: np.copysign(steps, rng.permutation(steps)))
+
+
+SHUFFLES: dict[str, Shuffle] = {
+    "plain": _plain,
+    "keep places": _keep_places,
+    "keep signs": _keep_signs,
+    "keep sizes": _keep_sizes,
+    "keep time of day": _keep_time_of_day,
+    "keep day": _keep_day,
+}
+
+
+def named(kind: str) -> Shuffle:
+    if not isinstance(kind, str) or kind not in SHUFFLES:
+        raise TickReturnsError(f"no shuffle {kind!r}: choose from {', '.join(map(repr, SHUFFLES))}")
+    return SHUFFLES[kind]
 
 
 def slots(ticks: Ticks) -> Ints:
@@ -57,4 +78,14 @@ def orders_within(groups: Ints, count: int, rng: np.random.Generator) -> Ints:
 
 
 def _reordered(ticks: Ticks, order: Ints) -> Ticks:
-    return replace(ticks, returns=ticks.returns[order], signs=ticks.signs[order], moves=None)
+    """Each return keeps its order's sign."""
+    return replace(
+        ticks, returns=ticks.returns[order], signs=ticks.signs[order], quote_changes=None
+    )
+
+
+def _with_steps(ticks: Ticks, change: Callable[[Floats], Floats]) -> Ticks:
+    """Other non-zero returns, in the same places."""
+    returns, places = ticks.returns.copy(), np.flatnonzero(ticks.returns)
+    returns[places] = change(returns[places])
+    return replace(ticks, returns=returns, quote_changes=None)

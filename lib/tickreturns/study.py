@@ -1,12 +1,12 @@
 """From ticker names to the intervals that every statistic starts from."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, wraps
 from itertools import chain
 from numbers import Integral
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,14 +15,16 @@ from tickreturns.display import Shown, Table, some
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import SessionInfo
-from tickreturns.intervals import Intervals, aggregate_returns, counts, cut, pool
+from tickreturns.intervals import Intervals, aggregate_returns, counts, cut, pool, starts
 from tickreturns.selection import Selection, choice_of, parse_dates, resolve
 from tickreturns.store import Store
 from tickreturns.tickers import normalize
-from tickreturns.ticks import Ticks, tick_returns
+from tickreturns.ticks import Ints, Ticks, tick_returns
 
 if TYPE_CHECKING:
     import pandas as pd
+
+OfAStudy = TypeVar("OfAStudy", bound=Callable[..., Any])
 
 SHUFFLED_INTERVALS = 20_000  # a small sample is shuffled several times, up to this many
 MOST_SHUFFLES = 20
@@ -54,6 +56,7 @@ class Study(Shown):
     ticks: tuple[Ticks, ...]
     choice: str = ""  # what was asked for, such as top:10
     selection: Selection | None = None  # None where no store lies behind the ticks
+    shuffle: str = ""  # the shuffle that the ticks have been through
 
     @property
     def tickers(self) -> tuple[str, ...]:
@@ -73,12 +76,15 @@ class Study(Shown):
     @property
     def shuffled(self) -> Intervals:
         """The intervals after shuffling each ticker's tick returns, in their own units."""
-        return self.shuffles[0]
+        return shuffled_by(self, "plain")[0]
 
     def market_orders(self, ticker: str | None = None) -> "pd.DataFrame":
         """One ticker's market orders, as :meth:`MarketOrders.to_frame` gives them.
 
-        The column ``stretch`` numbers the runs that no night or break interrupts.
+        The column ``stretch`` numbers the runs that no night or break interrupts. ``tick_return``
+        is the change in the logarithm of the mid-quote up to the next order, and is missing for a
+        stretch's last. ``interval`` is the row among this ticker's intervals that holds that
+        return, and is missing for what is left over at the end of a stretch.
 
         Args:
             ticker: By default the study's first.
@@ -86,7 +92,9 @@ class Study(Shown):
         import pandas as pd
 
         name = self.tickers[0] if ticker is None else normalize(ticker)
-        if name not in self.tickers or self.selection is None:
+        if self.selection is None:
+            raise TickReturnsError("a shuffled study has tick returns, but no market orders")
+        if name not in self.tickers:
             raise TickReturnsError(
                 f"no market orders of {name!r}: this study has {some(self.tickers)}"
             )
@@ -95,16 +103,25 @@ class Study(Shown):
             frames.append(orders.to_frame())
             frames[-1]["stretch"] += stretches
             stretches += len(orders.breaks) + 1
-        return pd.concat(frames, ignore_index=True)
-
-    @cached_property
-    def shuffles(self) -> tuple[Intervals, ...]:
-        return shuffled_by(self, shuffles.plain)
+        table, ticks = pd.concat(frames, ignore_index=True), self.ticks[self.tickers.index(name)]
+        has_return = np.flatnonzero(np.diff(table["stretch"].to_numpy()) == 0)
+        if len(has_return) != len(ticks.returns):
+            raise TickReturnsError(f"the stored data of {name!r} has changed: load it again")
+        first, length = starts(ticks, self.interval_length)[0], self.interval_length
+        rows = has_return[(first[:, None] + np.arange(length)).ravel()]
+        return table.assign(
+            tick_return=pd.Series(ticks.returns, has_return),
+            interval=pd.Series(np.arange(len(rows)) // length, rows, dtype="Int64"),
+        )
 
     @cached_property
     def strata(self) -> tuple[int, ...]:
         """The number of intervals of each ticker."""
         return tuple(int(counts(one, self.interval_length).sum()) for one in self.ticks)
+
+    @cached_property
+    def _remembered(self) -> dict[object, Any]:
+        return {}
 
     def _table(self) -> Table:
         dates = sorted({info.date for info in self.sessions})
@@ -129,13 +146,36 @@ def require(study: object) -> None:
         )
 
 
+def once_per_study(function: OfAStudy) -> OfAStudy:
+    """Keep the result with the study, for what several claims, figures and sentences all need."""
+
+    @wraps(function)
+    def remembered(study: Study, *options: object) -> Any:
+        require(study)
+        if (key := (function, options)) not in study._remembered:
+            study._remembered[key] = function(study, *options)
+        return study._remembered[key]
+
+    return cast(OfAStudy, remembered)
+
+
 def dropped_orders(study: Study) -> Counter[str]:
     """The market orders that all tickers lost to an unusable quote, by reason."""
     return sum((Counter(ticks.dropped) for ticks in study.ticks), Counter[str]())
 
 
+def caveats(study: Study) -> list[str]:
+    """The labels that a study's numbers must carry wherever they show."""
+    labels = {
+        "SIMULATED DATA": study.simulated,
+        "FLAGGED DATA": any(info.flags for info in study.sessions),
+        f"SHUFFLED: {study.shuffle}": bool(study.shuffle),
+    }
+    return [label for label, applies in labels.items() if applies]
+
+
 def title(study: Study) -> str:
-    return some(study.tickers) + " (SIMULATED DATA)" * study.simulated
+    return some(study.tickers) + "".join(f" ({label})" for label in caveats(study))
 
 
 def load(
@@ -168,8 +208,8 @@ def load(
         TickReturnsError: A ticker is not in the store, or none has two intervals.
     """
     check_parameters(interval_length, seed)
-    narrowed = None if hours in (None, "") else str(hours)
-    selection = Selection(store or Store(), parse_dates(dates), narrowed, hidden, merge_ns)
+    span = None if hours in (None, "") else str(hours)
+    selection = Selection(store or Store(), parse_dates(dates), span, hidden, merge_ns)
     tickers = resolve(ticker, selection.store, selection.dates)
     study = selected(selection, tickers, interval_length, seed)
     return replace(study, choice=choice_of(ticker, tickers))
@@ -230,17 +270,61 @@ def _losses(ticks: Ticks) -> str:
     return f" ({'; '.join(causes)})" if causes else ""
 
 
-def shuffled_by(study: Study, shuffle: shuffles.Shuffle) -> tuple[Intervals, ...]:
-    """The intervals under one or more shuffles, each ticker in units of its shuffled G."""
-    rng, length = np.random.default_rng([study.seed, 1]), study.interval_length
+def shuffle(study: Study, kind: str = "plain", *, seed: int | None = None) -> Study:
+    """The same tick returns in a random order, as a study: surrogate data.
+
+    Returns stay within their ticker, which is scaled by its new σ. Attached columns are dropped.
+
+    ======================  ==========================================================
+    kind                    what happens to the tick returns
+    ======================  ==========================================================
+    ``"plain"``             all swap places, as in the paper
+    ``"keep places"``       the non-zero ones (steps) swap places among themselves
+    ``"keep signs"``        steps swap sizes, and keep their places and directions
+    ``"keep sizes"``        steps swap directions, and keep their places and sizes
+    ``"keep time of day"``  each moves to a random day, at about the same time
+    ``"keep day"``          each moves to a random time of its own day
+    ======================  ==========================================================
+
+    Args:
+        study: From :func:`load` or :func:`load_frame`.
+        kind: What stays in place.
+        seed: By default the study's.
+    """
+    require(study)
+    length, seed = study.interval_length, study.seed if seed is None else seed
+    check_parameters(length, seed)
+    mix, rng = shuffles.named(kind), np.random.default_rng([seed, 1])
+    return replace(study_of((mix(one, rng) for one in study.ticks), length, seed), shuffle=kind)
+
+
+@once_per_study
+def shuffled_by(study: Study, kind: str) -> tuple[Intervals, ...]:
+    """The intervals under one shuffle, or several of a small sample, in units of their own G."""
+    mix, rng = shuffles.named(kind), np.random.default_rng([study.seed, 1])
+    length = study.interval_length
 
     def intervals(ticks: Ticks) -> Intervals:
-        mixed = shuffle(ticks, rng)
-        unit, before = aggregate_returns(mixed, length).std(ddof=1), study.units[ticks.ticker]
+        mixed = mix(ticks, rng)
+        unit, before = aggregate_returns(mixed, length).std(ddof=1), study.units[mixed.ticker]
         return cut(mixed, length, unit if unit > 1e-9 * before else before)
 
     count = min(max(SHUFFLED_INTERVALS // len(study.intervals), 1), MOST_SHUFFLES)
     return tuple(pool(list(map(intervals, study.ticks))) for _ in range(count))
+
+
+def locate(study: Study, row: int) -> tuple[Ticks, int]:
+    """The ticks that hold one of the pool's intervals, and its row among their own."""
+    place = study.tickers.index(study.intervals.ticker[row])
+    return study.ticks[place], row - sum(study.strata[:place])
+
+
+def narrowed(study: Study, places: Callable[[Ticks], Ints]) -> Study:
+    """The study of some of each ticker's ticks. It may raise :class:`TooLittleDataError`."""
+    parts = [ticks.take(kept) for ticks in study.ticks if len(kept := places(ticks))]
+    if not parts:
+        raise TooLittleDataError("no tick return is left")
+    return study_of(parts, study.interval_length, study.seed)
 
 
 def unsound(study: Study) -> bool:

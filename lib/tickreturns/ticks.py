@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from tickreturns.orders import MarketOrders
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -26,11 +27,12 @@ class Ticks:
     bounds: Ints  # stretch k holds the ticks bounds[k]:bounds[k + 1]
     session_of: Ints  # each stretch's place in ``sessions``
     returns: Floats  # log returns, not yet in units of the standard deviation of G
-    moves: Ints | None  # the exact change of bid + ask; None once returns are transformed
+    quote_changes: Ints | None  # of bid + ask, exactly; None once returns are transformed
     signs: NDArray[np.int8]
     time_ns: Ints
     spreads: NDArray[np.float32]  # ask less bid, over the mid-quote
-    market_orders: int
+    order_counts: Ints  # the market orders of each session
+    prices: Floats  # the mean mid-quote of each session
     inferred_signs: int
     one_tick_spreads: int  # orders that met a spread of at most one tick
     spread_in_ticks: float  # the mean over all orders
@@ -45,6 +47,19 @@ class Ticks:
     def simulated(self) -> bool:
         return any(session.format == SIMULATED for session in self.sessions)
 
+    @property
+    def market_orders(self) -> int:
+        return int(self.order_counts.sum())
+
+    @property
+    def dates(self) -> NDArray[np.datetime64]:
+        """Each session's date."""
+        return np.array([info.date for info in self.sessions], dtype="datetime64[D]")
+
+    @property
+    def session_of_tick(self) -> Ints:
+        return np.repeat(self.session_of, np.diff(self.bounds))
+
     @cached_property
     def move_rate(self) -> float:
         """The share of market orders after which the mid-quote has moved."""
@@ -55,27 +70,55 @@ class Ticks:
         """How many tick returns each session holds."""
         return np.bincount(self.session_of, np.diff(self.bounds)).astype(float)
 
+    def take(self, places: Ints) -> "Ticks":
+        """Some of the ticks, in order, with a break wherever others are left out.
+
+        Sessions with no tick left are dropped. The tallies of signs, spreads and lost orders stay.
+        """
+        stretch = np.searchsorted(self.bounds, places, side="right") - 1
+        first = np.flatnonzero(
+            (np.diff(places, prepend=-2) > 1) | (np.diff(stretch, prepend=-1) > 0)
+        )
+        kept, session_of = np.unique(self.session_of[stretch[first]], return_inverse=True)
+        return replace(
+            self,
+            sessions=tuple(self.sessions[at] for at in kept),
+            bounds=np.append(first, len(places)),
+            session_of=session_of,
+            returns=self.returns[places],
+            quote_changes=None if self.quote_changes is None else self.quote_changes[places],
+            signs=self.signs[places],
+            time_ns=self.time_ns[places],
+            spreads=self.spreads[places],
+            order_counts=self.order_counts[kept],
+            prices=self.prices[kept],
+        )
+
 
 def tick_returns(sessions: Iterable[MarketOrders]) -> Ticks:
     """Chain the sessions of one ticker, with no return across a night or a break."""
     infos: list[SessionInfo] = []
-    returns, moves, signs, times, spreads, lengths, session_of = [], [], [], [], [], [], []
-    count = inferred = one_tick = 0
+    returns, changes, signs, times, spreads, lengths, session_of = [], [], [], [], [], [], []
+    counts, prices = [], []
+    inferred = one_tick = 0
     in_ticks = 0.0
     dropped: Counter[str] = Counter()
     for orders in sessions:
         twice_mid, spread = orders.bid + orders.ask, orders.ask - orders.bid
         for start, end in zip((0, *orders.breaks), (*orders.breaks, len(orders)), strict=True):
             but_last = slice(start, max(end - 1, start))
-            moves.append(np.diff(twice_mid[start:end]))
-            returns.append(np.log1p(moves[-1] / twice_mid[but_last]))
+            changes.append(np.diff(twice_mid[start:end]))
+            returns.append(np.log1p(changes[-1] / twice_mid[but_last]))
             signs.append(orders.sign[but_last])
             times.append(orders.time_ns[but_last])
             spreads.append((2 * spread[but_last] / twice_mid[but_last]).astype(np.float32))
-            lengths.append(len(moves[-1]))
+            lengths.append(len(changes[-1]))
             session_of.append(len(infos))
         infos.append(orders.info)
-        count += len(orders)
+        counts.append(len(orders))
+        prices.append(
+            twice_mid.mean() / 2 / 10**orders.info.price_decimals if len(orders) else np.nan
+        )
         inferred += orders.inferred
         tick = _tick_size(orders)
         one_tick += int((spread <= tick).sum())
@@ -86,14 +129,15 @@ def tick_returns(sessions: Iterable[MarketOrders]) -> Ticks:
         bounds=np.cumsum([0, *lengths]),
         session_of=np.array(session_of),
         returns=np.concatenate(returns),
-        moves=np.concatenate(moves),
+        quote_changes=np.concatenate(changes),
         signs=np.concatenate(signs),
         time_ns=np.concatenate(times),
         spreads=np.concatenate(spreads),
-        market_orders=count,
+        order_counts=np.array(counts),
+        prices=np.array(prices),
         inferred_signs=inferred,
         one_tick_spreads=one_tick,
-        spread_in_ticks=in_ticks / max(count, 1),
+        spread_in_ticks=in_ticks / max(sum(counts), 1),
         dropped=dict(dropped),
     )
 

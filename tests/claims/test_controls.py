@@ -9,7 +9,7 @@ from tickreturns.claims.answer import Cause, answer
 from tickreturns.claims.controls import BEYOND, MARKETS, TEN_WEEKS, WEEK
 from tickreturns.claims.markets import Recipe, draw
 from tickreturns.claims.verdicts import judge
-from tickreturns.statistics.daily import time_of_day
+from tickreturns.statistics.seasonality_tests import time_of_day
 from tickreturns.statistics.ladder import clock_share, ladder
 from tickreturns.statistics.long_memory import long_memory
 from tickreturns.statistics.measures import correlation, excess_kurtosis

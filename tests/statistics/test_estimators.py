@@ -43,7 +43,7 @@ def test_moments_agree_with_scipy_and_leave_out_missing_values(rng):
 def test_tail_shape(rng, shape):
     values = stats.genpareto(shape).rvs(200_000, random_state=rng)
     values[::7] = np.nan
-    assert measures.tail_shape(measures.tail_scatter(values)) == pytest.approx(shape, abs=0.02)
+    assert measures.pareto_shape(measures.tail_l_cv(values)) == pytest.approx(shape, abs=0.02)
 
 
 def test_tail_exponent(rng):
@@ -78,21 +78,21 @@ def test_both_estimators_of_the_memory_exponent(rng, exponent):
     noise = fractional_noise(1_000_000, 1 - exponent / 2, rng)
     planted = study(with_sizes(1000 + 100 * noise, rng))
     assert memory.size_memory(planted).exponent == pytest.approx(exponent, abs=0.08)
-    assert memory.memory_exponent(planted).value == pytest.approx(exponent, abs=0.08)
+    assert memory.wavelet_exponent(planted).value == pytest.approx(exponent, abs=0.08)
 
 
 def test_without_memory_no_power_law_is_fitted(rng):
     independent = study(with_sizes(rng.exponential(50, 200_000), rng))
     assert "noise" in memory.size_memory(independent).fit.reason
-    exponent = memory.memory_exponent(independent)
+    exponent = memory.wavelet_exponent(independent)
     assert exponent.low < 1 < exponent.high
 
 
 def test_memory_in_how_often_the_price_moves_is_not_memory_in_width(rng):
     moving = rng.random(400_000) < 0.5 + 0.15 * fractional_noise(400_000, 0.9, rng)
     planted = study(with_sizes(moving * rng.integers(50, 150, len(moving)), rng))
-    assert memory.memory_exponent(planted).high < 0.8
-    assert memory.memory_exponent(planted, steps_only=True).low > 0.8
+    assert memory.wavelet_exponent(planted).high < 0.8
+    assert memory.wavelet_exponent(planted, steps_only=True).low > 0.8
 
 
 def test_width_and_number_are_told_apart(rng):
@@ -195,7 +195,7 @@ def test_thin_data_gives_reasons_in_place_of_numbers(rng):
     thin = study(with_sizes(rng.exponential(50, 1000), rng))
     for result in (
         memory.size_memory(thin).fit,
-        memory.memory_exponent(thin),
+        memory.wavelet_exponent(thin),
         distributions.tail_exponent(thin),
         clock.compare_clocks(thin),
     ):

@@ -1,80 +1,154 @@
 """The book's question, answered: what makes this study's large returns?"""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from enum import Enum
+from enum import StrEnum
+
+import numpy as np
 
 from tickreturns.claims.rules import Verdict
-from tickreturns.claims.verdicts import Claim
-from tickreturns.statistics.daily import SIGNIFICANT, TimeOfDay, time_of_day
-from tickreturns.statistics.ladder import clock_share
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.study import Study, unsound
+from tickreturns.claims.statements import STATEMENTS
+from tickreturns.claims.verdicts import Claim, judge
+from tickreturns.statistics.budget import CAUSES, Causes, causes, shares_of
+from tickreturns.statistics.ladder import kurtosis_kept
+from tickreturns.statistics.results import NoFit
+from tickreturns.statistics.seasonality_tests import SIGNIFICANT, TimeOfDay, time_of_day
+from tickreturns.study import Study, TooLittleDataError, narrowed, once_per_study, unsound
+from tickreturns.ticks import Ints, Ticks
 
-NEGLIGIBLE_SHARE = 0.1  # a large sample finds effects too small to deserve the headline
-
-
-class Cause(Enum):
-    """Why wide steps come together."""
-
-    CLOCK = "it is the time of day"
-    BOTH = "it is the time of day and something more"
-    NOT_CLOCK = "it is not the time of day"
-    OPEN = "whether it is the time of day is open"
+NAMED_SHARE = 0.2  # a smaller cause does not make the headline
+RIVAL = 1 / 3  # of what the sizes bring back of the kurtosis; from here on the signs count too
+MINUTE_NS = 60 * 10**9
+OPENING_NS = 30 * MINUTE_NS
 
 
-# How each cause ends the sentence that large returns have wide steps.
-_BECAUSE = {
-    Cause.CLOCK: "and it is the time of day that makes them wide",
-    Cause.BOTH: "and what makes them wide is the time of day and something more",
-    Cause.NOT_CLOCK: "as the paper says, and the time of day does not explain them",
-    Cause.OPEN: "but whether the time of day explains them is open",
-}
+class Mechanism(StrEnum):
+    WIDE_STEPS = "wide steps"
+    JUMPS = "jumps"
+    RUNS = "runs"
+    MIXED = "mixed"  # runs of direction and wide steps
+    NONE = "none"
+    OPEN = "open"
 
 
 @dataclass(frozen=True)
 class Answer:
+    mechanism: Mechanism
     headline: str  # a clause, to follow "For IBM,"
     daily: TimeOfDay
-    wider: bool  # whether claim 3 is supported
-    cause: Cause
-    share: Estimate | NoFit  # of the variance of Δg beyond chance, owed to the time of day
+    causes: Causes
 
 
 def answer(study: Study, claims: Sequence[Claim]) -> Answer:
     """``claims`` must hold claims 2 and 3."""
     jumps, wider = (next(one for one in claims if one.number == n) for n in (2, 3))
+    return Answer(*_told(study, jumps, wider), time_of_day(study), causes(study))
+
+
+def _told(study: Study, jumps: Claim, wider: Claim) -> tuple[Mechanism, str]:
     yes, no = Verdict.SUPPORTED, Verdict.CONTRADICTED
-    daily = time_of_day(study)
-    share = clock_share(study)
-    cause = _cause(daily, share)
     if unsound(study):
-        headline = "nothing can be concluded until the flagged data is mended"
-    elif jumps.verdict == no:
-        headline = "the largest returns are mostly single jumps, against the paper's account"
-    elif wider.verdict == no:
-        headline = "the paper's account does not hold: large returns do not come from wider steps"
-    elif wider.verdict == jumps.verdict == yes:
-        headline = f"large returns are made of many wide steps, {_BECAUSE[cause]}"
-    elif wider.verdict == yes:
-        headline = f"jumps are not ruled out, but large returns have wide steps, {_BECAUSE[cause]}"
-    elif jumps.verdict == yes:
-        headline = "large returns are not single jumps, but whether their steps are wider is open"
-        if isinstance(share, Estimate) and cause != Cause.OPEN:
-            headline += f"; where the steps are wide, {cause.value}"
-    elif jumps.outcome == wider.outcome == Verdict.TOO_LITTLE_DATA:
-        headline = "there is too little data to say what makes large returns"
-    else:
-        headline = "the data does not decide between single jumps and wide steps"
-    return Answer(headline, daily, wider.verdict == yes, cause, share)
+        return Mechanism.OPEN, "nothing can be concluded until the flagged data is mended"
+    if jumps.outcome == wider.outcome == Verdict.TOO_LITTLE_DATA:
+        return Mechanism.OPEN, "there is too little data to say what makes large returns"
+    if jumps.verdict == no:
+        kind = "single jumps" if jumps.checks[0].verdict == no else "jumps over a few orders"
+        return (
+            Mechanism.JUMPS,
+            f"the largest returns are mostly {kind}, against the paper's account",
+        )
+    if rival := _runs(study, wider):
+        return rival
+    named = _named_causes(study)
+    by_price = named[:1] == ["price_level"]
+    if wider.verdict == yes:
+        mechanism = Mechanism.WIDE_STEPS if jumps.verdict == yes else Mechanism.OPEN
+        lead = "" if jumps.verdict == yes else "jumps are not ruled out, but "
+        if by_price:
+            return mechanism, (
+                f"{lead}large returns come mainly from the price level: the lower the price, the "
+                "larger the return that the same step makes"
+            )
+        steps = "have wide steps" if lead else "are made of many wide steps"
+        return mechanism, f"{lead}large returns {steps}, and {_because(study, named)}"
+
+    where = f"; where the steps are wide, {_because(study, named)}" if named else ""
+    margin = STATEMENTS[3].rules[0].above
+    if (wider.low or 0) > 1 and (wider.estimate or 0) < margin:
+        mechanism = Mechanism.NONE if wider.verdict == no else Mechanism.OPEN
+        return (
+            mechanism,
+            f"the steps of large returns are only slightly wider than chance gives{where}",
+        )
+    if wider.verdict == no:
+        return Mechanism.NONE, (
+            "the paper's account does not hold: large returns do not come from wider steps"
+        )
+    if jumps.verdict != yes:
+        return Mechanism.OPEN, f"the data does not decide between jumps and wide steps{where}"
+    doubt = (
+        "how much wider their steps are"
+        if (wider.low or 0) > 1
+        else "whether their steps are wider"
+    )
+    return Mechanism.OPEN, f"large returns are not jumps, but {doubt} is open{where}"
 
 
-def _cause(daily: TimeOfDay, share: Estimate | NoFit) -> Cause:
-    if daily.p is None or daily.pattern_p is None:
-        return Cause.OPEN
-    pattern, more = daily.pattern_p < SIGNIFICANT, daily.p < SIGNIFICANT
-    if isinstance(share, Estimate) and pattern and more:
-        pattern, more = not share.high < NEGLIGIBLE_SHARE, not share.low > 1 - NEGLIGIBLE_SHARE
-    if pattern:
-        return Cause.BOTH if more else Cause.CLOCK
-    return Cause.NOT_CLOCK if more else Cause.OPEN
+def _runs(study: Study, wider: Claim) -> tuple[Mechanism, str] | None:
+    """Whether runs of direction clearly make a part of the tail that deserves a name."""
+    signs = kurtosis_kept(study, "keep signs")
+    if isinstance(signs, NoFit) or not (
+        signs.low > 0 and signs.value > STATEMENTS[1].rules[0].above
+    ):
+        return None
+    sizes = kurtosis_kept(study, "keep sizes")
+    if (
+        isinstance(sizes, NoFit)
+        or signs.value > sizes.value
+        or wider.verdict == Verdict.CONTRADICTED
+    ):
+        return (
+            Mechanism.RUNS,
+            "large returns come more from runs in one direction than from wide steps",
+        )
+    if signs.value > RIVAL * sizes.value:
+        return (
+            Mechanism.MIXED,
+            "large returns come both from wide steps and from runs in one direction",
+        )
+    return None
+
+
+def _named_causes(study: Study) -> list[str]:
+    """The largest causes. Two dates can agree by luck, so the time of day must pass its test too."""
+    named = [name for name, share in shares_of(causes(study)).items() if share.value >= NAMED_SHARE]
+    if "time_of_day" in named and not (time_of_day(study).pattern_p or 1) < SIGNIFICANT:
+        return named[: named.index("time_of_day")]
+    return named
+
+
+def _because(study: Study, named: list[str]) -> str:
+    if not named:
+        return "what makes them wide is open"
+    first, *others = (CAUSES[name] for name in named)
+    degree = "mostly" if getattr(causes(study), named[0]).value > 0.5 else "first"
+    return f"the cause is {degree} {first}" + (f", then {' and '.join(others)}" if others else "")
+
+
+@once_per_study
+def without_the_open(study: Study) -> Claim | None:
+    """Claim 3 without each session's first half hour, if it is supported only with it."""
+
+    def later(ticks: Ticks) -> Ints:
+        session = ticks.session_of_tick
+        opens = ticks.time_ns[np.searchsorted(session, np.arange(session[-1] + 1))]
+        return np.flatnonzero(ticks.time_ns >= (opens - opens % MINUTE_NS + OPENING_NS)[session])
+
+    supported = judge(study, 3, context=False).verdict == Verdict.SUPPORTED
+    if supported and "time_of_day" in _named_causes(study):
+        with suppress(TooLittleDataError):
+            rest = judge(narrowed(study, later), 3, context=False)
+            if rest.outcome not in (Verdict.SUPPORTED, Verdict.TOO_LITTLE_DATA):
+                return rest
+    return None

@@ -8,8 +8,8 @@ from tickreturns.claims.rules import Verdict
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import Claim, judge
 from tickreturns.selection import Selection
-from tickreturns.statistics.profile import remove_time_of_day
 from tickreturns.statistics.results import NoFit
+from tickreturns.statistics.seasonal_adjustment import deseasonalize_ticks
 from tickreturns.store import Store
 from tickreturns.study import Study, TooLittleDataError, selected, study_of
 
@@ -63,7 +63,7 @@ def by_reading(study: Study, baseline: Choice | None = None) -> list[Choice]:
 
 
 def without_time_of_day(study: Study) -> Study:
-    return study_of(map(remove_time_of_day, study.ticks), study.interval_length, study.seed)
+    return study_of(map(deseasonalize_ticks, study.ticks), study.interval_length, study.seed)
 
 
 def by_time_of_day(flattened: Study) -> Choice:

@@ -9,8 +9,8 @@ from tickreturns.intervals import Intervals, Returns
 from tickreturns.model.draws import Model
 from tickreturns.model.fit import beta_at_edge
 from tickreturns.paper import PAPER
+from tickreturns.statistics.autocorrelation import size_memory
 from tickreturns.statistics.measures import correlation, mean, ratio
-from tickreturns.statistics.memory import size_memory
 from tickreturns.statistics.ranks import group_count, group_means
 from tickreturns.statistics.results import NoFit
 from tickreturns.statistics.summary import largest_returns

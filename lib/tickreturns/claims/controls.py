@@ -1,6 +1,5 @@
-"""Simulated markets whose mechanism is known, and how the scorecard fares on them."""
+"""Simulated markets whose mechanism is known, each with what is true of it."""
 
-import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,28 +7,27 @@ from functools import cache, partial
 
 import numpy as np
 
-from tickreturns.claims.markets import LONG_EXPONENT, ORDERS_A_DAY, Recipe, draw
+from tickreturns.claims.markets import LONG_EXPONENT, ORDERS_A_DAY, Recipe, common_factor, draw
 from tickreturns.claims.rules import Verdict
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import Claim, judge
 from tickreturns.feeds.simulated import HURST, ORDERS_PER_SESSION, Liquidity
-from tickreturns.locations import book_root
 from tickreturns.orders import market_orders
 from tickreturns.simulation import simulated_sessions
-from tickreturns.statistics.daily import SIGNIFICANT, time_of_day
 from tickreturns.statistics.ranks import RankComparison, compare_by_rank
 from tickreturns.study import Study, study_of
 from tickreturns.ticks import tick_returns
 
 INTERVAL_LENGTH = 100
-WEEK, STATED_SIZE, TEN_WEEKS = 640, 2000, 6400  # intervals
-RELIABLE = 0.9  # the share of seeds in which a verdict should come out right
-MOST_WRONG = 0.05  # for a verdict; a test at the 5% level is allowed twice that
-SHORT_COVERAGE = 0.85  # further below 95% than a few dozen seeds explain
-CALIBRATION_FILE = book_root() / "data" / "calibration.json"
+WEEK, STATED_SIZE, TEN_WEEKS, YEAR = 640, 2000, 6400, 32_000  # intervals
+SIZE_NAMES = {WEEK: "5 days", TEN_WEEKS: "50 days"}
 
-PATTERN, BEYOND = "daily pattern", "beyond it"  # the two tests of the time of day
-TESTS = ("1", "2", "3", "4", "5", "8", PATTERN, BEYOND)
+# What is tested on a market: claims by their numbers, the two tests of the time of day, whether
+# the answer is "wide steps", and whether the planted cause gets the largest share.
+TAILS, NO_JUMPS, WIDER, LONG_MEMORY, GAUSSIAN, ASYMMETRY = "1", "2", "3", "4", "5", "8"
+PATTERN, BEYOND, WIDE_STEPS, CAUSE = "daily pattern", "beyond it", "wide steps", "largest cause"
+CLAIMS = TAILS, NO_JUMPS, WIDER, LONG_MEMORY, GAUSSIAN, ASYMMETRY
+TESTS = (*CLAIMS, PATTERN, BEYOND, WIDE_STEPS, CAUSE)
 NAMES: dict[Liquidity, str] = {
     "persistent": "persistent liquidity",
     "gaps": "rare large gaps",
@@ -37,19 +35,36 @@ NAMES: dict[Liquidity, str] = {
 }
 ORDER_BOOK_CLAIMS = (2, 3, 4)
 
+Truth = dict[str, bool]  # by test; one that is absent has nothing planted either way
+
+
+def _truth(*, holds: tuple[str, ...] = (), fails: tuple[str, ...] = ()) -> Truth:
+    return dict.fromkeys(holds, True) | dict.fromkeys(fails, False)
+
+
+# The drawn markets have independent signs, and differ in what happens to the sizes.
+_CALM = _truth(
+    holds=(NO_JUMPS, GAUSSIAN),
+    fails=(TAILS, WIDER, LONG_MEMORY, ASYMMETRY, PATTERN, BEYOND, WIDE_STEPS),
+)
+_JUMPS = _CALM | _truth(fails=(NO_JUMPS,))
+_FLICKER = _truth(
+    holds=(ASYMMETRY,), fails=(TAILS, WIDER, LONG_MEMORY, PATTERN, BEYOND, WIDE_STEPS)
+)
+_WIDE = _CALM | _truth(holds=(TAILS, WIDER, WIDE_STEPS))
+_CLOCK = _WIDE | _truth(holds=(PATTERN,))
+_MEMORY = _WIDE | _truth(holds=(BEYOND,))
+_LONG_MEMORY = _MEMORY | _truth(holds=(LONG_MEMORY,))
+
 
 @dataclass(frozen=True)
 class Market:
     make: Callable[[int, int], Study]  # from the number of intervals and a seed
-    planted: str  # for each of TESTS: + if it holds, - if it does not, . if nothing is planted
+    truth: Truth
     sizes: tuple[int, ...] = (WEEK, TEN_WEEKS)
     exponent: float | None = None  # the true γ
     kurtosis: float | None = None  # that of an endless sample
-
-    @property
-    def truth(self) -> dict[str, bool]:
-        marks = zip(TESTS, self.planted.replace(" ", ""), strict=True)
-        return {test: mark == "+" for test, mark in marks if mark != "."}
+    cause: str | None = None  # of wide steps, where just one is planted
 
 
 def control(liquidity: Liquidity, intervals: int = STATED_SIZE, seed: int = 0) -> Study:
@@ -59,149 +74,119 @@ def control(liquidity: Liquidity, intervals: int = STATED_SIZE, seed: int = 0) -
     return study_of([tick_returns(map(market_orders, market))], INTERVAL_LENGTH, seed)
 
 
-def _replayed(liquidity: Liquidity, planted: str, exponent: float) -> Market:
-    return Market(
-        partial(control, liquidity), planted, (200, WEEK, STATED_SIZE, TEN_WEEKS), exponent
-    )
+def _replayed(liquidity: Liquidity, truth: Truth, exponent: float = 1) -> tuple[str, Market]:
+    sizes = 200, WEEK, STATED_SIZE, TEN_WEEKS
+    return NAMES[liquidity], Market(partial(control, liquidity), truth, sizes, exponent)
 
 
-def _drawn(name: str, recipe: Recipe, planted: str) -> tuple[str, Market]:
+def _drawn(name: str, recipe: Recipe, truth: Truth, cause: str | None = None) -> tuple[str, Market]:
     def make(intervals: int, seed: int) -> Study:
         rng, days = _generator(name, seed), intervals * INTERVAL_LENGTH // ORDERS_A_DAY
         return study_of([draw(recipe, name, days, rng)], INTERVAL_LENGTH, seed)
 
-    exponent = LONG_EXPONENT if recipe.long_memory else 1
-    return name, Market(make, planted, exponent=exponent, kurtosis=recipe.kurtosis(INTERVAL_LENGTH))
+    truth = truth | {CAUSE: True} if cause else truth
+    kurtosis = recipe.kurtosis(INTERVAL_LENGTH)
+    if recipe.long_memory:
+        return name, Market(make, truth, (WEEK, TEN_WEEKS, YEAR), LONG_EXPONENT, kurtosis)
+    stationary = not (recipe.shift or recipe.falling_price)
+    return name, Market(make, truth, (WEEK, TEN_WEEKS), 1 if stationary else None, kurtosis, cause)
 
 
 def _pool(
-    name: str, recipe: Recipe, planted: str, rates: tuple[float, ...], days: int, orders: int
+    name: str,
+    recipe: Recipe,
+    truth: Truth,
+    rates: tuple[float, ...],
+    days: int = 5,
+    orders: int = ORDERS_A_DAY,
+    *,
+    together: bool = False,
 ) -> tuple[str, Market]:
     def make(_intervals: int, seed: int) -> Study:
         rng = _generator(name, seed)
+        factor = common_factor(days, rng) if together else None
         tickers = (
-            draw(replace(recipe, move_rate=rate), f"T{number}", days, rng, orders)
+            draw(replace(recipe, move_rate=rate), f"T{number}", days, rng, orders, factor)
             for number, rate in enumerate(rates)
         )
         return study_of(tickers, INTERVAL_LENGTH, seed)
 
-    return name, Market(make, planted, (WEEK,))
+    return name, Market(make, truth, (WEEK,))
 
 
 def _generator(name: str, seed: int) -> np.random.Generator:
     return np.random.default_rng([seed, *name.encode()])
 
 
+_UNLIKE = 0.6, 0.3, 0.1  # how often each ticker's price moves
 _THIN = (0.6, 0.3) * 15, 2, 1500  # thirty tickers, each with two days of 1,500 orders
-# The marks follow TESTS: claims 1 to 5, claim 8, and the two tests of the time of day.
-MARKETS = {
-    NAMES["persistent"]: _replayed("persistent", ".+++. . -+", 2 - 2 * HURST),
-    NAMES["gaps"]: _replayed("gaps", ".---. . -.", 1),
-    NAMES["constant"]: _replayed("constant", ".+--. . -.", 1),
-} | dict(
+MARKETS = dict(
     [
-        _drawn("independent", Recipe(), "-+--+ - --"),
-        _drawn("clock", Recipe(clock=True), "+++-+ - +-"),
-        _drawn("short memory, 100", Recipe(decay=100), "+++-+ - -+"),
-        _drawn("short memory, 100, clock", Recipe(decay=100, clock=True), "+++-+ - ++"),
-        _drawn("short memory, 300", Recipe(decay=300), "+++-+ - -+"),
-        _drawn("short memory, 300, clock", Recipe(decay=300, clock=True), "+++-+ - ++"),
-        _drawn("long memory", Recipe(long_memory=True), "+++++ - -+"),
-        _drawn("long memory, clock", Recipe(long_memory=True, clock=True), "+++++ - ++"),
-        _drawn("rare jumps", Recipe(jumps=True), "----+ - --"),
-        _drawn("flicker", Recipe(flicker=True), "-+--. + --"),
-        _drawn("slow decay", Recipe(decay=1000), "+++-+ - -+"),
-        _drawn("day levels", Recipe(day_levels=True), "+++-+ - -+"),
-        _pool("unlike pool", Recipe(), "-+--+ - --", (0.6, 0.3, 0.1), 5, ORDERS_A_DAY),
-        _pool(
-            "unlike pool, long memory",
-            Recipe(long_memory=True),
-            "+++++ - -+",
-            (0.6, 0.3, 0.15),
-            5,
-            ORDERS_A_DAY,
+        _replayed(
+            "persistent",
+            _truth(holds=(NO_JUMPS, WIDER, LONG_MEMORY, BEYOND, WIDE_STEPS), fails=(PATTERN,)),
+            2 - 2 * HURST,
         ),
-        _pool(
-            "unlike pool, flicker",
-            Recipe(flicker=True),
-            "-.--. + --",
-            (0.6, 0.3, 0.1),
-            5,
-            ORDERS_A_DAY,
+        _replayed("gaps", _truth(fails=(NO_JUMPS, WIDER, LONG_MEMORY, PATTERN, WIDE_STEPS))),
+        _replayed(
+            "constant", _truth(holds=(NO_JUMPS,), fails=(WIDER, LONG_MEMORY, PATTERN, WIDE_STEPS))
         ),
-        _pool("thin pool, long memory", Recipe(long_memory=True), "+++++ - -+", *_THIN),
-        _pool("thin pool, rare jumps", Recipe(jumps=True), "----+ - --", *_THIN),
+        _drawn("independent", Recipe(), _CALM),
+        _drawn("clock", Recipe(clock=True), _CLOCK, "time_of_day"),
+        _drawn("short memory, 100", Recipe(decay=100), _MEMORY, "within_day"),
+        _drawn(
+            "short memory, 100, clock", Recipe(decay=100, clock=True), _MEMORY | {PATTERN: True}
+        ),
+        _drawn("short memory, 300", Recipe(decay=300), _MEMORY, "within_day"),
+        _drawn(
+            "short memory, 300, clock", Recipe(decay=300, clock=True), _MEMORY | {PATTERN: True}
+        ),
+        _drawn("slow decay", Recipe(decay=1000), _MEMORY, "within_day"),
+        _drawn("long memory", Recipe(long_memory=True), _LONG_MEMORY),
+        _drawn(
+            "long memory, clock",
+            Recipe(long_memory=True, clock=True),
+            _LONG_MEMORY | {PATTERN: True},
+        ),
+        _drawn("day levels", Recipe(day_levels=True), _MEMORY, "day"),
+        _drawn("one wild day", Recipe(wild_days=True), _MEMORY, "day"),
+        _drawn(
+            "one shift",
+            Recipe(shift=True),
+            _truth(holds=(NO_JUMPS, GAUSSIAN, BEYOND), fails=(LONG_MEMORY, ASYMMETRY, PATTERN)),
+            "day",
+        ),
+        _drawn(
+            "price level",
+            Recipe(falling_price=True),
+            _truth(holds=(NO_JUMPS, GAUSSIAN), fails=(LONG_MEMORY, ASYMMETRY, PATTERN, BEYOND)),
+            "price_level",
+        ),
+        _drawn("rare jumps", Recipe(jumps=True), _JUMPS),
+        _drawn(
+            "sweeps",
+            Recipe(sweeps=True),
+            _truth(holds=(GAUSSIAN,), fails=(NO_JUMPS, LONG_MEMORY, PATTERN, WIDE_STEPS)),
+        ),
+        _drawn(
+            "runs",
+            Recipe(runs=True, clock=True),
+            _truth(
+                holds=(TAILS, NO_JUMPS, PATTERN), fails=(LONG_MEMORY, GAUSSIAN, BEYOND, WIDE_STEPS)
+            ),
+        ),
+        _drawn("flicker", Recipe(flicker=True), _FLICKER | {NO_JUMPS: True}),
+        _pool("unlike pool", Recipe(), _CALM, _UNLIKE),
+        _pool("unlike pool, long memory", Recipe(long_memory=True), _LONG_MEMORY, (0.6, 0.3, 0.15)),
+        _pool("unlike pool, flicker", Recipe(flicker=True), _FLICKER, _UNLIKE),
+        _pool("thin pool, long memory", Recipe(long_memory=True), _LONG_MEMORY, *_THIN),
+        _pool("thin pool, rare jumps", Recipe(jumps=True), _JUMPS, *_THIN),
+        _pool("common factor", Recipe(), _MEMORY, (0.5,) * 10, days=2, together=True),
     ]
 )
 
 
-def trial(name: str, size: int, seed: int) -> dict[str, bool | None]:
-    """One run. A test comes out for, against or open; an interval holds the truth or not."""
-    market = MARKETS[name]
-    study, found = market.make(size, seed), dict[str, bool | None]()
-    for number in (int(test) for test in market.truth if test.isdigit()):
-        claim = judge(study, number, context=False)
-        decided = claim.verdict != Verdict.TOO_LITTLE_DATA
-        found[str(number)] = claim.verdict == Verdict.SUPPORTED if decided else None
-        measure, true = {1: ("kurtosis", market.kurtosis), 4: ("γ", market.exponent)}.get(
-            number, ("", None)
-        )
-        if true is not None and claim.low is not None and claim.high is not None:
-            found[measure] = claim.low <= true <= claim.high
-    daily = time_of_day(study)
-    for test, p in (PATTERN, daily.pattern_p), (BEYOND, daily.p):
-        found[test] = True if p is not None and p < SIGNIFICANT else None
-    return found
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """Many trials, tallied by market, size and test as the runs for and the runs against."""
-
-    seeds: int
-    tallies: dict[str, dict[str, dict[str, list[int]]]]
-
-    @property
-    def sizes(self) -> tuple[int, ...]:
-        """The sizes at which the order-book markets were run."""
-        return MARKETS[NAMES["persistent"]].sizes
-
-    @property
-    def reference_size(self) -> int:
-        return self.sizes[-1]
-
-    def shares(self, name: str, size: int, test: str) -> tuple[float, float]:
-        yes, no = self.tallies[name][str(size)].get(test, (0, 0))
-        return yes / self.seeds, no / self.seeds
-
-    def right(self, name: str, size: int, test: str) -> float:
-        return self.shares(name, size, test)[not MARKETS[name].truth[test]]
-
-    def wrong(self, name: str, size: int, test: str) -> float:
-        return self.shares(name, size, test)[MARKETS[name].truth[test]]
-
-    def fails(self, name: str, size: int, test: str) -> bool:
-        return self.wrong(name, size, test) > MOST_WRONG * (1 if test.isdigit() else 2)
-
-    def coverage(self, name: str, size: int, measure: str) -> float | None:
-        held, missed = self.shares(name, size, measure)
-        return held / (held + missed) if held + missed else None
-
-    def needed(self, name: str, test: str) -> int | None:
-        """The size from which on the verdict is reliably right, if there is one."""
-        sizes = MARKETS[name].sizes
-        right = [self.right(name, size, test) for size in sizes]
-        return next((size for at, size in enumerate(sizes) if min(right[at:]) >= RELIABLE), None)
-
-    def least_right(self, size: int) -> float:
-        return min(self.right(name, size, test) for name, test in _order_book_tests())
-
-    def most_wrong(self) -> float:
-        tests = _order_book_tests()
-        return max(self.wrong(name, size, test) for name, test in tests for size in self.sizes)
-
-
-def _order_book_tests() -> list[tuple[str, str]]:
+def order_book_tests() -> list[tuple[str, str]]:
     return [(name, str(number)) for name in NAMES.values() for number in ORDER_BOOK_CLAIMS]
 
 
@@ -221,18 +206,5 @@ def right_verdicts(cards: dict[str, list[Claim]]) -> int:
     expected = {True: Verdict.SUPPORTED, False: Verdict.CONTRADICTED}
     return sum(
         cards[name][int(test) - 1].verdict == expected[MARKETS[name].truth[test]]
-        for name, test in _order_book_tests()
+        for name, test in order_book_tests()
     )
-
-
-def tally(trials: list[dict[str, bool | None]]) -> dict[str, list[int]]:
-    tests = dict.fromkeys(test for one in trials for test in one)
-    return {
-        test: [sum(one.get(test) is side for one in trials) for side in (True, False)]
-        for test in tests
-    }
-
-
-def stored_calibration() -> Calibration:
-    """What `make calibration` measured; it takes too long to repeat in every book."""
-    return Calibration(**json.loads(CALIBRATION_FILE.read_text(encoding="utf-8")))

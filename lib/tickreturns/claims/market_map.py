@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from tickreturns.claims.rules import FEWEST_FOR_TAILS
 from tickreturns.claims.verdicts import Claim, judge
-from tickreturns.statistics.ladder import clock_share
+from tickreturns.statistics.budget import causes
 from tickreturns.statistics.regimes import FEWEST_BINS, Regime, grouped
-from tickreturns.statistics.results import Estimate, NoFit
+from tickreturns.statistics.results import Estimate
+from tickreturns.statistics.within import FEWEST_FOR_TAILS
 
 MAPPED = (1, 2, 3, 4, 8)
 
@@ -15,7 +15,7 @@ MAPPED = (1, 2, 3, 4, 8)
 class Place:
     regime: Regime
     claims: dict[int, Claim]
-    clock_share: Estimate | NoFit
+    time_of_day: Estimate
 
 
 def market_map(found: list[Regime]) -> list[Place]:
@@ -26,5 +26,5 @@ def market_map(found: list[Regime]) -> list[Place]:
     places = []
     for regime in found:
         claims = {number: judge(regime.study, number, context=False) for number in MAPPED}
-        places.append(Place(regime, claims, clock_share(regime.study)))
+        places.append(Place(regime, claims, causes(regime.study).time_of_day))
     return places

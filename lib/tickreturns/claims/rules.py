@@ -11,10 +11,10 @@ from enum import StrEnum
 
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.study import Study
+from tickreturns.ticks import Floats
 
 Evidence = Iterator[Estimate | NoFit]
 
-FEWEST_FOR_TAILS = 200  # ten large returns
 UNDECIDED, WITHHELD = "undecided", "withheld"  # outcomes whose verdict is "too little data"
 
 
@@ -28,6 +28,7 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Rule:
+    key: str  # names the measure in tables
     measure: str
     above: float = -math.inf
     below: float = math.inf
@@ -58,6 +59,8 @@ class Statement:
     text: str
     short: str
     rules: tuple[Rule, ...]
-    evidence: Callable[[Study], Evidence]  # one part for each rule, then for each of ``context``
+    evidence: Callable[[Study], Evidence]  # one part for each rule
     context: tuple[Rule, ...] = ()  # shown beside the verdict, without deciding it
+    context_evidence: Callable[[Study], Evidence] = lambda study: iter(())
     limit: str = ""  # what a verdict on it cannot show
+    leverage: Callable[[Study], Floats] | None = None  # each interval's weight in the measures

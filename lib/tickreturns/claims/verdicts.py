@@ -1,22 +1,20 @@
 """The scorecard: each claim's rules applied to its evidence."""
 
 import math
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
 
-import numpy as np
-from numpy.typing import NDArray
-
+from tickreturns.claims import pools
+from tickreturns.claims.influence import Carrier, suspects
 from tickreturns.claims.rules import UNDECIDED, WITHHELD, Rule, Verdict
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.display import Shown, Table, plain
 from tickreturns.paper import PAPER
-from tickreturns.statistics.long_memory import LongMemory
+from tickreturns.statistics.local_whittle import MemoryExponent
 from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.within import Pooled
-from tickreturns.study import Study, require, title, unsound
+from tickreturns.statistics.within import UNDEFINED
+from tickreturns.study import Study, once_per_study, require, title, unsound
 
-MOST_NAMED = 5
+_NOT_STATIONARY = "An exponent clearly below zero belongs to no stationary series: the level has shifted, or drifts."
 _WEAKEST_FIRST = (Verdict.CONTRADICTED, Verdict.TOO_LITTLE_DATA, UNDECIDED, Verdict.SUPPORTED)
 
 
@@ -59,12 +57,14 @@ class Claim(Shown):
         low: The lower end of the first check's interval.
         high: The upper end of the first check's interval.
         verdict: Supported if all checks are, contradicted if any is, else too little data.
-            A pool whose tickers disagree too much to be averaged is never supported.
+            A pool whose tickers disagree too much to be averaged is never supported, and one
+            of which only a small part can be measured gets no verdict.
         checks: The measures that decide the claim.
         outcome: The verdict, with "undecided" told from "too little data" as in :class:`Check`.
             It is "withheld" where a flag makes the data meaningless.
         context: Further measures, which do not decide it.
-        notes: What the verdict rests on, and which of a pool's tickers go against it.
+        notes: What the verdict rests on, such as one interval or one day that carries it, and
+            which of a pool's tickers go against it.
     """
 
     number: int
@@ -117,34 +117,53 @@ def scorecard(study: Study) -> list[Claim]:
     """
     require(study)
     card = Scorecard(judge(study, number) for number in STATEMENTS)
-    card.source = f" of {title(study)}" + " (FLAGGED DATA)" * any(x.flags for x in study.sessions)
+    card.source = f" of {title(study)}"
     return card
 
 
 def judge(study: Study, number: int, *, context: bool = True) -> Claim:
+    """One claim. ``context`` adds the measures that do not decide it, and what carries it."""
+    claim, statement = _judged(study, number), STATEMENTS[number]
+    if not context:
+        return claim
+    found = carrier(study, number)
+    return replace(
+        claim,
+        context=tuple(map(_check, statement.context, statement.context_evidence(study))),
+        notes=(*claim.notes, found.sentence) if found else claim.notes,
+    )
+
+
+@once_per_study
+def carrier(study: Study, number: int) -> Carrier | None:
+    """The one interval, or else the one day, without which a claim would come out otherwise."""
+    leverage, outcome = STATEMENTS[number].leverage, _judged(study, number).outcome
+    if leverage is None or outcome in (Verdict.TOO_LITTLE_DATA, WITHHELD):
+        return None
+    for suspect, rest in suspects(study, leverage(study)):
+        if (other := _judged(rest, number).outcome) not in (outcome, Verdict.TOO_LITTLE_DATA):
+            return Carrier(suspect, other)
+    return None
+
+
+@once_per_study
+def _judged(study: Study, number: int) -> Claim:
     statement = STATEMENTS[number]
-    rules = statement.rules + statement.context * context
-    evidence = list(islice(statement.evidence(study), len(rules)))
-    measured = [_check(rule, found) for rule, found in zip(rules, evidence, strict=True)]
-    checks = tuple(measured[: len(statement.rules)])
+    evidence = list(statement.evidence(study))
+    checks = tuple(map(_check, statement.rules, evidence))
     outcome = min((check.outcome for check in checks), key=_WEAKEST_FIRST.index)
-    notes = _basis(study, evidence[0])
+    exponents = [found for found in evidence if isinstance(found, MemoryExponent)]
+    spans = [f"{one.shortest:,.0f} to {one.longest:,.0f} {one.unit}" for one in exponents]
+    notes = [f"The waves are {' and '.join(spans)} long."] if spans else []
+    if outcome == Verdict.SUPPORTED and exponents and exponents[-1].high < 0:
+        outcome = UNDECIDED
+        notes.append(_NOT_STATIONARY)
     if len(study.tickers) > 1:
-        paired = zip(statement.rules, evidence, strict=False)
-        pooled = [(rule, found) for rule, found in paired if isinstance(found, Pooled)]
-        against = _contradicting(pooled, len(study.tickers))
-        if outcome == Verdict.SUPPORTED and _only_on_average(pooled, against):
-            outcome = UNDECIDED
-            notes += (
-                "The mean meets the rule, but the tickers disagree too much for it to count.",
-            )
-        if outcome != Verdict.CONTRADICTED and against.any():
-            names = np.array(study.tickers)[against].tolist()
-            who = ", ".join(names) if len(names) <= MOST_NAMED else f"{len(names):,} tickers"
-            notes += (f"Outside the rule on their own, by two standard errors: {who}.",)
+        outcome, of_pool = pools.qualified(study, outcome, statement.rules, evidence)
+        notes += of_pool
     if unsound(study):
         outcome = WITHHELD
-        notes += ("No verdict is given, because the data is flagged.",)
+        notes.append("No verdict is given, because the data is flagged.")
     published = PAPER["claims"][str(number)]
     return Claim(
         number=number,
@@ -157,15 +176,14 @@ def judge(study: Study, number: int, *, context: bool = True) -> Claim:
         verdict=Verdict.TOO_LITTLE_DATA if outcome in (UNDECIDED, WITHHELD) else Verdict(outcome),
         checks=checks,
         outcome=outcome,
-        context=tuple(measured[len(checks) :]),
-        notes=notes,
+        notes=tuple(notes),
     )
 
 
 def _check(rule: Rule, found: Estimate | NoFit) -> Check:
     unknown = Verdict.TOO_LITTLE_DATA
     if isinstance(found, Estimate) and not math.isfinite(found.value):
-        found = NoFit("the quantity that it measures does not vary")
+        found = NoFit(UNDEFINED)
     if isinstance(found, NoFit):
         return Check(
             rule.measure, rule.region, None, None, None, unknown, found.reason, unknown.value
@@ -174,39 +192,3 @@ def _check(rule: Rule, found: Estimate | NoFit) -> Check:
     verdict = rule.verdict(found)
     outcome = UNDECIDED if verdict == unknown and None not in (low, high) else verdict.value
     return Check(rule.measure, rule.region, found.value, low, high, verdict, None, outcome)
-
-
-def _basis(study: Study, found: Estimate | NoFit) -> tuple[str, ...]:
-    notes, tickers = [], len(study.tickers)
-    if isinstance(found, LongMemory):
-        notes.append(f"The waves are {found.shortest:,} to {found.longest:,} market orders long.")
-        tickers = found.tickers
-    elif isinstance(found, Pooled):
-        tickers = int(np.count_nonzero(found.weights))
-    if tickers < len(study.tickers):
-        notes.append(f"Measurable in {tickers:,} of the {len(study.tickers):,} tickers.")
-    return tuple(notes)
-
-
-def _contradicting(pooled: list[tuple[Rule, Pooled]], tickers: int) -> NDArray[np.bool_]:
-    """The tickers that lie more than two standard errors outside any of the rules."""
-    against = np.zeros(tickers, dtype=bool)
-    for rule, found in pooled:
-        against |= found.values + 2 * found.errors < rule.above
-        against |= found.values - 2 * found.errors > rule.below
-    return against
-
-
-def _only_on_average(pooled: list[tuple[Rule, Pooled]], against: NDArray[np.bool_]) -> bool:
-    """Whether the mean could meet the rules although no ticker does.
-
-    That takes tickers that fail different rules, or that lie on both sides of one region.
-    """
-    for rule, found in pooled:
-        if found.weights @ against > 0.5:
-            return True
-        if math.isfinite(reach := (rule.below - rule.above) / 2):
-            off_centre = (found.values - rule.above - reach) ** 2 - found.errors**2
-            if found.weights @ np.nan_to_num(off_centre) >= reach**2:
-                return True
-    return False

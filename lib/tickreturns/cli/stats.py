@@ -4,17 +4,20 @@ import json
 import math
 from dataclasses import asdict
 
-from tickreturns.claims.answer import answer
+from tickreturns.claims.answer import answer, without_the_open
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import in_words, scorecard
 from tickreturns.display import plain, some
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import SessionInfo
+from tickreturns.statistics.budget import CAUSES, shares_of
 from tickreturns.statistics.results import Estimate
-from tickreturns.statistics.summary import summarize
+from tickreturns.statistics.summary import summarize, top_returns
 from tickreturns.study import Study, dropped_orders, title, unlike_rates
 
 MOST_CAUSES = 3
+LISTED_RETURNS = 5
+FORMULA_STARTS = tuple("=+-@")
 
 
 def notices(study: Study) -> list[str]:
@@ -38,8 +41,10 @@ def notices(study: Study) -> list[str]:
 def as_json(study: Study) -> str:
     claims = scorecard(study)
     found = answer(study, claims)
-    share = found.share if isinstance(found.share, Estimate) else Estimate(*[math.nan] * 3)
-    clock = {"share": share.value, "share_low": share.low, "share_high": share.high}
+    shares = {name: _ends(getattr(found.causes, name)) for name in CAUSES}
+    clock = dict(
+        zip(("share", "share_low", "share_high"), shares["time_of_day"].values(), strict=True)
+    )
     document = {
         "tickers": study.tickers,
         "simulated": study.simulated,
@@ -54,7 +59,14 @@ def as_json(study: Study) -> str:
         "unlike_pool": unlike_rates(study) is not None,
         **_finite(asdict(summarize(study))),
         "answer": found.headline,
-        "time_of_day": asdict(found.daily) | _finite(clock),
+        "mechanism": found.mechanism,
+        "needs_the_open": without_the_open(study) is not None,
+        "causes": shares,
+        "time_of_day": asdict(found.daily) | clock,
+        "largest_returns": [
+            {name: value for name, value in asdict(one).items() if name != "row"}
+            for one in top_returns(study, LISTED_RETURNS)
+        ],
         "claims": [asdict(claim) for claim in claims],
     }
     return json.dumps(document, indent=2, allow_nan=False)
@@ -63,19 +75,24 @@ def as_json(study: Study) -> str:
 def as_text(study: Study) -> str:
     claims = scorecard(study)
     found = answer(study, claims)
-    flagged = " (FLAGGED DATA)" * any(info.flags for info in study.sessions)
-    lines = [f"{title(study)}{flagged}, in intervals of {study.interval_length:,} market orders"]
-    lines += [f"{found.headline[0].upper()}{found.headline[1:]}.", ""]
+    lines = [f"{title(study)}, in intervals of {study.interval_length:,} market orders"]
+    lines += [f"{found.headline[0].upper()}{found.headline[1:]}."]
+    if rest := without_the_open(study):
+        lines.append(
+            f"That needs the open: without the first half hour, claim 3 is {rest.outcome}."
+        )
+    lines.append("")
     lines += [f"  {name:<28}{plain(x):>12}" for name, x in asdict(summarize(study)).items()]
     lines += [
         f"  market orders dropped for a {why}: {n:,}" for why, n in dropped_orders(study).items()
     ]
-    lines += ["", repr(found.daily)]
-    if isinstance(share := found.share, Estimate):
-        lines.append(
-            f"  It accounts for {share.value:.0%} ({share.low:.0%} to {share.high:.0%}) of the "
-            "variance of Δg beyond chance."
-        )
+    lines += ["", "Largest returns, and their shares of the kurtosis"]
+    lines += [
+        f"  {plain(x.name)}  {x.total:+5.1f} σ  {x.log_return:+7.2%}  {x.kurtosis_share:6.1%}"
+        for x in top_returns(study, LISTED_RETURNS)
+    ]
+    missing = f"Causes of wide steps: not measured: {found.causes.day.note}"
+    lines += ["", repr(found.causes) if shares_of(found.causes) else missing, "", repr(found.daily)]
     lines += ["", "Scorecard, with 95% intervals for a sample of this length"]
     for claim in claims:
         lines += ["", f"{claim.number}. {claim.claim}", f"   verdict: {claim.outcome}"]
@@ -84,6 +101,28 @@ def as_text(study: Study) -> str:
         lines += [f"   {plain(x)}" for x in (*claim.notes, STATEMENTS[claim.number].limit) if x]
         lines.append(f"   the paper: {claim.paper_says}")
     return "\n".join(lines)
+
+
+def as_table(study: Study, by: str, *, as_json: bool) -> str:
+    from tickreturns.claims.tables import table  # pandas is slow to import
+
+    rows = table(study, by)
+    if as_json:
+        records = rows.astype(object).where(rows.notna(), None).to_dict("records")
+        return json.dumps(records, indent=2, allow_nan=False)
+    for name in by, "note":
+        rows[name] = rows[name].map(_as_text)
+    return rows.to_csv(index=False, lineterminator="\n").removesuffix("\n")
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts as a formula does, and an apostrophe stops it."""
+    text = plain(cell)
+    return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) else text
+
+
+def _ends(share: Estimate) -> dict[str, float | None]:
+    return _finite({"share": share.value, "low": share.low, "high": share.high})
 
 
 def _sessions(infos: list[SessionInfo]) -> str:

@@ -5,20 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from tickreturns.claims.controls import NAMES, ORDER_BOOK_CLAIMS, RELIABLE, Calibration
 from tickreturns.claims.market_map import MAPPED, Place
 from tickreturns.claims.statements import STATEMENTS
-from tickreturns.figures.chart import BLACK, BLUE, GREY, SERIES, Chart, Panel, drawable, source_of
+from tickreturns.figures.chart import BLACK, BLUE, GREY, Chart, Panel, drawable, source_of
 from tickreturns.figures.paper import PUBLISHED, RANK, rarest
-from tickreturns.statistics.clock import Clocks
-from tickreturns.statistics.memory import Memory
-from tickreturns.statistics.ranks import RankComparison
+from tickreturns.statistics.autocorrelation import Memory
+from tickreturns.statistics.calendar_time import Clocks
 from tickreturns.statistics.regimes import Regime
 from tickreturns.statistics.results import Curve, Estimate, NoFit
 from tickreturns.statistics.within import Pooled
 from tickreturns.study import Study
 
-CONTROLS = "SIMULATED DATA: the control markets"
 SPREAD = "mean spread (ticks)"
 SPREAD_TICKS = [digit * 10**power for power in range(7) for digit in (1, 2, 5)]
 MOST_NAMED_IN_PANELS = 4
@@ -27,38 +24,9 @@ MAP_LABELS = {
     1: "excess kurtosis of G",
     2: "largest step's share",
     3: "growth over shuffled",
-    4: "memory exponent γ",
+    4: "γ within days",
     8: "correlation",
 }
-
-
-def control_ranks(ranks: dict[str, RankComparison]) -> Chart:
-    with Chart(CONTROLS, "abc", height=3.3, sharey=True) as chart:
-        for panel, (name, comparison) in zip(chart.panels, ranks.items(), strict=True):
-            first = panel is chart.panels[0]
-            panel.curve(comparison.data, "market", "data", marker="", linewidth=1.1)
-            panel.curve(comparison.shuffled, "shuffled", "shuffled", zorder=5)
-            panel.label("rank of |G| (percentile)", "mean step Δg (σ)" if first else "", name)
-        chart.panels[0].axes.set_ylim(bottom=0)
-        chart.legend_above(ncols=2)
-    return chart
-
-
-def power(calibration: Calibration) -> Chart:
-    sizes = np.array(calibration.sizes, dtype=float)
-    with Chart(CONTROLS, "abc", height=3.3, sharey=True) as chart:
-        for panel, name in zip(chart.panels, NAMES.values(), strict=True):
-            for number, style in zip(ORDER_BOOK_CLAIMS, SERIES, strict=False):
-                right = [100 * calibration.right(name, x, str(number)) for x in calibration.sizes]
-                label = f"{number}. {STATEMENTS[number].short}"
-                panel.curve(Curve(sizes, np.array(right)), label, style)
-            panel.axes.axhline(100 * RELIABLE, color=GREY, linestyle=":")
-            panel.log_x()
-            panel.axes.set_xticks(sizes)
-            first = panel is chart.panels[0]
-            panel.label("intervals", "right verdicts (% of seeds)" if first else "", name)
-        chart.legend_above(ncols=3)
-    return chart
 
 
 def published_ranks(step: Curve, net_steps: Curve) -> Chart:
@@ -96,9 +64,9 @@ def market_map(places: list[Place]) -> Chart:
             panel.shade(statement.rules[0].above, statement.rules[0].below)
             panel.label("", MAP_LABELS[number], f"({letter}) claim {number}: {statement.short}")
         clock = chart.panels[-1]
-        _against_spread(clock, found, [place.clock_share for place in places], 100, named=named)
+        _against_spread(clock, found, [place.time_of_day for place in places], 100, named=named)
         clock.axes.set_ylim(-25, 125)
-        clock.label(SPREAD, "share of the variance of Δg (%)", "(f) owed to the time of day")
+        clock.label(SPREAD, "share of the variance in width (%)", "(f) owed to the time of day")
         chart.panels[-2].axes.set_xlabel(SPREAD)
     return chart
 

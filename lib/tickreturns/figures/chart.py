@@ -5,8 +5,8 @@ import csv
 import io
 import os
 import textwrap
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from string import ascii_lowercase
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -17,11 +17,8 @@ from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from tickreturns.statistics.distributions import Density
-from tickreturns.statistics.results import Curve
+from tickreturns.statistics.results import Curve, Estimate
 from tickreturns.study import Study
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 COLUMNS = ("source", "panel", "series", "x", "y", "low", "high", "count")
 CSV_VARIABLE = "TICKRETURNS_FIGURE_CSV"  # when set, a figure's output carries its numbers
@@ -67,13 +64,14 @@ def drawable(text: str) -> str:
 def source_of(study: Study) -> str:
     names = ", ".join(study.tickers) if len(study.tickers) <= 5 else f"{len(study.tickers)} tickers"
     label = "SIMULATED DATA" if study.simulated else "Data"
-    return (
-        f"{label}: {names}, {len(study.intervals):,} intervals of {study.interval_length:,} orders"
-    )
+    size = f"{len(study.intervals):,} intervals of {study.interval_length:,} orders"
+    return f"{label}: {names}, {size}" + (f", SHUFFLED: {study.shuffle}" if study.shuffle else "")
 
 
 class BookFigure(Figure):
     """Shows itself in a notebook without pyplot, and is saved in the book's style."""
+
+    numbers: list[tuple[Any, ...]]  # what it plots, in ``COLUMNS``
 
     def savefig(self, fname: Any, **options: Any) -> None:
         with mpl.rc_context(_SETTINGS):
@@ -85,6 +83,17 @@ class BookFigure(Figure):
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return self.png(), {"width": round(100 * self.get_figwidth())}
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return {"text/csv": self._csv()} if os.environ.get(CSV_VARIABLE) else {}
+
+    def _csv(self) -> str:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(COLUMNS)
+        for row in self.numbers:
+            writer.writerow([*row[:3], *("" if np.isnan(x) else f"{x:.6g}" for x in row[3:])])
+        return text.getvalue()
 
 
 class Panel:
@@ -159,6 +168,14 @@ class Panel:
             self.axes.axhline(edge, color=GREEN, linestyle=":", linewidth=1)
         self.axes.set_ylim(low, high)
 
+    def estimate(self, series: str, height: int, found: Estimate, colour: str, text: str) -> None:
+        """A labelled dot with its interval as a level bar."""
+        self.record(series, Curve(*np.array([[height], [found.value], [found.low], [found.high]])))
+        self.axes.hlines(height, found.low, found.high, color=colour, linewidth=2, alpha=0.45)
+        self.axes.plot(found.value, height, "o", color=colour, markersize=7)
+        place: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "fontsize": 9}
+        self.axes.annotate(text.replace("-", "−"), (found.value, height), (0, 7), **place)
+
     def legend(self, **options: Any) -> None:
         self.axes.legend(**options)
 
@@ -172,13 +189,21 @@ class Panel:
 class Chart:
     """A figure that names its data and shows itself in a notebook. Draw inside ``with``."""
 
-    def __init__(self, source: str, layout: str = "a", height: float = 3.7, **options: Any) -> None:
+    def __init__(
+        self,
+        source: str,
+        layout: str = "a",
+        height: float = 3.7,
+        width: float = WIDTH,
+        **options: Any,
+    ) -> None:
         self._style = mpl.rc_context(_SETTINGS)
-        self._source, self._layout, self._height, self._options = source, layout, height, options
+        self._source, self._layout, self._options = source, layout, options
+        self._size = width, height
 
     def __enter__(self) -> "Chart":
         self._style.__enter__()
-        self.figure = BookFigure((WIDTH, self._height), layout="constrained")
+        self.figure = BookFigure(self._size, layout="constrained")
         axes = self.figure.subplot_mosaic(self._layout, **self._options)
         self.panels = [Panel(axes[name]) for name in sorted(axes)]
         simulated = "SIMULATED" in self._source
@@ -194,36 +219,23 @@ class Chart:
 
     def __exit__(self, *failure: Any) -> None:
         self._style.__exit__(*failure)
+        self.figure.numbers = [
+            (self._source, letter, *row)
+            for letter, panel in zip(ascii_lowercase, self.panels, strict=False)
+            for row in panel.rows
+        ]
 
     def legend_above(self, ncols: int) -> None:
         """One legend for panels that all show the same series."""
         handles, labels = self.panels[0].axes.get_legend_handles_labels()
         self.figure.legend(handles, labels, loc="outside upper center", ncols=ncols)
 
-    def csv(self) -> str:
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(COLUMNS)
-        for row in self._numbers():
-            writer.writerow([*row[:3], *("" if np.isnan(x) else f"{x:.6g}" for x in row[3:])])
-        return text.getvalue()
-
-    def to_frame(self) -> "pd.DataFrame":
-        """The plotted numbers, with the columns of the CSV."""
-        import pandas as pd
-
-        return pd.DataFrame(list(self._numbers()), columns=list(COLUMNS))
-
-    def _numbers(self) -> Iterator[tuple[Any, ...]]:
-        for letter, panel in zip("abcdef", self.panels, strict=False):
-            yield from ((self._source, letter, *row) for row in panel.rows)
-
     def __repr__(self) -> str:
         return f"<Chart of {self._source}>"
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         bundle = {"image/png": base64.b64encode(self.figure.png()).decode()}
-        return bundle | ({"text/csv": self.csv()} if os.environ.get(CSV_VARIABLE) else {})
+        return bundle | self.figure._repr_mimebundle_()
 
 
 def _plain_log_ticks(axis: Any) -> None:

@@ -1,4 +1,4 @@
-"""The paper's figures by their numbers, each from a study in one call."""
+"""The paper's figures by their numbers, each measured, fitted and drawn in one call."""
 
 from collections.abc import Callable
 from numbers import Integral
@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.figures import paper
-from tickreturns.figures.chart import Chart
+from tickreturns.figures.chart import COLUMNS, Chart
 from tickreturns.model import curves
 from tickreturns.model.fit import fit_model
-from tickreturns.statistics import distributions, memory, ranks
+from tickreturns.statistics import autocorrelation, distributions, ranks
 from tickreturns.study import Study, require
 from tickreturns.ticks import Floats
 
@@ -47,7 +47,7 @@ def figure(study: Study, number: int) -> Figure:
         study: From :func:`load` or :func:`load_frame`.
         number: The figure's number in the paper.
     """
-    return chart(study, number).figure
+    return _chart(study, number).figure
 
 
 def figure_data(study: Study, number: int) -> "pd.DataFrame":
@@ -56,10 +56,12 @@ def figure_data(study: Study, number: int) -> "pd.DataFrame":
     The columns are ``source`` (the data's name), ``panel``, ``series``, ``x``, ``y``, the 95%
     band from ``low`` to ``high``, and ``count`` for the cells of a density plot.
     """
-    return chart(study, number).to_frame()
+    import pandas as pd
+
+    return pd.DataFrame(_chart(study, number).figure.numbers, columns=list(COLUMNS))
 
 
-def chart(study: Study, number: int) -> Chart:
+def _chart(study: Study, number: int) -> Chart:
     """A figure with the record of what it plots."""
     require(study)
     if isinstance(number, bool) or not isinstance(number, Integral) or number not in _CHARTS:
@@ -67,17 +69,12 @@ def chart(study: Study, number: int) -> Chart:
     return _CHARTS[number](study)
 
 
-def _largest_ticks(study: Study) -> Chart:
-    sides = study.intervals.largest_with, study.intervals.largest_against
-    return paper.largest_ticks(study, *(ranks.largest_ticks(study, side) for side in sides))
-
-
 def _density(study: Study, x: Floats, y: Floats, *labels: str) -> Chart:
     return paper.density(study, distributions.density(x, y), *labels)
 
 
 def _by_rank(study: Study, quantity: str, label: str) -> Chart:
-    draws = curves.simulated(study, fit_model(study.intervals))
+    draws = curves.simulated(study, fit_model(study))
     return paper.by_rank(study, ranks.compare_by_rank(study, quantity, draws), label)
 
 
@@ -86,14 +83,14 @@ def _beside_model(compute: Callable, draw: Callable[..., Chart]) -> Callable[[St
 
 
 _CHARTS: dict[int, Callable[[Study], Chart]] = {
-    1: _largest_ticks,
+    1: lambda s: paper.largest_ticks(s, *ranks.both_sides(s)),
     2: lambda s: _density(s, s.intervals.step, s.intervals.size, STEP, SIZE),
     3: lambda s: _by_rank(s, "step", STEP),
-    4: lambda s: paper.autocorrelation(s, memory.size_memory(s)),
+    4: lambda s: paper.autocorrelation(s, autocorrelation.size_memory(s)),
     5: lambda s: _density(s, s.intervals.net_steps, s.intervals.size, NET_STEPS, SIZE),
     6: lambda s: _by_rank(s, "net_steps", NET_STEPS),
     7: lambda s: _density(s, s.intervals.net_flow, s.intervals.net_steps, NET_FLOW, NET_STEPS),
     8: _beside_model(curves.ingredients, paper.ingredients),
-    9: _beside_model(curves.model_tails, paper.model_tails),
+    9: lambda s: paper.model_tails(s, curves.fitted_tails(s)),
     10: _beside_model(curves.conditional_asymmetry, paper.conditional_asymmetry),
 }

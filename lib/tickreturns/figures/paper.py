@@ -4,8 +4,8 @@ import numpy as np
 
 from tickreturns.figures.chart import SERIES, Chart, Panel, source_of
 from tickreturns.model.curves import ConditionalAsymmetry, Ingredients, ModelTails
+from tickreturns.statistics.autocorrelation import Memory
 from tickreturns.statistics.distributions import Density
-from tickreturns.statistics.memory import Memory
 from tickreturns.statistics.ranks import LargestTicks, RankComparison
 from tickreturns.statistics.results import NoFit
 from tickreturns.study import Study

@@ -7,9 +7,9 @@ from tickreturns.examples import BookWalk, OneInterval
 from tickreturns.figures.chart import BLACK, BLUE, ORANGE, RED, Chart, Panel, source_of
 from tickreturns.figures.paper import draw_ranks, rarest
 from tickreturns.statistics.distributions import Tails
-from tickreturns.statistics.long_memory import LongMemory
+from tickreturns.statistics.local_whittle import MemoryExponent
 from tickreturns.statistics.ranks import DiffusionCheck, RankComparison
-from tickreturns.statistics.results import Curve, NoFit
+from tickreturns.statistics.results import Curve, Estimate, NoFit, or_missing
 from tickreturns.study import Study
 
 
@@ -75,21 +75,24 @@ def return_tails(study: Study, tails: Tails) -> Chart:
     return chart
 
 
-def slow_waves(study: Study, memory: LongMemory | NoFit) -> Chart:
-    with Chart(source_of(study), height=3.3) as chart:
-        (panel,) = chart.panels
-        panel.label("length of the wave (market orders)", "power (relative)")
-        if isinstance(memory, NoFit):
-            panel.note(f"Nothing to draw: {memory.reason}.")
-        else:
-            spectrum = memory.spectrum
+def slow_waves(study: Study, *parts: Estimate | NoFit) -> Chart:
+    """The binned periodogram behind each memory exponent, side by side."""
+    with Chart(source_of(study), "ab"[: len(parts)], height=3.3) as chart:
+        titles = ("(a) within days", "(b) across days") if parts[1:] else ("",)
+        for panel, part, title in zip(chart.panels, parts, titles, strict=True):
+            if not isinstance(part, MemoryExponent):
+                panel.label("", "", title)
+                panel.note(f"Nothing to draw: {or_missing(part).note}.")
+                continue
+            spectrum = part.spectrum
+            panel.label(f"length of the wave ({part.unit})", "power (relative)", title)
             panel.log_x()
-            panel.log_y(min(spectrum.y[spectrum.y > 0].min(), 1) / 4, 5 * max(spectrum.y.max(), 2))
+            panel.log_y(min(spectrum.y[spectrum.y > 0].min(), 1) / 4, 20 * max(spectrum.y.max(), 1))
             panel.axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=30))
             panel.curve(spectrum, "data", "data")
-            panel.curve(memory.law, f"power law, γ = {memory.value:.2f}", "fit")
+            panel.curve(part.law, f"power law, γ = {part.value:.2f}".replace("-", "−"), "fit")
             panel.curve(Curve(spectrum.x, np.ones(len(spectrum.x))), "no long memory", "reference")
-            panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+            panel.legend(loc="upper left")
     return chart
 
 

@@ -1,18 +1,20 @@
 """Figures of the chapter on why the steps are wide."""
 
-import numpy as np
+import textwrap
+
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tickreturns.figures.chart import BLACK, BLUE, GREY, ORANGE, RED, Chart, source_of
 from tickreturns.figures.paper import rarest
-from tickreturns.statistics.day import Day
-from tickreturns.statistics.ladder import Ladder
+from tickreturns.statistics.budget import CAUSES, Causes, shares_of
+from tickreturns.statistics.intraday_profile import Profile
+from tickreturns.statistics.ladder import DATA, Effect
 from tickreturns.statistics.results import Curve, Estimate, NoFit
 from tickreturns.statistics.spread import Liquidity
 from tickreturns.study import Study
 
 
-def day(study: Study, found: Day) -> Chart:
+def day(study: Study, found: Profile) -> Chart:
     with Chart(source_of(study), "a;b", height=5.2, sharex=True) as chart:
         counts, widths = chart.panels
         middle, width = found.step.x, found.edges[1] - found.edges[0]
@@ -42,43 +44,39 @@ def _clock(hours: float, _position: object) -> str:
     return "{:02}:{:02}".format(*divmod(round(60 * hours), 60))
 
 
-def ladder(study: Study, found: Ladder) -> Chart:
-    rungs = [
-        ("nothing\n(plain shuffle)", found.plain, ORANGE),
-        ("the signs\n(sizes shuffled)", found.signs_kept, BLUE),
-        ("the time of day\n(days shuffled)", found.time_of_day_kept, RED),
-        ("the sizes\n(signs shuffled)", found.sizes_kept, BLUE),
-        ("everything\n(the data)", found.data, BLACK),
-    ]
-    measures = {"growth": "(a) growth of Δg", "kurtosis": "(b) excess kurtosis of G"}
+def budget(study: Study, found: Causes) -> Chart:
+    with Chart(source_of(study), height=3.1, width=6.4) as chart:
+        (panel,) = chart.panels
+        panel.label("share of the variance in step width, beyond chance (%)", "")
+        if not shares_of(found):
+            panel.note(f"Nothing to draw: {found.day.note}.")
+            return chart
+        for place, name in enumerate(CAUSES):
+            one = getattr(found, name)
+            percent = Estimate(100 * one.value, 100 * one.low, 100 * one.high)
+            panel.axes.barh(place, percent.value, 0.7, color=BLUE, alpha=0.15)
+            panel.estimate(name, place, percent, BLUE, f"{one.value:.0%}")
+        panel.axes.set_yticks(range(len(CAUSES)), [textwrap.fill(x, 19) for x in CAUSES.values()])
+        panel.axes.set(xlim=(-4, 104), ylim=(len(CAUSES) - 0.5, -0.6))
+    return chart
+
+
+def ladder(study: Study, found: dict[str, Effect]) -> Chart:
+    measures = {"kurtosis": "(a) excess kurtosis of G", "growth": "(b) growth of Δg"}
+    ends = {"plain": ORANGE, DATA: BLACK}
     with Chart(source_of(study), "ab", height=3.9, sharey=True) as chart:
         for panel, (measure, title) in zip(chart.panels, measures.items(), strict=True):
-            panel.label("", "what is kept in place" * (measure == "growth"), title)
-            if isinstance(missing := getattr(found.data, measure), NoFit):
+            panel.label("", "", title)
+            if isinstance(missing := getattr(found[DATA], measure), NoFit):
                 panel.note(f"Nothing to draw: {missing.reason}.")
                 continue
-            for height, (name, rung, colour) in enumerate(rungs):
-                if not isinstance(one := getattr(rung, measure), Estimate):
-                    continue
-                numbers = np.array([[height], [one.value], [one.low], [one.high]])
-                panel.record(name.replace("\n", " "), Curve(*numbers))
-                panel.axes.hlines(height, one.low, one.high, color=colour, linewidth=2, alpha=0.45)
-                panel.axes.plot(one.value, height, "o", color=colour, markersize=7)
-                text = f"{one.value:.2f}".replace("-", "−")
-                panel.axes.annotate(
-                    text,
-                    (one.value, height),
-                    (0, 7),
-                    textcoords="offset points",
-                    ha="center",
-                    fontsize=9,
-                )
-                if rung is found.plain or rung is found.data:
-                    panel.axes.axvline(
-                        one.value, color=colour, linestyle=":", linewidth=0.8, zorder=0
-                    )
-            panel.axes.set_yticks(range(len(rungs)), [name for name, _, _ in rungs])
-            panel.axes.set_ylim(-0.5, len(rungs) - 0.3)
+            for height, (kind, rung) in enumerate(found.items()):
+                if isinstance(one := getattr(rung, measure), Estimate):
+                    panel.estimate(kind, height, one, ends.get(kind, BLUE), f"{one.value:.2f}")
+                    if kind in ends:
+                        panel.axes.axvline(one.value, color=ends[kind], ls=":", lw=0.8, zorder=0)
+            panel.axes.set_yticks(range(len(found)), list(found))
+            panel.axes.set_ylim(-0.5, len(found) - 0.3)
     return chart
 
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from tickreturns.intervals import Returns
 from tickreturns.model.draws import VARIANTS, Model, Variant, conditional_mean, two_exponentials
-from tickreturns.statistics.bootstrap import Bootstrap
+from tickreturns.model.fit import fit_model
+from tickreturns.statistics.bootstrap import BlockBootstrap
 from tickreturns.statistics.distributions import gaussian_survival, histogram, levels, survival
 from tickreturns.statistics.measures import ratio
 from tickreturns.statistics.ranks import group_count, group_curve
 from tickreturns.statistics.results import Curve, NoFit
 from tickreturns.statistics.within import split
-from tickreturns.study import Study, unlike_rates
+from tickreturns.study import Study, once_per_study, unlike_rates
 from tickreturns.ticks import Floats
 
 TAIL_DRAWS = 1_000_000
@@ -37,7 +38,7 @@ class Ingredients:
 
 
 def ingredients(study: Study, model: Model | NoFit) -> Ingredients:
-    data, bootstrap = study.intervals, Bootstrap.of(study)
+    data, bootstrap = study.intervals, BlockBootstrap.of(study)
     steps, sizes = levels(data.step), levels(np.abs(data.asymmetry))
     number = histogram(data.number_difference)
     positive, negative = (
@@ -71,8 +72,13 @@ class ModelTails:
 def model_tails(study: Study, model: Model | NoFit) -> ModelTails:
     x = levels(study.intervals.size, 25)
     models = {} if isinstance(model, NoFit) else _tails(model, x, study.seed)
-    data = survival(study.intervals.size, x, Bootstrap.of(study))
+    data = survival(study.intervals.size, x, BlockBootstrap.of(study))
     return ModelTails(data, models, gaussian_survival(x))
+
+
+@once_per_study
+def fitted_tails(study: Study) -> ModelTails:
+    return model_tails(study, fit_model(study))
 
 
 def published_tails(seed: int) -> ModelTails:
@@ -104,7 +110,7 @@ def conditional_asymmetry(study: Study, model: Model | NoFit) -> ConditionalAsym
     product, asymmetry = data.product[defined], data.asymmetry[defined]
     strata = [int(part.sum()) for part in split(study, defined)]
     groups = min(group_count(len(product)), 60)
-    curve = group_curve(Bootstrap(strata, study.seed), product, asymmetry, groups)
+    curve = group_curve(BlockBootstrap(strata, study.seed), product, asymmetry, groups)
     x = np.linspace(curve.x[0], curve.x[-1], 101)
 
     def line(source: Model) -> Curve:

@@ -1,5 +1,7 @@
 """The three models, and a plain baseline, judged on sessions that they were not fitted to."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln, stdtr
@@ -8,25 +10,51 @@ from tickreturns.intervals import Intervals
 from tickreturns.model.draws import DRAWS, VARIANTS
 from tickreturns.model.fit import fit_model
 from tickreturns.statistics.results import NoFit
-from tickreturns.study import Study
+from tickreturns.statistics.within import FEWEST_FOR_TAILS
+from tickreturns.study import Study, once_per_study, require
 from tickreturns.ticks import Floats
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 FOLDS = 5
+MODELS = (*VARIANTS, "student")
 MOST_GROUPS = 5
 TAIL_EDGES = np.array([2, 3, 4, 6])  # in standard deviations of G
 DEGREES_OF_FREEDOM = np.geomspace(2.2, 200, 25)
 
 
-def held_out_scores(study: Study, fewest: int) -> dict[str, Floats] | NoFit:
+def held_out_scores(study: Study) -> "pd.DataFrame":
+    """How well each model foresaw each return, when fitted to other dates than that return's.
+
+    A score is the logarithm of the probability that the model gave to the bin in which the
+    absolute return fell: under 2 σ, or beyond 2, 3, 4 or 6 σ (Gneiting and Raftery 2007). Dates are
+    dealt into at most five folds. The test is ours; the paper compares its models by eye.
+
+    Returns:
+        A row per interval, ready for :func:`attach`, with the columns ``product_score``,
+        ``independent_score``, ``conditional_score`` and ``student_score``, the last for a Student t
+        fitted to G. They are NaN where no model can be fitted, such as on a single date.
+    """
+    import pandas as pd
+
+    require(study)
+    found = log_scores(study)
+    columns = {f"{x}_score": np.nan if isinstance(found, NoFit) else found[x] for x in MODELS}
+    return pd.DataFrame(columns, index=range(len(study.intervals)))
+
+
+@once_per_study
+def log_scores(study: Study) -> dict[str, Floats] | NoFit:
     """For each model and interval, the log probability of the bin in which |G| fell.
 
     Everything below the first edge is one bin, so only the tail is scored, and a model cannot
     gain by making the tail too heavy. A group of tickers that cannot be fitted has NaN.
     """
-    data = study.intervals
+    data, fewest = study.intervals, FEWEST_FOR_TAILS
     if len(data) < fewest:
         return NoFit(f"it needs {fewest} intervals, and there are {len(data)}")
-    scores = {name: np.full(len(data), np.nan) for name in (*VARIANTS, "student")}
+    scores = {name: np.full(len(data), np.nan) for name in MODELS}
     failures = []
     for group in _alike(study, fewest):
         found = _scores(data, group, study.seed)
@@ -62,7 +90,7 @@ def _scores(data: Intervals, group: NDArray[np.bool_], seed: int) -> dict[str, F
         np.searchsorted(dates, data.date) % FOLDS,
         np.searchsorted(TAIL_EDGES, data.size),
     )
-    scores = {name: np.empty(len(data)) for name in (*VARIANTS, "student")}
+    scores = {name: np.empty(len(data)) for name in MODELS}
     for number in range(min(FOLDS, len(dates))):
         held_out, rest = group & (fold == number), group & (fold != number)
         model = fit_model(data, among=rest)

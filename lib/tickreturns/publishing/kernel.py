@@ -1,4 +1,9 @@
-"""A kernel that runs one notebook after another, so that the library is imported only once."""
+"""A kernel that runs one notebook after another, so that the library is imported only once.
+
+papermill's public call starts and stops a kernel for each notebook, and cannot be interrupted from
+another thread. So this uses its client and its record directly, and pyproject.toml bounds its
+version. Raise the bound once tests/publishing passes on the new one.
+"""
 
 import asyncio
 import copy

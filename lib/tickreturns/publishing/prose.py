@@ -41,6 +41,8 @@ def shown(value: Any, spec: str = "") -> str:
     if isinstance(value, NoFit):
         return f"*none: {escape(value.reason)}*"
     if isinstance(value, Estimate):
+        if math.isnan(value.value) and value.note:
+            return shown(NoFit(value.note))
         if math.isnan(value.low):
             return shown(value.value, spec)
         return f"{shown(value.value, spec)} ({shown(value.low, spec)} to {shown(value.high, spec)})"
@@ -86,6 +88,15 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], align: str = "")
     rule = [marks[letter] for letter in align or "l" + "r" * (len(header) - 1)]
     lines = [list(map(shown, header)), rule, *(list(map(shown, row)) for row in rows)]
     return Text("\n".join(f"| {' | '.join(cells)} |" for cells in lines))
+
+
+def folded(summary: str, content: Text) -> Text:
+    return Text(f"<details><summary>{summary}</summary>\n\n{content.markdown}\n\n</details>")
+
+
+def sentences(*parts: Text) -> Text:
+    """One paragraph of those that say something."""
+    return Text(" ".join(one.markdown for one in parts if one.markdown))
 
 
 def cell(value: Any, spec: str) -> Text:

@@ -8,8 +8,8 @@ from tickreturns.downloads.catalogue import source_of
 from tickreturns.executions.account import total
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import SIMULATED, Flag, SessionInfo
-from tickreturns.publishing.prose import Text, cell, escape, join, say, table
-from tickreturns.statistics.clock import interval_seconds
+from tickreturns.publishing.prose import Text, cell, escape, folded, join, say, table
+from tickreturns.statistics.calendar_time import interval_seconds
 from tickreturns.statistics.summary import summarize
 from tickreturns.study import Study, dropped_orders, unlike_rates
 
@@ -149,16 +149,14 @@ def account(study: Study) -> Text:
     def bold(label: str, count: int) -> tuple[Text, Text]:
         return say("**{label}**", label=label), say("**{count}**", count=count)
 
-    narrowed = bool(study.selection and study.selection.hours)
+    hours = ", or outside the chosen hours" if study.selection and study.selection.hours else ""
     joined = ingested.kept - summary.market_orders - unquoted.total()
     rows = [
         bold("records read", ingested.records),
         bold("executions among them", ingested.executions),
         *less(ingested.dropped),
         bold("executions kept", ingested.kept),
-        *less(
-            {"joined to the execution before" + ", or outside the chosen hours" * narrowed: joined}
-        ),
+        *less({f"joined to the execution before{hours}": joined}),
         *less(unquoted),
         bold("market orders", summary.market_orders),
         *less({"the last order before a close or a break": ends}),
@@ -189,21 +187,17 @@ def by_ticker(study: Study) -> Text:
     rows.sort(key=lambda row: -row[2])
     shown, rest = rows[:MOST_NAMED], rows[MOST_NAMED:]
     others = (f"{len(rest):,} others", "", sum(row[2] for row in rest), sum(row[3] for row in rest))
-    names = ", ".join(escape(row[0]) for row in rest)
-    return table(header.split(","), [*shown, (*others, "", "", "")]) + _folded("The others", names)
+    names = Text(", ".join(escape(row[0]) for row in rest))
+    return table(header.split(","), [*shown, (*others, "", "", "")]) + folded("The others", names)
 
 
 def left_out(study: Study) -> Text:
     if not study.left_out:
         return Text("")
-    names = ", ".join(map(escape, study.left_out))
-    return _folded(
+    names = Text(", ".join(map(escape, study.left_out)))
+    return folded(
         f"Left out, for want of two intervals that differ: {len(study.left_out):,}", names
     )
-
-
-def _folded(summary: str, markdown: str) -> Text:
-    return Text(f"<details><summary>{summary}</summary>\n\n{markdown}\n\n</details>")
 
 
 def sources(study: Study) -> Text:

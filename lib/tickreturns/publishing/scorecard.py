@@ -63,9 +63,8 @@ def verdict(claim: Claim) -> Text:
     for check, rule in zip(claim.context, statement.context, strict=False):
         if check.estimate is not None:
             lines.append(line("> - *Not deciding*, {c.measure}: {value}. {meaning}", check, rule))
-    if small_print := " ".join(
-        (*claim.notes, statement.limit * (claim.estimate is not None))
-    ).strip():
+    limit = "" if claim.estimate is None else statement.limit
+    if small_print := " ".join((*claim.notes, limit)).strip():
         lines.append(say(">\n> {text}", text=small_print))
     return Text("\n".join(one.markdown.rstrip() for one in lines))
 
@@ -130,8 +129,10 @@ def tally(claims: list[Claim]) -> Text:
     if withheld:
         return Text("**The verdicts are withheld**, because the data is flagged.")
     parts = [f"supports {yes or 'none'}", f"contradicts {no or 'none'}"]
-    parts += [f"leaves {undecided} undecided"] * bool(undecided)
-    parts += [f"cannot measure {thin}"] * bool(thin)
+    if undecided:
+        parts.append(f"leaves {undecided} undecided")
+    if thin:
+        parts.append(f"is too little for {thin}")
     return say("Of the paper's {all} claims, the data {parts}.", all=len(claims), parts=join(parts))
 
 

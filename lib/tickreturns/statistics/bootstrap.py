@@ -1,7 +1,8 @@
 """95% intervals that respect dependence: a circular block bootstrap within each ticker.
 
-scipy's bootstrap resamples single values only. The `arch` package has this scheme and the
-tests compare with it, but it has no strata, and importing it takes longer than a scorecard.
+The scheme is that of Politis and Romano (1992), with blocks of √n values. scipy's bootstrap
+resamples single values only. The `arch` package has this scheme and the tests compare with it, but
+it has no strata, and importing it takes longer than a scorecard.
 """
 
 import math
@@ -27,7 +28,7 @@ LEAST_DEFINED_SHARE = 0.95
 
 
 @dataclass(frozen=True)
-class Bootstrap:
+class BlockBootstrap:
     """Resamples series that hold ``strata[0]`` values of one ticker, then the next, and so on."""
 
     strata: Sequence[int]
@@ -35,7 +36,7 @@ class Bootstrap:
     shortest_block: int = 1
 
     @classmethod
-    def of(cls, study: Study) -> "Bootstrap":
+    def of(cls, study: Study) -> "BlockBootstrap":
         return cls(study.strata, study.seed)
 
     @property
@@ -114,7 +115,20 @@ class Bootstrap:
 
 
 def expanded_percentiles(resampled: Floats, blocks: float) -> Floats:
-    """The ends of a 95% interval, moved outward for a small number of blocks (Hesterberg)."""
+    """The ends of a 95% interval, moved outward for a small number b of blocks.
+
+    They are the percentiles Φ(±√(b / (b − 1)) t), with t the 97.5% point of Student's t on b − 1
+    degrees of freedom. This is Hesterberg (2015), with blocks in place of single observations.
+    """
     tail = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, 0.025))
     quantile = np.nanquantile if np.isnan(resampled).any() else np.quantile  # the first is slow
     return quantile(resampled, [tail, 1 - tail], axis=0)
+
+
+def jackknife_margin(without_one: Floats, groups: float) -> Floats:
+    """Half a 95% interval, from the n values that each leave out one group, along the first axis.
+
+    It is t √((n − 1) / n · Σ (θᵢ − θ̄)²), as in Efron (1982), with t on ``groups`` − 1 degrees of
+    freedom. Unequal groups count as fewer.
+    """
+    return stdtrit(groups - 1, 0.975) * np.sqrt((len(without_one) - 1) * without_one.var(axis=0))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.statistics.bootstrap import Bootstrap
+from tickreturns.statistics.bootstrap import BlockBootstrap
 from tickreturns.statistics.measures import LARGE_SHARE, correlation, mean, ratio
 from tickreturns.statistics.results import Curve, Estimate, NoFit
 from tickreturns.study import Study
@@ -27,7 +27,7 @@ def exceeding(values: Floats, x: Floats) -> Floats:
     return ratio(defined - below, defined).reshape(*values.shape[:-1], len(x))
 
 
-def survival(values: Floats, x: Floats, bootstrap: Bootstrap | None = None) -> Curve:
+def survival(values: Floats, x: Floats, bootstrap: BlockBootstrap | None = None) -> Curve:
     """P(value > x), with a band if a bootstrap is given."""
     if bootstrap is None:
         return Curve(x, exceeding(values, x))
@@ -48,7 +48,7 @@ class Tails:
 
 def return_tails(study: Study) -> Tails:
     """The tail of |G| before and after shuffling, each in its own standard deviations."""
-    x, bootstrap = levels(study.intervals.size), Bootstrap.of(study)
+    x, bootstrap = levels(study.intervals.size), BlockBootstrap.of(study)
     return Tails(
         survival(study.intervals.size, x, bootstrap),
         survival(study.shuffled.size, x, bootstrap),
@@ -57,19 +57,23 @@ def return_tails(study: Study) -> Tails:
 
 
 def hill(size: Floats, count: int) -> Floats:
-    """Hill's estimate of the exponent in P(|G| > x) ~ x^-exponent from the ``count`` largest."""
+    """The exponent in P(|G| > x) ~ x^-ζ, by Hill (1975): 1 / mean of ln(xᵢ / x_{k+1}), i ≤ k.
+
+    The sizes are ordered from the largest down, and k is ``count``.
+    """
     top = np.partition(size, -count - 1, axis=-1)[..., -count - 1 :]
     return ratio(1, mean(np.log(ratio(top[..., 1:], top[..., :1]))))
 
 
 def tail_exponent(study: Study, share: float = LARGE_SHARE) -> Estimate | NoFit:
+    """:func:`hill` on the largest ``share`` of all tickers' returns together."""
     size = study.intervals.size
     count = math.ceil(share * len(size))
     if count < FEWEST_IN_TAIL:
         return NoFit(f"that tail holds only {count} of the {FEWEST_IN_TAIL} intervals needed")
     if np.count_nonzero(size) <= count:
         return NoFit("that tail reaches down to returns of zero")
-    return Bootstrap.of(study).estimate(lambda column: hill(column, count), size)
+    return BlockBootstrap.of(study).estimate(lambda column: hill(column, count), size)
 
 
 def bin_edges(values: Floats, bins: int) -> Floats:
@@ -86,6 +90,7 @@ def bin_count(intervals: int) -> int:
 
 
 def histogram(values: Floats) -> Curve:
+    """The probability density in about 3 ∛n even bins, and at most 60."""
     edges = bin_edges(values, bin_count(len(values)))
     return Curve((edges[1:] + edges[:-1]) / 2, np.histogram(values, edges, density=True)[0])
 
@@ -104,6 +109,7 @@ class Density:
 
 
 def density(x: Floats, y: Floats) -> Density:
+    """The paper's Figs. 2, 5 and 7: counts in cells, and y on x by ordinary least squares."""
     defined = ~np.isnan(x) & ~np.isnan(y)
     x, y = x[defined], y[defined]
     bins = bin_count(len(x))

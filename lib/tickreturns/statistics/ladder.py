@@ -5,77 +5,58 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns import shuffles
 from tickreturns.intervals import Intervals, stacked
-from tickreturns.statistics.measures import deviation, excess_kurtosis, growth, mean, ratio
+from tickreturns.statistics.measures import excess_kurtosis, growth
 from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.within import FEWEST_INTERVALS, within
-from tickreturns.study import Study, shuffled_by
-from tickreturns.ticks import Floats
+from tickreturns.statistics.within import FEWEST_FOR_TAILS, FEWEST_INTERVALS, within
+from tickreturns.study import Study, once_per_study, shuffled_by
+from tickreturns.ticks import Bools, Floats
 
-MOST_ABSORBED = 0.75
-CLEAR_EXCESS = 1.2  # a factor on the variance that chance gives
+DATA = "data"
+RUNGS = "plain", "keep places", "keep signs", "keep time of day", "keep sizes", DATA
 
 
 @dataclass(frozen=True)
-class Rung:
-    growth: Estimate | NoFit  # of Δg, from small returns to large ones
+class Effect:
+    """The two things that the paper's argument rests on."""
+
     kurtosis: Estimate | NoFit  # of G
+    growth: Estimate | NoFit  # of Δg, from small returns to large ones
 
 
-@dataclass(frozen=True)
-class Ladder:
-    plain: Rung
-    signs_kept: Rung
-    time_of_day_kept: Rung
-    sizes_kept: Rung
-    data: Rung
+def effect(study: Study, versions: Sequence[Intervals], aside: Bools | bool = False) -> Effect:
+    """The mean over versions of the intervals, such as shuffles, with some intervals set aside."""
+    total, step = (np.where(aside, np.nan, stacked(versions, name)) for name in ("total", "step"))
+    kept = np.ones(len(study.intervals), dtype=bool) & ~np.asarray(aside)
+    with_step = kept & ~np.isnan(study.intervals.step)
+    return Effect(
+        within(study, excess_kurtosis, total, fewest=FEWEST_INTERVALS, counted=kept),
+        within(study, growth, np.abs(total), step, fewest=FEWEST_INTERVALS, counted=with_step),
+    )
 
 
-def ladder(study: Study) -> Ladder:
-    def rung(versions: Sequence[Intervals]) -> Rung:
-        size, step, total = (stacked(versions, name) for name in ("size", "step", "total"))
-        return Rung(
-            within(
-                study, growth, size, step, fewest=FEWEST_INTERVALS, counted=study.intervals.step
-            ),
-            within(study, excess_kurtosis, total, fewest=FEWEST_INTERVALS),
-        )
-
-    others = shuffles.sizes_alone, shuffles.within_time_of_day, shuffles.signs_alone
-    between = [rung(shuffled_by(study, shuffle)) for shuffle in others]
-    return Ladder(rung(study.shuffles), between[0], between[1], between[2], rung([study.intervals]))
+def ladder(study: Study) -> dict[str, Effect]:
+    """The effect under each of the ``RUNGS``. The ladder is ours; see ``shuffles`` for its parts."""
+    return {
+        kind: effect(study, [study.intervals] if kind == DATA else shuffled_by(study, kind))
+        for kind in RUNGS
+    }
 
 
-def absorbed(study: Study) -> float:
-    """The share of any slow clustering that survives a shuffle within slots by accident.
+def kurtosis_gap(study: Study, total: Floats, shuffled: Floats) -> Estimate | NoFit:
+    """The excess kurtosis of one version of G less that of another, resampled together."""
 
-    It is the chance that a tick lands on its own day again: one in five, for five equal days.
+    def gap(first: Floats, second: Floats) -> Floats:
+        return excess_kurtosis(first) - excess_kurtosis(second)
+
+    return within(study, gap, total, shuffled, fewest=FEWEST_FOR_TAILS)
+
+
+@once_per_study
+def kurtosis_kept(study: Study, kind: str) -> Estimate | NoFit:
+    """What a shuffle keeps of the kurtosis, beyond one that keeps only *when* the price moves.
+
+    With the signs kept, that is the part of runs of direction; with the sizes kept, of wide steps.
     """
-    own_day = [((one.by_day / one.by_day.sum()) ** 2).sum() for one in study.ticks]
-    return float(np.average(own_day, weights=study.strata))
-
-
-def clock_share(study: Study) -> Estimate | NoFit:
-    """The time of day's share of the variance of Δg beyond chance, less what slots absorb.
-
-    Every interval counts here, so it is sharper than a share of the growth.
-    """
-    accident = absorbed(study)
-    if accident > MOST_ABSORBED:
-        return NoFit("it needs a second date")
-
-    def variances(*steps: Floats) -> tuple[Floats, ...]:
-        return tuple(ratio(deviation(step), mean(step)) ** 2 for step in steps)
-
-    def share(data: Floats, slots: Floats, plain: Floats) -> Floats:
-        return (ratio(slots - plain, data - plain) - accident) / (1 - accident)
-
-    data, plain = study.intervals.step, stacked(study.shuffles, "step")
-    excess = within(study, variances, data, plain, finish=ratio, fewest=FEWEST_INTERVALS)
-    if isinstance(excess, NoFit):
-        return excess
-    if not excess.low > CLEAR_EXCESS:
-        return NoFit("the mean step does not clearly vary more than by chance")
-    slots = stacked(shuffled_by(study, shuffles.within_time_of_day), "step")
-    return within(study, variances, data, slots, plain, finish=share)
+    kept, places = (stacked(shuffled_by(study, one), "total") for one in (kind, "keep places"))
+    return kurtosis_gap(study, kept, places)

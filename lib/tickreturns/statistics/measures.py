@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from tickreturns.ticks import Floats
 
 LARGE_SHARE = 0.05  # "large returns" are this share of the intervals
+RUN = 100  # market orders; measures of memory use these, so as not to depend on N
 
 
 def ratio(above: Any, below: Any) -> Floats:
@@ -35,19 +36,31 @@ def centred(values: Floats) -> Floats:
     return values - mean(values)[..., None]
 
 
-def deviation(values: Floats) -> Floats:
+def std(values: Floats) -> Floats:
+    """The standard deviation √m₂, with n as its divisor."""
     return np.sqrt(mean(centred(values) ** 2))
 
 
 def excess_kurtosis(values: Floats) -> Floats:
-    """0 for a Gaussian, on average even in a small sample, and positive for heavier tails."""
+    """G₂ = ((n + 1) g₂ + 6)(n − 1) / ((n − 2)(n − 3)), where g₂ = m₄ / m₂² − 3.
+
+    It is the sample excess kurtosis of pandas, and of scipy with ``bias=False``: 0 for a Gaussian,
+    on average even in a small sample, and positive for heavier tails.
+    """
     squares = centred(values) ** 2
     count = (~np.isnan(values)).sum(axis=-1)
     plain = ratio(mean(squares**2), mean(squares) ** 2) - 3
     return ratio(((count + 1) * plain + 6) * (count - 1), (count - 2) * (count - 3))
 
 
+def covariance(first: Floats, second: Floats) -> Floats:
+    """The mean product about the means, over the places where both are defined."""
+    both = ~np.isnan(first + second)
+    return mean(first * second) - mean(first, both) * mean(second, both)
+
+
 def correlation(first: Floats, second: Floats) -> Floats:
+    """Pearson's r, over the places where both are defined."""
     both = ~np.isnan(first + second)
     first, second = np.where(both, first, 0.0), np.where(both, second, 0.0)
     count = np.maximum(both.sum(axis=-1, keepdims=True), 1)
@@ -59,7 +72,7 @@ def correlation(first: Floats, second: Floats) -> Floats:
 
 
 def large(size: Floats) -> NDArray[np.bool_]:
-    """Which intervals have the large returns."""
+    """Which intervals have the largest 5% of returns, and those that tie with the last of them."""
     count = np.round(LARGE_SHARE * (~np.isnan(size)).sum(axis=-1, keepdims=True)).astype(int)
     largest_first = -np.sort(-size, axis=-1)
     return size >= np.take_along_axis(largest_first, np.maximum(count - 1, 0), axis=-1)
@@ -68,8 +81,9 @@ def large(size: Floats) -> NDArray[np.bool_]:
 def growth(size: Floats, values: Floats) -> Floats:
     """The mean over the large returns, divided by the mean over the smaller half.
 
-    The smaller half is taken among the intervals in which ``values`` is defined, since on
-    a tick-bound stock most of the smallest returns come with no step at all.
+    It is ours, and puts the paper's rank plots into one number. The smaller half is taken among
+    the intervals in which ``values`` is defined, since on a tick-bound stock most of the smallest
+    returns come with no step at all.
     """
     undefined = np.isnan(values)
     half = np.maximum(size.shape[-1] - undefined.sum(axis=-1, keepdims=True) - 1, 0) // 2
@@ -77,16 +91,20 @@ def growth(size: Floats, values: Floats) -> Floats:
     return ratio(mean(values, large(size)), mean(values, size <= middle))
 
 
-def tail_shape(scatter: Floats) -> Floats:
-    """The generalized Pareto shape that goes with a :func:`tail_scatter` (Hosking and Wallis).
+def pareto_shape(l_cv: Floats) -> Floats:
+    """The shape ξ = 2 − λ₁ / λ₂ of a generalized Pareto tail, from its :func:`tail_l_cv`.
 
-    0 for an exponential tail, positive for a power law, negative for a thinner tail.
+    This is Hosking and Wallis (1987), whose k is −ξ. It is 0 for an exponential tail, positive for
+    a power law and negative for a thinner tail.
     """
-    return 2 - ratio(1, scatter)
+    return 2 - ratio(1, l_cv)
 
 
-def tail_scatter(values: Floats) -> Floats:
-    """The second L-moment over the first, of the excesses in the top quarter."""
+def tail_l_cv(values: Floats) -> Floats:
+    """The ratio λ₂ / λ₁ of L-moments (L-CV), of the top quarter's excesses over the next value.
+
+    λ₁ is their mean, and λ₂ half the mean absolute difference of two of them.
+    """
     ordered = -np.sort(-values, axis=-1)  # largest first, NaN last
     count = (~np.isnan(values)).sum(axis=-1, keepdims=True) // 4
     ordered = ordered[..., : count.max() + 1]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tickreturns.intervals import LARGEST, Returns
-from tickreturns.statistics.bootstrap import Bootstrap
+from tickreturns.statistics.bootstrap import BlockBootstrap
 from tickreturns.statistics.measures import growth, large, mean, ratio
 from tickreturns.statistics.results import Curve, Estimate, NoFit
 from tickreturns.statistics.within import levelled, split
-from tickreturns.study import Study, unlike_rates
+from tickreturns.study import Study, once_per_study, unlike_rates
 from tickreturns.ticks import Floats
 
 FEWEST_GROUPS, MOST_GROUPS = 4, 1000  # the paper's window is a thousandth of its sample
@@ -40,7 +40,7 @@ def group_means(key: Floats, values: Floats, groups: int) -> Floats:
 
 
 def group_curve(
-    bootstrap: Bootstrap, key: Floats, values: Floats, groups: int, x: Floats | None = None
+    bootstrap: BlockBootstrap, key: Floats, values: Floats, groups: int, x: Floats | None = None
 ) -> Curve:
     """:func:`group_means` with a band, against ``x`` or else the groups' mean key."""
     x = group_means(key, key, groups) if x is None else x
@@ -63,7 +63,7 @@ def _ranks(study: Study, size: Floats) -> Floats:
 
 def _by_rank(study: Study, rank: Floats, values: Floats, like: Floats | None = None) -> Curve:
     groups, values = _groups(study), levelled(study, values, like)
-    return group_curve(Bootstrap.of(study), rank, values, groups, percentiles(groups))
+    return group_curve(BlockBootstrap.of(study), rank, values, groups, percentiles(groups))
 
 
 def model_by_rank(draws: Returns, quantity: str, groups: int) -> Curve:
@@ -80,19 +80,25 @@ class RankComparison:
 def compare_by_rank(
     study: Study, quantity: str, model: Returns | NoFit | None = None
 ) -> RankComparison:
-    """A quantity by rank in the data, the shuffled data and, if they exist, the model's draws."""
+    """A quantity by rank in the data, the shuffled data and, if they exist, the model's draws.
 
+    These are the paper's Figs. 3 and 6. It smooths with a running mean over all its stocks together.
+    We take means of equal groups, and rank and level each ticker on its own.
+    """
+    modelled = (
+        model_by_rank(model, quantity, _groups(study)) if isinstance(model, Returns) else None
+    )
+    return RankComparison(*_data_and_shuffled(study, quantity), modelled)
+
+
+@once_per_study
+def _data_and_shuffled(study: Study, quantity: str) -> tuple[Curve, Curve]:
     def curve(returns: Returns) -> Curve:
         # A shuffle changes σ, and with it the level of Δg, by another factor for each ticker.
         like = study.intervals.step if quantity == "step" else None
         return _by_rank(study, _ranks(study, returns.size), getattr(returns, quantity), like)
 
-    groups = _groups(study)
-    return RankComparison(
-        curve(study.intervals),
-        curve(study.shuffled),
-        model_by_rank(model, quantity, groups) if isinstance(model, Returns) else None,
-    )
+    return curve(study.intervals), curve(study.shuffled)
 
 
 @dataclass(frozen=True)
@@ -105,12 +111,20 @@ class LargestTicks:
 
 
 def largest_ticks(study: Study, sizes: Floats) -> LargestTicks:
+    """The paper's Fig. 1, for one side of G. An interval that lacks a step is left out of its mean."""
     rank = _ranks(study, study.intervals.size)
     return LargestTicks(
         tuple(_by_rank(study, rank, sizes[:, place]) for place in range(LARGEST)),
         float(growth(rank, levelled(study, sizes[:, 0]))),
         float(mean(np.nansum(sizes, axis=1), large(rank))),
     )
+
+
+@once_per_study
+def both_sides(study: Study) -> tuple[LargestTicks, LargestTicks]:
+    """With G, then against it."""
+    data = study.intervals
+    return largest_ticks(study, data.largest_with), largest_ticks(study, data.largest_against)
 
 
 @dataclass(frozen=True)
@@ -122,10 +136,11 @@ class DiffusionCheck:
 
 
 def diffusion_check(study: Study) -> DiffusionCheck:
+    """ΣG² / Σ nΔg², overall and in groups. The equation is the paper's, and this check ours."""
     expected, squares = study.intervals.diffusion, study.intervals.total**2
     groups = min(group_count(len(squares)), 12)
-    curve = group_curve(Bootstrap.of(study), expected, squares, groups)
-    overall = Bootstrap.of(study).estimate(
+    curve = group_curve(BlockBootstrap.of(study), expected, squares, groups)
+    overall = BlockBootstrap.of(study).estimate(
         lambda above, below: ratio(mean(above), mean(below)), squares, expected
     )
     return DiffusionCheck(curve, overall)

@@ -8,7 +8,7 @@ from tickreturns.selection import Selection, is_test_symbol, resolve
 from tickreturns.statistics.measures import centred, mean, ratio
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.summary import Summary, summarize
-from tickreturns.statistics.within import split, within
+from tickreturns.statistics.within import within
 from tickreturns.store import Store
 from tickreturns.study import Study, TooLittleDataError, selected, study_of
 from tickreturns.ticks import Floats, Ticks
@@ -47,19 +47,15 @@ class Regime:
 def width_share(study: Study) -> Estimate | NoFit:
     """The part of the variance of D, within tickers, that is due to the step width.
 
-    With c the ticker's mean square step, DN = nc + n(Δg² − c). The covariances of the two
-    terms with their sum add up to its variance, and intervals with no move count too.
+    It is ours. With c the ticker's mean square step, DN = nc + n(Δg² − c). The covariances
+    of the two terms with their sum add up to its variance, and intervals with no move count too.
     """
-    widths, wholes = [], []
-    data = study.intervals
-    for whole, moves in zip(split(study, data.diffusion), split(study, data.moves), strict=True):
-        widths.append(whole - moves * whole.sum() / moves.sum())
-        wholes.append(whole)
-    return within(study, _slope, np.concatenate(widths), np.concatenate(wholes))
 
+    def share(whole: Floats, moves: Floats) -> Floats:
+        width = whole - moves * ratio(mean(whole), mean(moves))[..., None]
+        return ratio(mean(centred(width) * centred(whole)), mean(centred(whole) ** 2))
 
-def _slope(part: Floats, whole: Floats) -> Floats:
-    return ratio(mean(centred(part) * centred(whole)), mean(centred(whole) ** 2))
+    return within(study, share, study.intervals.diffusion, study.intervals.moves)
 
 
 def regimes(study: Study, peers: str = "auto") -> tuple[list[Regime], list[str]]:

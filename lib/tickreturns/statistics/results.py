@@ -1,7 +1,9 @@
 """The shapes that results share."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
+from tickreturns.display import plain
 from tickreturns.ticks import Floats
 
 
@@ -16,7 +18,7 @@ class NoFit:
     reason: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Estimate:
     """A value and its 95% interval. Each is NaN where it cannot be had.
 
@@ -24,11 +26,20 @@ class Estimate:
         value: The statistic on the data.
         low: The lower end of the interval.
         high: The upper end of the interval.
+        note: What a reader should know of it, such as why it is missing.
     """
 
     value: float
     low: float
     high: float
+    note: str = field(default="", kw_only=True)
+
+    def __repr__(self) -> str:
+        if math.isnan(self.value):
+            return f"not measured: {self.note}" if self.note else "undefined"
+        ends = f"{plain(self.low, 3)} to {plain(self.high, 3)}"
+        ends = "no interval" if math.isnan(self.low) else ends
+        return f"{plain(self.value, 3)} ({ends})" + (f" [{self.note}]" if self.note else "")
 
 
 @dataclass(frozen=True)
@@ -39,3 +50,10 @@ class Curve:
     y: Floats
     low: Floats | None = None
     high: Floats | None = None
+
+
+def or_missing(found: Estimate | NoFit) -> Estimate:
+    """For a reader who wants numbers either way: NaN with the reason as its note."""
+    if isinstance(found, NoFit):
+        return Estimate(math.nan, math.nan, math.nan, note=found.reason)
+    return found

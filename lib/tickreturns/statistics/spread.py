@@ -1,11 +1,10 @@
-"""The paper's own explanation: are the steps wide when the spread is?"""
+"""Are the steps wide when the spread is? The question is ours: the paper never names the spread."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from tickreturns.intervals import starts
-from tickreturns.statistics.day import hours
 from tickreturns.statistics.distributions import (
     Density,
     density,
@@ -13,15 +12,17 @@ from tickreturns.statistics.distributions import (
     levels,
     survival,
 )
+from tickreturns.statistics.intraday_profile import hours
+from tickreturns.statistics.ladder import kurtosis_gap
 from tickreturns.statistics.measures import (
     correlation,
-    deviation,
     excess_kurtosis,
     ratio,
     signed_square,
+    std,
 )
-from tickreturns.statistics.profile import without_pattern
 from tickreturns.statistics.results import Curve, Estimate, NoFit
+from tickreturns.statistics.seasonal_adjustment import deseasonalize
 from tickreturns.statistics.within import FEWEST_INTERVALS, levelled, split, within
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
@@ -51,11 +52,12 @@ class Liquidity:
 
 
 def liquidity(study: Study) -> Liquidity | NoFit:
+    """The signed R² of Δg on the mean spread, and the kurtosis of G divided by a spread."""
     data = study.intervals
     if len(data) < FEWEST_INTERVALS:
         return NoFit(f"it needs {FEWEST_INTERVALS} intervals, and there are {len(data)}")
     spread, step = levelled(study, data.spread), levelled(study, data.step)
-    if not np.nanmean(spread) or not ratio(deviation(spread), np.nanmean(spread)) > PINNED_SCATTER:
+    if not np.nanmean(spread) or not ratio(std(spread), np.nanmean(spread)) > PINNED_SCATTER:
         return NoFit("the spread hardly varies")
     stretches = (starts(ticks, study.interval_length)[1] for ticks in study.ticks)
     follows = np.concatenate([np.diff(stretch, prepend=-1) == 0 for stretch in stretches])
@@ -68,15 +70,15 @@ def liquidity(study: Study) -> Liquidity | NoFit:
 
     def beyond_clock(values: Floats) -> Floats:
         parts = zip(split(study, values), split(study, hours(data)), strict=True)
-        return np.concatenate([without_pattern(*one) for one in parts])
+        return np.concatenate([deseasonalize(*one) for one in parts])
 
     def scaled(values: Floats) -> Scaled:
-        standard = np.concatenate([ratio(one, deviation(one)) for one in split(study, values)])
+        standard = np.concatenate([ratio(one, std(one)) for one in split(study, values)])
         return Scaled(survival(np.abs(standard), x), within(study, excess_kurtosis, values))
 
     def drop(values: Floats) -> Estimate | NoFit:
         same = np.where(np.isnan(values), np.nan, data.total)
-        return within(study, lambda a, b: excess_kurtosis(a) - excess_kurtosis(b), same, values)
+        return kurtosis_gap(study, same, values)
 
     return Liquidity(
         density(spread, step),

@@ -52,7 +52,10 @@ class Summary(Shown):
 
 
 def summarize(study: Study) -> Summary:
-    """The numbers that ``tickreturns stats`` prints, over all intervals as in the paper."""
+    """The numbers that ``tickreturns stats`` prints, over all intervals as in the paper.
+
+    Each R² is the square of Pearson's correlation, over the intervals in which both are defined.
+    """
     require(study)
     data = study.intervals
     unscaled = data.total * np.repeat(list(study.units.values()), study.strata)
@@ -101,3 +104,33 @@ def largest_returns(returns: Returns, count: int) -> Largest:
         for values in (returns.size, returns.step, returns.net_steps)
     )
     return Largest(count, len(returns), size, step, net_steps)
+
+
+@dataclass(frozen=True)
+class LargeReturn:
+    """One interval, named so that a reader can look it up in the raw data."""
+
+    row: int  # among the study's intervals
+    ticker: str
+    date: str
+    time: str  # of its first order, by the market's clock
+    total: float  # G in units of σ
+    log_return: float
+    kurtosis_share: float  # G⁴ / ΣG⁴
+
+    @property
+    def name(self) -> str:
+        return f"{self.ticker} on {self.date} from {self.time}"
+
+
+def described(study: Study, row: int) -> LargeReturn:
+    data = study.intervals
+    date, _, time = str(data.start[row].astype("datetime64[s]")).partition("T")
+    ticker, total = data.ticker[row], float(data.total[row])
+    share = total**4 / float((data.total**4).sum())
+    return LargeReturn(row, ticker, date, time, total, total * study.units[ticker], share)
+
+
+def top_returns(study: Study, count: int) -> list[LargeReturn]:
+    rows = np.argsort(-study.intervals.size, kind="stable")[:count]
+    return [described(study, row) for row in rows.tolist()]

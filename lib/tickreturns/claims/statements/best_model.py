@@ -1,18 +1,16 @@
 """Claim 9."""
 
-from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
-from tickreturns.model.validation import held_out_scores
-from tickreturns.statistics.measures import (
-    mean,
-)
+from tickreturns.claims.rules import Evidence, Rule, Statement
+from tickreturns.model.validation import log_scores
+from tickreturns.statistics.measures import mean
 from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.within import within
+from tickreturns.statistics.within import FEWEST_FOR_TAILS, within
 from tickreturns.study import Study
 
 
-def _evidence(study: Study) -> Evidence:
-    scores = held_out_scores(study, FEWEST_FOR_TAILS)
-    for rival in ("product", "independent", "student"):
+def _gains(study: Study, *rivals: str) -> Evidence:
+    scores = log_scores(study)
+    for rival in rivals:
         if isinstance(scores, NoFit):
             yield scores
         else:
@@ -25,26 +23,30 @@ STATEMENT = Statement(
     "best model",
     (
         Rule(
+            "over_product",
             "log score gained on the product model, per 100 intervals",
             above=0,
             holds="The conditional model predicts the tail better than the product model.",
             fails="The product model predicts the tail better.",
         ),
         Rule(
+            "over_independent",
             "gained on the independent model",
             above=0,
             holds="It predicts the tail better than the independent model.",
             fails="The independent model predicts the tail better.",
         ),
     ),
-    _evidence,
+    lambda study: _gains(study, "product", "independent"),
     context=(
         Rule(
+            "over_student",
             "baseline: gained on a Student t fitted to G",
             above=0,
             holds="It even beats a plain curve fitted to the returns themselves.",
             fails="A plain curve fitted to the returns themselves predicts the tail better.",
         ),
     ),
+    context_evidence=lambda study: _gains(study, "student"),
     limit="The best of three models need not be a good one.",
 )

@@ -1,17 +1,14 @@
 """Claim 7."""
 
-from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
-from tickreturns.statistics.measures import (
-    tail_scatter,
-    tail_shape,
-)
-from tickreturns.statistics.within import within
+from tickreturns.claims.rules import Evidence, Rule, Statement
+from tickreturns.statistics.measures import pareto_shape, tail_l_cv
+from tickreturns.statistics.within import FEWEST_FOR_TAILS, levelled, within
 from tickreturns.study import Study
 
 
 def _evidence(study: Study) -> Evidence:
     yield within(
-        study, tail_scatter, study.intervals.step, finish=tail_shape, fewest=FEWEST_FOR_TAILS
+        study, tail_l_cv, study.intervals.step, finish=pareto_shape, fewest=FEWEST_FOR_TAILS
     )
 
 
@@ -20,6 +17,7 @@ STATEMENT = Statement(
     "exponential Δg",
     (
         Rule(
+            "shape",
             "tail shape ξ of Δg",
             above=-0.15,
             below=0.15,
@@ -28,4 +26,5 @@ STATEMENT = Statement(
         ),
     ),
     _evidence,
+    leverage=lambda study: levelled(study, study.intervals.step) ** 4,
 )

@@ -4,28 +4,22 @@ import numpy as np
 
 from tickreturns.claims.rules import Evidence, Rule, Statement
 from tickreturns.intervals import stacked
-from tickreturns.statistics.measures import (
-    deviation,
-    excess_kurtosis,
-    ratio,
-)
-from tickreturns.statistics.within import FEWEST_INTERVALS, split, within
-from tickreturns.study import Study
+from tickreturns.statistics.measures import excess_kurtosis, mean, ratio, std
+from tickreturns.statistics.within import FEWEST_INTERVALS, levelled, within
+from tickreturns.study import Study, shuffled_by
 from tickreturns.ticks import Floats
 
 
 def _evidence(study: Study) -> Evidence:
-    def deviations(number: Floats, shuffled: Floats) -> tuple[Floats, Floats]:
-        return deviation(number), deviation(shuffled)
+    def scatters(number: Floats, shuffled: Floats, moves: Floats) -> tuple[Floats, Floats]:
+        # Against that of coin tosses, or the tickers that move most often would decide.
+        tosses = np.sqrt(mean(moves))
+        return ratio(std(number), tosses), ratio(std(shuffled), tosses)
 
-    number = study.intervals.number_difference
+    number, moves = study.intervals.number_difference, study.intervals.moves
     yield within(study, excess_kurtosis, number, fewest=FEWEST_INTERVALS)
-    shuffled = stacked(study.shuffles, "number_difference")
-    # Each ticker in its own scale, or those that move most often would decide.
-    scale = np.repeat([one.std() or 1 for one in split(study, shuffled)], study.strata)
-    yield within(
-        study, deviations, number / scale, shuffled / scale, finish=ratio, fewest=FEWEST_INTERVALS
-    )
+    shuffled = stacked(shuffled_by(study, "plain"), "number_difference")
+    yield within(study, scatters, number, shuffled, moves, finish=ratio, fewest=FEWEST_INTERVALS)
 
 
 STATEMENT = Statement(
@@ -33,6 +27,7 @@ STATEMENT = Statement(
     "Gaussian ΔN",
     (
         Rule(
+            "kurtosis",
             "excess kurtosis of ΔN",
             above=-0.5,
             below=0.5,
@@ -40,6 +35,7 @@ STATEMENT = Statement(
             fails="The tails of ΔN are not close to Gaussian.",
         ),
         Rule(
+            "std_ratio",
             "its standard deviation over the shuffled one",
             above=0.8,
             below=1.25,
@@ -48,4 +44,5 @@ STATEMENT = Statement(
         ),
     ),
     _evidence,
+    leverage=lambda study: levelled(study, study.intervals.number_difference**2) ** 2,
 )

@@ -1,20 +1,17 @@
 """Claim 1."""
 
-from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
+from tickreturns.claims.rules import Evidence, Rule, Statement
 from tickreturns.intervals import stacked
+from tickreturns.statistics.ladder import kurtosis_gap
 from tickreturns.statistics.measures import excess_kurtosis
-from tickreturns.statistics.within import within
-from tickreturns.study import Study
-from tickreturns.ticks import Floats
+from tickreturns.statistics.within import FEWEST_FOR_TAILS, within
+from tickreturns.study import Study, shuffled_by
 
 
 def _evidence(study: Study) -> Evidence:
-    def drop(total: Floats, shuffled: Floats) -> Floats:
-        return excess_kurtosis(total) - excess_kurtosis(shuffled)
-
     total = study.intervals.total
     yield within(study, excess_kurtosis, total, fewest=FEWEST_FOR_TAILS)
-    yield within(study, drop, total, stacked(study.shuffles, "total"), fewest=FEWEST_FOR_TAILS)
+    yield kurtosis_gap(study, total, stacked(shuffled_by(study, "plain"), "total"))
 
 
 STATEMENT = Statement(
@@ -22,12 +19,14 @@ STATEMENT = Statement(
     "heavy tails",
     (
         Rule(
+            "kurtosis",
             "excess kurtosis of G",
             above=0.25,
             holds="The tails are heavier than a Gaussian's.",
             fails="In this sample the tails are hardly heavier than a Gaussian's, if at all.",
         ),
         Rule(
+            "drop",
             "its drop on shuffling",
             above=0.1,
             holds="Shuffling thins them.",
@@ -36,4 +35,5 @@ STATEMENT = Statement(
     ),
     _evidence,
     limit="A short sample misses the rare lively spells, so its kurtosis tends to be too low.",
+    leverage=lambda study: study.intervals.total**4,
 )

@@ -1,14 +1,18 @@
-"""Claim 4."""
+"""Claim 4. Slow decay imitates it within days, and a shift of level across days; neither does both."""
 
 from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.statistics.long_memory import long_memory
-from tickreturns.statistics.memory import memory_exponent
+from tickreturns.statistics.autocorrelation import wavelet_exponent
+from tickreturns.statistics.local_whittle import across_days, within_days
 from tickreturns.study import Study
 
 
 def _evidence(study: Study) -> Evidence:
-    yield long_memory(study)
-    yield memory_exponent(study, steps_only=True)
+    yield within_days(study)
+    yield across_days(study)
+
+
+def _persistence(study: Study) -> Evidence:
+    yield wavelet_exponent(study, steps_only=True)
 
 
 STATEMENT = Statement(
@@ -16,20 +20,30 @@ STATEMENT = Statement(
     "long memory",
     (
         Rule(
-            "memory exponent γ of the slowest waves, less the daily pattern",
+            "within_days",
+            "memory exponent γ within days",
             below=0.8,
-            holds="The width is remembered beyond the daily pattern and beyond short memory.",
-            fails="Over these spans, the width of the steps is all but forgotten.",
+            holds="Within a day, the width is remembered beyond the daily pattern.",
+            fails="Within a day, the width is all but forgotten over these spans.",
+        ),
+        Rule(
+            "across_days",
+            "γ across days",
+            below=0.8,
+            holds="It is remembered from week to week.",
+            fails="One day's width says next to nothing of the following days'.",
         ),
     ),
     _evidence,
     context=(
         Rule(
+            "persistence",
             "persistence: the exponent over 50 to 800 steps",
             below=0.8,
             holds="Steps stay wide or narrow for hundreds of orders, whatever the cause.",
             fails="The width of the steps does not last for hundreds of orders.",
         ),
     ),
-    limit="Memory that ends beyond the shortest wave, such as one level a day, can pass for it.",
+    context_evidence=_persistence,
+    limit="No sample can rule out that the memory ends beyond its longest waves.",
 )

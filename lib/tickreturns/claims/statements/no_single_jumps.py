@@ -2,31 +2,50 @@
 
 import numpy as np
 
-from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
-from tickreturns.statistics.measures import (
-    large,
-    mean,
-    ratio,
-)
-from tickreturns.statistics.within import split, within
+from tickreturns.claims.rules import Evidence, Rule, Statement
+from tickreturns.intervals import Intervals
+from tickreturns.statistics.measures import large, mean, ratio
+from tickreturns.statistics.within import FEWEST_FOR_TAILS, split, within
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
 
-def _evidence(study: Study) -> Evidence:
-    def weighted(size: Floats, share: Floats) -> tuple[Floats, Floats]:
-        weight = (size * size) ** 2
-        return mean(weight * share), mean(weight, ~np.isnan(share))
+def _weights(size: Floats, diffusion: Floats) -> Floats:
+    # A jump inflates a thin ticker's own σ, and would hide among calm tickers if scaled by that.
+    return ratio(size * size, mean(diffusion)[..., None]) ** 2
 
+
+def _leverage(study: Study) -> Floats:
+    data = study.intervals
+    return np.concatenate(
+        list(map(_weights, split(study, data.size), split(study, data.diffusion)))
+    )
+
+
+def _share(data: Intervals, part: Floats) -> Floats:
+    return np.where(data.total == 0, 0 * data.step, np.minimum(ratio(part, data.size), 1))
+
+
+def _evidence(study: Study) -> Evidence:
+    def weighted(size: Floats, diffusion: Floats, share: Floats) -> tuple[Floats, Floats]:
+        weight = _weights(size, diffusion)
+        return mean(weight * share), mean(weight)
+
+    data = study.intervals
+    for part in data.largest_step, data.largest_sweep:
+        series, moved = (
+            (data.size, data.diffusion, np.nan_to_num(_share(data, part))),
+            data.moves > 0,
+        )
+        yield within(study, weighted, *series, finish=ratio, fewest=FEWEST_FOR_TAILS, counted=moved)
+
+
+def _unweighted(study: Study) -> Evidence:
     def when_large(size: Floats, share: Floats) -> Floats:
         return mean(share, large(size))
 
     data = study.intervals
-    share = np.minimum(ratio(data.largest_with[:, 0], data.size), 1)
-    # A jump inflates a thin ticker's own σ, and would hide among calm tickers if scaled by that.
-    calm = np.repeat([np.sqrt(one.mean()) for one in split(study, data.diffusion)], study.strata)
-    share = np.where(data.total == 0, 0 * data.step, share)
-    yield within(study, weighted, data.size / calm, share, finish=ratio, fewest=FEWEST_FOR_TAILS)
+    share = _share(data, data.largest_step)
     yield within(study, when_large, data.size, share, fewest=FEWEST_FOR_TAILS)
 
 
@@ -35,20 +54,31 @@ STATEMENT = Statement(
     "no single jumps",
     (
         Rule(
+            "step_share",
             "largest step's share of the return, weighted by G⁴",
             below=0.5,
             holds="No one step makes most of the returns that make the tail.",
             fails="One step makes most of the returns that make the tail.",
         ),
+        Rule(
+            "sweep_share",
+            "the same for three orders in a row",
+            below=0.5,
+            holds="Nor does one jump that is spread over a few orders.",
+            fails="Three orders in a row make most of those returns.",
+        ),
     ),
     _evidence,
     context=(
         Rule(
-            "its plain mean over the largest 5% of returns",
+            "plain_share",
+            "one step's plain mean share in the largest 5% of returns",
             below=0.5,
             holds="An ordinary large return is no single jump.",
             fails="Even an ordinary large return is mostly one step.",
         ),
     ),
+    context_evidence=_unweighted,
     limit="Jumps too rare to occur in the sample cannot be ruled out.",
+    leverage=_leverage,
 )

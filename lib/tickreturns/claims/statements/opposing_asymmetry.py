@@ -1,10 +1,8 @@
 """Claim 8."""
 
 from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.statistics.measures import (
-    correlation,
-)
-from tickreturns.statistics.within import FEWEST_INTERVALS, within
+from tickreturns.statistics.measures import correlation
+from tickreturns.statistics.within import FEWEST_INTERVALS, levelled, within
 from tickreturns.study import Study
 
 
@@ -20,6 +18,7 @@ STATEMENT = Statement(
     "opposing asymmetry",
     (
         Rule(
+            "correlation",
             "correlation of ΔN with Δg⁺ − Δg⁻",
             below=-0.1,
             holds="The more frequent direction takes the smaller steps.",
@@ -29,4 +28,5 @@ STATEMENT = Statement(
     _evidence,
     limit="It cannot show that traders are cautious: a quote that flickers away and back gives "
     "the same correlation.",
+    leverage=lambda study: levelled(study, study.intervals.asymmetry**2),
 )

@@ -22,6 +22,7 @@ STATEMENT = Statement(
     "order flow",
     (
         Rule(
+            "r2",
             "R² of Δn on Δnᵐ, with the slope's sign",
             above=0.05,
             below=0.9,
@@ -29,6 +30,7 @@ STATEMENT = Statement(
             fails="Order flow explains next to none of the number difference, or nearly all.",
         ),
         Rule(
+            "r2_nonzero",
             "the same where G is not zero",
             above=0.05,
             below=0.9,

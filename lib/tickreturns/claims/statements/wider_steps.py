@@ -1,10 +1,10 @@
 """Claim 3."""
 
-from tickreturns.claims.rules import FEWEST_FOR_TAILS, Evidence, Rule, Statement
+from tickreturns.claims.rules import Evidence, Rule, Statement
 from tickreturns.intervals import stacked
 from tickreturns.statistics.measures import growth, ratio
-from tickreturns.statistics.within import within
-from tickreturns.study import Study
+from tickreturns.statistics.within import FEWEST_FOR_TAILS, within
+from tickreturns.study import Study, shuffled_by
 from tickreturns.ticks import Floats
 
 
@@ -13,7 +13,7 @@ def _evidence(study: Study) -> Evidence:
         return growth(size, step), growth(*shuffled)
 
     data = study.intervals
-    shuffled = stacked(study.shuffles, "size"), stacked(study.shuffles, "step")
+    shuffled = (stacked(shuffled_by(study, "plain"), name) for name in ("size", "step"))
     yield within(
         study, growths, data.size, data.step, *shuffled, finish=ratio, fewest=FEWEST_FOR_TAILS
     )
@@ -24,6 +24,7 @@ STATEMENT = Statement(
     "wider steps",
     (
         Rule(
+            "growth",
             "growth of Δg over its growth when shuffled",
             above=1.1,
             holds="Large returns come with wider steps than chance would give them.",
@@ -32,4 +33,5 @@ STATEMENT = Statement(
     ),
     _evidence,
     limit="It does not say why wide steps come together: a daily pattern is enough.",
+    leverage=lambda study: study.intervals.total**4,
 )

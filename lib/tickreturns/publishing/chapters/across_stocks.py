@@ -1,5 +1,6 @@
 """Across stocks."""
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -16,7 +17,7 @@ from tickreturns.publishing.prose import (
 )
 from tickreturns.publishing.scorecard import badge
 from tickreturns.statistics.regimes import Regime
-from tickreturns.statistics.results import Estimate, NoFit
+from tickreturns.statistics.results import Estimate
 from tickreturns.ticks import Floats
 
 MOST_NAMED = 8
@@ -80,14 +81,14 @@ def regimes(found: Sequence[Regime]) -> Text:
 
 
 def verdicts(places: list[Place]) -> Text:
-    def clock(share: Estimate | NoFit) -> Text:
-        return Text("") if isinstance(share, NoFit) else cell(min(max(share.value, 0), 1.0), ".0%")
+    def clock(share: Estimate) -> Text:
+        return Text("") if math.isnan(share.value) else cell(share.value, ".0%")
 
     rows = [
         (
             label(place.regime),
             *(badge(place.claims[number].outcome, short=True) for number in MAPPED),
-            clock(place.clock_share),
+            clock(place.time_of_day),
         )
         for place in places
     ]
@@ -106,9 +107,8 @@ def where_it_holds(places: list[Place]) -> Text:
         for group, text in ((holds, "**holds** for {names}"), (fails, "**fails** for {names}"))
         if group
     ]
-    parts += ["is open for the rest" if parts else "is open throughout"] * (
-        len(holds + fails) < len(found)
-    )
+    if len(holds + fails) < len(found):
+        parts.append("is open for the rest" if parts else "is open throughout")
     return say(
         "The paper's account, that large returns are many wide steps (claims 2 and 3), {parts}.",
         parts=join(map(Text, parts)),

@@ -51,9 +51,9 @@ def by_reading(readings: dict[str, dict[str, Finding]]) -> Text:
         least, most = paper * (1 - TOLERANCE), paper * (1 + TOLERANCE)
         if max(medians) < least or min(medians) > most:
             side = "below" if max(medians) < least else "above"
-            reading = f"lies **{side}** the paper's value under every reading"
+            reading = f"lies **{side}** that of the paper's data under every reading"
         elif least <= min(medians) and max(medians) <= most:
-            reading = "**agrees** with the paper under every reading"
+            reading = "**agrees** with the paper's data under every reading"
         else:
             agreeing = sum(least <= median <= most for median in medians)
             reading = (
@@ -61,8 +61,8 @@ def by_reading(readings: dict[str, dict[str, Finding]]) -> Text:
                 "reading**, so we cannot hold a miss against the paper"
             )
         sentences.append(say("- {label} {reading}.", label=label, reading=Text(reading)).markdown)
-    listing = table(["model (simulated), median", "the paper", *readings], rows)
-    lead = say("Taking a value within {close:.0%} of the paper's as agreement:", close=TOLERANCE)
+    listing = table(["model (simulated), median", "the paper's data", *readings], rows)
+    lead = say("Taking a value within {close:.0%} as agreement:", close=TOLERANCE)
     return listing + lead + Text("\n".join(sentences))
 
 
@@ -88,7 +88,7 @@ def audited(findings: Sequence[Finding], spec: str = "") -> Text:
         )
         for finding in findings
     ]
-    return table(["", "the paper", "model, median", "middle 90%", "given back"], rows)
+    return table(["", "the paper's data", "model, median", "middle 90%", "given back"], rows)
 
 
 def sensitivity(rows: list[TailRow]) -> Text:

@@ -16,7 +16,7 @@ from tickreturns.publishing.prose import (
     why_not,
 )
 from tickreturns.publishing.scorecard import badge, claims_named
-from tickreturns.statistics.clock import Clocks
+from tickreturns.statistics.calendar_time import Clocks
 from tickreturns.statistics.results import NoFit
 from tickreturns.study import Study
 
@@ -35,13 +35,10 @@ def robustness(baseline: Choice, others: list[Choice]) -> Text:
     reversed_, lost = changes([baseline, *others])
     if not reversed_ and not lost:
         return Text("No verdict changes where it can be measured.")
-    return say(
-        "**The verdict reverses** for {reversed_}. " * bool(reversed_)
-        + "No verdict reverses. " * (not reversed_)
-        + "Only some of these settings decide {lost}." * bool(lost),
-        reversed_=claims_named(reversed_),
-        lost=claims_named(lost),
-    )
+    template = "**The verdict reverses** for {reversed_}." if reversed_ else "No verdict reverses."
+    if lost:
+        template += " Only some of these settings decide {lost}."
+    return say(template, reversed_=claims_named(reversed_), lost=claims_named(lost))
 
 
 def hidden_executions(study: Study) -> Text:

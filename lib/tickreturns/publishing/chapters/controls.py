@@ -1,28 +1,21 @@
 """Controls."""
 
+from tickreturns.claims.calibration import COVERED, RELIABLE, SHORT_COVERAGE, Calibration
 from tickreturns.claims.controls import (
+    CAUSE,
+    CLAIMS,
     MARKETS,
     NAMES,
     ORDER_BOOK_CLAIMS,
-    RELIABLE,
-    SHORT_COVERAGE,
-    TEN_WEEKS,
+    SIZE_NAMES,
     TESTS,
-    WEEK,
-    Calibration,
+    WIDE_STEPS,
 )
 from tickreturns.claims.rules import Verdict
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import Claim
-from tickreturns.publishing.prose import (
-    Text,
-    say,
-    table,
-)
+from tickreturns.publishing.prose import Text, say, table
 from tickreturns.publishing.scorecard import badge, claims_named
-
-SIZE_NAMES = {WEEK: "5 days", TEN_WEEKS: "50 days"}
-MEASURES = ("γ", "kurtosis")
 
 
 def verdicts_by_market(cards: dict[str, list[Claim]]) -> Text:
@@ -39,7 +32,7 @@ def verdicts_by_market(cards: dict[str, list[Claim]]) -> Text:
 def intervals_needed(calibration: Calibration) -> Text:
     def entry(name: str, test: str) -> Text:
         expected = Verdict.SUPPORTED if MARKETS[name].truth[test] else Verdict.CONTRADICTED
-        needed = calibration.needed(name, test) or f"over {calibration.reference_size:,}"
+        needed = calibration.needed(name, test) or f"over {calibration.sizes[-1]:,}"
         return say("{badge} {needed}", badge=badge(expected, short=True), needed=needed)
 
     rows = [
@@ -72,15 +65,25 @@ def supported(calibration: Calibration, size: int) -> Text:
 
 def failures(calibration: Calibration) -> Text:
     """Every test that decides a market the wrong way more often than it may."""
+
+    def mistake(test: str, holds: bool) -> Text:
+        if test in CLAIMS:
+            way = "contradicted" if holds else "supported"
+            return say("{claim} is wrongly {way}", claim=claims_named([int(test)]), way=way)
+        if test == WIDE_STEPS:
+            return Text(
+                "the answer is wrongly " + ("not “wide steps”" if holds else "“wide steps”")
+            )
+        if test == CAUSE:
+            return Text("another cause gets the largest share")
+        return Text(f"the test “{test}” gives a false alarm")
+
     lines = [
         say(
-            "- **{name}**, {size}: {test} {way} in {share}% of the runs.",
+            "- **{name}**, {size}: {mistake} in {share}% of the runs.",
             name=name,
             size=SIZE_NAMES[size],
-            test=claims_named([int(test)]) if test.isdigit() else f"the test “{test}”",
-            way=f"is wrongly {'contradicted' if holds else 'supported'}"
-            if test.isdigit()
-            else "gives a false alarm",
+            mistake=mistake(test, holds),
             share=_percent(calibration.wrong(name, size, test)),
         ).markdown
         for name, market in MARKETS.items()
@@ -98,7 +101,7 @@ def coverage(calibration: Calibration, *sizes: int) -> Text:
             return Text("")
         return say("**{x}%**" if share < SHORT_COVERAGE else "{x}%", x=_percent(share))
 
-    columns = [(size, measure) for measure in MEASURES for size in sizes]
+    columns = [(size, measure) for measure in COVERED for size in sizes]
     rows = [
         (name, *(entry(name, *column) for column in columns))
         for name, market in MARKETS.items()
@@ -112,7 +115,7 @@ def coverage(calibration: Calibration, *sizes: int) -> Text:
 
 def short_coverage(calibration: Calibration) -> Text:
     sentences = []
-    for measure in MEASURES:
+    for measure in COVERED:
         short = [
             name
             for name, market in MARKETS.items()

@@ -1,56 +1,77 @@
 """The front page, whose answer the conclusion repeats."""
 
+from tickreturns.claims.answer import Mechanism
 from tickreturns.claims.answer import answer as answered
 from tickreturns.claims.rules import UNDECIDED, Verdict
 from tickreturns.claims.verdicts import Claim
-from tickreturns.publishing.chapters.wide_steps import owed_to_the_clock, peak
-from tickreturns.publishing.prose import (
-    Text,
-    say,
-)
-from tickreturns.publishing.provenance import name_of
-from tickreturns.statistics.daily import SIGNIFICANT
-from tickreturns.statistics.day import course
+from tickreturns.publishing.chapters.gallery import carriers
+from tickreturns.publishing.chapters.wide_steps import headline, needs_the_open, peak, share
+from tickreturns.publishing.prose import Text, say, sentences
+from tickreturns.statistics.budget import shares_of
+from tickreturns.statistics.intraday_profile import intraday_profile
+from tickreturns.statistics.local_whittle import FEWEST_DAYS, within_days
 from tickreturns.statistics.measures import growth
 from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.within import within
+from tickreturns.statistics.seasonality_tests import SIGNIFICANT
+from tickreturns.statistics.within import point_estimate, speaks_for
 from tickreturns.study import Study, unlike_rates, unsound
 
 _MEMORY = {
-    Verdict.SUPPORTED: "Over the spans that this sample holds, the width has long memory.",
+    Verdict.SUPPORTED: "The width has long memory, both within days and across them.",
     Verdict.CONTRADICTED: "Over the spans that this sample holds, the width has no long memory.",
     UNDECIDED: "Whether the width has long memory, as the paper reports, is undecided.",
 }
-_MEMORY_UNKNOWN = "There is too little data to test for long memory."
 
 
 def answer(study: Study, claims: list[Claim]) -> Text:
     """The book's question, answered in one bold sentence and the numbers behind it."""
     found, (jumps, wider, memory) = answered(study, claims), claims[1:4]
-    lead = say("**For {name}, {headline}.**", name=name_of(study), headline=found.headline)
+    lead = headline(study, found)
     if unsound(study):
         return say("{lead} The line above says what is wrong, and what to do.", lead=lead)
-    data = study.intervals
-    rise = within(study, growth, data.size, data.step)
-    if jumps.estimate is None or wider.estimate is None or isinstance(rise, NoFit):
+    if jumps.estimate is None or wider.estimate is None:
         reason = jumps.checks[0].reason or wider.checks[0].reason
         return say("{lead} The test was not made: {reason}.", lead=lead, reason=reason)
-    text = say(
-        "{lead}\n\nIn the tail, the biggest single step makes {jumps.estimate:.0%} of a return. "
-        "The steps of large returns are {rise:.2f} times as wide as those of small ones, and "
-        "chance alone would make that {chance:.2f}.",
-        lead=lead,
+    if jumps.outcome == wider.outcome == Verdict.TOO_LITTLE_DATA:
+        return say("{lead} {why}", lead=lead, why=" ".join(jumps.notes))
+    rise = point_estimate(study, growth, study.intervals.size, study.intervals.step)
+    numbers = say(
+        "In the tail, the biggest single step makes {jumps.estimate:.0%} of a return, and three "
+        "orders in a row {sweep:.0%}. The steps of large returns are {rise:.2f} times as wide as "
+        "those of small ones, and chance alone would make that {chance:.2f}.",
         jumps=jumps,
-        rise=rise.value,
-        chance=rise.value / wider.estimate,
+        sweep=jumps.checks[1].estimate,
+        rise=rise,
+        chance=rise / wider.estimate,
     )
-    sentences = [text]
+    why = []
+    if found.mechanism != Mechanism.JUMPS and shares_of(found.causes):
+        why.append(share(found))
     if found.daily.pattern_p is not None and found.daily.pattern_p < SIGNIFICANT:
-        sentences.append(peak(course(study)))
-    if wider.verdict != Verdict.CONTRADICTED:
-        sentences.append(owed_to_the_clock(found))
-    sentences.append(Text(_MEMORY.get(memory.outcome, _MEMORY_UNKNOWN)))
-    return Text(" ".join(x.markdown for x in sentences if x.markdown)) + _mixed_pool(study)
+        why.append(peak(intraday_profile(study)))
+    causes = sentences(*why, needs_the_open(study), _memory(study, memory))
+    return lead + numbers + causes + carriers(study) + _mixed_pool(study)
+
+
+def _memory(study: Study, claim: Claim) -> Text:
+    if claim.outcome in _MEMORY:
+        return Text(_MEMORY[claim.outcome])
+    if (days := len({info.date for info in study.sessions})) >= FEWEST_DAYS:
+        return Text("There is too little data to test for long memory.")
+    short = say(
+        "Long memory cannot be shown in {days} day{s}: that takes at least {fewest}.",
+        days=days,
+        s="s" if days > 1 else "",
+        fewest=FEWEST_DAYS,
+    )
+    inside = within_days(study)
+    if isinstance(inside, NoFit) or not speaks_for(study, inside.measured):
+        return short
+    shows = {
+        Verdict.SUPPORTED: "They do show memory within the day, beyond the daily pattern.",
+        UNDECIDED: "Whether the width is remembered even within the day is undecided.",
+    }
+    return sentences(short, Text(shows.get(claim.checks[0].outcome, "")))
 
 
 def _mixed_pool(study: Study) -> Text:

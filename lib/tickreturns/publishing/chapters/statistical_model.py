@@ -31,7 +31,7 @@ def fitted_tails(tails: ModelTails) -> Text:
     courses = []
     for variant, curve in tails.models.items():
         above, below = (curve.y > data.high)[far].any(), (curve.y < data.low)[far].any()
-        sides = " and ".join(["above"] * bool(above) + ["below"] * bool(below))
+        sides = " and ".join(side for side, out in (("above", above), ("below", below)) if out)
         course = f"strays {sides} the band" if sides else "stays inside the band"
         courses.append(f"the {variant} model {course}")
     reach = data.x[far].max()

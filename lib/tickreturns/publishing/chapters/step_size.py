@@ -7,7 +7,7 @@ from tickreturns.publishing.prose import (
     table,
     why_not,
 )
-from tickreturns.statistics.memory import Memory
+from tickreturns.statistics.autocorrelation import Memory
 from tickreturns.statistics.results import NoFit
 from tickreturns.statistics.summary import Largest
 

@@ -4,27 +4,47 @@ import math
 
 import numpy as np
 
-from tickreturns.claims.answer import Answer
-from tickreturns.publishing.prose import (
-    Text,
-    chance,
-    compare,
-    say,
-    table,
-    why_not,
-)
+from tickreturns.claims.answer import Answer, Mechanism, without_the_open
+from tickreturns.publishing.prose import Text, chance, compare, join, say, table, why_not
 from tickreturns.publishing.provenance import name_of
-from tickreturns.statistics.daily import SIGNIFICANT, TimeOfDay
-from tickreturns.statistics.day import Day, Remainder
-from tickreturns.statistics.ladder import MOST_ABSORBED, Ladder, absorbed
-from tickreturns.statistics.results import Estimate, NoFit
+from tickreturns.statistics.budget import CAUSES, shares_of
+from tickreturns.statistics.intraday_profile import Profile
+from tickreturns.statistics.ladder import DATA, Effect, kurtosis_kept
+from tickreturns.statistics.results import Estimate, NoFit, or_missing
+from tickreturns.statistics.seasonality_tests import SIGNIFICANT, TimeOfDay
 from tickreturns.statistics.spread import Liquidity
-from tickreturns.study import Study, unsound
+from tickreturns.study import Study
 
 CLEAR_LINK = 0.05  # an R²
 
 
-def peak(day: Day) -> Text:
+def headline(study: Study, found: Answer) -> Text:
+    return say("**For {name}, {headline}.**", name=name_of(study), headline=found.headline)
+
+
+def needs_the_open(study: Study) -> Text:
+    if (rest := without_the_open(study)) is None:
+        return Text("")
+    return say(
+        "**This answer needs the open**: without each day's first half hour, claim 3 (wider steps) "
+        "is {rest.outcome}.",
+        rest=rest,
+    )
+
+
+def share(found: Answer) -> Text:
+    """The budget in a sentence."""
+    if not (shares := shares_of(found.causes)):
+        return say("The causes get no shares, because {x.note}.", x=found.causes.day)
+    parts = (say("{x:.0%} to {name}", name=CAUSES[name], x=x) for name, x in shares.items())
+    return say(
+        "Of the variance in the width of the steps that chance does not explain, we owe {parts}."
+        + (" Intervals need a third date." if math.isnan(found.causes.day.low) else ""),
+        parts=join(parts),
+    )
+
+
+def peak(day: Profile) -> Text:
     at = day.peak
     return say(
         "Of the {all} largest returns, {count} start in {when}, which holds {share:.0%} of the "
@@ -36,30 +56,25 @@ def peak(day: Day) -> Text:
     )
 
 
-def _when(day: Day) -> str:
+def _when(day: Profile) -> str:
     start = day.edges[day.peak]
     span = "half hour" if day.edges[1] - day.edges[0] < 1 else "hour"
     clock = f"{int(start):02}:{round(start % 1 * 60):02}"
     return f"the first {span}" if day.peak == 0 else f"the {span} from {clock}"
 
 
-def pattern(study: Study, day: Day, daily: TimeOfDay) -> Text:
+def daily_pattern(day: Profile, daily: TimeOfDay) -> Text:
     """Where the large returns crowd, and whether that is more than some bin's luck."""
     if daily.pattern_p is None:
-        reading = "One session cannot show whether that is a daily pattern or that day's news."
+        reading = "One date cannot show whether that is a daily pattern or that day's news."
     elif daily.pattern_p >= SIGNIFICANT:
         reading = (
             "But some part of the day has to come first, and **the steps show no clear daily "
-            "pattern**: the sessions agree no better than chance would have them ({p})."
-        )
-    elif len({info.date for info in study.sessions}) == 1:
-        reading = (
-            "**The tickers' steps widen and narrow together** through the day ({p}). On one date "
-            "that may be the clock, or that day's news."
+            "pattern**: the dates agree no better than chance would have them ({p})."
         )
     else:
         reading = (
-            "**The steps have a daily pattern**: the sessions follow one course more closely than "
+            "**The steps have a daily pattern**: the dates follow one course more closely than "
             "chance would have them ({p}). At its widest, the mean step is {wide:.1f} times that "
             "at its narrowest."
         )
@@ -71,7 +86,7 @@ def pattern(study: Study, day: Day, daily: TimeOfDay) -> Text:
     return say("{peak} {told}", peak=peak(day), told=told)
 
 
-def without_the_peak(day: Day, found: tuple[Remainder, ...]) -> Text:
+def without_the_peak(day: Profile, found: list[Effect]) -> Text:
     labels = "all intervals", f"without {_when(day)}", "without the one largest return"
     rows = [(x, one.kurtosis, one.growth) for x, one in zip(labels, found, strict=True)]
     if all(isinstance(one.kurtosis, NoFit) for one in found):
@@ -91,61 +106,30 @@ def without_the_peak(day: Day, found: tuple[Remainder, ...]) -> Text:
     )
 
 
-def rungs(study: Study, ladder: Ladder, found: Answer) -> Text:
-    """What each shuffle leaves of the gap between chance and the data."""
-    steps = ladder.plain, ladder.signs_kept, ladder.time_of_day_kept, ladder.sizes_kept, ladder.data
-    values = [one.growth.value for one in steps if isinstance(one.growth, Estimate)]
-    if len(values) < len(steps):
-        return why_not("The rungs are not compared", ladder.data.growth)
-    plain, signs, clock, sizes, data = values
-    text = say(
-        "The growth of Δg is {plain} by chance and {data} in the data.", plain=plain, data=data
-    )
-    one_date = Text(
-        "With one date, a shuffle within the time of day has no other day to move a step to, so "
-        "its rung says nothing." * (absorbed(study) > MOST_ABSORBED)
-    )
-    if not found.wider:
-        unclear = "Claim 3 is not supported, so there is no clear gap for the rungs to share out."
-        return say("{text} {unclear}", text=text, unclear=unclear) + one_date
-    signs, clock, sizes = ((x - plain) / (data - plain) for x in (signs, clock, sizes))
-    reading = (
-        "So it is the order of the **sizes** that matters, more than that of the signs."
-        if sizes > signs
-        else "So the order of the **signs** matters more than that of the sizes, against the paper."
-    )
-    text = say(
-        "{text} Keeping the signs in place brings back {signs:.0%} of that gap, and keeping the "
-        "sizes {sizes:.0%}. {reading}",
-        text=text,
+def rungs(study: Study, ladder: dict[str, Effect], found: Answer) -> Text:
+    """Which order matters for the tails: that of the signs, or that of the sizes."""
+    signs, sizes = (kurtosis_kept(study, kind) for kind in ("keep signs", "keep sizes"))
+    if isinstance(signs, NoFit) or isinstance(sizes, NoFit):
+        return why_not("The rungs are not compared", signs if isinstance(signs, NoFit) else sizes)
+    if found.mechanism in (Mechanism.RUNS, Mechanism.MIXED):
+        reading = "So **runs in one direction** make a part of the tail, against the paper."
+    elif sizes.low > 0 and sizes.value > signs.value:
+        reading = "So it is the order of the **sizes** that matters, more than that of the signs."
+    else:
+        reading = (
+            "Nothing shows that runs in one direction make the tail, and the kurtosis alone is too "
+            "blunt to show that the sizes do."
+        )
+    return say(
+        "The excess kurtosis is {plain} by chance and {data} in the data. Beyond what the places of "
+        "the steps give, keeping their signs adds {signs} to it, and keeping their sizes {sizes}. "
+        "{reading}",
+        plain=or_missing(ladder["plain"].kurtosis).value,
+        data=or_missing(ladder[DATA].kurtosis).value,
         signs=signs,
         sizes=sizes,
         reading=Text(reading),
     )
-    if one_date.markdown:
-        return text + one_date
-    return text + say(
-        "Keeping only the time of day brings back {clock:.0%}. That flatters the clock, since a "
-        "shuffled step lands on its own day again {accident:.0%} of the time, and takes that "
-        "day's surprises with it.",
-        clock=clock,
-        accident=absorbed(study),
-    )
-
-
-def owed_to_the_clock(found: Answer) -> Text:
-    if isinstance(share := found.share, NoFit) or math.isnan(share.low):
-        return Text("")
-    value, low, high = (min(max(x, 0.0), 1.0) for x in (share.value, share.low, share.high))
-    return say(
-        "The time of day accounts for {share:.0%} of the variance in the width of the steps that "
-        "chance does not explain.",
-        share=Estimate(value, low, high),
-    )
-
-
-def share(found: Answer) -> Text:
-    return why_not("No share is given", found.share) + owed_to_the_clock(found)
 
 
 def beyond_the_clock(daily: TimeOfDay) -> Text:
@@ -177,7 +161,7 @@ def steps_and_spread(found: Liquidity | NoFit) -> Text:
         reading=compare(
             rest,
             CLEAR_LINK,
-            above="So at any time of day, a wider spread goes with wider steps.",
+            above="So over the day as a whole, the clock is not all that links them.",
             below="So little links them beyond the clock.",
             unsure="Whether much links them beyond the clock is undecided.",
         ),
@@ -211,30 +195,3 @@ def tails_in_spreads(found: Liquidity | NoFit) -> Text:
         own=effect(found.drop),
         earlier=effect(found.earlier_drop),
     )
-
-
-def conclusion(study: Study, found: Answer, liquidity: Liquidity | NoFit) -> Text:
-    lead = say("**For {name}, {headline}.**", name=name_of(study), headline=found.headline)
-    if isinstance(liquidity, NoFit) or unsound(study):
-        return lead
-
-    def clearly(estimate: Estimate | NoFit, mark: float) -> bool:
-        return isinstance(estimate, Estimate) and estimate.low > mark
-
-    link = liquidity.r_squared_beyond_clock
-    if isinstance(link, Estimate) and link.high < CLEAR_LINK:
-        reading = "is not borne out here: beyond the clock, the steps hardly follow the spread"
-    elif not clearly(link, CLEAR_LINK):
-        reading = "is left open: the data does not show a link to the spread beyond the clock"
-    elif clearly(liquidity.earlier_drop, 0):
-        reading = "fits: the steps follow the spread, and a wide spread comes before the heavy tail"
-    elif clearly(liquidity.drop, 0):
-        reading = (
-            "fits in part: the steps follow the spread, and the tails are thinner in its units. "
-            "But the data does not show that the wide spread comes first"
-        )
-    else:
-        reading = (
-            "fits in part: the steps follow the spread, but it does not clearly make the tails"
-        )
-    return lead + Text(f"The paper's reading, that it is liquidity, {reading}.")

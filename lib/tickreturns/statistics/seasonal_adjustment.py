@@ -1,4 +1,8 @@
-"""The daily pattern of step sizes, as a smooth curve through the day."""
+"""The daily pattern of step sizes (intraday seasonality), and how it is taken out.
+
+Dividing by a periodic factor follows Andersen and Bollerslev (1997). Their curve is a Fourier
+series; ours is a linear spline with more knots at the open.
+"""
 
 from dataclasses import replace
 
@@ -17,23 +21,23 @@ def knots(time_ns: Ints | Floats, pieces: int) -> Floats:
     return np.unique(ordered[(shares * (len(ordered) - 1)).astype(int)])
 
 
-def daily_curves(time_ns: Ints | Floats, pieces: int) -> Floats:
-    """Orthonormal columns that span every broken line with corners at the knots."""
+def spline_basis(time_ns: Ints | Floats, pieces: int) -> Floats:
+    """Orthonormal columns that span the linear splines: every broken line bent at the knots."""
     corners = knots(time_ns, pieces)
     tents = np.stack([np.interp(time_ns, corners, one) for one in np.eye(len(corners))], axis=1)
     return np.linalg.qr(tents)[0]
 
 
-def without_pattern(values: Floats, time_ns: Ints | Floats) -> Floats:
+def deseasonalize(values: Floats, time_ns: Ints | Floats) -> Floats:
     """What is left of a series when its daily pattern is subtracted. NaN stays NaN."""
     known, rest = np.isfinite(values), np.full(len(values), np.nan)
     if known.any():
-        curves = daily_curves(time_ns[known], LEVELLING_PIECES)
+        curves = spline_basis(time_ns[known], LEVELLING_PIECES)
         rest[known] = values[known] - curves @ (curves.T @ values[known])
     return rest
 
 
-def remove_time_of_day(ticks: Ticks) -> Ticks:
+def deseasonalize_ticks(ticks: Ticks) -> Ticks:
     """Divide each return by the mean size of the steps at its time of day."""
     moved = ticks.returns != 0
     time_ns = ticks.time_ns[moved]
@@ -44,10 +48,10 @@ def remove_time_of_day(ticks: Ticks) -> Ticks:
         for values in (time_ns, np.abs(ticks.returns[moved]))
     )
     levelled = ticks.returns / np.interp(ticks.time_ns, middle, typical)
-    return replace(ticks, returns=levelled, moves=None)
+    return replace(ticks, returns=levelled, quote_changes=None)
 
 
-def log_widths(ticks: Ticks) -> Floats:
+def log_step_sizes(ticks: Ticks) -> Floats:
     """The logarithm of each step's size, less their mean.
 
     A stock that moves by one tick would seem to change its steps as its price drifts. So sizes
@@ -55,8 +59,8 @@ def log_widths(ticks: Ticks) -> Floats:
     """
     moved = ticks.returns != 0
     logs = np.log(np.abs(ticks.returns[moved]))
-    if ticks.moves is not None:
+    if ticks.quote_changes is not None:
         decimals = np.array([info.price_decimals for info in ticks.sessions])[ticks.session_of]
         scale = np.repeat(10.0**-decimals, np.diff(ticks.bounds))[moved]
-        logs = min(logs, np.log(np.abs(ticks.moves[moved]) * scale), key=np.var)
+        logs = min(logs, np.log(np.abs(ticks.quote_changes[moved]) * scale), key=np.var)
     return np.round(logs - logs.mean(), 9)  # so that equal steps are exactly equal

@@ -1,23 +1,25 @@
-"""Two tests of the time of day: is there a daily pattern, and is there anything beyond it?"""
+"""Two tests: is there a daily pattern (intraday seasonality), and is there anything beyond it?"""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.special import stdtr
 
 from tickreturns import shuffles
 from tickreturns.display import Shown, Table
-from tickreturns.intervals import starts
-from tickreturns.statistics.profile import log_widths
+from tickreturns.intervals import half_sums
+from tickreturns.statistics.measures import ratio
+from tickreturns.statistics.seasonal_adjustment import log_step_sizes
 from tickreturns.statistics.within import FEWEST_INTERVALS
-from tickreturns.study import Study, require
+from tickreturns.study import Study, once_per_study
 from tickreturns.ticks import Floats, Ticks
 
 SIGNIFICANT = 0.05
 SMALLEST_P = 0.001
 SHUFFLED_STEPS = 5_000_000  # a larger sample gets fewer shuffles
 FEWEST_SHUFFLES, MOST_SHUFFLES = 20, 200
-PATTERN_PIECES, PATTERN_TURNS, MOST_SESSIONS = 16, 999, 300
+PATTERN_PIECES, PATTERN_TURNS, MOST_DATES = 16, 999, 300
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,8 +29,8 @@ class TimeOfDay(Shown):
     Attributes:
         p: The chance that the daily pattern alone clusters the steps as much as the data does.
             If it is small, there is more than the clock. ``None`` where it cannot be measured.
-        pattern_p: The chance that sessions with no daily pattern resemble each other as much as
-            these do. If it is small, there is a pattern. ``None`` for a single session.
+        pattern_p: The chance that dates with no daily pattern resemble each other as much as
+            these do. If it is small, there is a pattern. ``None`` for a single date.
         reason: Why ``p`` could not be measured, where that is so.
     """
 
@@ -44,10 +46,17 @@ class TimeOfDay(Shown):
         return Table("Time of day", rows)
 
 
+@once_per_study
 def time_of_day(study: Study) -> TimeOfDay:
-    """Test whether the steps have a daily pattern, and whether it explains their clustering."""
-    require(study)
-    rng, pattern_p = np.random.default_rng([study.seed, 6]), _pattern_p(study)
+    """Test whether the steps have a daily pattern, and whether it explains their clustering.
+
+    Both are randomization tests of our own. For the first, each date gives its mean log step in 16
+    pieces of the day, and the statistic is the sum of squares of their total over dates. For the
+    second, a and b are the sums of an interval's log steps in its two halves, each step less the
+    mean at its time of day, and the statistic is Σab / √Σ(ab)².
+    """
+    sizes = [log_step_sizes(ticks) for ticks in study.ticks]
+    rng, pattern_p = np.random.default_rng([study.seed, 6]), _pattern_p(study, sizes)
     several_days = [np.count_nonzero(ticks.by_day) > 1 for ticks in study.ticks]
     if not any(several_days):
         return TimeOfDay(None, pattern_p, "it needs a second date")
@@ -55,11 +64,11 @@ def time_of_day(study: Study) -> TimeOfDay:
         return TimeOfDay(
             None, pattern_p, f"it needs {FEWEST_INTERVALS} intervals, and there are {count}"
         )
-    usable = [ticks for ticks, kept in zip(study.ticks, several_days, strict=True) if kept]
-    steps = sum(int(np.count_nonzero(ticks.returns)) for ticks in usable)
+    usable = list(compress(zip(study.ticks, sizes, strict=True), several_days))
+    steps = sum(len(own) for _, own in usable)
     count = min(max(SHUFFLED_STEPS // steps, FEWEST_SHUFFLES), MOST_SHUFFLES)
     total, squares = np.sum(
-        [_clustering(one, study.interval_length, count, rng) for one in usable], axis=0
+        [_clustering(*one, study.interval_length, count, rng) for one in usable], axis=0
     )
     # Scaled by its own scatter, which neighbouring steps that are alike would otherwise inflate.
     observed, *shuffled = total / np.sqrt(np.maximum(squares, 1e-18))
@@ -71,38 +80,41 @@ def time_of_day(study: Study) -> TimeOfDay:
     return TimeOfDay(max(p, SMALLEST_P), pattern_p, None)
 
 
-def _clustering(ticks: Ticks, length: int, count: int, rng: np.random.Generator) -> Floats:
+def _clustering(
+    ticks: Ticks, sizes: Floats, length: int, count: int, rng: np.random.Generator
+) -> Floats:
     """Do the two halves of an interval have wide steps together? In the data, then in shuffles.
 
     Widths are taken against their slot of the day and shuffled within it. Setting half against
     half keeps a quote that steps away and straight back from counting as a cluster. The rows are
     the sum of the halves' products, and the sum of their squares.
     """
-    places = np.flatnonzero(ticks.returns)
-    slot, widths = shuffles.slots(ticks)[places], log_widths(ticks)
-    widths -= (np.bincount(slot, widths) / np.maximum(np.bincount(slot), 1))[slot]
-    first = starts(ticks, length)[0]
-    start, middle, end = (np.searchsorted(places, first + x) for x in (0, length // 2, length))
+    slot = shuffles.slots(ticks)[ticks.returns != 0]
+    widths = sizes - ratio(np.bincount(slot, sizes), np.bincount(slot))[slot]
 
     def products(rows: Floats) -> Floats:
-        sums = np.zeros((len(rows), len(places) + 1))
-        np.cumsum(rows, axis=1, out=sums[:, 1:])
-        each = (sums[:, middle] - sums[:, start]) * (sums[:, end] - sums[:, middle])
+        each = np.multiply(*half_sums(ticks, length, rows))
         return np.stack([each.sum(axis=1), np.vecdot(each, each)])
 
-    batches = np.array_split(np.arange(count), min(count * len(places) // 2_000_000 + 1, count))
+    batches = np.array_split(np.arange(count), min(count * len(slot) // 2_000_000 + 1, count))
     mixed = (products(widths[shuffles.orders_within(slot, len(one), rng)]) for one in batches)
     return np.concatenate([products(widths[None]), *mixed], axis=1)
 
 
-def _pattern_p(study: Study) -> float | None:
-    """Sessions agree through the day better than when each is turned by a random time and sign."""
-    courses = np.concatenate([_courses(ticks) for ticks in study.ticks])
+def _pattern_p(study: Study, sizes: list[Floats]) -> float | None:
+    """Dates agree through the day better than when each is turned by a random time and sign.
+
+    All sessions of a date turn together, or a factor common to the tickers would pass for a pattern.
+    """
+    each = np.concatenate(list(map(_courses, study.ticks, sizes)))
+    dates, date = np.unique(np.concatenate([one.dates for one in study.ticks]), return_inverse=True)
+    courses = np.zeros((len(dates), PATTERN_PIECES))
+    np.add.at(courses, date, each)
     courses = courses[np.abs(courses).max(axis=1, initial=0) > 1e-9]
     if len(courses) < 2:
         return None
     rng = np.random.default_rng([study.seed, 7])
-    courses = rng.permutation(courses)[:MOST_SESSIONS]
+    courses = rng.permutation(courses)[:MOST_DATES]
     turned = np.stack([np.roll(courses, by, axis=1) for by in range(PATTERN_PIECES)], axis=1)
     turned = np.concatenate([turned, -turned], axis=1)
     sums = np.zeros((PATTERN_TURNS, PATTERN_PIECES))
@@ -112,14 +124,14 @@ def _pattern_p(study: Study) -> float | None:
     return float((1 + as_close.sum()) / (1 + PATTERN_TURNS))
 
 
-def _courses(ticks: Ticks) -> Floats:
+def _courses(ticks: Ticks, sizes: Floats) -> Floats:
     """A row per session: its mean log width in equally busy pieces of the day, less its level."""
     moved = ticks.returns != 0
     time_ns = ticks.time_ns[moved]
-    session = np.repeat(ticks.session_of, np.diff(ticks.bounds))[moved]
+    session = ticks.session_of_tick[moved]
     edges = np.sort(time_ns)[np.arange(1, PATTERN_PIECES) * len(time_ns) // PATTERN_PIECES]
     cell = session * PATTERN_PIECES + np.searchsorted(edges, time_ns)
-    widths, size = log_widths(ticks), len(ticks.sessions) * PATTERN_PIECES
-    widths -= (np.bincount(session, widths) / np.maximum(np.bincount(session), 1))[session]
+    size = len(ticks.sessions) * PATTERN_PIECES
+    widths = sizes - ratio(np.bincount(session, sizes), np.bincount(session))[session]
     means = np.bincount(cell, widths, size) / np.maximum(np.bincount(cell, minlength=size), 1)
     return means.reshape(-1, PATTERN_PIECES)

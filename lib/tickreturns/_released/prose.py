@@ -1,33 +1,28 @@
-"""For the notebooks of release 1.0, which readers have downloaded. The book uses `chapters`."""
+"""Sentences that only the notebooks of earlier releases ask for."""
 
 import math
 
+from tickreturns.claims.answer import Answer
 from tickreturns.claims.audit import Finding
 from tickreturns.publishing.chapters.across_stocks import width_or_number as regimes
-from tickreturns.publishing.chapters.audit import sensitivity
-from tickreturns.publishing.chapters.choices import clocks, hidden_executions, robustness
-from tickreturns.publishing.chapters.controls import short_coverage
-from tickreturns.publishing.chapters.statistical_model import fitted_tails
-from tickreturns.publishing.chapters.step_size import decay_beside_paper
-from tickreturns.publishing.prose import (
-    Text,
-    say,
-)
-from tickreturns.statistics.memory import Memory
+from tickreturns.publishing.chapters.wide_steps import daily_pattern, headline
+from tickreturns.publishing.prose import Text, say
+from tickreturns.statistics.autocorrelation import Memory
+from tickreturns.statistics.intraday_profile import Profile
 from tickreturns.statistics.results import Estimate, NoFit
+from tickreturns.statistics.seasonality_tests import TimeOfDay
+from tickreturns.statistics.spread import Liquidity
+from tickreturns.study import Study
 
-__all__ = [
-    "audited",
-    "clocks",
-    "decay_beside_paper",
-    "fitted_tails",
-    "hidden_executions",
-    "regimes",
-    "robustness",
-    "sensitivity",
-    "short_coverage",
-    "two_estimators",
-]
+__all__ = ["audited", "conclusion", "pattern", "regimes", "two_estimators"]
+
+
+def pattern(study: Study, day: Profile, daily: TimeOfDay) -> Text:
+    return daily_pattern(day, daily)
+
+
+def conclusion(study: Study, found: Answer, liquidity: Liquidity | NoFit) -> Text:
+    return headline(study, found)
 
 
 def two_estimators(decay: Memory, averages: Estimate | NoFit) -> Text:

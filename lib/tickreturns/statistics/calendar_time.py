@@ -1,11 +1,11 @@
-"""Returns over fixed spans of the clock, to set against those over fixed numbers of orders."""
+"""Returns in calendar time, to set against those in tick time, over fixed numbers of orders."""
 
 import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.statistics.bootstrap import Bootstrap
+from tickreturns.statistics.bootstrap import BlockBootstrap
 from tickreturns.statistics.distributions import gaussian_survival, levels, survival
 from tickreturns.statistics.measures import excess_kurtosis, ratio
 from tickreturns.statistics.results import Curve, Estimate, NoFit
@@ -43,6 +43,10 @@ def clock_returns(ticks: Ticks, seconds: float) -> Floats:
 
 
 def compare_clocks(study: Study) -> Clocks | NoFit:
+    """The tails over spans that hold N orders on average, and over exactly N orders.
+
+    If returns were subordinated to the count of trades (Clark 1973), the second would be Gaussian.
+    """
     parts = [
         clock_returns(ticks, interval_seconds(ticks, study.interval_length))
         for ticks in study.ticks
@@ -52,7 +56,7 @@ def compare_clocks(study: Study) -> Clocks | NoFit:
     if count < FEWEST_SPANS:
         return NoFit(f"the data fills only {count} of the {FEWEST_SPANS} spans of time needed")
     clock, tick = np.concatenate(parts), study.intervals.total
-    on_clock, on_ticks = Bootstrap(list(map(len, parts)), study.seed), Bootstrap.of(study)
+    on_clock, on_ticks = BlockBootstrap(list(map(len, parts)), study.seed), BlockBootstrap.of(study)
     x = levels(np.abs(np.concatenate([clock, tick])))
     return Clocks(
         survival(np.abs(clock), x, on_clock),

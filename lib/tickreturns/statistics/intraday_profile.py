@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tickreturns.intervals import Intervals
-from tickreturns.statistics.measures import excess_kurtosis, growth, large, ratio
-from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.statistics.within import FEWEST_INTERVALS, levelled, split, within
+from tickreturns.statistics.ladder import Effect, effect
+from tickreturns.statistics.measures import large, ratio
+from tickreturns.statistics.results import Curve
+from tickreturns.statistics.within import levelled, split
 from tickreturns.study import Study
 from tickreturns.ticks import Floats
 
@@ -16,7 +17,7 @@ LONGEST_DAY_OF_HALF_HOURS = 13  # hours
 
 
 @dataclass(frozen=True)
-class Day:
+class Profile:
     """Bins of the time at which intervals start. Hours count from local midnight."""
 
     edges: Floats
@@ -35,7 +36,8 @@ def hours(data: Intervals) -> Floats:
     return (data.start - data.date) / np.timedelta64(1, "h")
 
 
-def course(study: Study) -> Day:
+def intraday_profile(study: Study) -> Profile:
+    """Counts and means in half hours, or in hours on a long day. Each ticker is taken against itself."""
     data = study.intervals
     time = hours(data)
     width = 0.5 if np.ptp(time) <= LONGEST_DAY_OF_HALF_HOURS else 1.0
@@ -51,29 +53,13 @@ def course(study: Study) -> Day:
         return Curve(edges[:-1] + width / 2, ratio(means, values[known].mean()))
 
     counts = np.bincount(place), np.bincount(place, is_large).astype(np.int64)
-    return Day(edges, *counts, profile(data.step), profile(data.spread))
+    return Profile(edges, *counts, profile(data.step), profile(data.spread))
 
 
-@dataclass(frozen=True)
-class Remainder:
-    """The tails and the growth of Δg when some intervals are set aside."""
-
-    kurtosis: Estimate | NoFit
-    growth: Estimate | NoFit
-
-
-def remainders(study: Study, day: Day) -> tuple[Remainder, Remainder, Remainder]:
+def remainders(study: Study, day: Profile) -> list[Effect]:
     """With all intervals, without the day's peak, and without the largest return."""
     data = study.intervals
     time = hours(data)
     in_peak = (day.edges[day.peak] <= time) & (time < day.edges[day.peak + 1])
     largest = np.arange(len(data)) == data.size.argmax()
-
-    def without(aside: NDArray[np.bool_]) -> Remainder:
-        total, step = (np.where(aside, np.nan, values) for values in (data.total, data.step))
-        return Remainder(
-            within(study, excess_kurtosis, total, fewest=FEWEST_INTERVALS),
-            within(study, growth, np.abs(total), step, fewest=FEWEST_INTERVALS),
-        )
-
-    return without(np.zeros(len(data), dtype=bool)), without(in_peak), without(largest)
+    return [effect(study, [data], aside) for aside in (False, in_peak, largest)]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.statistics.bootstrap import Bootstrap
-from tickreturns.statistics.measures import mean, ratio
+from tickreturns.statistics.bootstrap import BlockBootstrap
+from tickreturns.statistics.measures import RUN, mean, ratio
 from tickreturns.statistics.results import Curve, Estimate, NoFit
 from tickreturns.study import Study
 from tickreturns.ticks import Floats, Ints, Ticks
@@ -13,13 +13,13 @@ from tickreturns.ticks import Floats, Ints, Ticks
 FIT_LAGS = (10, 1000)
 LONGEST_LAG = 10_000
 TICKS_PER_LAG = 20  # a series measures lags up to this fraction of its length
-RUN, STEP_RUN = 100, 50  # fixed, so that the exponent does not depend on the interval length
+STEP_RUN = RUN // 2  # steps, of which there are fewer than orders
 SCALES = np.array([1, 2, 4, 8, 16])  # in runs
 FEWEST_RUNS = 200
 
 
 def autocorrelation(values: Floats, longest: int) -> Floats:
-    """The sample autocorrelation at lags 0 to ``longest``."""
+    """Σ (xₜ − x̄)(xₜ₊ₖ − x̄) / Σ (xₜ − x̄)², the sample autocorrelation, for k up to ``longest``."""
     size = 1 << (len(values) + longest).bit_length()
     power = np.abs(np.fft.rfft(values - values.mean(), size)) ** 2
     covariance = np.fft.irfft(power, size)[: longest + 1]
@@ -47,6 +47,10 @@ class Memory:
 
 
 def size_memory(study: Study) -> Memory:
+    """The paper's Fig. 4 and its power law, which we fit by least squares on logarithms.
+
+    The bins and the lags of the fit, 10 to 1,000, are ours. Days are joined end to end.
+    """
     longest = min(max(len(ticks.returns) for ticks in study.ticks) // TICKS_PER_LAG, LONGEST_LAG)
     edges = np.unique(np.geomspace(1, max(longest, 1) + 1, 30).round().astype(int))
     binned = np.array([_binned(ticks, edges) for ticks in study.ticks]).T
@@ -76,7 +80,7 @@ def _power_decay(curve: Curve, noise: Floats) -> PowerDecay | NoFit:
     return PowerDecay(-slope, (lags[0], lags[-1]), Curve(lags, np.exp(intercept) * lags**slope))
 
 
-def memory_exponent(study: Study, *, steps_only: bool = False) -> Estimate | NoFit:
+def wavelet_exponent(study: Study, *, steps_only: bool = False) -> Estimate | NoFit:
     """The exponent γ from how fast neighbouring averages of |δg| approach each other.
 
     The mean square difference of neighbouring m-tick averages (the Haar wavelet variance)
@@ -99,7 +103,7 @@ def memory_exponent(study: Study, *, steps_only: bool = False) -> Estimate | NoF
             if spread_thin
             else f"it needs {FEWEST_RUNS * run:,} {noun}, and there are fewer"
         )
-    bootstrap = Bootstrap(strata, study.seed, 2 * int(SCALES[-1]))
+    bootstrap = BlockBootstrap(strata, study.seed, 2 * int(SCALES[-1]))
     return bootstrap.estimate(_decay_of, *np.concatenate(squares, axis=1))
 
 

@@ -1,0 +1,151 @@
+"""A reader's own question: columns and statistics of their own, with the book's error bars."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tickreturns import shuffles
+from tickreturns.errors import TickReturnsError
+from tickreturns.intervals import Intervals, pool
+from tickreturns.statistics.results import Estimate, NoFit, or_missing
+from tickreturns.statistics.within import within
+from tickreturns.study import Study, caveats, require, shuffled_by
+from tickreturns.ticks import Floats, Ints
+
+Columns = pd.DataFrame | pd.Series
+
+
+def attach(study: Study, columns: Callable[[pd.DataFrame], Columns] | Columns) -> Study:
+    """A study whose intervals have further columns, for :func:`estimate` and :func:`table`.
+
+    Args:
+        study: It is left as it is.
+        columns: A function that takes one ticker's :meth:`Study.market_orders` and returns numbers
+            indexed by ``interval``, as a DataFrame or a named Series. Intervals that it leaves out
+            get NaN. Or such a table itself, indexed as ``study.intervals.to_frame()`` is.
+    """
+    require(study)
+    if callable(columns):
+        each = zip(study.tickers, study.strata, strict=True)
+        table = pd.concat([_by_interval(columns(study.market_orders(x)), n) for x, n in each])
+    else:
+        table = _by_interval(columns, len(study.intervals))
+    data = study.intervals
+    if taken := set(table) & set(data.to_frame()) - set(data.attached):
+        raise TickReturnsError(f"the intervals have a column {taken.pop()!r}: choose another name")
+    attached = data.attached | {name: table[name].to_numpy() for name in table}
+    extended = replace(study, intervals=replace(data, attached=attached))
+    vars(extended)["_remembered"] = study._remembered  # the ticks are the same
+    return extended
+
+
+def _by_interval(found: object, count: int) -> pd.DataFrame:
+    if isinstance(found, pd.Series) and found.name is not None:
+        found = found.to_frame()
+    if not isinstance(found, pd.DataFrame):
+        raise TickReturnsError(
+            f"attach needs a DataFrame or a named Series, not this {type(found).__name__}"
+        )
+    if not (found.index.is_unique and found.index.isin(range(count)).all()):
+        raise TickReturnsError(
+            f"attach needs at most one row for each interval, numbered 0 to {count - 1:,}: "
+            'group the market orders by "interval"'
+        )
+    for name, kind in found.dtypes.items():
+        if not pd.api.types.is_numeric_dtype(kind):
+            raise TickReturnsError(f"attach needs numbers, and the column {name!r} holds {kind}")
+    return found.astype(float).set_axis(found.index.astype(int)).reindex(range(count))
+
+
+def estimate(
+    study: Study,
+    statistic: Callable[..., Any],
+    *,
+    shuffle: str | None = None,
+    against: str | None = None,
+    finish: Callable[..., Any] | None = None,
+    counted: ArrayLike | None = None,
+) -> Estimate:
+    """Any statistic of the intervals, with a 95% interval made as the verdicts' are.
+
+    The interval comes from a circular block bootstrap (Politis and Romano 1992), with expanded
+    percentiles (Hesterberg 2015). In a pool, each ticker with at least 20 intervals is measured on
+    its own, and the value is their mean, weighted by intervals. The statistic is called up to 1,000
+    times a ticker, and 40 times from ten tickers on. A resample joins blocks of consecutive
+    intervals, so make a lagged column with :func:`attach` rather than inside the statistic.
+
+    Args:
+        study: From :func:`load`, :func:`attach` or the like.
+        statistic: Takes one ticker's intervals as a DataFrame, with the columns of
+            :meth:`Intervals.to_frame`, and gives a number.
+        shuffle: Measure on shuffled intervals instead, with a kind that :func:`shuffle` names. A
+            small sample is shuffled up to 20 times: the value is their mean, and the interval
+            includes their scatter.
+        against: Hand the statistic such shuffled intervals as a second argument, so that a
+            difference or a ratio gets an interval of its own.
+        finish: Turns the mean over tickers and shuffles into the result. The statistic may then give
+            a tuple, whose parts are its arguments: ``np.divide`` takes a ratio after averaging,
+            which avoids the bias that a thin ticker's own ratio has.
+        counted: For each row of ``study.intervals.to_frame()``, whether it counts toward its
+            ticker's weight; by default all do. The statistic still sees every row.
+    """
+    require(study)
+    if not callable(statistic):
+        raise TickReturnsError(f"estimate needs a function of the intervals, not {statistic!r}")
+    if counted is not None and np.shape(counted) != (count := len(study.intervals),):
+        raise TickReturnsError(f"counted needs True or False for each of the {count:,} intervals")
+    kinds = [shuffle] if against is None else [shuffle, against]
+    tables, rows = zip(*(_versions(study, kind) for kind in kinds), strict=True)
+
+    def measured(*places: Ints) -> tuple[Floats, ...]:
+        found = [statistic(*map(_take, tables, one)) for one in zip(*places, strict=True)]
+        return tuple(_numbers(found, several=finish is not None).T)
+
+    with np.errstate(all="ignore"):  # undefined resamples are counted
+        found = within(
+            study,
+            measured,
+            *rows,
+            finish=finish or np.asarray,
+            counted=None if counted is None else np.asarray(counted, dtype=bool),
+        )
+    if isinstance(found, NoFit):
+        return or_missing(found)
+    notes = caveats(study)
+    if (tickers := found.measured.sum()) < len(study.tickers):
+        notes.append(f"measured in {tickers:,} of {len(study.tickers):,} tickers")
+    return Estimate(found.value, found.low, found.high, note="; ".join(notes))
+
+
+def _versions(study: Study, kind: str | None) -> tuple[pd.DataFrame, Ints]:
+    """The data or all rounds of a shuffle in one table, and each version's rows in it."""
+    data: Intervals = study.intervals
+    if kind is not None:
+        shuffles.named(kind)
+        data = pool(shuffled_by(study, kind))
+    table = data.to_frame().astype({"ticker": "category"})  # quick to resample
+    return table, np.arange(len(table)).reshape(-1, len(study.intervals))
+
+
+def _take(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
+    sample = table.take(rows)
+    sample.index = pd.RangeIndex(len(rows))  # repeated labels would upset pandas' alignment
+    return sample
+
+
+def _numbers(found: list[Any], *, several: bool) -> Floats:
+    """What the statistic gave, with a row for each call and a column for each part."""
+    rows = [one if several and isinstance(one, tuple) else (one,) for one in found]
+    for part in (part for row in rows for part in row):
+        if (part is not pd.NA and np.asarray(part).dtype.kind not in "biuf") or np.ndim(part):
+            raise TickReturnsError(
+                f"the statistic must give one number, not a {type(part).__name__}"
+                + (": pass finish to combine its parts" if isinstance(part, tuple) else "")
+            )
+    numbers = np.array([[math.nan if x is pd.NA else x for x in row] for row in rows], dtype=float)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
