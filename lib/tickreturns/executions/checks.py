@@ -11,13 +11,13 @@ from tickreturns.executions.account import REASONS
 from tickreturns.executions.clocks import best_shift_ns
 from tickreturns.executions.merging import (
     CROSSED_QUOTE,
-    FROM_ONE_BOOK,
     MISSING_QUOTE,
     Ints,
     Merged,
     Priced,
 )
 from tickreturns.executions.session import Flag, Session, SessionInfo
+from tickreturns.feeds.formats import UNKNOWN_FORMAT, format_named
 from tickreturns.feeds.kinds import Kind
 from tickreturns.reading.days import SECOND_NS, midnight_ns
 
@@ -51,8 +51,8 @@ NAMES = {
     "unknown-orders",
     "coarse-stamps",
     "long-silence",
+    "unknown-format",
 }
-_WHOLE_BOOKS = ("itch5", "island", "simulated")  # their empty sides and jumps are facts
 _MOST_HOURS_ADVISED = 4
 _BLOCK_ORDERS = 8192  # so that the temporary arrays stay in the processor's cache
 
@@ -78,10 +78,19 @@ class Checks:
         self._priced = priced
         self._read = circumstances
         self._fewest = FEWEST_IN_A_CROWD if circumstances.crowded else FEWEST_CASES
-        self._is_table = not self._info.format.startswith(FROM_ONE_BOOK)
+        self._format = format_named(self._info.format)
+        self._is_table = not self._format.one_stream
         self._two_files = self._is_table and len(self._info.sources) > 1
 
     def flags(self) -> Iterator[Flag]:
+        if self._format is UNKNOWN_FORMAT:
+            yield Flag(
+                "unknown-format",
+                f"The format {self._info.format!r} is not known, so the rows are checked as a "
+                "table's, and none is screened out.",
+                "Another program or a later release probably stored the session.",
+                "Upgrade tickreturns, or store the session under the name of a known format.",
+            )
         yield from self._unknown_orders()
         yield from self._lost_orders()
         orders = len(self._priced.bid)
@@ -134,7 +143,7 @@ class Checks:
                 grave=crossed > CROSSED[1] * orders,
             )
         # A thin stock's book is often one-sided throughout, so nearly all is no evidence here.
-        faulty = self._info.format not in _WHOLE_BOOKS and missing >= self._fewest
+        faulty = not self._format.whole_book and missing >= self._fewest
         if faulty and missing > MISSING[0] * orders:
             yield Flag(
                 "missing-quotes",
@@ -148,7 +157,7 @@ class Checks:
 
     def _better_quotes(self) -> str:
         remedy = "Ingest a complete record of the best quotes with --replace."
-        if self._two_files and self._info.format != "lean":
+        if self._two_files and self._format.quotes_by_exchange:
             remedy += " If each exchange has its own quotes here, keep one with --exchange CODE."
         return remedy
 
@@ -207,7 +216,7 @@ class Checks:
         return cause, remedy
 
     def _jumpy_quotes(self) -> Iterator[Flag]:
-        if self._info.format in _WHOLE_BOOKS:
+        if self._format.whole_book:
             return
         priced = self._priced
         of_trades = priced.price[1:] - priced.price[:-1]
@@ -215,7 +224,7 @@ class Checks:
         if not (squares := _sum_of_squares(of_trades)):
             return
         # Prices are compared rather than their logarithms: within a day the ratio is the same.
-        ratio = (_sum_of_squares(priced.moves) / squares) ** 0.5 / 2
+        ratio = (_sum_of_squares(priced.steps) / squares) ** 0.5 / 2
         if ratio > JUMPY[0] and np.count_nonzero(of_trades) >= self._fewest:
             yield Flag(
                 "jumpy-quotes",

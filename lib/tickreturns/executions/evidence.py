@@ -18,7 +18,7 @@ def examined(session: Session, circumstances: Circumstances) -> Session:
     info = session.info
     merged = merge(session)
     orders = priced(session, merged)
-    moves = int(np.count_nonzero(orders.moves))
+    moves = int(np.count_nonzero(orders.steps))
     account = replace(info.account, market_orders=len(orders.bid), moves=moves, lost=merged.dropped)
     given = [flag for flag in info.flags if flag.name not in (*NAMES, MIXED_VENUES)]
     flags = [*given, *Checks(session, merged, orders, circumstances).flags()]

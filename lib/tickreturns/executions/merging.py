@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from tickreturns.executions.hours import Ranges, parse_hours, within
 from tickreturns.executions.session import Session
 from tickreturns.feeds.common.chunks import NEW_YORK
+from tickreturns.feeds.formats import format_named
 from tickreturns.feeds.kinds import Kind
 
 MISSING_QUOTE = "missing or one-sided quote"
@@ -19,8 +20,6 @@ SILENCE_NS = 300 * 10**9
 SILENCE_RATIOS = {100: 100, 20: 1000}  # by the least number of orders
 _NEAREST = 30
 
-# How the names begin of the formats whose trades and quotes come in one stream from an exchange.
-FROM_ONE_BOOK = ("itch5", "island", "lobster", "dbn", "databento", "simulated")
 _US_OPENING = parse_hours("09:30-10:00")
 
 Ints = NDArray[np.int64]
@@ -56,7 +55,7 @@ class Priced(NamedTuple):
     side: NDArray[np.int8]
     bid: Ints
     ask: Ints
-    moves: Ints  # the change of bid + ask to the next order, and 0 across a break
+    steps: Ints  # the change of bid + ask to the next order, and 0 across a break
     breaks: Indices
 
 
@@ -66,9 +65,9 @@ def priced(session: Session, merged: Merged) -> Priced:
     if merged.dropped:
         heads, bid, ask = heads[merged.usable], bid[merged.usable], ask[merged.usable]
     twice_mid, breaks = bid + ask, merged.usable_breaks()
-    moves = twice_mid[1:] - twice_mid[:-1]
-    moves[breaks - 1] = 0
-    return Priced(_at(session.price, heads), _at(session.side, heads), bid, ask, moves, breaks)
+    steps = twice_mid[1:] - twice_mid[:-1]
+    steps[breaks - 1] = 0
+    return Priced(_at(session.price, heads), _at(session.side, heads), bid, ask, steps, breaks)
 
 
 def merge(
@@ -107,7 +106,7 @@ def _after_stops(session: Session, heads: Indices, time_ns: Ints) -> Indices:
     """The orders that follow an auction's print, or a trade during a halt."""
     kind, info = session.kind, session.info
     stops = ((kind == Kind.AUCTION.value) | (kind == Kind.HALTED.value)).nonzero()[0]
-    if info.timezone != NEW_YORK or info.format.startswith(FROM_ONE_BOOK):
+    if info.timezone != NEW_YORK or format_named(info.format).one_stream:
         return heads.searchsorted(stops)
     # On the US tape, a listing exchange may open minutes after the others began to trade.
     opening = (kind[stops] == Kind.AUCTION.value) & within(session.time_ns[stops], _US_OPENING)

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tickreturns.display import Shown, Table, some
-
-SIMULATED = "simulated"
+from tickreturns.feeds.formats import SIMULATED as SIMULATED
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,13 @@
-"""The known formats. A feed's module is imported only when it is tried."""
+"""Finding the feed of a file. A feed's module is imported only when it is tried."""
 
 import importlib
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common.feed import Feed
+from tickreturns.feeds.formats import FORMATS as FORMATS
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Source
 
-# Format name -> module in this package. Detection tries them in order, the loosest last.
-FORMATS = {
-    "dbn": "databento.dbn",
-    "itch5": "nasdaq.itch5",
-    "island": "nasdaq.island",
-    "lobster": "lobster",
-    "lean": "lean",
-    "databento-csv": "databento.tabular",
-    "table": "tables",
-}
 _AS_PARQUET = ("databento-csv", "table")  # trying the others would only load their compiler
 
 
@@ -24,7 +15,7 @@ def load(name: str) -> Feed:
     """The feed of a format."""
     if name not in FORMATS:
         raise TickReturnsError(f"unknown format {name!r}: choose from {', '.join(FORMATS)}")
-    return importlib.import_module(f"{__package__}.{FORMATS[name]}").FEED
+    return importlib.import_module(f"{__package__}.{FORMATS[name].module}").FEED
 
 
 def detect(source: Source, options: ReadOptions) -> str | None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from tickreturns.executions.account import OUT_OF_HOURS, REASONS
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.feeds.common.chunks import ContentError
+from tickreturns.feeds.formats import format_named
 from tickreturns.feeds.kinds import Kind
 from tickreturns.ingestion.wording import counted, listed
 from tickreturns.orderbook import records
@@ -63,7 +64,9 @@ class Screen:
         """A TAQ symbol keeps the spelling GOOG.L where the store or the reader uses it."""
         if info.ticker == SIMULATED_TICKER:
             return REAL_SIM
-        if info.format != "table" or "." not in (dotted := other_spelling(info.ticker) or ""):
+        if not format_named(info.format).dotted_symbols:
+            return info.ticker
+        if "." not in (dotted := other_spelling(info.ticker) or ""):
             return info.ticker
         asked = dotted in self._options.tickers and info.ticker not in self._options.tickers
         return stored_spelling(self._root, dotted if asked else info.ticker)

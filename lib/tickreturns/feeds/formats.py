@@ -1,0 +1,65 @@
+"""The known formats, and what each can and cannot give. Nothing here imports a feed."""
+
+from dataclasses import dataclass
+
+SIMULATED = "simulated"
+
+
+@dataclass(frozen=True)
+class Format:
+    """What later steps must know of a format, by the name that its sessions are stored with.
+
+    Attributes:
+        module: The module of this package that exposes its ``FEED``.
+        description: Its data in a few words.
+        one_stream: Trades, sides and quotes come together from an exchange.
+        rebuilt: Its quotes are those of an order book, so their spikes are facts.
+        whole_book: That book has every order, so its empty sides and jumps are facts too.
+        quotes_by_exchange: It may hold each exchange's own quotes, for ``--exchange`` to choose.
+        dotted_symbols: A symbol's suffix may be spelt either way, as GOOG.L or GOOGL.
+    """
+
+    module: str
+    description: str
+    one_stream: bool = False
+    rebuilt: bool = False
+    whole_book: bool = False
+    quotes_by_exchange: bool = False
+    dotted_symbols: bool = False
+
+
+def _whole_book(module: str, description: str) -> Format:
+    return Format(module, description, one_stream=True, rebuilt=True, whole_book=True)
+
+
+def _databento(module: str) -> Format:
+    return Format(module, "Databento records", one_stream=True)
+
+
+# Detection tries them in order, the loosest last.
+FORMATS = {
+    "dbn": _databento("databento.dbn"),
+    "itch5": _whole_book("nasdaq.itch5", "a book rebuilt from Nasdaq ITCH 5.0"),
+    "island": _whole_book("nasdaq.island", "a book rebuilt from Island ITCH"),
+    "lobster": Format("lobster", "Nasdaq's own book, from LOBSTER", one_stream=True, rebuilt=True),
+    "lean": Format("lean", "consolidated US quotes and trades, with inferred signs"),
+    "databento-csv": _databento("databento.tabular"),
+    "table": Format(
+        "tables", "a table of trades and quotes", quotes_by_exchange=True, dotted_symbols=True
+    ),
+}
+_STORED = FORMATS | {
+    SIMULATED: _whole_book("simulated", "made-up orders replayed through the order book")
+}
+# A program may store sessions under a name of its own. They are flagged, and lose no order.
+UNKNOWN_FORMAT = Format("", "data of an unknown format", rebuilt=True)
+
+
+def format_named(name: str) -> Format:
+    """The format of a stored session, or UNKNOWN_FORMAT."""
+    return _STORED.get(name, UNKNOWN_FORMAT)
+
+
+def described(name: str) -> str:
+    """A format's data in a few words."""
+    return format_named(name).description
