@@ -118,5 +118,8 @@ class _InMemory(Store):
     def sessions(self, ticker: str) -> list[SessionInfo]:
         return [session.info for session in self._held[ticker].values()]
 
+    def dates(self, ticker: str) -> list[dt.date]:
+        return list(self._held[ticker])
+
     def read(self, ticker: str, date: dt.date) -> Session:
         return self._held[ticker][date]
