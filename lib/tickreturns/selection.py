@@ -10,14 +10,12 @@ from tickreturns.display import some
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.session import Session
 from tickreturns.orders import MarketOrders, market_orders
-from tickreturns.reading.date_range import date_range
+from tickreturns.reading.date_range import Dates, date_ranges
 from tickreturns.store import Store
-
-Dates = tuple[dt.date, dt.date]
+from tickreturns.store.activity import RANKING
 
 SMALL_TICK_MOVES = 0.4  # of the market orders
 MOST_NAMES_LISTED = 30
-_RANKING = re.compile(r"(TOP|SMALL-TICK):(.*)")
 # The symbols in which US exchanges try their systems.
 _TEST_SYMBOL = re.compile(
     r"Z[A-Z]ZZT|ZVZZC|ZXYZ\W?A|ZIEXT|ZEXIT|ZXIET|ZBZX|ZTST|ZVV|[ACMNPZ]TEST(\W.*)?|TEST[A-Z]?"
@@ -36,13 +34,14 @@ class Selection:
 
     def sessions(self, ticker: str) -> Iterator[Session]:
         """A known ticker's sessions by date, one in memory at a time."""
-        first, last = self.dates or (dt.date.min, dt.date.max)
         if ticker == names.SIMULATED_TICKER:
             from tickreturns.simulation import simulated_sessions  # numba is slow to import
 
-            return (one for one in simulated_sessions() if first <= one.info.date <= last)
-        held = (info.date for info in self.store.sessions(ticker))
-        return (self.store.read(ticker, date) for date in held if first <= date <= last)
+            return (one for one in simulated_sessions() if self._has(one.info.date))
+        return (self.store.read(ticker, day) for day in filter(self._has, self.store.dates(ticker)))
+
+    def _has(self, date: dt.date) -> bool:
+        return self.dates is None or date in self.dates
 
     def market_orders(self, ticker: str) -> Iterator[MarketOrders]:
         for session in self.sessions(ticker):
@@ -52,8 +51,8 @@ class Selection:
 
 
 def parse_dates(dates: object) -> Dates | None:
-    """An inclusive range from "FROM:TO" or one date, which papermill may have made a date."""
-    return None if dates in (None, "") else date_range(str(dates))
+    """Inclusive ranges from "A:B,C:D" or one date, which papermill may have made a date."""
+    return None if dates in (None, "") else date_ranges(str(dates))
 
 
 def resolve(
@@ -64,20 +63,19 @@ def resolve(
     known = {*held, names.SIMULATED_TICKER}
     wanted: list[str] = []
     for name in names.parse(ticker if isinstance(ticker, Iterable) else _spelling(ticker, held)):
-        ranking = None if name in known else _RANKING.fullmatch(name)
+        ranking = None if name in known else RANKING.fullmatch(name)
         wanted += (
             _most_active(ranking[1], ranking[2], store, dates)
             if ranking
             else [name if name in known else store.spelling(name)]
         )
     if unknown := [name for name in wanted if name not in known]:
+        pooling = " To pool a whole market, give top:N." if "ALL" in unknown else ""
         raise TickReturnsError(
             f"no data for {some(list(map(repr, unknown)), MOST_NAMES_LISTED)}. The store at "
             f"{store.root} holds {some(held, MOST_NAMES_LISTED) or 'nothing yet'}. Add your files "
             "with `tickreturns ingest PATH`, get AIG, BAC and IBM with `tickreturns fetch`, or "
-            f"ask for the simulated market, {names.SIMULATED_TICKER}."
-            + " To pool a whole market, give top:N."
-            * ("ALL" in unknown)
+            f"ask for the simulated market, {names.SIMULATED_TICKER}.{pooling}"
         )
     return tuple(dict.fromkeys(wanted))
 
@@ -85,7 +83,7 @@ def resolve(
 def choice_of(ticker: object, tickers: tuple[str, ...]) -> str:
     """One spelling for what was asked: the ranking, such as top:10, or else the tickers."""
     asked = names.parse(ticker) if isinstance(ticker, str | list | tuple) else ()
-    ranked = [name for name in asked if name not in tickers and _RANKING.fullmatch(name)]
+    ranked = [name for name in asked if name not in tickers and RANKING.fullmatch(name)]
     return ",".join(
         [name.lower() if name in ranked else name for name in asked] if ranked else tickers
     )
@@ -109,7 +107,7 @@ def _most_active(kind: str, count: str, store: Store, dates: Dates | None) -> li
     )
     if not ranked:
         moving = f" whose price moves on {least_moves:.0%} of its orders" if least_moves else ""
-        when = f" from {dates[0]} to {dates[1]}" if dates else ""
+        when = f" in {dates}" if dates else ""
         raise TickReturnsError(
             f"{asked} finds nothing: the store at {store.root} holds no ticker{moving}{when}. "
             "See `tickreturns list`."

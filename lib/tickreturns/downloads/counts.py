@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from tickreturns.downloads.layouts import Part
+from tickreturns.executions.hours import within
 from tickreturns.feeds.kinds import Kind
 from tickreturns.ingestion import IngestReport
 from tickreturns.store import Store
@@ -41,8 +42,7 @@ def _pairs(part: Part, report: IngestReport, store: Store) -> Iterator[tuple[str
     for ticker, published in part.executions.items():
         if ticker in report.accounts and part.date:
             session = store.read(ticker, part.date)
-            info, times = session.info, session.time_ns
-            kinds = session.kind[(times >= info.open_ns) & (times < info.close_ns)]
+            kinds = session.kind[within(session.time_ns, session.info.hours)]
             for kind, theirs in zip((Kind.VISIBLE, Kind.HIDDEN), published, strict=True):
                 what = f"{kind.name.lower()} executions of {ticker} in trading hours"
                 yield what, int((kinds == kind).sum()), theirs

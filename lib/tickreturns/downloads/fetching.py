@@ -1,7 +1,6 @@
 """From a source's name to sessions in the store."""
 
 import dataclasses
-import re
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
@@ -17,8 +16,9 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.ingestion import IngestError, IngestReport, ingest
 from tickreturns.ingestion.report import conclude
 from tickreturns.ingestion.wording import listed
-from tickreturns.reading.date_range import date_range
+from tickreturns.reading.date_range import date_ranges
 from tickreturns.store import Store
+from tickreturns.store.activity import RANKING
 
 
 def fetch(
@@ -39,7 +39,8 @@ def fetch(
     Args:
         name: sample, island-2003, nasdaq-2019, binance-cm or binance-um.
         ticker: The symbols to get, as "A,B" or a list; all by default. Binance needs them.
-        dates: One date, or "FROM:TO" with both included. Binance needs them.
+        dates: One date, "FROM:TO" with both included, or several with commas between them.
+            Binance needs them.
         source: A folder with a local copy of the files, to use instead of the network.
         replace: Overwrite stored sessions of those tickers and dates that differ.
         store: The store to fill; ``Store()`` by default. Downloads are kept in it.
@@ -84,12 +85,12 @@ def fetch(
 
 
 def _parts(entry: Entry, tickers: tuple[str, ...], dates: str | None) -> list[Part]:
-    if ranked := [name for name in tickers if re.fullmatch(r"(TOP|SMALL-TICK):\d+", name)]:
+    if ranked := [name for name in tickers if RANKING.fullmatch(name)]:
         raise TickReturnsError(
             f"{ranked[0].lower()} chooses among tickers that are stored: fetch without it, "
             "and give it to build or stats"
         )
-    span = None if dates is None else date_range(dates)
+    span = None if dates is None else date_ranges(dates)
     try:
         return entry.layout.parts(tickers, span)
     except TickReturnsError as error:

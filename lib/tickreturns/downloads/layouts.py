@@ -10,8 +10,7 @@ from pathlib import PurePosixPath
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.session import SessionInfo
 from tickreturns.locations import book_root
-
-Dates = tuple[dt.date, dt.date]
+from tickreturns.reading.date_range import Dates
 
 _WITHDRAWN = "It may have been withdrawn; a copy from elsewhere can be given with --from"
 
@@ -116,12 +115,10 @@ class BinanceDays:
         for ticker in tickers:
             if not re.fullmatch(self.symbols, ticker):
                 raise TickReturnsError(f"its symbols look like {self.example}, not {ticker!r}")
-        first, last = dates
-        days = [first + dt.timedelta(count) for count in range((last - first).days + 1)]
         return [
             Part(f"{ticker} {day}", self._files(ticker, day), day)
             for ticker in tickers
-            for day in days
+            for day in dates.days()
         ]
 
     def holds(self, info: SessionInfo) -> bool:
@@ -141,7 +138,7 @@ Layout = LeanSample | MarketDays | BinanceDays
 
 
 def _within(dates: Dates | None, days: list[dt.date]) -> list[dt.date]:
-    chosen = [day for day in days if dates is None or dates[0] <= day <= dates[1]]
+    chosen = [day for day in days if dates is None or day in dates]
     if not chosen:
         raise TickReturnsError(f"it has no day in those dates, only {', '.join(map(str, days))}")
     return chosen

@@ -9,6 +9,7 @@ from pathlib import Path
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.evidence import among_venues
 from tickreturns.executions.session import Session, SessionInfo
+from tickreturns.reading.date_range import Dates
 from tickreturns.store import layout, parquet
 from tickreturns.store.activity import Activity, activity_of
 from tickreturns.tickers import normalize
@@ -40,19 +41,24 @@ class Store:
         """The source, account and flags of a ticker's sessions, by date; empty if it is unknown."""
         return _described(layout.session_paths(self.root, self.spelling(ticker)))
 
+    def dates(self, ticker: str) -> list[dt.date]:
+        """The dates of a ticker's sessions in order, found without opening a file."""
+        return list(map(_date_of, layout.session_paths(self.root, self.spelling(ticker))))
+
     def sessions_on(self, date: dt.date) -> list[SessionInfo]:
         """The sessions of all tickers on one date, by ticker."""
         tickers = layout.named_tickers(self.root)
         paths = (layout.session_path(self.root, ticker, date) for ticker in tickers)
         return [parquet.read_footer(path).info for path in paths if path.exists()]
 
-    def activity(self, dates: tuple[dt.date, dt.date] | None = None) -> dict[str, Activity]:
+    def activity(self, dates: Dates | tuple[dt.date, dt.date] | None = None) -> dict[str, Activity]:
         """How much each ticker trades, the busiest first, within an inclusive pair of dates."""
-        first, last = map(layout.session_name, dates or (dt.date.min, dt.date.max))
+        chosen = Dates((dates,)) if isinstance(dates, tuple) else dates
         found = {}
         for ticker in layout.named_tickers(self.root):
             paths = layout.session_paths(self.root, ticker)
-            if infos := _described([path for path in paths if first <= path.name <= last]):
+            wanted = [path for path in paths if chosen is None or _date_of(path) in chosen]
+            if infos := _described(wanted):
                 found[ticker] = activity_of(infos)
         return dict(sorted(found.items(), key=lambda item: -item[1].market_orders))
 
@@ -78,6 +84,13 @@ class Store:
             writing.joins = False
             writing.stage(session)
             writing.commit(replace=replace)
+
+
+def _date_of(path: Path) -> dt.date:
+    try:
+        return dt.date.fromisoformat(path.stem)
+    except ValueError:
+        raise TickReturnsError(f"{path}: its name is no date; move it out of the store") from None
 
 
 def _described(paths: list[Path]) -> list[SessionInfo]:

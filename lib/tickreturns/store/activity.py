@@ -1,11 +1,14 @@
 """How much a ticker trades, from what its sessions say of themselves."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import Flag, SessionInfo
+
+RANKING = re.compile(r"(TOP|SMALL-TICK):(.*)")  # in place of a ticker: the most active ones
 
 
 @dataclass(frozen=True)
