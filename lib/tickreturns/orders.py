@@ -1,6 +1,7 @@
 """Executions joined into signed market orders."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,8 +9,10 @@ from numpy.typing import NDArray
 
 from tickreturns.display import Shown, Table
 from tickreturns.errors import TickReturnsError
+from tickreturns.executions import merging
+from tickreturns.executions.evidence import reconsidered
+from tickreturns.executions.findings import screened
 from tickreturns.executions.hours import ALL_HOURS, trading_ranges
-from tickreturns.executions.merging import merge
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.reading.days import midnight_ns
 
@@ -22,7 +25,8 @@ class MarketOrders(Shown):
     """The market orders of one session, each with the quote that it met.
 
     Attributes:
-        info: The session; its ``price_decimals`` and ``size_decimals`` scale the integers.
+        info: The session; its ``price_decimals`` and ``size_decimals`` scale the integers,
+            and its ``flags`` include what the screening of these orders found.
         time_ns: Nanoseconds since local midnight.
         sign: +1 for a buyer, -1 for a seller, 0 where neither data nor prices tell.
         shares: The size of all the order's executions.
@@ -31,7 +35,7 @@ class MarketOrders(Shown):
         inferred: How many of the signs were inferred from prices.
         dropped: Orders left out for want of a usable quote, by reason.
         breaks: Each i such that no tick return runs from order i - 1 to order i, since a halt,
-            an auction, a closure or a long silence lies between them.
+            an auction, a closure, a long silence or a fault of the data lies between them.
     """
 
     info: SessionInfo
@@ -85,13 +89,22 @@ class MarketOrders(Shown):
 
 
 def market_orders(
-    session: Session, *, hidden: bool = False, merge_ns: int = 1, hours: str | None = None
+    session: Session,
+    *,
+    hidden: bool = False,
+    merge_ns: int = 1,
+    hours: str | None = None,
+    merge: str | None = None,
+    keep_all: bool = False,
 ) -> MarketOrders:
     """Join a session's executions into market orders.
 
     An execution joins the previous order when it has the same time stamp and no other side.
-    An order without a side is signed by its first price against the mid-quote, and at the
-    mid by the latest price change.
+    An order without a side is signed as by Lee and Ready (1991): by its first price against the
+    mid-quote, and at the mid by the tick rule, which is the sign of the latest price change.
+
+    Orders that meet a spike or a stale quote are dropped, and no tick return runs across a hole
+    in the quotes, a change of contract or prices below zero. ``info.flags`` names each.
 
     Args:
         session: A session from :meth:`Store.read`.
@@ -99,38 +112,28 @@ def market_orders(
         merge_ns: Stamps are cut to this many nanoseconds before they are compared.
         hours: Narrows the session's trading hours, as "10:00-16:00", as several ranges with
             commas between them, or across midnight as "17:00-16:00".
+        merge: A span such as "100us". An execution also joins the previous order when it has
+            that order's sign, and follows its last execution within the span.
+        keep_all: Flag spikes, holes and the like, but keep their orders and returns.
     """
     if merge_ns < 1:
         raise TickReturnsError(f"merge_ns must be at least 1, not {merge_ns}")
-    info = session.info
-    ranges = None if hours is None else trading_ranges(ALL_HOURS, info.date, hours, info.timezone)
-    merged = merge(session, hidden=hidden, merge_ns=merge_ns, hours=ranges)
-    rows, first, usable = merged.rows, merged.first, merged.usable
-    sign = np.sign(np.add.reduceat(session.side[rows].astype(np.int64), first))
-    unsided = sign == 0
-    if unsided.any():
-        inferred = _inferred_signs(session.price[rows], first, merged.bid, merged.ask)
-        sign = np.where(unsided, inferred, sign)
+    span_ns = 0 if merge is None else merging.parse_span(merge)
+    grouped = partial(merging.merge, session, hidden=hidden, merge_ns=merge_ns, span_ns=span_ns)
+    merged = whole = grouped()
+    if hours is not None:
+        info = session.info
+        merged = grouped(hours=trading_ranges(ALL_HOURS, info.date, hours, info.timezone))
+    merged, info = screened(reconsidered(session), merged, whole, keep_all=keep_all)
+    (sign, inferred), usable = merging.signs(session, merged), merged.usable
     return MarketOrders(
         info=info,
         time_ns=merged.time_ns[usable],
-        sign=sign[usable].astype(np.int8),
-        shares=np.add.reduceat(session.shares[rows], first)[usable],
+        sign=sign[usable],
+        shares=np.add.reduceat(session.shares[merged.rows], merged.first)[usable],
         bid=merged.bid[usable],
         ask=merged.ask[usable],
-        inferred=int((unsided & usable).sum()),
+        inferred=int((inferred & usable).sum()),
         dropped=merged.dropped,
         breaks=merged.usable_breaks(),
     )
-
-
-def _inferred_signs(
-    price: NDArray[np.int64],
-    first: NDArray[np.intp],
-    bid: NDArray[np.int64],
-    ask: NDArray[np.int64],
-) -> NDArray[np.int64]:
-    change = np.sign(np.diff(price, prepend=price[0]))
-    latest = np.maximum.accumulate(np.where(change != 0, np.arange(len(price)), 0))
-    against_mid = np.sign((price[first] - bid) - (ask - price[first]))
-    return np.where(against_mid != 0, against_mid, change[latest[first]])

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from tickreturns import tickers as names
 from tickreturns.display import some
 from tickreturns.errors import TickReturnsError
+from tickreturns.executions.findings import PriceLevels
+from tickreturns.executions.hours import parse_hours
+from tickreturns.executions.merging import parse_span
 from tickreturns.executions.session import Session
 from tickreturns.orders import MarketOrders, market_orders
 from tickreturns.reading.date_range import Dates, date_ranges
@@ -31,6 +34,15 @@ class Selection:
     hours: str | None = None
     hidden: bool = False
     merge_ns: int = 1
+    merge: str | None = None
+    keep_all: bool = False
+
+    def __post_init__(self) -> None:
+        # So that a mistake is named before anything is read or printed.
+        if self.hours is not None:
+            parse_hours(self.hours)
+        if self.merge is not None:
+            parse_span(self.merge)
 
     def sessions(self, ticker: str) -> Iterator[Session]:
         """A known ticker's sessions by date, one in memory at a time."""
@@ -44,9 +56,14 @@ class Selection:
         return self.dates is None or date in self.dates
 
     def market_orders(self, ticker: str) -> Iterator[MarketOrders]:
-        for session in self.sessions(ticker):
+        for session in map(PriceLevels().compared, self.sessions(ticker)):
             yield market_orders(
-                session, hidden=self.hidden, merge_ns=self.merge_ns, hours=self.hours
+                session,
+                hidden=self.hidden,
+                merge_ns=self.merge_ns,
+                hours=self.hours,
+                merge=self.merge,
+                keep_all=self.keep_all,
             )
 
 

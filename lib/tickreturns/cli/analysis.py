@@ -14,8 +14,18 @@ _length = click.option(
     show_default=True,
     help="Market orders per interval.",
 )
-_dates = click.option("--dates", metavar="FROM:TO", help="Only these dates, both included.")
+_dates = click.option(
+    "--dates", metavar="FROM:TO", help="Only these dates, both included; or several, as A:B,C:D."
+)
 _hours = click.option("--hours", metavar="RANGE", help="Only these hours, such as 10:00-16:00.")
+_merge = click.option(
+    "--merge", metavar="SPAN", help="Join fills of one sign this close together, such as 100us."
+)
+_keep_all = click.option(
+    "--keep-all",
+    is_flag=True,
+    help="Keep the spikes, stale quotes and rolls that are screened out.",
+)
 _POOL = "One ticker, several to pool, top:N or small-tick:N."
 _seed = click.option(
     "--seed",
@@ -30,7 +40,9 @@ _seed = click.option(
 @click.option("--ticker", metavar="T", required=True, help="One ticker.")
 @_dates
 @_hours
-def orders(ticker: str, dates: str | None, hours: str | None) -> None:
+@_merge
+@_keep_all
+def orders(ticker: str, **options: Any) -> None:
     """Print a ticker's market orders as CSV.
 
     The columns are date,time_ns,sign,shares,bid,ask. time_ns counts from local midnight, and
@@ -38,7 +50,7 @@ def orders(ticker: str, dates: str | None, hours: str | None) -> None:
     """
     from tickreturns.cli.orders import write_orders
 
-    write_orders(ticker, sys.stdout, dates, hours)
+    write_orders(ticker, sys.stdout, **options)
 
 
 @click.command()

@@ -7,7 +7,7 @@ from typing import TextIO
 import numpy as np
 
 from tickreturns.errors import TickReturnsError
-from tickreturns.executions.hours import parse_hours
+from tickreturns.executions.findings import merge_note
 from tickreturns.executions.session import SIMULATED, SessionInfo
 from tickreturns.ingestion.wording import explained_sessions, printable
 from tickreturns.selection import Selection, parse_dates, resolve
@@ -18,11 +18,16 @@ ROWS_AT_ONCE = 100_000
 
 
 def write_orders(
-    ticker: str, out: TextIO, dates: str | None = None, hours: str | None = None
+    ticker: str,
+    out: TextIO,
+    dates: str | None = None,
+    hours: str | None = None,
+    merge: str | None = None,
+    keep_all: bool = False,
 ) -> None:
-    chosen = Selection(Store(), parse_dates(dates), hours or None)
-    if chosen.hours:
-        parse_hours(chosen.hours)  # so that a mistake is named before anything is printed
+    chosen = Selection(
+        Store(), parse_dates(dates), hours or None, merge=merge or None, keep_all=keep_all
+    )
     name, *others = resolve(ticker, chosen.store, chosen.dates)
     if others:
         raise TickReturnsError("orders prints one ticker at a time")
@@ -56,6 +61,8 @@ def write_orders(
         print(f"note: market orders dropped for a {reason}: {count:,}", file=sys.stderr)
     if breaks:
         print(f"note: breaks that no tick return runs across: {breaks:,}", file=sys.stderr)
+    if note := merge_note(infos):
+        print(f"note: {note}", file=sys.stderr)
     for line in explained_sessions(infos):
         print(printable(line), file=sys.stderr)
 

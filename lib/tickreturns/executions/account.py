@@ -11,6 +11,7 @@ from tickreturns.executions.session import Account
 from tickreturns.feeds.kinds import Kind
 
 OUT_OF_HOURS = "outside trading hours"
+NOT_POSITIVE = "no price above zero"
 REASONS = {
     Kind.HIDDEN: "hidden",
     Kind.AUCTION: "auction",
@@ -25,6 +26,7 @@ REASONS = {
 
 def account_of(
     time_ns: NDArray[np.int64],
+    price: NDArray[np.int64],
     kind: NDArray[np.uint8],
     hours: Ranges,
     records: int,
@@ -35,6 +37,10 @@ def account_of(
     others = np.bincount(kind[~visible]).tolist()
     kept = int(np.count_nonzero(within(time_ns, hours) & visible))
     dropped = {REASONS[Kind(which)]: count for which, count in enumerate(others) if count}
+    if irregular := dropped.get(REASONS[Kind.IRREGULAR]):
+        unpriced = int(np.count_nonzero(price[kind == Kind.IRREGULAR.value] <= 0))
+        dropped[NOT_POSITIVE] = dropped.get(NOT_POSITIVE, 0) + unpriced
+        dropped[REASONS[Kind.IRREGULAR]] = irregular - unpriced
     dropped[OUT_OF_HOURS] = len(kind) - sum(others) - kept
     return Account(records, len(kind), kept, _nonzero(dropped), _nonzero(notices))
 

@@ -1,14 +1,13 @@
 """The measures that tell sound rows from wrong ones. docs/checks.md gives their limits."""
 
-import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from tickreturns.executions.account import REASONS
 from tickreturns.executions.clocks import best_shift_ns
+from tickreturns.executions.hours import clock
 from tickreturns.executions.merging import (
     CROSSED_QUOTE,
     MISSING_QUOTE,
@@ -16,10 +15,10 @@ from tickreturns.executions.merging import (
     Merged,
     Priced,
 )
-from tickreturns.executions.session import Flag, Session, SessionInfo
+from tickreturns.executions.session import Flag, Session
 from tickreturns.feeds.formats import UNKNOWN_FORMAT, format_named
 from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.days import SECOND_NS, midnight_ns
+from tickreturns.reading.days import SECOND_NS
 
 # For each measure, the share of cases past which it is flagged, and past which that is grave.
 OUTSIDE = 0.10, 0.40
@@ -210,7 +209,7 @@ class Checks:
             "Find how many seconds must be added to the quotes' stamps (3600 if they are an hour "
             "behind), and ingest again with --shift-quotes SECONDS --replace."
         )
-        if shift_ns := best_shift_ns(self._merged.time_ns[self._merged.usable], self._priced):
+        if shift_ns := best_shift_ns(self._priced):
             seconds = round((shift_ns + self._read.quote_shift_ns) / SECOND_NS, 1) + 0.0
             remedy += f" The prices suggest about {seconds:g}."
         return cause, remedy
@@ -254,6 +253,10 @@ class Checks:
 
     def _long_silence(self) -> Flag:
         info, time_ns, after = self._info, self._merged.time_ns, self._merged.silences
+
+        def on_clock(time_ns: int) -> str:
+            return clock(info.date, info.timezone, time_ns).removesuffix(":00")
+
         # From the second after the last order to that of the next one.
         gaps = [
             ((start // SECOND_NS + 1) * SECOND_NS, end // SECOND_NS * SECOND_NS)
@@ -263,11 +266,11 @@ class Checks:
         others = f" (the longest of {len(gaps)} such silences)" if len(gaps) > 1 else ""
         example = ""
         if len(gaps) <= _MOST_HOURS_ADVISED:
-            edges = [_clock(info, edge) for edge in sorted(sum([*info.hours, *gaps], ()))]
+            edges = [on_clock(edge) for edge in sorted(sum([*info.hours, *gaps], ()))]
             example = " " + ",".join(map("-".join, zip(edges[::2], edges[1::2], strict=True)))
         return Flag(
             "long-silence",
-            f"No order arrives from {_clock(info, start)} to {_clock(info, end)}{others}, far "
+            f"No order arrives from {on_clock(start)} to {on_clock(end)}{others}, far "
             "longer than the session's usual waits.",
             "This is probably a halt, a closure or a gap in the recording, so no tick return is "
             "taken across it.",
@@ -294,9 +297,3 @@ def _count_against_the_quote(priced: Priced) -> tuple[int, int, int]:
 
 def _sum_of_squares(values: Ints) -> float:
     return float(np.einsum("i,i", values, values, dtype=np.float64))
-
-
-def _clock(info: SessionInfo, time_ns: int) -> str:
-    seconds = (midnight_ns(info.date, info.timezone) + time_ns) // SECOND_NS
-    local = dt.datetime.fromtimestamp(seconds, ZoneInfo(info.timezone))
-    return "24:00" if local.date() > info.date else f"{local:%H:%M:%S}".removesuffix(":00")

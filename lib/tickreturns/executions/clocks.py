@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tickreturns.executions.merging import Ints, Priced
+from tickreturns.executions.merging import Priced
 from tickreturns.reading.days import SECOND_NS
 
 _FEWEST_ORDERS = 200
@@ -11,15 +11,15 @@ _DRIFTS = np.geomspace(0.02, 120, 60)  # a recorder's clock, in seconds
 _ZONES = np.arange(1, 29) * 1800.0
 
 
-def best_shift_ns(time_ns: Ints, priced: Priced) -> int | None:
+def best_shift_ns(priced: Priced) -> int | None:
     """What to add to the quotes' stamps to bring them nearest to the trades, if anything does.
 
     The quotes are known only as they stood at the trades, so this is no finer than their waits.
     """
-    if len(time_ns) < _FEWEST_ORDERS:
+    if len(priced.time_ns) < _FEWEST_ORDERS:
         return None
-    seconds, mid = time_ns / SECOND_NS, (priced.bid + priced.ask) / 2
-    sample = slice(None, None, len(time_ns) // _SAMPLE + 1)
+    seconds, mid = priced.time_ns / SECOND_NS, (priced.bid + priced.ask) / 2
+    sample = slice(None, None, len(priced.time_ns) // _SAMPLE + 1)
     times, prices = seconds[sample], priced.price[sample]
 
     def distance(shift: float) -> float:

@@ -273,7 +273,7 @@ class Collector:
             timezone=draft.key.timezone,
             open_ns=hours[0][0],
             close_ns=hours[-1][1],
-            account=account_of(time_ns, kind, hours, draft.records, draft.notices),
+            account=account_of(time_ns, prices["price"], kind, hours, draft.records, draft.notices),
             flags=tuple((self._flags | draft.flags).values()),
             closed=tuple((earlier[1], later[0]) for earlier, later in pairwise(hours)),
             breaks=tuple(sorted(breaks)),

@@ -7,16 +7,18 @@ import numpy as np
 
 from tickreturns.display import some
 from tickreturns.executions.checks import NAMES, Checks, Circumstances
+from tickreturns.executions.faults import Sort
+from tickreturns.executions.findings import MOST_NAMED, NAMING_TIMES, screened
 from tickreturns.executions.merging import merge, priced
 from tickreturns.executions.session import Flag, Session, SessionInfo
 
 MIXED_VENUES = "mixed-venues"
+_RAISED_BY_FAULTS = ("jumpy-quotes", "outside-quote", "sides-disagree")
 
 
 def examined(session: Session, circumstances: Circumstances) -> Session:
     """The session with its market orders counted, and with the flags that its rows raise."""
-    info = session.info
-    merged = merge(session)
+    merged, info = screened(session, merge(session))
     orders = priced(session, merged)
     moves = int(np.count_nonzero(orders.steps))
     account = replace(info.account, market_orders=len(orders.bid), moves=moves, lost=merged.dropped)
@@ -24,6 +26,18 @@ def examined(session: Session, circumstances: Circumstances) -> Session:
     flags = [*given, *Checks(session, merged, orders, circumstances).flags()]
     flags.sort(key=lambda flag: not flag.grave)
     return replace(session, info=replace(info, account=account, flags=tuple(flags)))
+
+
+def reconsidered(session: Session) -> Session:
+    """The session without the flags that its faults raised, if it was stored unscreened."""
+    stored = {flag.name for flag in session.info.flags}
+    if stored.isdisjoint(_RAISED_BY_FAULTS) or not stored.isdisjoint(Sort):
+        return session
+    today = {flag.name: flag for flag in examined(session, Circumstances()).info.flags}
+    if today.keys().isdisjoint(Sort):
+        return session
+    kept = [today.get(x.name) if x.name in _RAISED_BY_FAULTS else x for x in session.info.flags]
+    return replace(session, info=replace(session.info, flags=tuple(filter(None, kept))))
 
 
 def venues_differ(infos: Iterable[SessionInfo]) -> bool:
@@ -48,6 +62,7 @@ def summarize_flags(infos: Iterable[SessionInfo]) -> list[tuple[Flag, list[Sessi
     """Each kind of flag with the sessions that have it, grave ones first.
 
     The flag is that of the first session in its list: the busiest, among the grave if any are.
+    One that names times has the findings of the first few sessions.
     """
     groups: dict[str, list[tuple[Flag, SessionInfo]]] = {}
     for info in infos:
@@ -56,5 +71,8 @@ def summarize_flags(infos: Iterable[SessionInfo]) -> list[tuple[Flag, list[Sessi
     summary = []
     for group in groups.values():
         group.sort(key=lambda one: (not one[0].grave, -one[1].account.kept, one[1].date))
-        summary.append((group[0][0], [info for _, info in group]))
+        flag = group[0][0]
+        if flag.name in NAMING_TIMES:
+            flag = replace(flag, finding=" ".join(one.finding for one, _ in group[:MOST_NAMED]))
+        summary.append((flag, [info for _, info in group]))
     return sorted(summary, key=lambda one: (not one[0].grave, -len(one[1]), one[0].name))

@@ -40,8 +40,8 @@ def trading_ranges(
     def elapsed(clock_ns: int) -> int:
         return _since(midnight, midnight + dt.timedelta(seconds=clock_ns // _SECOND_NS))
 
-    clock = _usual_hours(market, date) if override is None else parse_hours(override)
-    return tuple((elapsed(start), elapsed(end)) for start, end in clock)
+    ranges = _usual_hours(market, date) if override is None else parse_hours(override)
+    return tuple((elapsed(start), elapsed(end)) for start, end in ranges)
 
 
 def trading_hours(
@@ -64,6 +64,14 @@ def closures(market: str, date: dt.date, timezone: str) -> list[int]:
 def within(time_ns: NDArray[np.int64], ranges: Ranges) -> NDArray[np.bool_]:
     """Which of the times lie in one of the ranges."""
     return reduce(np.logical_or, ((start <= time_ns) & (time_ns < end) for start, end in ranges))
+
+
+def clock(date: dt.date, timezone: str, time_ns: int) -> str:
+    """What the clock shows, as HH:MM:SS, at a time since local midnight."""
+    zone = ZoneInfo(timezone)
+    seconds = dt.datetime.combine(date, dt.time(), zone).timestamp() + time_ns // _SECOND_NS
+    local = dt.datetime.fromtimestamp(seconds, zone)
+    return "24:00:00" if local.date() > date else f"{local:%H:%M:%S}"
 
 
 def _since(midnight: dt.datetime, instant: dt.datetime) -> int:

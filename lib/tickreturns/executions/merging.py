@@ -1,10 +1,13 @@
 """Which executions make one market order, and where no tick return may run."""
 
+import re
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tickreturns.errors import TickReturnsError
 from tickreturns.executions.hours import Ranges, parse_hours, within
 from tickreturns.executions.session import Session
 from tickreturns.feeds.common.chunks import NEW_YORK
@@ -20,6 +23,8 @@ SILENCE_NS = 300 * 10**9
 SILENCE_RATIOS = {100: 100, 20: 1000}  # by the least number of orders
 _NEAREST = 30
 
+LONGEST_SPAN_NS = 60 * 10**9
+_UNITS_NS = {"n": 1, "u": 10**3, "µ": 10**3, "μ": 10**3, "m": 10**6, "": 10**9}
 _US_OPENING = parse_hours("09:30-10:00")
 
 Ints = NDArray[np.int64]
@@ -51,6 +56,8 @@ class Merged(NamedTuple):
 class Priced(NamedTuple):
     """The orders that reach the analysis, each by its first execution."""
 
+    heads: Indices
+    time_ns: Ints
     price: Ints
     side: NDArray[np.int8]
     bid: Ints
@@ -61,19 +68,24 @@ class Priced(NamedTuple):
 
 def priced(session: Session, merged: Merged) -> Priced:
     """What the checks and the count of moves look at."""
-    heads, bid, ask = merged.heads, merged.bid, merged.ask
-    if merged.dropped:
-        heads, bid, ask = heads[merged.usable], bid[merged.usable], ask[merged.usable]
+    columns = merged.heads, merged.time_ns, merged.bid, merged.ask
+    heads, time_ns, bid, ask = (x[merged.usable] for x in columns) if merged.dropped else columns
     twice_mid, breaks = bid + ask, merged.usable_breaks()
     steps = twice_mid[1:] - twice_mid[:-1]
     steps[breaks - 1] = 0
-    return Priced(_at(session.price, heads), _at(session.side, heads), bid, ask, steps, breaks)
+    price, side = _at(session.price, heads), _at(session.side, heads)
+    return Priced(heads, time_ns, price, side, bid, ask, steps, breaks)
 
 
 def merge(
-    session: Session, *, hidden: bool = False, merge_ns: int = 1, hours: Ranges | None = None
+    session: Session,
+    *,
+    hidden: bool = False,
+    merge_ns: int = 1,
+    span_ns: int = 0,
+    hours: Ranges | None = None,
 ) -> Merged:
-    """Group the executions that count into orders; ``hours`` narrows the session's own."""
+    """Group the executions that count into orders, as :func:`market_orders` describes."""
     info, kind = session.info, session.kind
     counts = kind <= Kind.HIDDEN.value if hidden else kind == Kind.VISIBLE.value
     counts &= within(session.time_ns, info.hours)
@@ -82,6 +94,57 @@ def merge(
     rows = slice(None) if counts.all() else counts.nonzero()[0]
     stamps = session.time_ns[rows]
     first = _first_executions(stamps if merge_ns == 1 else stamps // merge_ns, session.side[rows])
+    merged = _grouped(session, rows, stamps, first, hours)
+    if span_ns:
+        return _grouped(session, rows, stamps, first[~joinable(session, merged, span_ns)], hours)
+    return merged
+
+
+def signs(session: Session, merged: Merged) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
+    """Each order's sign, and whether it was inferred for want of a side.
+
+    Inference is by Lee and Ready (1991), with no delay of the quotes. The quote rule gives
+    sign(price - mid) of the first execution. At the mid, or without one, the tick rule gives the
+    sign of the latest price change, and 0 if there has been none.
+    """
+    first, bid, ask = merged.first, merged.bid, merged.ask
+    sign = np.sign(np.add.reduceat(session.side[merged.rows].astype(np.int64), first))
+    if (unsided := sign == 0).any():
+        price = session.price[merged.rows]
+        change = np.sign(np.diff(price, prepend=price[0]))
+        latest = np.maximum.accumulate(np.where(change != 0, np.arange(len(price)), 0))
+        quote_rule = np.sign((price[first] - bid) - (ask - price[first]))
+        decided = (quote_rule != 0) & (bid > 0) & (ask > 0)
+        sign = np.where(unsided, np.where(decided, quote_rule, change[latest[first]]), sign)
+    return sign.astype(np.int8), unsided
+
+
+def joinable(session: Session, merged: Merged, span_ns: int) -> NDArray[np.bool_]:
+    """Which orders begin within a span of the last execution of one with their sign."""
+    sign = signs(session, merged)[0]
+    waits = merged.time_ns[1:] - session.time_ns[merged.rows][merged.first[1:] - 1]
+    joins = np.zeros(len(sign), np.bool_)
+    joins[1:] = (np.abs(waits) <= span_ns) & (sign[1:] == sign[:-1]) & (sign[1:] != 0)
+    joins[merged.breaks] = False
+    return joins
+
+
+def parse_span(span: str) -> int:
+    """The nanoseconds of a span such as "100us" or "1.5ms"."""
+    match = re.fullmatch(r"\s*(\d{1,12}(?:\.\d{1,9})?)\s*([nuµμm]?)s\s*", str(span).lower())
+    span_ns = Decimal(match[1]) * _UNITS_NS[match[2]] if match else 0
+    if not 1 <= span_ns <= LONGEST_SPAN_NS:
+        raise TickReturnsError(
+            f"cannot merge within {span!r}: give a span from 1ns to 60s with its unit, "
+            "such as 100us or 1ms"
+        )
+    return int(span_ns)
+
+
+def _grouped(
+    session: Session, rows: Indices | slice, stamps: Ints, first: Indices, hours: Ranges | None
+) -> Merged:
+    info = session.info
     heads = first if isinstance(rows, slice) else rows[first]
     time_ns, bid, ask = _at(stamps, first), _at(session.bid, heads), _at(session.ask, heads)
 

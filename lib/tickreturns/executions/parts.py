@@ -49,7 +49,7 @@ def in_order(parts: Sequence[Session]) -> list[Session]:
 def with_hours_of(part: Session, model: SessionInfo) -> Session:
     """A part as it would have been read with another's trading hours."""
     old = part.info.account
-    account = account_of(part.time_ns, part.kind, model.hours, old.records, old.notices)
+    account = account_of(part.time_ns, part.price, part.kind, model.hours, old.records, old.notices)
     info = replace(part.info, open_ns=model.open_ns, close_ns=model.close_ns, closed=model.closed)
     return replace(part, info=replace(info, account=account))
 

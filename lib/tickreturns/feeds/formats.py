@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 SIMULATED = "simulated"
+CONTINUOUS_SYMBOLS = r"(?i).+\.[cnv]\.\d+"  # Databento's, such as ES.v.0
+_NEVER = "(?!)"
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,8 @@ class Format:
         whole_book: That book has every order, so its empty sides and jumps are facts too.
         quotes_by_exchange: It may hold each exchange's own quotes, for ``--exchange`` to choose.
         dotted_symbols: A symbol's suffix may be spelt either way, as GOOG.L or GOOGL.
+        order_level_files: A pattern in the names of those of its files that are ``rebuilt``.
+        continuous_symbols: The pattern of symbols that may change contract at UTC midnight.
     """
 
     module: str
@@ -26,6 +30,8 @@ class Format:
     whole_book: bool = False
     quotes_by_exchange: bool = False
     dotted_symbols: bool = False
+    order_level_files: str = _NEVER
+    continuous_symbols: str = _NEVER
 
 
 def _whole_book(module: str, description: str) -> Format:
@@ -33,7 +39,13 @@ def _whole_book(module: str, description: str) -> Format:
 
 
 def _databento(module: str) -> Format:
-    return Format(module, "Databento records", one_stream=True)
+    return Format(
+        module,
+        "Databento records",
+        one_stream=True,
+        order_level_files=r"(?i)(?<![a-z])mbo(?![a-z])",
+        continuous_symbols=CONTINUOUS_SYMBOLS,
+    )
 
 
 # Detection tries them in order, the loosest last.

@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from tickreturns.executions.account import OUT_OF_HOURS, REASONS
+from tickreturns.executions.findings import PriceLevels
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.feeds.common.chunks import ContentError
 from tickreturns.feeds.formats import format_named
@@ -33,6 +34,7 @@ class Screen:
         self._idle_dropped: Counter[str] = Counter()
         self._idle_zone = ""
         self._unquoted: list[str] = []
+        self._levels = PriceLevels()
 
     def passed(self, session: Session) -> Session | None:
         """The session as it is to be stored, or None."""
@@ -54,11 +56,12 @@ class Screen:
         if not (doubted or session.bid.any() or session.ask.any()):
             self._unquoted.append(f"{info.ticker} {info.date}")
             return None
+        session = self._levels.compared(session)
         if (name := self._name(info)) == info.ticker:
             return session
         why = ": SIM is simulated" if name == REAL_SIM else ", its other spelling"
         self._notes.append(f"the symbol {info.ticker} is stored as {name}{why}")
-        return dataclasses.replace(session, info=dataclasses.replace(info, ticker=name))
+        return dataclasses.replace(session, info=dataclasses.replace(session.info, ticker=name))
 
     def _name(self, info: SessionInfo) -> str:
         """A TAQ symbol keeps the spelling GOOG.L where the store or the reader uses it."""

@@ -23,6 +23,11 @@ NEW_YORK = "America/New_York"
 MISSING = 0  # a side of the quote that is empty
 UNCHANGED = -1  # a side of the quote that this row does not set
 
+# Notices that the screening reads. The first is followed by the contract's name; a session's
+# contracts are counted in the order in which they trade.
+OF_CONTRACT = "executions of contract "
+REBUILT_BOOKS = "order books rebuilt"
+
 
 class ContentError(TickReturnsError):
     """A fault found after the feed, where the file is not known; ingest adds its name."""

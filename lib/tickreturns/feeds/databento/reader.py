@@ -1,7 +1,8 @@
 """Checking Databento's records, and sorting them into instruments and local dates."""
 
 import datetime as dt
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
@@ -11,6 +12,8 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common import partners
 from tickreturns.feeds.common.chunks import (
     NEW_YORK,
+    OF_CONTRACT,
+    REBUILT_BOOKS,
     Break,
     Chunk,
     ContentError,
@@ -33,6 +36,7 @@ from tickreturns.feeds.databento.records import (
     Records,
 )
 from tickreturns.feeds.databento.schemas import Content
+from tickreturns.feeds.formats import CONTINUOUS_SYMBOLS
 from tickreturns.reading.days import DAY_NS, local_days, midnight_ns
 from tickreturns.reading.options import ReadOptions
 
@@ -68,7 +72,10 @@ class RecordReader:
         self._publishers_seen: set[int] = set()
         self._books: dict[int, int] = {}
         self._sessions: tuple[SessionKey, ...] = ()
-        self._instruments: dict[tuple[str, dt.date], tuple[int, SessionKey]] = {}
+        self._keyed: dict[int, tuple[dt.date, int]] = {}  # by book: its local date and UTC day
+        self._owners: dict[tuple[str, dt.date, int], int] = {}  # of a ticker on such a pair
+        # Each session's instruments in turn, with their trades.
+        self._trades: defaultdict[SessionKey, Counter[int]] = defaultdict(Counter)
         self._received = np.zeros(0, np.int64)  # the latest time of each book
         self._venues = np.zeros(0, np.int64)  # the publisher of each book
 
@@ -89,7 +96,8 @@ class RecordReader:
             self._timezone = self._options.timezone or usual
         days = list(local_days(np.sort(records.ts_recv), self._timezone))
         day_of = np.searchsorted([midnight for *_, midnight in days], records.ts_recv, "right") - 1
-        for start, stop in runs(day_of):
+        # A symbol may pass to another instrument at UTC midnight.
+        for start, stop in runs(day_of + records.ts_recv // DAY_NS):
             date, _, midnight = days[day_of[start]]
             run, self._places = records[start:stop], places[start:stop]
             books = self._assign_books(run, date)
@@ -107,8 +115,10 @@ class RecordReader:
             yield Note(partners.BEST_OF_ALL)
         yield from self._maker.finish()
         sessions = defaultdict(list)
-        for instrument, key in self._instruments.values():
-            sessions[instrument].append(key)
+        for key, trades in self._trades.items():
+            yield Tally(key, notices=self._notices(key, trades))
+            for instrument in trades:
+                sessions[instrument].append(key)
         stopped: dict[int, bool] = {}
         for instrument, utc_ns, trading in statuses:
             if trading and stopped.get(instrument):
@@ -117,6 +127,14 @@ class RecordReader:
                     if 0 <= time_ns < DAY_NS:
                         yield Break(key, time_ns)
             stopped[instrument] = not trading
+
+    def _notices(self, key: SessionKey, trades: Counter[int]) -> dict[str, int]:
+        """What the rows will not show. Another file may bring this day's other contract."""
+        notices = {REBUILT_BOOKS: len(trades)} if self._content == Content.ORDERS else {}
+        unnamed = self._symbol_of(next(iter(trades)), midnight_ns(key.date, key.timezone)) is None
+        if len(trades) > 1 or unnamed or re.fullmatch(CONTINUOUS_SYMBOLS, key.ticker):
+            notices |= {f"{OF_CONTRACT}{instrument}": count for instrument, count in trades.items()}
+        return notices
 
     def _chosen_publisher(self) -> int:
         number = str(self._options.exchange).strip()
@@ -142,14 +160,17 @@ class RecordReader:
         numbers = [self._books.setdefault(one, len(self._books)) for one in instruments.tolist()]
         books = np.array(numbers)[which]
         self._check_venues(run, books)
-        sessions = list(self._sessions)
+        sessions, day = list(self._sessions), (date, int(run.ts_recv[0]) // DAY_NS)
+        trades = np.bincount(books[ACTIONS[run.action] == Action.TRADE], minlength=len(self._books))
         for instrument, first, book in zip(instruments.tolist(), firsts, numbers, strict=True):
-            if book >= len(sessions) or sessions[book].date != date:
+            if self._keyed.get(book) != day:
                 key = self._session(instrument, int(run.ts_recv[first]), date, self._venues[book])
-                owner, _ = self._instruments.setdefault((key.ticker, date), (instrument, key))
+                owner = self._owners.setdefault((key.ticker, *day), instrument)
                 if owner != instrument:
-                    raise self._error(self._ambiguity(key, instrument), int(self._places[first]))
-                sessions[book : book + 1] = [key]
+                    cause = self._ambiguity(key, owner, instrument)
+                    raise self._error(cause, int(self._places[first]))
+                sessions[book : book + 1], self._keyed[book] = [key], day
+            self._trades[sessions[book]][instrument] += int(trades[book])
         if sessions != list(self._sessions):
             self._sessions = tuple(sessions)
         return books
@@ -162,8 +183,7 @@ class RecordReader:
         venue = "" if publisher == _NO_VENUE else f"Databento publisher {publisher}"
         return SessionKey(symbol, date, self._timezone, self._market or "all-hours", venue)
 
-    def _ambiguity(self, key: SessionKey, instrument: int) -> str:
-        other, _ = self._instruments[key.ticker, key.date]
+    def _ambiguity(self, key: SessionKey, other: int, instrument: int) -> str:
         both = f"two instruments on {key.date}, {other} and {instrument}"
         if self._symbol_of(instrument, midnight_ns(key.date, key.timezone)) is None:
             return f"it has no symbols, and holds {both}: give --ticker a number, or leave it out"
