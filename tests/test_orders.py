@@ -1,7 +1,9 @@
 import pytest
 
 from tests.markets import CLOSE, OPEN, session
-from tickreturns import Kind, TickReturnsError, market_orders
+from tickreturns import Kind, Store, TickReturnsError, market_orders
+from tickreturns.executions.findings import merge_note
+from tickreturns.selection import Selection, parse_dates, resolve
 
 
 def test_executions_join_on_stamp_and_side_and_keep_the_first_quote():
@@ -52,3 +54,40 @@ def test_a_coarser_clock_joins_more():
 
 def test_a_session_with_nothing_that_counts_has_no_orders():
     assert len(market_orders(session([0], 99, 101, kind=Kind.AUCTION, side=0))) == 0
+
+
+@pytest.mark.parametrize("side", [0, [1, 1, 1, -1, -1, -1]])
+def test_fills_of_one_sign_join_within_a_span_wherever_the_clock_ticks(side):
+    times = [99_000, 199_000, 250_000, 260_000, 270_000, 370_001]
+    fills = session(times, 99, 101, price=[101, 101, 102, 99, 99, 99], side=side)
+    orders = market_orders(fills, merge="100us")
+    assert (orders.sign.tolist(), orders.shares.tolist()) == ([1, -1, -1], [300, 200, 100])
+    assert market_orders(fills, merge="0.1 ms").shares.tolist() == [300, 200, 100]
+    assert merge_note([orders.info]) is None
+    assert merge_note([market_orders(fills).info]).startswith("3 market orders follow")
+
+
+def test_a_span_joins_a_fill_that_emptied_the_quote_but_none_across_a_break():
+    fills = session([0, 1, 2], 99, [101, 0, 103], price=[101, 102, 103], side=0)
+    orders = market_orders(fills, merge="1ns")
+    assert (orders.shares.tolist(), orders.dropped) == ([300], {})
+    halted = session([0, 1, 2], 99, 101, kind=[0, Kind.HALTED, 0])
+    assert market_orders(halted, merge="1s").breaks.tolist() == [1]
+
+
+@pytest.mark.parametrize("span", ["100", "0us", "-1ms", "61s", "1h", "", 100])
+def test_a_span_needs_its_unit_and_a_sensible_size(span):
+    with pytest.raises(TickReturnsError, match="such as 100us"):
+        market_orders(session([0], 99, 101), merge=span)
+
+
+def test_several_ranges_of_dates_choose_sessions_and_rank_tickers():
+    for day in range(1, 6):
+        Store().write(session([0], 99, 101, day=day))
+    Store().write(session(range(9), 99, 101, day=3, ticker="BUSY"))
+    dates = parse_dates("2024-04-04:2024-04-09, 2024-04-01:2024-04-02,2024-04-02")
+    assert [one.info.date.day for one in Selection(Store(), dates).sessions("XYZ")] == [1, 2, 4, 5]
+    assert [date.day for date in dates.days()] == [1, 2, 4, 5, 6, 7, 8, 9]
+    assert (resolve("top:1", Store(), dates), resolve("top:1", Store())) == (("XYZ",), ("BUSY",))
+    with pytest.raises(TickReturnsError, match="cannot read the dates"):
+        parse_dates("2024-04-01,")

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from tickreturns import tickers as names
 from tickreturns.display import some
 from tickreturns.errors import TickReturnsError
-from tickreturns.executions.findings import PriceLevels
 from tickreturns.executions.hours import parse_hours
 from tickreturns.executions.merging import parse_span
+from tickreturns.executions.price_levels import PriceLevels
 from tickreturns.executions.session import Session
 from tickreturns.orders import MarketOrders, market_orders
 from tickreturns.reading.date_range import Dates, date_ranges

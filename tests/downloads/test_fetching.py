@@ -28,7 +28,7 @@ CHOICES = {
     "island-2003": {},
     "nasdaq-2019": {},
     "binance-cm": {"ticker": "ethusd_perp", "dates": "2023-10-02"},
-    "binance-um": {"ticker": "BTCUSDT", "dates": "2023-10-02:2023-10-02"},
+    "binance-um": {"ticker": "BTCUSDT", "dates": "2023-10-02:2023-10-02,2023-10-02"},
 }
 TICKERS = {
     "sample": ["IBM"],

@@ -16,7 +16,7 @@ from tickreturns.executions.merging import (
     Priced,
 )
 from tickreturns.executions.session import Flag, Session
-from tickreturns.feeds.formats import UNKNOWN_FORMAT, format_named
+from tickreturns.feeds.formats import format_named
 from tickreturns.feeds.kinds import Kind
 from tickreturns.reading.days import SECOND_NS
 
@@ -50,7 +50,6 @@ NAMES = {
     "unknown-orders",
     "coarse-stamps",
     "long-silence",
-    "unknown-format",
 }
 _MOST_HOURS_ADVISED = 4
 _BLOCK_ORDERS = 8192  # so that the temporary arrays stay in the processor's cache
@@ -82,14 +81,6 @@ class Checks:
         self._two_files = self._is_table and len(self._info.sources) > 1
 
     def flags(self) -> Iterator[Flag]:
-        if self._format is UNKNOWN_FORMAT:
-            yield Flag(
-                "unknown-format",
-                f"The format {self._info.format!r} is not known, so the rows are checked as a "
-                "table's, and none is screened out.",
-                "Another program or a later release probably stored the session.",
-                "Upgrade tickreturns, or store the session under the name of a known format.",
-            )
         yield from self._unknown_orders()
         yield from self._lost_orders()
         orders = len(self._priced.bid)

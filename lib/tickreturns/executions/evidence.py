@@ -8,8 +8,9 @@ import numpy as np
 from tickreturns.display import some
 from tickreturns.executions.checks import NAMES, Checks, Circumstances
 from tickreturns.executions.faults import Sort
-from tickreturns.executions.findings import MOST_NAMED, NAMING_TIMES, screened
+from tickreturns.executions.findings import MOST_NAMED, screened
 from tickreturns.executions.merging import merge, priced
+from tickreturns.executions.price_levels import PRICE_LEVEL
 from tickreturns.executions.session import Flag, Session, SessionInfo
 
 MIXED_VENUES = "mixed-venues"
@@ -72,7 +73,7 @@ def summarize_flags(infos: Iterable[SessionInfo]) -> list[tuple[Flag, list[Sessi
     for group in groups.values():
         group.sort(key=lambda one: (not one[0].grave, -one[1].account.kept, one[1].date))
         flag = group[0][0]
-        if flag.name in NAMING_TIMES:
+        if flag.name in (*Sort, PRICE_LEVEL):
             flag = replace(flag, finding=" ".join(one.finding for one, _ in group[:MOST_NAMED]))
         summary.append((flag, [info for _, info in group]))
     return sorted(summary, key=lambda one: (not one[0].grave, -len(one[1]), one[0].name))

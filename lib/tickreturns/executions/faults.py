@@ -17,8 +17,9 @@ from tickreturns.feeds.formats import format_named
 from tickreturns.feeds.kinds import Kind
 from tickreturns.reading.days import DAY_NS, SECOND_NS, midnight_ns
 
-LEAP = 10  # in large steps; see _large_step
+LEAP = 6  # in large steps: twice the largest spike in the sound samples
 SET_ASIDE = 10  # steps, so that five spikes cannot set the scale of a short session
+SHORT_SESSION_MARGIN = 2  # for a percentile that setting those aside has lowered
 MOST_SPIKED_TRADES = 3  # a leap that more trades follow has stayed
 MOST_LEAPS_IN_A_SPIKE = 4
 UNFOLLOWED = 0.75  # of the trades that stay behind when a quote leaps alone
@@ -95,11 +96,13 @@ def _large_step(orders: Priced) -> float:
     """The 99th percentile of the steps of bid + ask, and at least a step of one usual spread."""
     if len(sizes := np.abs(orders.steps)) < 2:
         return math.inf
-    rank = len(sizes) - 1 - min(max(len(sizes) // 100, SET_ASIDE), len(sizes) // 2)
+    above = len(sizes) // 100
+    rank = len(sizes) - 1 - min(max(above, SET_ASIDE), len(sizes) // 2)
     sizes.partition(rank)
+    percentile = float(sizes[rank]) * (SHORT_SESSION_MARGIN if above < SET_ASIDE else 1)
     sample = slice(None, None, len(sizes) // 1000 + 1)
     spreads = np.sort(orders.ask[sample] - orders.bid[sample])
-    return max(float(sizes[rank]), 2.0 * int(spreads[len(spreads) // 2])) or math.inf
+    return max(percentile, 2.0 * int(spreads[len(spreads) // 2])) or math.inf
 
 
 def _spikes(orders: Priced) -> Iterator[tuple[int, int]]:
@@ -122,11 +125,12 @@ def _spikes(orders: Priced) -> Iterator[tuple[int, int]]:
 
     def comes_back(edges: list[int]) -> bool:
         steps = [float(orders.steps[edge - 1]) for edge in edges]
-        # The drift meanwhile is no part of the leaps, but their rest may be a large step or two.
-        if abs(sum(steps)) > max(2 * large, min(map(abs, steps)) / LEAP):
-            return False
         start, end = edges[0], edges[-1]
-        return end - start <= MOST_SPIKED_TRADES or unfollowed(start, end, start - 1)
+        rest, slack = abs(sum(steps)), min(map(abs, steps)) / 10  # without the drift in between
+        if end - start == 1 or unfollowed(start, end, start - 1):
+            return rest <= max(2 * large, slack)
+        # Several trades at the new price speak for two jumps, unless these cancel closely.
+        return end - start <= MOST_SPIKED_TRADES and rest <= large
 
     for opening, closing in pairwise([0, *orders.breaks.tolist(), len(twice_mid)]):
         edges, at = leaps[slice(*leaps.searchsorted([opening, closing]))].tolist(), 0

@@ -10,17 +10,15 @@ from tickreturns.executions.faults import LOST_TO, Fault, Sort, faults_of, is_re
 from tickreturns.executions.hours import clock
 from tickreturns.executions.merging import Merged, joinable
 from tickreturns.executions.session import Flag, Session, SessionInfo
-from tickreturns.feeds.formats import format_named
-from tickreturns.feeds.kinds import Kind
+from tickreturns.feeds.formats import UNKNOWN_FORMAT, format_named
 
 MOST_NAMED = 8
 GRAVE_LOSS = 0.5  # of the orders, as for missing quotes
 FEWEST_REPEATED = 20
 SWEEP_NS, SWEPT_SHARE, FEWEST_SWEPT = 100_000, 0.1, 3
 SWEPT = "orders within 100 µs of one of their sign, which --merge 100us joins"
-NEW_LEVEL = 1.3  # just short of a split of four for three
 
-REPEATED, PRICE_LEVEL = "repeated-rows", "price-level"
+REPEATED, UNKNOWN = "repeated-rows", "unknown-format"
 _SKIPPED = "no tick return is taken across them"
 # What was seen, its likely cause, and what is done about it.
 _WORDS = {
@@ -50,7 +48,6 @@ _WORDS = {
         _SKIPPED,
     ),
 }
-NAMING_TIMES = {*Sort, PRICE_LEVEL}  # their findings can be read side by side
 
 
 def screened(
@@ -63,11 +60,13 @@ def screened(
     """
     info = session.info
     sound, touching = without(merged, faults_of(session, whole or merged))
-    flags = [flag for flag in info.flags if flag.name not in (*Sort, REPEATED)]
+    flags = [flag for flag in info.flags if flag.name not in (*Sort, REPEATED, UNKNOWN)]
     for sort in Sort if touching else ():
         if faults := {fault: lost for fault, lost in touching.items() if fault.sort == sort}:
             flags.append(_flag(session, sort, faults, len(merged.heads), keep_all))
-    if not is_rebuilt(info):
+    if format_named(info.format) is UNKNOWN_FORMAT:
+        flags.append(_unknown_format(info.format))
+    elif not is_rebuilt(info):
         flags += _repeated_rows(session, merged)
     notices = {what: count for what, count in info.account.notices.items() if what != SWEPT}
     if swept := _swept(session, merged):
@@ -86,36 +85,6 @@ def merge_note(infos: Iterable[SessionInfo]) -> str | None:
     )
 
 
-class PriceLevels:
-    """Flags each session whose price is far from that of its ticker's session before."""
-
-    def __init__(self) -> None:
-        self._latest: dict[str, tuple[SessionInfo, float]] = {}
-
-    def compared(self, session: Session) -> Session:
-        """The session, flagged or not. Each ticker's are to be given by date."""
-        info, sample = session.info, slice(None, None, len(session.price) // 200 + 1)
-        flags = [flag for flag in info.flags if flag.name != PRICE_LEVEL]
-        prices = np.sort(session.price[sample][session.kind[sample] == Kind.VISIBLE.value])
-        if len(prices) and (level := int(prices[len(prices) // 2]) / 10**info.price_decimals) > 0:
-            earlier, before = self._latest.get(info.ticker, (info, level))
-            self._latest[info.ticker] = info, level
-            if earlier.date < info.date and max(level / before, before / level) >= NEW_LEVEL:
-                flags.append(
-                    Flag(
-                        PRICE_LEVEL,
-                        f"The price of {info.ticker} goes from {before:.4g} on {earlier.date} to "
-                        f"{level:.4g} on {info.date}.",
-                        "After a split or so large a move, a step of one tick is another return, "
-                        "which can pass for a change of liquidity.",
-                        "Analyse the dates before and after it apart, with --dates.",
-                    )
-                )
-        if tuple(flags) == info.flags:
-            return session
-        return replace(session, info=replace(info, flags=tuple(flags)))
-
-
 def _flag(session: Session, sort: Sort, faults: dict[Fault, int], orders: int, kept: bool) -> Flag:
     info, (seen, cause, done), lost = session.info, _WORDS[sort], sum(faults.values())
     ends = (session.time_ns[[fault.first, fault.last]].tolist() for fault in sorted(faults))
@@ -128,6 +97,16 @@ def _flag(session: Session, sort: Sort, faults: dict[Fault, int], orders: int, k
         f"{cause}." if kept else f"{cause}, so {done}.",
         f"In the analysis, {'leave out' if kept else 'give'} --keep-all to see whether it matters.",
         grave=lost > GRAVE_LOSS * orders,
+    )
+
+
+def _unknown_format(name: str) -> Flag:
+    return Flag(
+        UNKNOWN,
+        f"The format {name!r} is not known, so its rows are checked as a table's, and no order "
+        "is screened out.",
+        "Another program or a later release probably stored the session.",
+        "Upgrade tickreturns, or store the session under the name of a known format.",
     )
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from tickreturns.executions.account import OUT_OF_HOURS, REASONS
-from tickreturns.executions.findings import PriceLevels
+from tickreturns.executions.price_levels import PriceLevels
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.feeds.common.chunks import ContentError
 from tickreturns.feeds.formats import format_named
