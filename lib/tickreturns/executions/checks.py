@@ -1,25 +1,24 @@
 """The measures that tell sound rows from wrong ones. docs/checks.md gives their limits."""
 
-import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from tickreturns.executions.account import REASONS
 from tickreturns.executions.clocks import best_shift_ns
+from tickreturns.executions.hours import clock
 from tickreturns.executions.merging import (
     CROSSED_QUOTE,
-    FROM_ONE_BOOK,
     MISSING_QUOTE,
     Ints,
     Merged,
     Priced,
 )
-from tickreturns.executions.session import Flag, Session, SessionInfo
+from tickreturns.executions.session import Flag, Session
+from tickreturns.feeds.formats import format_named
 from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.days import SECOND_NS, midnight_ns
+from tickreturns.reading.days import SECOND_NS
 
 # For each measure, the share of cases past which it is flagged, and past which that is grave.
 OUTSIDE = 0.10, 0.40
@@ -52,7 +51,6 @@ NAMES = {
     "coarse-stamps",
     "long-silence",
 }
-_WHOLE_BOOKS = ("itch5", "island", "simulated")  # their empty sides and jumps are facts
 _MOST_HOURS_ADVISED = 4
 _BLOCK_ORDERS = 8192  # so that the temporary arrays stay in the processor's cache
 
@@ -78,7 +76,8 @@ class Checks:
         self._priced = priced
         self._read = circumstances
         self._fewest = FEWEST_IN_A_CROWD if circumstances.crowded else FEWEST_CASES
-        self._is_table = not self._info.format.startswith(FROM_ONE_BOOK)
+        self._format = format_named(self._info.format)
+        self._is_table = not self._format.one_stream
         self._two_files = self._is_table and len(self._info.sources) > 1
 
     def flags(self) -> Iterator[Flag]:
@@ -134,7 +133,7 @@ class Checks:
                 grave=crossed > CROSSED[1] * orders,
             )
         # A thin stock's book is often one-sided throughout, so nearly all is no evidence here.
-        faulty = self._info.format not in _WHOLE_BOOKS and missing >= self._fewest
+        faulty = not self._format.whole_book and missing >= self._fewest
         if faulty and missing > MISSING[0] * orders:
             yield Flag(
                 "missing-quotes",
@@ -148,7 +147,7 @@ class Checks:
 
     def _better_quotes(self) -> str:
         remedy = "Ingest a complete record of the best quotes with --replace."
-        if self._two_files and self._info.format != "lean":
+        if self._two_files and self._format.quotes_by_exchange:
             remedy += " If each exchange has its own quotes here, keep one with --exchange CODE."
         return remedy
 
@@ -201,13 +200,13 @@ class Checks:
             "Find how many seconds must be added to the quotes' stamps (3600 if they are an hour "
             "behind), and ingest again with --shift-quotes SECONDS --replace."
         )
-        if shift_ns := best_shift_ns(self._merged.time_ns[self._merged.usable], self._priced):
+        if shift_ns := best_shift_ns(self._priced):
             seconds = round((shift_ns + self._read.quote_shift_ns) / SECOND_NS, 1) + 0.0
             remedy += f" The prices suggest about {seconds:g}."
         return cause, remedy
 
     def _jumpy_quotes(self) -> Iterator[Flag]:
-        if self._info.format in _WHOLE_BOOKS:
+        if self._format.whole_book:
             return
         priced = self._priced
         of_trades = priced.price[1:] - priced.price[:-1]
@@ -215,7 +214,7 @@ class Checks:
         if not (squares := _sum_of_squares(of_trades)):
             return
         # Prices are compared rather than their logarithms: within a day the ratio is the same.
-        ratio = (_sum_of_squares(priced.moves) / squares) ** 0.5 / 2
+        ratio = (_sum_of_squares(priced.steps) / squares) ** 0.5 / 2
         if ratio > JUMPY[0] and np.count_nonzero(of_trades) >= self._fewest:
             yield Flag(
                 "jumpy-quotes",
@@ -245,6 +244,10 @@ class Checks:
 
     def _long_silence(self) -> Flag:
         info, time_ns, after = self._info, self._merged.time_ns, self._merged.silences
+
+        def on_clock(time_ns: int) -> str:
+            return clock(info.date, info.timezone, time_ns).removesuffix(":00")
+
         # From the second after the last order to that of the next one.
         gaps = [
             ((start // SECOND_NS + 1) * SECOND_NS, end // SECOND_NS * SECOND_NS)
@@ -254,11 +257,11 @@ class Checks:
         others = f" (the longest of {len(gaps)} such silences)" if len(gaps) > 1 else ""
         example = ""
         if len(gaps) <= _MOST_HOURS_ADVISED:
-            edges = [_clock(info, edge) for edge in sorted(sum([*info.hours, *gaps], ()))]
+            edges = [on_clock(edge) for edge in sorted(sum([*info.hours, *gaps], ()))]
             example = " " + ",".join(map("-".join, zip(edges[::2], edges[1::2], strict=True)))
         return Flag(
             "long-silence",
-            f"No order arrives from {_clock(info, start)} to {_clock(info, end)}{others}, far "
+            f"No order arrives from {on_clock(start)} to {on_clock(end)}{others}, far "
             "longer than the session's usual waits.",
             "This is probably a halt, a closure or a gap in the recording, so no tick return is "
             "taken across it.",
@@ -285,9 +288,3 @@ def _count_against_the_quote(priced: Priced) -> tuple[int, int, int]:
 
 def _sum_of_squares(values: Ints) -> float:
     return float(np.einsum("i,i", values, values, dtype=np.float64))
-
-
-def _clock(info: SessionInfo, time_ns: int) -> str:
-    seconds = (midnight_ns(info.date, info.timezone) + time_ns) // SECOND_NS
-    local = dt.datetime.fromtimestamp(seconds, ZoneInfo(info.timezone))
-    return "24:00" if local.date() > info.date else f"{local:%H:%M:%S}".removesuffix(":00")

@@ -5,8 +5,10 @@ from collections import Counter
 from pathlib import Path
 
 from tickreturns.executions.account import OUT_OF_HOURS, REASONS
+from tickreturns.executions.price_levels import PriceLevels
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.feeds.common.chunks import ContentError
+from tickreturns.feeds.formats import format_named
 from tickreturns.feeds.kinds import Kind
 from tickreturns.ingestion.wording import counted, listed
 from tickreturns.orderbook import records
@@ -32,6 +34,7 @@ class Screen:
         self._idle_dropped: Counter[str] = Counter()
         self._idle_zone = ""
         self._unquoted: list[str] = []
+        self._levels = PriceLevels()
 
     def passed(self, session: Session) -> Session | None:
         """The session as it is to be stored, or None."""
@@ -53,17 +56,20 @@ class Screen:
         if not (doubted or session.bid.any() or session.ask.any()):
             self._unquoted.append(f"{info.ticker} {info.date}")
             return None
+        session = self._levels.compared(session)
         if (name := self._name(info)) == info.ticker:
             return session
         why = ": SIM is simulated" if name == REAL_SIM else ", its other spelling"
         self._notes.append(f"the symbol {info.ticker} is stored as {name}{why}")
-        return dataclasses.replace(session, info=dataclasses.replace(info, ticker=name))
+        return dataclasses.replace(session, info=dataclasses.replace(session.info, ticker=name))
 
     def _name(self, info: SessionInfo) -> str:
         """A TAQ symbol keeps the spelling GOOG.L where the store or the reader uses it."""
         if info.ticker == SIMULATED_TICKER:
             return REAL_SIM
-        if info.format != "table" or "." not in (dotted := other_spelling(info.ticker) or ""):
+        if not format_named(info.format).dotted_symbols:
+            return info.ticker
+        if "." not in (dotted := other_spelling(info.ticker) or ""):
             return info.ticker
         asked = dotted in self._options.tickers and info.ticker not in self._options.tickers
         return stored_spelling(self._root, dotted if asked else info.ticker)
