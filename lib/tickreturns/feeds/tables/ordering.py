@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from tickreturns.feeds.common.chunks import SessionKey
-from tickreturns.feeds.tables.ticks import Ticks, joined
+from tickreturns.feeds.tables.events import Events, joined
 from tickreturns.reading.days import SECOND_NS
 from tickreturns.reading.spool import Spool
 
@@ -19,14 +19,14 @@ _SESSION_ROWS = 1 << 15
 _ALL_ROWS = 1 << 20
 _SLOT_NS = 900 * SECOND_NS
 
-Piece = tuple[SessionKey, Ticks]
+Piece = tuple[SessionKey, Events]
 
 
 @dataclass
 class _Waiting:
     """A session's rows that have not been passed on."""
 
-    pieces: list[Ticks] = field(default_factory=list)
+    pieces: list[Events] = field(default_factory=list)
     new_rows: int = 0
 
 
@@ -38,10 +38,10 @@ class Queue:
         self._sessions: defaultdict[SessionKey, _Waiting] = defaultdict(_Waiting)
         self._new_rows = 0
 
-    def add(self, session: SessionKey, ticks: Ticks) -> Iterator[Piece]:
+    def add(self, session: SessionKey, events: Events) -> Iterator[Piece]:
         """Take a session's next rows, and give whatever is due."""
-        waiting, count = self._sessions[session], len(ticks)
-        waiting.pieces.append(ticks)
+        waiting, count = self._sessions[session], len(events)
+        waiting.pieces.append(events)
         waiting.new_rows += count
         self._new_rows += count
         if self._new_rows >= _ALL_ROWS:
@@ -62,12 +62,12 @@ class Queue:
 
 
 def _release(session: SessionKey, waiting: _Waiting) -> Iterator[Piece]:
-    ticks = _in_order(joined(waiting.pieces))
-    due = ticks["time_ns"].searchsorted(ticks["time_ns"][-1] - _LATE_NS)
-    waiting.pieces = [ticks.part(np.arange(due, len(ticks)))]  # a copy, to free the rest
+    events = _in_order(joined(waiting.pieces))
+    due = events["time_ns"].searchsorted(events["time_ns"][-1] - _LATE_NS)
+    waiting.pieces = [events.part(np.arange(due, len(events)))]  # a copy, to free the rest
     waiting.new_rows = 0
     if due:
-        yield session, ticks.part(slice(due))
+        yield session, events.part(slice(due))
 
 
 class Shelf:
@@ -80,17 +80,17 @@ class Shelf:
         self._names: list[str] = []
         self._scales: list[tuple[int, int]] = []
 
-    def add(self, session: SessionKey, ticks: Ticks) -> Iterator[Piece]:
+    def add(self, session: SessionKey, events: Events) -> Iterator[Piece]:
         """Take a session's next rows. None is due before the table ends."""
-        self._names = list(ticks.columns)
-        fields = [(name, values.dtype) for name, values in ticks.columns.items()]
-        rows = np.empty(len(ticks), [*fields, ("owner", np.int32), ("scale", np.uint8)])
-        for name, values in ticks.columns.items():
+        self._names = list(events.columns)
+        fields = [(name, values.dtype) for name, values in events.columns.items()]
+        rows = np.empty(len(events), [*fields, ("owner", np.int32), ("scale", np.uint8)])
+        for name, values in events.columns.items():
             rows[name] = values
-        if (scale := (ticks.price_decimals, ticks.size_decimals)) not in self._scales:
+        if (scale := (events.price_decimals, events.size_decimals)) not in self._scales:
             self._scales.append(scale)
         rows["scale"] = self._scales.index(scale)
-        slot = ticks["time_ns"] // _SLOT_NS
+        slot = events["time_ns"] // _SLOT_NS
         first = int(slot.min())
         owners = [
             self._slots.setdefault((session, number), len(self._slots)) if count else 0
@@ -109,7 +109,7 @@ class Shelf:
             pieces = []
             for run in np.split(rows, np.flatnonzero(np.diff(rows["scale"])) + 1):
                 columns = {name: run[name].copy() for name in self._names}
-                pieces.append(Ticks(columns, *self._scales[run["scale"][0]]))
+                pieces.append(Events(columns, *self._scales[run["scale"][0]]))
             yield session, _in_order(joined(pieces))
 
     def close(self) -> None:
@@ -118,9 +118,9 @@ class Shelf:
             self._spool.close()
 
 
-def _in_order(ticks: Ticks) -> Ticks:
+def _in_order(events: Events) -> Events:
     """By time; rows with one stamp by the vendor's sequence number, or else as they came."""
-    keys = [ticks[name] for name in ("sequence", "time_ns") if name in ticks.columns]
+    keys = [events[name] for name in ("sequence", "time_ns") if name in events.columns]
     if any((key[1:] < key[:-1]).any() for key in keys):
-        return ticks.part(np.lexsort(keys))
-    return ticks
+        return events.part(np.lexsort(keys))
+    return events

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tickreturns.feeds.common.chunks import MISSING, SessionKey
-from tickreturns.feeds.tables.ticks import QUOTE, Ticks, joined
+from tickreturns.feeds.tables.events import QUOTE, Events, joined
 
 _NO_ASK = np.iinfo(np.int64).max
 
@@ -12,38 +12,38 @@ class Standing:
     """The quote rows that still hold in each session, from one piece of it to the next."""
 
     def __init__(self) -> None:
-        self._rows: dict[SessionKey, Ticks] = {}
+        self._rows: dict[SessionKey, Events] = {}
 
-    def across_exchanges(self, session: SessionKey, own: Ticks) -> Ticks:
+    def across_exchanges(self, session: SessionKey, own: Events) -> Events:
         """After each exchange's own quote, the best of all exchanges' latest."""
-        ticks, carried = self._resumed(session, own)
-        bid, ask = np.full(len(ticks), MISSING), np.full(len(ticks), _NO_ASK)
-        asks = np.where(ticks["ask"] == MISSING, _NO_ASK, ticks["ask"])
+        events, carried = self._resumed(session, own)
+        bid, ask = np.full(len(events), MISSING), np.full(len(events), _NO_ASK)
+        asks = np.where(events["ask"] == MISSING, _NO_ASK, events["ask"])
         latest = []
-        for venue in np.flatnonzero(np.bincount(ticks["venue"])):
-            at = np.flatnonzero(ticks["venue"] == venue)
-            lasting = np.diff(at, append=len(ticks))
-            np.maximum(bid[at[0] :], ticks["bid"][at].repeat(lasting), out=bid[at[0] :])
+        for venue in np.flatnonzero(np.bincount(events["venue"])):
+            at = np.flatnonzero(events["venue"] == venue)
+            lasting = np.diff(at, append=len(events))
+            np.maximum(bid[at[0] :], events["bid"][at].repeat(lasting), out=bid[at[0] :])
             np.minimum(ask[at[0] :], asks[at].repeat(lasting), out=ask[at[0] :])
             latest.append(at[-1])
         ask[ask == _NO_ASK] = MISSING
-        self._rows[session] = ticks.part(np.array(latest))
-        return ticks.having(bid=bid, ask=ask).part(slice(carried, None))
+        self._rows[session] = events.part(np.array(latest))
+        return events.having(bid=bid, ask=ask).part(slice(carried, None))
 
-    def in_file_order(self, session: SessionKey, mixed: Ticks) -> Ticks:
+    def in_file_order(self, session: SessionKey, mixed: Events) -> Events:
         """On each row, a blank side as the quote rows above it left it."""
-        ticks, carried = self._resumed(session, mixed)
+        events, carried = self._resumed(session, mixed)
         sides, latest = {}, []
         for name in QUOTE:
-            given = ticks[f"has_{name}"]
-            setting = np.where(given & ~ticks["is_trade"], np.arange(len(ticks)), -1)
+            given = events[f"has_{name}"]
+            setting = np.where(given & ~events["is_trade"], np.arange(len(events)), -1)
             last = np.maximum.accumulate(setting)
-            standing = np.where(last < 0, MISSING, ticks[name][last])
-            sides[name] = np.where(given, ticks[name], standing)
+            standing = np.where(last < 0, MISSING, events[name][last])
+            sides[name] = np.where(given, events[name], standing)
             latest.append(max(last[-1], 0))
-        self._rows[session] = ticks.part(np.unique(latest))
-        return ticks.having(**sides).part(slice(carried, None))
+        self._rows[session] = events.part(np.unique(latest))
+        return events.having(**sides).part(slice(carried, None))
 
-    def _resumed(self, session: SessionKey, ticks: Ticks) -> tuple[Ticks, int]:
+    def _resumed(self, session: SessionKey, events: Events) -> tuple[Events, int]:
         earlier = self._rows.get(session)
-        return (ticks, 0) if earlier is None else (joined([earlier, ticks]), len(earlier))
+        return (events, 0) if earlier is None else (joined([earlier, events]), len(earlier))

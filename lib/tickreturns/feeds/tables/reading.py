@@ -22,11 +22,11 @@ from tickreturns.feeds.common.chunks import (
 from tickreturns.feeds.common.partners import BEST_OF_ALL, QuoteCover
 from tickreturns.feeds.tables import doubts
 from tickreturns.feeds.tables.cells import RowType, row_type
+from tickreturns.feeds.tables.events import Events, mixed_of, quotes_of, trades_of
 from tickreturns.feeds.tables.inputs import Table
 from tickreturns.feeds.tables.ordering import LATE_SECONDS, Piece, Queue, Shelf
 from tickreturns.feeds.tables.quotes import Standing
 from tickreturns.feeds.tables.sessions import Batch, Sorter
-from tickreturns.feeds.tables.ticks import Ticks, mixed_of, quotes_of, trades_of
 from tickreturns.reading.days import SECOND_NS
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.text.rows import Ints, Rows
@@ -80,8 +80,8 @@ class _Reader:
         if trades.symbol and not self._sorter.wants(trades):
             yield OtherSymbols([trades.symbol.upper()])
             return
-        for session, ticks in self._ordered(trades, of_trades=True):
-            yield self._trade_chunk(session, ticks.trimmed())
+        for session, events in self._ordered(trades, of_trades=True):
+            yield self._trade_chunk(session, events.trimmed())
         if absent := self._sorter.absent_exchange():
             if not trades.columns.vendor.one_exchange:
                 raise TickReturnsError(f"{trades.name}: {absent}")
@@ -99,11 +99,11 @@ class _Reader:
         yield Tally(None, notices=self._notices + self._sorter.notices)
         yield OtherSymbols(sorted(self._sorter.skipped))
 
-    def _trade_chunk(self, session: SessionKey, ticks: Ticks) -> Trades:
-        quote = (None, None) if self._quotes else (ticks["bid"], ticks["ask"])
-        columns = (ticks[name] for name in ("time_ns", "price", "shares", "side", "kind"))
+    def _trade_chunk(self, session: SessionKey, events: Events) -> Trades:
+        quote = (None, None) if self._quotes else (events["bid"], events["ask"])
+        columns = (events[name] for name in ("time_ns", "price", "shares", "side", "kind"))
         time_ns, price, shares, side, kind = columns
-        decimals = ticks.price_decimals, ticks.size_decimals
+        decimals = events.price_decimals, events.size_decimals
         chunk = Trades(session, time_ns, price, shares, side, kind, *decimals, *quote)
         if self._quotes:
             self._cover.add_trades(chunk)
@@ -117,12 +117,12 @@ class _Reader:
         used = False
         for table in self._quotes:
             standing = Standing()
-            for session, ticks in self._ordered(table, of_trades=False):
+            for session, events in self._ordered(table, of_trades=False):
                 if table.columns.own_quotes:
-                    ticks = standing.across_exchanges(session, ticks)
-                ticks = ticks.trimmed()
+                    events = standing.across_exchanges(session, events)
+                events = events.trimmed()
                 best = Quotes(
-                    session, ticks["time_ns"], ticks["bid"], ticks["ask"], ticks.price_decimals
+                    session, events["time_ns"], events["bid"], events["ask"], events.price_decimals
                 )
                 self._cover.add_quotes(best, self._last_rows[session])
                 used = True
@@ -138,7 +138,7 @@ class _Reader:
     def _ordered(self, table: Table, of_trades: bool) -> Iterator[Piece]:
         """A table's trades or its quotes, in pieces that keep each session in time order."""
         vendor, mixed = table.columns.vendor, "type" in table.columns.positions
-        parse: Callable[[Rows], Ticks] = quotes_of
+        parse: Callable[[Rows], Events] = quotes_of
         if mixed:
             parse = partial(mixed_of, vendor=vendor)
         elif of_trades:
@@ -151,22 +151,22 @@ class _Reader:
                 if not (batch := self._sorter.sort(table, self._known_types(rows), stamps)):
                     continue
                 self._doubts += watch.doubts(batch)
-                for session, span, ticks in batch.parsed(parse):
+                for session, span, events in batch.parsed(parse):
                     if not (of_trades or session in self._cover):
-                        self._notices[NO_TRADES] += len(ticks)
+                        self._notices[NO_TRADES] += len(events)
                         continue
-                    behind = _lateness(ticks["time_ns"], latest, session)
+                    behind = _lateness(events["time_ns"], latest, session)
                     if behind is not None:
                         self._count_late(batch, session, span, behind, limited=not vendor.shuffled)
                     if not of_trades:
                         self._last_rows[session] = batch.rows.place(batch.row(span.stop - 1))
                     if mixed:
-                        ticks = standing.in_file_order(session, ticks)
-                        wanted = np.flatnonzero(ticks["is_trade"] == of_trades)
-                        self._unpassed[session] += len(ticks) - len(wanted)
-                        ticks = ticks.part(wanted)
-                    if len(ticks):
-                        yield from queue.add(session, ticks)
+                        events = standing.in_file_order(session, events)
+                        wanted = np.flatnonzero(events["is_trade"] == of_trades)
+                        self._unpassed[session] += len(events) - len(wanted)
+                        events = events.part(wanted)
+                    if len(events):
+                        yield from queue.add(session, events)
             yield from queue.rest()
         self._notices += table.notices
         self._doubts += doubts.of_table(table, self._options)

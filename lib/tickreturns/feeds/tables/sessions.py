@@ -15,8 +15,8 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common import partners
 from tickreturns.feeds.common.chunks import SessionKey
 from tickreturns.feeds.tables import cells
+from tickreturns.feeds.tables.events import Events
 from tickreturns.feeds.tables.inputs import UNUSED, Table
-from tickreturns.feeds.tables.ticks import Ticks
 from tickreturns.reading.days import DAY_NS, SECOND_NS, midnight_ns
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.text.rows import Ints, Rows
@@ -38,7 +38,7 @@ class Batch:
         """Where in `rows` a position of that order is."""
         return at if self.order is None else int(self.order[at])
 
-    def parsed(self, parse: Callable[[Rows], Ticks]) -> Iterator[tuple[SessionKey, slice, Ticks]]:
+    def parsed(self, parse: Callable[[Rows], Events]) -> Iterator[tuple[SessionKey, slice, Events]]:
         """Each session's rows as numbers."""
         try:
             whole = parse(self.rows).having(**self.keys)

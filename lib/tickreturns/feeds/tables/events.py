@@ -22,7 +22,7 @@ _GLANCE = 64
 
 
 @dataclass(frozen=True)
-class Ticks:
+class Events:
     """Columns of equal length. Prices share one scale, and shares have another."""
 
     columns: dict[str, NDArray[Any]]
@@ -35,19 +35,19 @@ class Ticks:
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]
 
-    def part(self, at: slice | Ints) -> "Ticks":
+    def part(self, at: slice | Ints) -> "Events":
         """The rows in a slice, which shares its memory with the whole, or at some positions."""
         columns = {
             name: values[at] if isinstance(at, slice) else values.take(at, mode="clip")
             for name, values in self.columns.items()
         }
-        return Ticks(columns, self.price_decimals, self.size_decimals)
+        return Events(columns, self.price_decimals, self.size_decimals)
 
-    def having(self, **columns: NDArray[Any]) -> "Ticks":
+    def having(self, **columns: NDArray[Any]) -> "Events":
         """The same with further or other columns."""
         return replace(self, columns=self.columns | columns)
 
-    def trimmed(self) -> "Ticks":
+    def trimmed(self) -> "Events":
         """The same with the fewest decimals, so that no symbol has those of another."""
         columns, scales = dict(self.columns), [self.price_decimals, self.size_decimals]
         for which, group in enumerate((_PRICES, ("shares",))):
@@ -57,10 +57,10 @@ class Ticks:
             ):
                 columns |= {name: columns[name] // 10 for name in names}
                 scales[which] -= 1
-        return Ticks(columns, *scales)
+        return Events(columns, *scales)
 
 
-def joined(pieces: Sequence[Ticks]) -> Ticks:
+def joined(pieces: Sequence[Events]) -> Events:
     """Pieces of one session, end to end and on one scale."""
     if len(pieces) == 1:
         return pieces[0]
@@ -75,36 +75,36 @@ def joined(pieces: Sequence[Ticks]) -> Ticks:
     return replace(pieces[0], columns=columns)
 
 
-def _widened(ticks: Ticks, price_decimals: int, size_decimals: int) -> Ticks:
-    shifts = dict.fromkeys(_PRICES, price_decimals - ticks.price_decimals)
-    shifts["shares"] = size_decimals - ticks.size_decimals
-    columns = dict(ticks.columns)
+def _widened(events: Events, price_decimals: int, size_decimals: int) -> Events:
+    shifts = dict.fromkeys(_PRICES, price_decimals - events.price_decimals)
+    shifts["shares"] = size_decimals - events.size_decimals
+    columns = dict(events.columns)
     for name in (name for name in columns if shifts.get(name)):
         if np.abs(columns[name]).max(initial=0) > _LARGEST // 10 ** shifts[name]:
             raise ContentError("its numbers do not fit in 18 digits when given the same decimals")
         columns[name] = columns[name] * 10 ** shifts[name]
-    return Ticks(columns, price_decimals, size_decimals)
+    return Events(columns, price_decimals, size_decimals)
 
 
-def trades_of(rows: Rows, vendor: Vendor, quoted: bool) -> Ticks:
+def trades_of(rows: Rows, vendor: Vendor, quoted: bool) -> Events:
     """Each row as a trade, with the quote before it if `quoted`."""
     names = _PRICES if quoted else ("price",)
     (price, *quote), decimals = rows.decimals(names, optional=QUOTE)
     columns, size_decimals = _particulars(rows, vendor, price)
     columns |= {"price": price} | dict(zip(QUOTE, map(_side, quote), strict=False))
-    return Ticks(columns, decimals, size_decimals)
+    return Events(columns, decimals, size_decimals)
 
 
-def quotes_of(rows: Rows) -> Ticks:
+def quotes_of(rows: Rows) -> Events:
     """Each row as a quote. One that is not firm is empty."""
     (bid, ask), decimals = rows.decimals(QUOTE, optional=QUOTE)
     if "mode" in rows:
         firm = rows.coded("mode", cells.is_firm, np.bool_)
         bid, ask = bid * firm, ask * firm
-    return Ticks({"bid": _side(bid), "ask": _side(ask)}, decimals)
+    return Events({"bid": _side(bid), "ask": _side(ask)}, decimals)
 
 
-def mixed_of(rows: Rows, vendor: Vendor) -> Ticks:
+def mixed_of(rows: Rows, vendor: Vendor) -> Events:
     """Rows with a type. "has_bid" and "has_ask" say where a side is given rather than blank."""
     types = rows.coded("type", cells.row_type, np.uint8)
     names = [name for name in _PRICES if name in rows]
@@ -118,7 +118,7 @@ def mixed_of(rows: Rows, vendor: Vendor) -> Ticks:
         given[zeros] = ~(is_trade[zeros] | rows.take(zeros).coded(source, cells.is_blank, np.bool_))
         columns |= {name: _side(columns[source]), f"has_{name}": given}
     if "price" not in rows:
-        return Ticks(columns, decimals)
+        return Events(columns, decimals)
     particulars, size_decimals = _particulars(
         rows.where(is_trade), vendor, columns["price"][is_trade], optional=["size"]
     )
@@ -126,7 +126,7 @@ def mixed_of(rows: Rows, vendor: Vendor) -> Ticks:
         columns[name] = np.zeros(len(rows), of_trades.dtype)
         columns[name][is_trade] = of_trades
     columns["kind"][types == RowType.AUCTION] = Kind.AUCTION
-    return Ticks(columns, decimals, size_decimals)
+    return Events(columns, decimals, size_decimals)
 
 
 def _particulars(
