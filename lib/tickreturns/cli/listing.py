@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tickreturns import tickers as ticker_names
+from tickreturns.display import plain
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.session import Flag
-from tickreturns.ingestion.wording import explained, explained_sessions, listed, printable
+from tickreturns.ingestion.wording import explained, explained_sessions, listed
 from tickreturns.store import Store
 
 _MEASURES = ("market orders", "price moves", "flags")
@@ -41,7 +42,7 @@ def tickers_table(store: Store, top: int | None = None) -> Listing:
         group.sort(key=lambda one: not one[0].grave)
         remarks += explained(group[0][0], [ticker for _, ticker in group])
     header = ("ticker", "sessions", "first", "last", "kept executions", "format", *_MEASURES)
-    return Listing(_table(header, rows[: top or None]), list(map(printable, remarks)))
+    return Listing(_table(header, rows[: top or None]), list(map(plain, remarks)))
 
 
 def sessions_table(store: Store, tickers: str) -> Listing:
@@ -61,7 +62,7 @@ def sessions_table(store: Store, tickers: str) -> Listing:
             (info.ticker, info.date, *counts, info.format, *measures, " ".join(info.sources))
         )
     header = ("ticker", "date", "executions", "kept", "format", *_MEASURES, "source")
-    return Listing(_table(header, rows), list(map(printable, explained_sessions(infos))))
+    return Listing(_table(header, rows), list(map(plain, explained_sessions(infos))))
 
 
 def _measures(orders: int, moves: int, flags: Sequence[Flag]) -> tuple[int, float, str]:
@@ -72,7 +73,7 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     columns = []
     for title, *values in zip(header, *rows, strict=True):
         numeric = {int: ",", float: ".1%"}.get(type(values[0]))
-        cells = [title, *(format(x, numeric) if numeric else printable(str(x)) for x in values)]
+        cells = [title, *(format(x, numeric) if numeric else plain(x) for x in values)]
         width = max(map(len, cells))
         columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
     return "\n".join("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))

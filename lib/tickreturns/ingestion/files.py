@@ -78,23 +78,7 @@ def ingest(
     """
     if workers is not None and workers < 1:
         raise TickReturnsError(f"workers must be at least 1, not {workers}")
-    options = read_options(
-        tickers=ticker,
-        format=format,
-        date=date,
-        partner=partner,
-        timezone=timezone,
-        hours=hours,
-        columns=columns,
-        date_order=date_order,
-        decimal_mark=decimal_mark,
-        time_unit=time_unit,
-        encoding=encoding,
-        rebuild=rebuild,
-        exchange=exchange,
-        maker_side=maker_side,
-        shift_quotes=shift_quotes,
-    )
+    options = read_options(locals())
     store = store or Store()
     root = store.root
     found = discover([paths] if isinstance(paths, str | os.PathLike) else paths, options, root)

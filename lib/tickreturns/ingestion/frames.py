@@ -47,18 +47,7 @@ def ingest_frame(
     from tickreturns.feeds import tables
     from tickreturns.feeds.databento import tabular
 
-    options = read_options(
-        tickers=ticker,
-        date=date,
-        timezone=timezone,
-        hours=hours,
-        columns=columns,
-        date_order=date_order,
-        time_unit=time_unit,
-        exchange=exchange,
-        maker_side=maker_side,
-        shift_quotes=shift_quotes,
-    )
+    options = read_options(locals())
 
     def checksums() -> dict[str, str]:
         frames = {"DataFrame of trades": trades, "DataFrame of quotes": quotes}

@@ -6,17 +6,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from tickreturns.display import Shown, Table
+from tickreturns.display import Shown, Table, plain
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.account import total
 from tickreturns.executions.evidence import MIXED_VENUES
 from tickreturns.executions.session import Account, SessionInfo
 from tickreturns.ingestion.outcome import Outcome
 from tickreturns.ingestion.screening import REAL_SIM
-from tickreturns.ingestion.wording import SHOWN, counted, explained_sessions, listed, printable
-from tickreturns.reading.options import other_spelling
+from tickreturns.ingestion.wording import SHOWN, counted, explained_sessions, listed
 from tickreturns.store import Store
-from tickreturns.tickers import SIMULATED_TICKER
+from tickreturns.tickers import SIMULATED_TICKER, other_spelling
 
 MOST_NOTES = 20
 
@@ -73,7 +72,7 @@ class IngestReport(Shown):
         lines += [f"note: {note}" for note in self.notes[:MOST_NOTES]]
         if len(self.notes) > MOST_NOTES:
             lines.append(f"and {len(self.notes) - MOST_NOTES:,} more notes")
-        return "\n".join(map(printable, lines + explained_sessions(self.flagged)))
+        return "\n".join(map(plain, lines + explained_sessions(self.flagged)))
 
     def _busiest(self) -> list[tuple[str, Account]]:
         return sorted(self.accounts.items(), key=lambda item: -item[1].market_orders)
@@ -104,7 +103,7 @@ class IngestError(TickReturnsError):
         self.report = report
 
     def __str__(self) -> str:
-        failures = [printable(failure) for failure in self.report.failures]
+        failures = [plain(failure) for failure in self.report.failures]
         if len(failures) == 1:
             return failures[0]
         return "\n  ".join([f"{len(failures)} inputs could not be ingested:", *failures])

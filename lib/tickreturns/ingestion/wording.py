@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from tickreturns.display import some
+from tickreturns.display import plain, some
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import Flag, SessionInfo
 
 SHOWN = 8
+printable = plain
 
 
 def listed(names: Sequence[str]) -> str:
@@ -17,13 +18,6 @@ def counted(counts: Mapping[str, int]) -> str:
     """Counts with their reasons, largest first."""
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
     return "; ".join(f"{reason} ({count:,})" for reason, count in ranked)
-
-
-def printable(text: str) -> str:
-    """Text with control characters spelt out, so that a file cannot steer the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def explained(flag: Flag, where: Sequence[str]) -> list[str]:

@@ -1,18 +1,16 @@
 """What the reader may say about a file, where detection is not enough."""
 
 import datetime as dt
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from tickreturns import tickers as ticker_names
+from tickreturns.tickers import normalize, other_spelling
 
 DATE_ORDERS = ("ymd", "mdy", "dmy")
 DECIMAL_MARKS = (".", ",")
 TIME_UNITS = ("s", "ms", "us", "ns")
-_FIFTH_LETTER = re.compile(r"([A-Z]{4})(\.?)([A-Z])")
 
 
 @dataclass(frozen=True)
@@ -30,22 +28,15 @@ class ReadOptions:
     decimal_mark: str | None = None  # one of DECIMAL_MARKS
     time_unit: str | None = None  # one of TIME_UNITS, for times given as plain numbers
     encoding: str | None = None
-    rebuild: bool = False  # replay LOBSTER messages even when an orderbook file is there
+    rebuild: bool = False  # replay the messages even when an orderbook file is there
     exchange: str | None = None  # as typed; keep this exchange's trades and quotes alone
     maker_side: bool = False  # the sides are the resting orders'; the pipeline flips them
     quote_shift_ns: int = 0  # added to the stamps of Quotes, by the pipeline
 
     def wants(self, symbol: str) -> bool:
         """Whether to read a symbol. A feed may skip the others; the pipeline does anyway."""
-        return not self.tickers or ticker_names.normalize(symbol) in self._spellings
+        return not self.tickers or normalize(symbol) in self._spellings
 
     @cached_property
     def _spellings(self) -> frozenset[str]:
         return frozenset([*self.tickers, *filter(None, map(other_spelling, self.tickers))])
-
-
-def other_spelling(ticker: str) -> str | None:
-    """GOOG.L for GOOGL, and the reverse: TAQ keeps a Nasdaq symbol's fifth letter apart."""
-    if not (match := _FIFTH_LETTER.fullmatch(ticker)):
-        return None
-    return f"{match[1]}{'' if match[2] else '.'}{match[3]}"

@@ -9,7 +9,7 @@ from urllib.parse import quote, unquote
 import platformdirs
 
 from tickreturns import locations
-from tickreturns.reading.options import other_spelling
+from tickreturns.tickers import other_spelling
 
 # The prefix keeps names such as ".." and Windows' "CON" harmless, and pandas reads it as a column.
 _PREFIX = "ticker="

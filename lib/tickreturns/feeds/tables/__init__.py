@@ -20,10 +20,6 @@ def read_frame(
     trades: "pd.DataFrame", quotes: "pd.DataFrame | None", options: ReadOptions
 ) -> Iterator[Chunk]:
     """The chunks of a DataFrame of trades that has the quotes too, or of two DataFrames."""
-    from tickreturns.feeds.databento import tabular  # it imports from this package
-
-    if quotes is None and tabular.recognizes_columns([*trades.index.names, *trades.columns]):
-        return tabular.read_frame(trades, options)
     openers = [
         partial(frame_table, frame, f"the DataFrame of {content}", options)
         for content, frame in (("trades", trades), ("quotes", quotes))

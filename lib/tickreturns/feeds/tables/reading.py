@@ -110,7 +110,8 @@ class _Reader:
         roles, notices = self._trades.columns.positions, self._session_notices[session]
         if "side" in roles or "buyer_maker" in roles:
             notices[NO_SIDE] += len(side) - int(np.count_nonzero(side))
-        notices[NO_SIZE] += len(side) * ("size" not in roles)
+        if "size" not in roles:
+            notices[NO_SIZE] += len(side)
         return chunk
 
     def _quote_chunks(self) -> Iterator[Quotes]:

@@ -1,4 +1,4 @@
-"""7z archives, as LOBSTER delivers them, read with the standard library's LZMA.
+"""7z archives, read with the standard library's LZMA.
 
 The packages that read 7z are under the LGPL, or need a library that pip does not install.
 """

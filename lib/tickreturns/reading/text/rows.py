@@ -167,7 +167,8 @@ class Rows:
         from tickreturns.reading.text.decimals import rescale
 
         values, fits, exact = rescale(digits, places, scale)
-        self.require(fits, column, f"is too large{f' to keep with {scale} decimals' * (scale > 0)}")
+        cause = f"is too large to keep with {scale} decimals" if scale else "is too large"
+        self.require(fits, column, cause)
         return values, exact
 
     def _scan(self, column: str, optional: bool) -> tuple[Ints, Ints, Ints]:
