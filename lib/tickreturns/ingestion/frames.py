@@ -46,6 +46,7 @@ def ingest_frame(
     """
     from tickreturns.feeds import tables
     from tickreturns.feeds.databento import tabular
+    from tickreturns.feeds.tables.vendors import is_databento
 
     options = read_options(locals())
 
@@ -53,7 +54,7 @@ def ingest_frame(
         frames = {"DataFrame of trades": trades, "DataFrame of quotes": quotes}
         return {name: _checksum(frame) for name, frame in frames.items() if frame is not None}
 
-    if quotes is None and tabular.recognizes_columns([*trades.index.names, *trades.columns]):
+    if quotes is None and is_databento([*trades.index.names, *trades.columns]):
         format, chunks = "databento-csv", tabular.read_frame(trades, options)
     else:
         format, chunks = "table", tables.read_frame(trades, quotes, options)

@@ -15,6 +15,7 @@ from tickreturns.feeds.databento import schemas
 from tickreturns.feeds.databento.reader import RecordReader, Status
 from tickreturns.feeds.databento.records import PRICE_DECIMALS, UNDEFINED_PRICE, Records
 from tickreturns.feeds.tables.cells import ticker
+from tickreturns.feeds.tables.vendors import is_databento
 from tickreturns.reading.days import DAY_NS
 from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
@@ -67,13 +68,6 @@ _FRAME = "the DataFrame of trades"
 _RAW_CENT, _RAW_TICK = 10**7, 10**5
 
 
-def recognizes_columns(names: Iterable[object]) -> bool:
-    """Whether a table with these headers is Databento's."""
-    keys = {column_key(str(name)) for name in names}
-    own = keys & {"rtype", "publisherid"} or keys >= {"instrumentid", "action"}
-    return bool(own and keys & {"tsrecv", "tsevent"})
-
-
 def read_frame(frame: "pd.DataFrame", options: ReadOptions) -> Iterator[Chunk]:
     """The chunks of a DataFrame as Databento's client makes it."""
     frame = columnar.flattened(frame)
@@ -85,7 +79,7 @@ def read_frame(frame: "pd.DataFrame", options: ReadOptions) -> Iterator[Chunk]:
 
 
 def _layout(source: Source, options: ReadOptions) -> Layout | None:
-    return by_header(opening_lines(source, options), recognizes_columns)
+    return by_header(opening_lines(source, options), is_databento)
 
 
 def _names(source: Source, options: ReadOptions) -> Sequence[str]:
@@ -96,7 +90,7 @@ def _names(source: Source, options: ReadOptions) -> Sequence[str]:
 
 
 def _recognizes(source: Source, options: ReadOptions) -> bool:
-    return recognizes_columns(_names(source, options))
+    return is_databento(_names(source, options))
 
 
 def _schema_of(names: Sequence[str]) -> str | None:

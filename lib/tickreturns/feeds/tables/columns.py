@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common.feed import OtherLayout
 from tickreturns.feeds.tables.cells import RowType, row_type
-from tickreturns.feeds.tables.vendors import OTHER_HEADERS, PLAIN, VENDORS, Vendor
+from tickreturns.feeds.tables.vendors import OTHER_HEADERS, PLAIN, VENDORS, Vendor, is_databento
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.text.layout import INDEX_HEADERS
 from tickreturns.reading.text.spelling import column_key
@@ -43,7 +43,6 @@ _LOOKALIKES = {
 }
 _OF_TRADES = ("size", "side", "buyer_maker", "condition", "correction")
 _BEST_BIDS = ("bestbid", "bestbidprice", "nbb")
-_DATABENTO = ("tsevent rtype", "tsevent publisherid", "tsevent instrumentid action")
 
 
 @dataclass(frozen=True)
@@ -138,7 +137,7 @@ def _tells_rows_apart(types: set[RowType], one_price: bool, alone: bool, vendor:
 
 
 def _refuse_other_layouts(header: Header, keys: Sequence[str], options: ReadOptions) -> None:
-    if _shows(keys, _DATABENTO):
+    if is_databento(keys):
         raise TickReturnsError(
             f"{header.place}: it is Databento's, where not every row is a trade, so it is not "
             "read as a plain table: ingest it by itself, without --format or --columns"

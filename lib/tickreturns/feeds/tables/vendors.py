@@ -4,12 +4,13 @@ Headers are spelt as `column_key` does: in lower case, with letters and digits a
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from tickreturns.feeds.common.chunks import NEW_YORK, Market
 from tickreturns.feeds.kinds import Kind
 from tickreturns.feeds.tables import cells
+from tickreturns.reading.text.spelling import column_key
 
 
 @dataclass(frozen=True)
@@ -161,3 +162,10 @@ OTHER_NAMES = {
     ),
     r"eqy_us_all_(ref_master|admin)\w+": "NYSE's reference data",
 }
+
+
+def is_databento(names: Iterable[object]) -> bool:
+    """Whether a table with these headers is Databento's, which has a feed of its own."""
+    keys = {column_key(str(name)) for name in names}
+    own = keys & {"rtype", "publisherid"} or keys >= {"instrumentid", "action"}
+    return bool(own and keys & {"tsrecv", "tsevent"})
