@@ -20,6 +20,7 @@ REASONS = {
     Kind.BROKEN: "broken trade",
     Kind.UNKNOWN_ORDER: "against an unknown order",
     Kind.NO_AGGRESSOR: "auction, hidden or off-exchange",
+    Kind.NO_PRICE: "no price above zero",
 }
 
 
