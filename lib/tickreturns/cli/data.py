@@ -29,6 +29,7 @@ def _column_mapping(context: object, option: object, values: tuple[str, ...]) ->
 @click.option("--date", metavar="YYYY-MM-DD", help="The date, if the file does not give it.")
 @click.option("--partner", metavar="FILE", help="The orderbook, quote or status file of PATH.")
 @click.option("--timezone", metavar="ZONE", help="The market's zone, such as Europe/Berlin.")
+@click.option("--utc-stamps", is_flag=True, help="A table's times are UTC, without saying so.")
 @click.option(
     "--hours", metavar="RANGES", help="Trading hours: 09:30-11:30,13:00-15:00, 17:00-16:00 or all."
 )
@@ -39,7 +40,7 @@ def _column_mapping(context: object, option: object, values: tuple[str, ...]) ->
     callback=_column_mapping,
     help="A table's headers, as time=ts,price=px, or numbers from 1 if it has none; side= ignores "
     "a column. Ours are time, date, symbol, price, size, side, bid, ask, type, exchange, "
-    "condition, correction and buyer_maker.",
+    "condition, correction, buyer_maker and id.",
 )
 @click.option("--date-order", metavar="ymd|mdy|dmy", help="How to read 01/02/2024.")
 @click.option("--decimal-mark", metavar=".|,", help="How to read 1,234.")

@@ -25,6 +25,7 @@ def ingest(
     date: dt.date | str | None = None,
     partner: Path | str | None = None,
     timezone: str | None = None,
+    utc_stamps: bool = False,
     hours: str | None = None,
     columns: Mapping[str, str] | None = None,
     date_order: str | None = None,
@@ -54,6 +55,7 @@ def ingest(
         date: The session's date, when neither the file nor its name gives it.
         partner: The orderbook, quote or status file that goes with a single path.
         timezone: The market's time zone, such as "Europe/Berlin".
+        utc_stamps: A table's times are UTC, though they do not say so.
         hours: The trading hours, as "09:30-16:00", "09:30-11:30,13:00-15:00",
             "17:00-16:00" or "all".
         columns: For a table, its header for each of our columns: ``{"time": "ts"}``.

@@ -22,6 +22,7 @@ def ingest_frame(
     ticker: str | Iterable[str] | None = None,
     date: dt.date | str | None = None,
     timezone: str | None = None,
+    utc_stamps: bool = False,
     hours: str | None = None,
     columns: Mapping[str, str] | None = None,
     date_order: str | None = None,

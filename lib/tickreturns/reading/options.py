@@ -22,6 +22,7 @@ class ReadOptions:
     partner: Path | None = None  # the orderbook or quote file
     tickers: tuple[str, ...] = ()  # normalized; selects, or names a file's only symbol
     timezone: str | None = None  # an IANA name
+    utc_stamps: bool = False  # times without an offset are UTC, not the market's clock
     hours: str | None = None  # applied by the pipeline, not by feeds
     columns: Mapping[str, str] = field(default_factory=dict)  # our name -> the file's header
     date_order: str | None = None  # one of DATE_ORDERS

@@ -9,7 +9,7 @@ from urllib.parse import quote, unquote
 import platformdirs
 
 from tickreturns import locations
-from tickreturns.tickers import other_spelling
+from tickreturns.tickers import other_spelling, unmarked
 
 # The prefix keeps names such as ".." and Windows' "CON" harmless, and pandas reads it as a column.
 _PREFIX = "ticker="
@@ -66,7 +66,7 @@ def stored_tickers(root: Path) -> list[str]:
 
 def stored_spelling(root: Path, ticker: str) -> str:
     """The ticker, or its other spelling where the store holds that one alone."""
-    other = other_spelling(ticker)
-    if other and not session_paths(root, ticker) and session_paths(root, other):
+    other = other_spelling(ticker) or unmarked(ticker)
+    if other != ticker and not session_paths(root, ticker) and session_paths(root, other):
         return other
     return ticker

@@ -38,6 +38,7 @@ _ROW_TYPES = {
     **dict.fromkeys(("ask", "bestask", "offer"), RowType.ASK),
 }
 _ORDINARY_CONDITIONS = set("@*0 EFI")  # regular in four spellings, automatic, sweep, odd lot
+_LIST_MARKS = set("[](){}'\",;")
 _AUCTION_CONDITIONS = set("O56")  # opening, reopening, closing
 # Daily TAQ's letters for quotes that can be traded on, and monthly TAQ's numbers for those that
 # cannot: closed, not firm, halted or only indicated.
@@ -70,6 +71,11 @@ def is_blank(cell: str) -> bool:
     return cell.lower() in MISSING_WORDS
 
 
+def is_nothing(cell: str) -> bool:
+    """Whether a size is blank or zero."""
+    return is_blank(cell) or not cell.strip("0.,")
+
+
 def side(cell: str) -> int:
     """The aggressor, or 0."""
     if cell.lower() not in _SIDES:
@@ -93,8 +99,8 @@ def row_type(cell: str) -> RowType:
 
 
 def lettered_condition(cell: str) -> Kind:
-    """The kind of a trade with these sale conditions of TAQ."""
-    codes = set() if is_blank(cell) else set(cell.upper())
+    """The kind of a trade with these sale conditions of TAQ, such as "@F I" or "['@', 'I']"."""
+    codes = set() if is_blank(cell) else set(cell.upper()) - _LIST_MARKS
     if not all(code in "@* " or (code.isascii() and code.isalnum()) for code in codes):
         raise ValueError("is not a list of TAQ's sale conditions")
     if codes & _AUCTION_CONDITIONS:
@@ -115,6 +121,11 @@ def numbered_condition(ordinary: set[int], auction: set[int]) -> Callable[[str],
         return Kind.VISIBLE if codes <= ordinary else Kind.IRREGULAR
 
     return kind
+
+
+def is_cancelled(cell: str) -> bool:
+    """Whether TAQ marks a quote as cancelled; A and C are ordinary and corrected ones."""
+    return cell.upper() == "B"
 
 
 def is_firm(mode: str) -> bool:

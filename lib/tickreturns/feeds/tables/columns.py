@@ -1,18 +1,19 @@
 """Which column of a table is which, and whose layout the table has."""
 
+import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common.feed import OtherLayout
-from tickreturns.feeds.tables.cells import RowType, row_type
+from tickreturns.feeds.tables.cells import RowType, is_blank, is_nothing, row_type
 from tickreturns.feeds.tables.vendors import OTHER_HEADERS, PLAIN, VENDORS, Vendor, is_databento
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.text.layout import INDEX_HEADERS
 from tickreturns.reading.text.spelling import column_key
 
-_COUNTS = ("correction", "nanoseconds", "received", "sequence")
+_COUNTS = ("correction", "nanoseconds", "received", "sequence", "id", "bid_size", "ask_size")
 NUMERIC = ("time", "price", "size", "bid", "ask", *_COUNTS)
 
 # Header names by role, as column_key spells them. These are the roles that --columns can set.
@@ -30,8 +31,11 @@ _USUAL = {
     "exchange": "",
     "condition": "",
     "correction": "",
+    "id": "",
 }
-_LAST_RESORTS_FOR_TIME = (*INDEX_HEADERS, "dt", "times")
+_PREFERRED = {"id": "tradeid id"}  # as a vendor's are given, so that both may be there
+_LAST_RESORTS_FOR_TIME = (*INDEX_HEADERS, "dt", "times", "timeutc", "timestamputc", "gmttime")
+_UTC_HEADER = re.compile(r"\[g\]|(utc|gmt)(?!\s*[-+]\s*\d)")
 # Headers that suggest a role, but whose cells could mean anything.
 _LOOKALIKES = {
     "symbol": "(instrument|security|product|contract)(id|name|code)?|pair|stock|ric|isin|permno",
@@ -41,7 +45,8 @@ _LOOKALIKES = {
     "condition": "(tr|trs|trade|sale|qu|quote)?cond(ition)?s?(codes?)?|qualifiers?",
     "correction": "(tr|trade)?corr(ection|ected)?(ind|indicator)?|(is)?cancell?ed",
 }
-_OF_TRADES = ("size", "side", "buyer_maker", "condition", "correction")
+OF_TRADES = ("size", "side", "buyer_maker", "condition", "correction", "id")
+_OF_OWN_QUOTES = ("dealer", "mode", "cancelled", "bid_size", "ask_size")
 _BEST_BIDS = ("bestbid", "bestbidprice", "nbb")
 
 
@@ -71,6 +76,8 @@ class Columns:
     own_quotes: bool = False  # a row has one exchange's quote rather than the best
     unattributed: bool = False  # named as each exchange's own quotes, without saying whose
     incomplete: bool = False  # some best quotes are known to be left out
+    mixed: bool = False  # some rows are trades and some quotes
+    headed_utc: bool = False  # the header of the times says that they are UTC
 
     @property
     def has_trades(self) -> bool:
@@ -101,6 +108,7 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
     if "exchange" in lookalikes and options.exchange:
         found["exchange"] = lookalikes.pop("exchange")
     quoted = "bid" in found
+    headed_utc = bool(_UTC_HEADER.search(header.names[found["time"]].lower()))
     if (at := found.get("type", lookalikes.get("type"))) is not None:
         types = set(map(row_type, header.sample(at)))
         one_price = not quoted and bool(types & {RowType.BID, RowType.ASK})
@@ -112,10 +120,13 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
             found.pop("buyer_maker" if options.columns.get("side") else "side", None)
         if "exchange" in found and not (options.exchange or vendor.off_exchange):
             lookalikes["exchange"] = found.pop("exchange")  # no rule says which of them count
-        positions = {role: at for role, at in found.items() if role not in ("dealer", "mode")}
-        return Columns(vendor, positions, lookalikes, quoted)
+        if "sequence" in found:
+            found.pop("id", None)
+        positions = {role: at for role, at in found.items() if role not in _OF_OWN_QUOTES}
+        mixed = "type" in found or (alone and quoted and _has_rows_without_a_trade(header, found))
+        return Columns(vendor, positions, lookalikes, quoted, mixed=mixed, headed_utc=headed_utc)
     own = keys[found["bid"]] not in _BEST_BIDS
-    unused = _OF_TRADES if own else (*_OF_TRADES, "exchange", "dealer", "mode")
+    unused = OF_TRADES if own else (*OF_TRADES, "exchange", *_OF_OWN_QUOTES)
     return Columns(
         vendor,
         {role: at for role, at in found.items() if role not in unused},
@@ -124,7 +135,17 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
         own_quotes=own and "exchange" in found,
         unattributed=own and "exchange" not in found and "mode" in _vendor(keys).columns,
         incomplete=_shows(keys, vendor.incomplete) or "nbbom" in header.file_name,
+        mixed="type" in found,
+        headed_utc=headed_utc,
     )
+
+
+def _has_rows_without_a_trade(header: Header, found: dict[str, int]) -> bool:
+    """Whether the table starts with some rows that have neither a price nor a size."""
+    blank = list(map(is_blank, header.sample(found["price"])))
+    if "size" in found and any(blank):
+        return any(map(is_nothing, itertools.compress(header.sample(found["size"]), blank)))
+    return any(blank)
 
 
 def _tells_rows_apart(types: set[RowType], one_price: bool, alone: bool, vendor: Vendor) -> bool:
@@ -166,7 +187,7 @@ def _chosen(
         resorts = ([keys.index(key)] for key in _LAST_RESORTS_FOR_TIME if key in keys)
         found = {"time": at, **found} if (at := next(resorts, None)) else found
     for role, at in found.items():
-        if len(at) > 1 and ("price" in found or role not in _OF_TRADES):
+        if len(at) > 1 and ("price" in found or role not in OF_TRADES):
             both = f"{header.names[at[0]]!r} and {header.names[at[1]]!r}"
             raise header.refusal(
                 f"both {both} could be the {role}: choose with --columns {role}=NAME"
@@ -177,7 +198,7 @@ def _chosen(
                 f"no column is known as the {role}: name it with --columns {role}=NAME"
             )
     # One mapping serves a trade file and its quote file, so each may lack some of it.
-    for role in ("date", "symbol", *(_OF_TRADES if "price" in found else ())):
+    for role in ("date", "symbol", *(OF_TRADES if "price" in found else ())):
         if options.columns.get(role) and role not in found:
             raise header.refusal(f"there is no column {options.columns[role]!r} for the {role}")
     return {role: at[0] for role, at in found.items()}
@@ -203,7 +224,8 @@ def _candidates(keys: Sequence[str], vendor: Vendor, options: ReadOptions) -> di
         elif role in chosen and role != "time":
             continue
         else:  # a trade file and its quote file often name their times differently
-            preferred = [key for key in vendor.columns.get(role, "").split() if key in free]
+            known = vendor.columns.get(role, _PREFERRED.get(role, ""))
+            preferred = [key for key in known.split() if key in free]
             wanted = preferred[:1] or [key for key in _USUAL.get(role, "").split() if key in free]
         if at := [at for at, key in enumerate(keys) if key in wanted]:
             candidates[role] = at

@@ -152,5 +152,43 @@ def float_times(header: str) -> Doubt:
     )
 
 
+def missing_trades(session: SessionKey, missing: int, start: str, end: str, holes: int) -> Doubt:
+    """The doubt about a session whose running ids skip, by the largest of its holes."""
+    others = f" (the largest of {holes:,} such holes)" if holes > 1 else ""
+    return Doubt(
+        session,
+        "missing-trades",
+        f"The trades' running ids skip {missing:,} between {start} and {end}{others}.",
+        "Those trades are probably missing from the file, so no tick return is taken across them.",
+        f"Get the whole day, and {_AGAIN}.",
+    )
+
+
+def snapshots(finding: str) -> Doubt:
+    """The doubt about a table whose rows may not be trades."""
+    return Doubt(
+        None,
+        "snapshot-rows",
+        finding,
+        "The rows are probably snapshots that carry the last trade, and each has been counted as "
+        "a new one.",
+        "Export one row for each trade, or leave price and size blank in rows without a new "
+        f"trade, and {_AGAIN}. If every row is a trade, {_clearing('type')}.",
+        grave=True,
+    )
+
+
+def utc_stamps(morning: int, evening: int) -> Doubt:
+    """The doubt about trades that crowd New York's evening."""
+    return Doubt(
+        None,
+        "utc-stamps",
+        f"{evening:,} ordinary trades are stamped from 16:15 to 20:00, and {morning:,} from 09:30 "
+        "to 13:30.",
+        "The stamps look like UTC, and were read as New York time, so the wrong hours are kept.",
+        f"If they are UTC, {_AGAIN} --utc-stamps.",
+    )
+
+
 def _clearing(*roles: str) -> str:
     return f"--replace --columns {','.join(f'{role}=' for role in roles)} clears this flag"

@@ -47,6 +47,12 @@ class Events:
         """The same with further or other columns."""
         return replace(self, columns=self.columns | columns)
 
+    def without(self, column: str) -> "Events":
+        """The same less one column."""
+        return replace(
+            self, columns={name: x for name, x in self.columns.items() if name != column}
+        )
+
     def trimmed(self) -> "Events":
         """The same with the fewest decimals, so that no symbol has those of another."""
         columns, scales = dict(self.columns), [self.price_decimals, self.size_decimals]
@@ -95,22 +101,48 @@ def trades_of(rows: Rows, vendor: Vendor, quoted: bool) -> Events:
     return Events(columns, decimals, size_decimals)
 
 
-def quotes_of(rows: Rows) -> Events:
-    """Each row as a quote. One that is not firm is empty."""
+def quotes_of(rows: Rows, competing: bool) -> Events:
+    """Each row as a quote. A side that cannot be traded on is empty, and the row "withdrawn".
+
+    Among `competing` exchanges, one that crosses itself would spoil the best quote of all.
+    """
     (bid, ask), decimals = rows.decimals(QUOTE, optional=QUOTE)
+    bid, ask = _side(bid), _side(ask)
+    firm = (bid <= ask) | (ask == MISSING) if competing else np.ones(len(rows), np.bool_)
     if "mode" in rows:
-        firm = rows.coded("mode", cells.is_firm, np.bool_)
-        bid, ask = bid * firm, ask * firm
-    return Events({"bid": _side(bid), "ask": _side(ask)}, decimals)
+        firm &= rows.coded("mode", cells.is_firm, np.bool_)
+    if "cancelled" in rows:
+        firm &= ~rows.coded("cancelled", cells.is_cancelled, np.bool_)
+    columns = {"bid": bid, "ask": ask, "withdrawn": np.zeros(len(rows), np.bool_)}
+    for name in QUOTE:
+        void, size = ~firm, f"{name}_size"
+        if size in rows:
+            void |= rows.integers(size, rounded=True, missing=1) == 0
+        if (void := void & (columns[name] != MISSING)).any():
+            columns[name] = np.where(void, MISSING, columns[name])
+            columns["withdrawn"] |= void
+    return Events(columns, decimals)
 
 
 def mixed_of(rows: Rows, vendor: Vendor) -> Events:
-    """Rows with a type. "has_bid" and "has_ask" say where a side is given rather than blank."""
-    types = rows.coded("type", cells.row_type, np.uint8)
+    """Rows of trades and of quotes. Without a column of types, a quote is a row without a price.
+
+    "has_bid" and "has_ask" say where a side is given rather than blank, and "stands" whether it
+    holds for the rows below.
+    """
+    if "type" in rows:
+        types = rows.coded("type", cells.row_type, np.uint8)
+    else:
+        priceless = rows.coded("price", cells.is_blank, np.bool_)
+        if "size" in rows:
+            sized = ~rows.coded("size", cells.is_nothing, np.bool_)
+            rows.require(~(priceless & sized), "price", "is missing, though the row has a size")
+        types = np.where(priceless, RowType.QUOTE, RowType.TRADE)
     names = [name for name in _PRICES if name in rows]
     values, decimals = rows.decimals(names, optional=names)
     columns: dict[str, NDArray[Any]] = dict(zip(names, values, strict=True))
     columns["is_trade"] = is_trade = types <= RowType.AUCTION
+    columns["stands"] = ~is_trade | ("type" not in rows)
     for name, alone in zip(QUOTE, (RowType.BID, RowType.ASK), strict=True):
         source = name if name in rows else "price"
         given = np.ones(len(rows), np.bool_) if name in rows else types == alone
@@ -150,7 +182,8 @@ def _particulars(
         kind[away] = Kind.OFF_EXCHANGE
     if "correction" in rows:
         kind[rows.integers("correction", missing=0) != 0] = Kind.IRREGULAR
-    kind[(price <= 0) | (shares == 0)] = Kind.IRREGULAR
+    kind[shares == 0] = Kind.IRREGULAR
+    kind[(price <= 0) & (kind != Kind.IRREGULAR.value)] = Kind.NO_PRICE
     return {"shares": shares, "side": side, "kind": kind}, decimals
 
 

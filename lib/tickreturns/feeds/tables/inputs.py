@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from tickreturns.feeds.common import partners
 from tickreturns.feeds.tables.columns import (
     NUMERIC,
+    OF_TRADES,
     Columns,
     Header,
     identify,
@@ -22,6 +23,7 @@ from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.readahead import read_ahead
 from tickreturns.reading.source import Source
 from tickreturns.reading.text import columnar
+from tickreturns.reading.text.arrays import as_text
 from tickreturns.reading.text.dates import date_in_name
 from tickreturns.reading.text.delimited import DelimitedFile, opening_lines
 from tickreturns.reading.text.layout import Layout, by_header, by_numbers, by_position
@@ -61,6 +63,7 @@ def is_table(source: Source, options: ReadOptions) -> bool:
 def open_table(job: Job, source: Source, *, alone: bool = False, like: Vendor = PLAIN) -> Table:
     """The table in a file. No row is read until its batches are. See `identify` for the rest."""
     name, date, stem = str(source), date_in_name(source.name), partners.stem(source)
+    job = replace(job, options=_for_one_file(job.options, source))
     if not job.options.columns and (content := _other_content(source)):
         raise other_layout(name, content)
     symbol = named[1]["symbol"] if (named := _vendor_by_name(source)) else None
@@ -112,23 +115,41 @@ def frame_table(
     return Table(name, columns, rows(_wanted(columns)))
 
 
+def _for_one_file(options: ReadOptions, source: Source) -> ReadOptions:
+    """Numbers do not say which file they mean: bid and ask are the partner's, the price is not."""
+    if not (options.partner and _numbers(options)):
+        return options
+    is_partner = partners.given_partner(source, options) is None
+    others = ("price", *OF_TRADES) if is_partner else ("bid", "ask")
+    columns = {role: name for role, name in options.columns.items() if role not in others}
+    return replace(options, columns=columns)
+
+
+def _numbers(options: ReadOptions) -> list[str]:
+    """What --columns gives, if that is numbers alone."""
+    given = [name for name in options.columns.values() if name]
+    return given if all(name.isdecimal() for name in given) else []
+
+
 def _wanted(columns: Columns) -> dict[str, int]:
     return columns.positions | {UNUSED + role: at for role, at in columns.lookalikes.items()}
 
 
 def _sampler(rows: Callable[[Mapping[str, int]], Iterable[Rows]]) -> Callable[[int], list[str]]:
-    return lambda at: next(iter(rows({"cell": at}))).text("cell")[:_SAMPLE_ROWS].to_pylist()
+    def sample(at: int) -> list[str]:
+        return as_text(next(iter(rows({"cell": at}))).columns["cell"][:_SAMPLE_ROWS]).to_pylist()
+
+    return sample
 
 
 def _text_layout(source: Source, options: ReadOptions) -> Layout | None:
     """The layout of a text file, with the header that it has or that it is known to lack."""
     lines = opening_lines(source, options)
-    given = [name for name in options.columns.values() if name]
-    if given and all(name.isdecimal() for name in given):
+    if given := _numbers(options):
         if len(set(given)) < len(given):
             raise source.error(
-                "--columns gives one number twice. Numbers can describe only one table: "
-                "give a table of trades and its quotes a header each"
+                "--columns gives one number twice. If bid and ask are in a second file, name "
+                "the file of trades alone, and that of quotes with --partner"
             )
         return by_position(lines)
     if layout := by_header(lines, lambda names: is_header(names, options)):

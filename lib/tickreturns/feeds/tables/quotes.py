@@ -36,7 +36,7 @@ class Standing:
         sides, latest = {}, []
         for name in QUOTE:
             given = events[f"has_{name}"]
-            setting = np.where(given & ~events["is_trade"], np.arange(len(events)), -1)
+            setting = np.where(given & events["stands"], np.arange(len(events)), -1)
             last = np.maximum.accumulate(setting)
             standing = np.where(last < 0, MISSING, events[name][last])
             sides[name] = np.where(given, events[name], standing)

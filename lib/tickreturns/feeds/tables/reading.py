@@ -26,6 +26,7 @@ from tickreturns.feeds.tables.events import Events, mixed_of, quotes_of, trades_
 from tickreturns.feeds.tables.inputs import Table
 from tickreturns.feeds.tables.ordering import LATE_SECONDS, Piece, Queue, Shelf
 from tickreturns.feeds.tables.quotes import Standing
+from tickreturns.feeds.tables.series import Series
 from tickreturns.feeds.tables.sessions import Batch, Sorter
 from tickreturns.reading.days import SECOND_NS
 from tickreturns.reading.options import ReadOptions
@@ -37,6 +38,8 @@ NO_SIDE = "trades without a side"
 NO_TRADES = "quotes skipped, of a symbol and date without trades"
 REORDERED = "rows put back in time order"
 OTHER_TYPES = "rows skipped, that are neither trades nor quotes"
+REPEATS = "repeated trades dropped, with the id and values of another"
+WITHDRAWN = "quotes taken as withdrawn: not firm, cancelled, without size or crossing themselves"
 _TOO_LATE = (
     f"is over {LATE_SECONDS} seconds earlier than one above it: time runs backwards. If the "
     "table holds several days or symbols, name their columns with --columns date=NAME,"
@@ -80,8 +83,13 @@ class _Reader:
         if trades.symbol and not self._sorter.wants(trades):
             yield OtherSymbols([trades.symbol.upper()])
             return
+        series = Series(trades.columns, options)
         for session, events in self._ordered(trades, of_trades=True):
-            yield self._trade_chunk(session, events.trimmed())
+            distinct = series.follow(session, events)
+            self._session_notices[session][REPEATS] += len(events) - len(distinct)
+            self._unpassed[session] += len(events) - len(distinct)
+            yield self._trade_chunk(session, distinct.trimmed())
+        yield from series.findings(zoned=bool(self._sorter.utc))
         if absent := self._sorter.absent_exchange():
             if not trades.columns.vendor.one_exchange:
                 raise TickReturnsError(f"{trades.name}: {absent}")
@@ -90,7 +98,7 @@ class _Reader:
         if self._quotes and self._cover:
             yield from self._quote_chunks()
         by_exchange = any(table.columns.own_quotes for table in self._quotes)
-        by_exchange |= trades.columns.vendor.one_exchange or "type" in trades.columns.positions
+        by_exchange |= trades.columns.vendor.one_exchange or trades.columns.mixed
         if options.exchange and not by_exchange:
             yield Note(BEST_OF_ALL)
         yield from self._doubts
@@ -138,8 +146,9 @@ class _Reader:
 
     def _ordered(self, table: Table, of_trades: bool) -> Iterator[Piece]:
         """A table's trades or its quotes, in pieces that keep each session in time order."""
-        vendor, mixed = table.columns.vendor, "type" in table.columns.positions
-        parse: Callable[[Rows], Events] = quotes_of
+        vendor, mixed = table.columns.vendor, table.columns.mixed
+        competing = table.columns.own_quotes and not self._options.exchange
+        parse: Callable[[Rows], Events] = partial(quotes_of, competing=competing)
         if mixed:
             parse = partial(mixed_of, vendor=vendor)
         elif of_trades:
@@ -161,6 +170,10 @@ class _Reader:
                         self._count_late(batch, session, span, behind, limited=not vendor.shuffled)
                     if not of_trades:
                         self._last_rows[session] = batch.rows.place(batch.row(span.stop - 1))
+                    if "withdrawn" in events.columns:
+                        withdrawn = int(np.count_nonzero(events["withdrawn"]))
+                        self._session_notices[session][WITHDRAWN] += withdrawn
+                        events = events.without("withdrawn")
                     if mixed:
                         events = standing.in_file_order(session, events)
                         wanted = np.flatnonzero(events["is_trade"] == of_trades)

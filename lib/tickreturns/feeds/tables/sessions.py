@@ -30,7 +30,7 @@ class Batch:
     """Rows in file order, and how they fall into sessions."""
 
     rows: Rows
-    keys: dict[str, Ints]  # for each row: "time_ns", and any "sequence" and "venue"
+    keys: dict[str, Ints]  # for each row: "time_ns", and any "sequence", "id" and "venue"
     order: Ints | None  # the rows by session; None where they are so already
     groups: list[tuple[SessionKey, slice]]  # each session's span in that order
 
@@ -60,16 +60,17 @@ class Sorter:
     Attributes:
         skipped: The symbols that were seen and not asked for.
         notices: The rows that were left out for another reason.
+        utc: Whether the latest stamps were instants, rather than times on the local clock.
     """
 
     def __init__(self, trades: Table, options: ReadOptions) -> None:
         self.skipped: set[str] = set()
         self.notices: Counter[str] = Counter()
+        self.utc: bool | None = None
         self._options = options
         self._vendor = trades.columns.vendor
         self._timezone = options.timezone or self._vendor.timezone
         self._zone_is_known = self._timezone is not None
-        self._utc: bool | None = None
         self._arrivals = StampReader(ReadOptions(date_order=options.date_order))
         self._seen: set[str] = set()
         self._sessions: dict[tuple[str, int], SessionKey] = {}
@@ -97,7 +98,9 @@ class Sorter:
         rows, symbol, names = self._wanted(table, rows)
         if not rows:
             return None
-        day, time_ns = self._local(rows, *stamps.read(rows))
+        instants, utc = stamps.read(rows)
+        utc |= self._options.utc_stamps or (self._zone_is_known and table.columns.headed_utc)
+        day, time_ns = self._local(rows, instants, utc)
         if "nanoseconds" in rows:  # WRDS's database keeps the last three digits apart
             time_ns += rows.integers("nanoseconds", missing=0) * (time_ns % 1000 == 0)
         if "received" in rows and self._timezone == "UTC":
@@ -107,6 +110,8 @@ class Sorter:
         keys = {"time_ns": time_ns}
         if "sequence" in rows:
             keys["sequence"] = rows.integers("sequence")
+        if "id" in rows:
+            keys["id"] = rows.identifiers("id")
         if table.columns.own_quotes:
             keys["venue"] = self._venue_numbers(rows)
         order, bounds = _grouped(symbol, day)
@@ -180,10 +185,10 @@ class Sorter:
 
     def _local(self, rows: Rows, stamps: Ints, utc: bool) -> tuple[Ints, Ints]:
         """Each stamp's local date in days since 1970, and the time elapsed since its midnight."""
-        if self._utc not in (None, utc) and not self._zone_is_known:
+        if self.utc not in (None, utc) and not self._zone_is_known:
             cause = "is not in the time zone of the times before it: give --timezone"
             raise rows.error(0, "time", cause)
-        self._utc = utc
+        self.utc = utc
         zone = self._timezone = self._timezone or _zone_of(rows)
         first, last = int(stamps.min()), int(stamps.max())
         for number in range(first // DAY_NS - utc, first // DAY_NS + 1 + utc):

@@ -3,7 +3,6 @@
 Headers are spelt as `column_key` does: in lower case, with letters and digits alone.
 """
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -60,6 +59,10 @@ TAQ = Vendor(
         "bid": "bestbid nbb bid",
         "ask": "bestask bestofr nbo ask ofr",
         "mode": "qucond mode",
+        "cancelled": "qucancel",
+        "bid_size": "bidsiz",
+        "ask_size": "asksiz ofrsiz",
+        "id": "trseqnum",
     },
     quote_table="complete_nbbo, or each exchange's own quotes (cqm, cq)",
     market="us-equity",
@@ -83,6 +86,10 @@ NYSE = Vendor(
         "bid": "bestbidprice bidprice",
         "ask": "bestofferprice offerprice",
         "mode": "quotecondition",
+        "cancelled": "quotecancelcorrection",
+        "bid_size": "bidsize",
+        "ask_size": "offersize",
+        "id": "sequencenumber",
     },
     quote_table="the day's SPLITS_US_ALL_BBO files",
     market="us-equity",
@@ -102,12 +109,11 @@ POLYGON = Vendor(
         "exchange": "exchange",
         "condition": "conditions",
         "correction": "correction",
+        "id": "sequencenumber",
     },
     quote_table="the day's file of quotes_v1",
     market="us-equity",
     timezone=NEW_YORK,
-    # A small p marks a preferred share: TpC is not TPC.
-    spell=lambda symbol: re.sub("(?<=[A-Z])p(?=[A-Z]?$)", ".PR", symbol),
     condition=cells.numbered_condition(
         ordinary={0, 3, 14, 37, 41},  # regular, automatic, sweep, odd lot, exempt
         auction={8, 17, 18, 19, 25, 28},

@@ -14,6 +14,7 @@ Flags = NDArray[np.bool_]
 _LARGEST = 2**63 - 1
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
 _FLOAT_DIGITS = 15  # what a double always keeps; digits past these are conversion noise
+_HASH_FACTOR = 2**40 + 435
 _ZERO, _PLUS, _MINUS, _SMALL_E, _CAPITAL_E = b"0+-eE"
 
 
@@ -64,6 +65,19 @@ def scan(
             all_places[row] = places
             valid[row] = True
     return all_digits, all_places, valid
+
+
+@cached
+def identify(offsets: NDArray[np.uint32], text: NDArray[np.uint8]) -> Ints:
+    """Each cell's value if it is digits alone, else a hash that is not negative; -1 if empty."""
+    values = np.full(len(offsets) - 1, -1, np.int64)
+    for row in range(len(values)):
+        value = 0
+        for at in range(offsets[row], offsets[row + 1]):
+            digit = text[at] - _ZERO
+            value = value * (10 if 0 <= digit <= 9 else _HASH_FACTOR) + digit
+            values[row] = value & _LARGEST
+    return values
 
 
 @cached

@@ -75,12 +75,14 @@ def by_header(lines: Sequence[str], is_header: Callable[[list[str]], bool]) -> L
     return None
 
 
-def by_numbers(lines: Sequence[str]) -> Layout | None:
+def by_numbers(
+    lines: Sequence[str], is_number: Callable[[str], bool] = looks_numeric
+) -> Layout | None:
     """The table that starts at the first line of numbers, with any header that was added."""
     for index, line in enumerate(lines):
         for separator in SEPARATORS:
             cells = _try_split(line, separator)
-            if sum(map(looks_numeric, cells)) >= 2 and not _is_numbered_header(cells):
+            if sum(map(is_number, cells)) >= 2 and not _is_numbered_header(cells):
                 widths = [filled_width(_try_split(above, separator)) for above in lines[:index]]
                 fitting = (
                     n
@@ -93,7 +95,8 @@ def by_numbers(lines: Sequence[str]) -> Layout | None:
 
 def by_position(lines: Sequence[str]) -> Layout | None:
     """The table of numbers with its columns named 1, 2, 3, unless its header numbers them."""
-    layout = by_numbers(lines)
+    # A date, a time and a price are only one number.
+    layout = by_numbers(lines) or by_numbers(lines, lambda cell: cell.strip()[:1].isdigit())
     if layout is None or (layout.header and _is_numbered_header(layout.header)):
         return layout
     return replace(layout, names=[str(number + 1) for number in range(layout.most_cells)])

@@ -19,6 +19,9 @@ Value = TypeVar("Value")
 MAX_DECIMALS = 18
 _SHOWN_CHARACTERS = 40
 _CELLS_FOR_MARK = 2_000
+# Programs write the largest double or single, or infinity, where there is no price.
+_LARGEST_FLOATS = r"^\W*(1[.,]?797|3[.,]?40)"
+_NO_NUMBER = spelling.MISSING_WORDS | {"inf", "-inf"}
 
 
 @dataclass
@@ -133,12 +136,21 @@ class Rows:
         values[absent] = missing or 0
         return values
 
+    def identifiers(self, column: str) -> Ints:
+        """A number for each id: a whole number's own value, any other's hash, and -1 for none."""
+        if pa.types.is_int64(self.columns[column].type):
+            return arrays.numbers(self.columns[column])
+        from tickreturns.reading.text.decimals import identify
+
+        return identify(*arrays.string_buffers(self.text(column)))
+
     def decimals(
         self, columns: Sequence[str], *, optional: Iterable[str] = (), round_at: int | None = None
     ) -> tuple[list[Ints], int]:
         """Columns as integers on one scale, and the fewest decimals that keep them exact.
 
-        A missing cell of an `optional` column is 0. Digits past `round_at` are rounded.
+        A missing cell of an `optional` column is 0, as is the largest float in any column.
+        Digits past `round_at` are rounded.
         """
         if all(pa.types.is_int64(self.columns[name].type) for name in columns):
             return [arrays.numbers(self.columns[name]) for name in columns], 0
@@ -149,6 +161,9 @@ class Rows:
         numbers = {name: self._scan(name, name in optional)[:2] for name in columns}
         scale = 0
         for name, (digits, places) in numbers.items():
+            if places.min(initial=0) < -MAX_DECIMALS:
+                largest = pc.match_substring_regex(self.text(name), _LARGEST_FLOATS)
+                digits[largest.to_numpy(zero_copy_only=False) & (places < -MAX_DECIMALS)] = 0
             shorten(digits, places)
             if round_at is None:
                 self.require(places <= MAX_DECIMALS, name, f"has over {MAX_DECIMALS} decimals")
@@ -184,7 +199,7 @@ class Rows:
         plain = [spelling.plain_number(cell, mark) for cell in encoded.dictionary.to_pylist()]
         second_try = _scan_cells(pa.array(plain, pa.string()), mark)
         digits[odd], places[odd], valid[odd] = (part[codes] for part in second_try)
-        absent = odd[np.array([cell.lower() in spelling.MISSING_WORDS for cell in plain])[codes]]
+        absent = odd[np.array([cell.lower() in _NO_NUMBER for cell in plain])[codes]]
         valid[absent] = optional
         if not valid.all():
             row = int(valid.argmin())
