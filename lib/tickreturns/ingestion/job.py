@@ -58,6 +58,9 @@ def run_task(
         return Outcome(name, notes=[str(reason).removeprefix(f"{name}: ")])
     except TickReturnsError as error:
         return Outcome(name, failure=str(error))
+    except MemoryError:
+        advice = "keep fewer symbols with --ticker, or read one file at a time with --workers 1"
+        return Outcome(name, failure=f"{name}: memory ran out: {advice}")
     except OSError as fault:
         cause = "the disk is full" if fault.errno == errno.ENOSPC else str(fault)
         return Outcome(name, failure=f"{name}: could not be stored in {root}: {cause}")
@@ -128,6 +131,11 @@ def _meetings(done: Committed, format: str) -> Iterator[str]:
 
     if done.joined:
         yield f"joined to another file's part of the same day: {named(done.joined)}"
+    if done.repaired:
+        yield (
+            f"damaged in the store, and written again: {named(done.repaired)}. If other files "
+            "held parts of such a day, ingest them again too"
+        )
     if done.reread:
         yield f"stored by an earlier release, and changed by today's reader: {named(done.reread)}"
     if formats := {f"{b.ticker} ({b.format})" for a, b in done.unlike if a.format != b.format}:

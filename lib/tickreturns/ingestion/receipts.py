@@ -10,7 +10,7 @@ import xxhash
 from tickreturns.ingestion.outcome import Outcome
 from tickreturns.reading.job import Job
 from tickreturns.store import layout
-from tickreturns.store.parquet import Footer, footer_if_sound
+from tickreturns.store.parquet import Footer, footer_if_sound, is_whole
 
 
 class Receipt:
@@ -32,7 +32,7 @@ class Receipt:
             for ticker, date, digest in saved["sessions"]:
                 path = layout.session_path(self._root, ticker, dt.date.fromisoformat(date))
                 footer = footer_if_sound(path)
-                if footer is None or (held := footer.holding(digest)) is None:
+                if footer is None or (held := footer.holding(digest)) is None or not is_whole(path):
                     return None
                 outcome.unchanged.append(held.info)
             return outcome if saved["checksums"] == self._checksums() else None

@@ -7,3 +7,9 @@ MAX_SYMBOL_CHARACTERS = 64
 # A file may decompress to this many bytes, plus MAX_EXPANSION for each compressed byte read.
 FREE_EXPANSION_BYTES = 64 << 20
 MAX_EXPANSION = 500
+EXPANDS_TOO_FAR = f"it expands more than {MAX_EXPANSION} times, the decompression limit"
+
+
+def most_bytes(stored: int) -> int:
+    """What so many compressed bytes may expand to."""
+    return FREE_EXPANSION_BYTES + MAX_EXPANSION * stored

@@ -1,6 +1,7 @@
 """Input files: plain, gzip, zstd or inside a zip or 7z, told apart by content and not by name."""
 
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -26,7 +27,8 @@ _ZSTD_SKIPPABLE = b"\x2a\x4d\x18"  # after one byte; parallel compressors start 
 _ZIP = b"PK\x03\x04"
 _UNSUPPORTED = {b"\xfd7zXZ": "xz", b"BZh9": "bzip2", b"Rar!": "rar"}
 _COMPRESSION_SUFFIXES = (".gz", ".gzip", ".zst", ".zstd", ".zip", ".7z")
-# zipfile raises RuntimeError for a password and NotImplementedError for an unknown method.
+_ZIP_METHODS = {9: "Deflate64, as Windows packs large files"}
+_LATER_PART = re.compile(r"\.z\d\d$|\.(zip|7z)\.(?!001)\d{3}$", re.IGNORECASE)
 _DAMAGE: tuple[Any, ...] = (
     OSError,
     EOFError,
@@ -143,7 +145,7 @@ class Source:
                     stored = stack.enter_context(sevenzip.open_member(self.path, self.member))
                 elif self.member:
                     archive = stack.enter_context(zipfile.ZipFile(self.path))
-                    stored = stack.enter_context(archive.open(self.member))
+                    stored = stack.enter_context(self._unzipped(archive, self.member))
                 else:
                     stored = stack.enter_context(self.path.open("rb"))
             yield stored
@@ -179,7 +181,7 @@ class Source:
             members = _data_members(archive.namelist())
             if len(members) != 1:
                 raise self.error(f"the zip holds {len(members)} files where one is expected")
-            inner = stack.enter_context(archive.open(members[0]))
+            inner = stack.enter_context(self._unzipped(archive, members[0]))
             inner_magic = inner.peek(8)[:8]  # type: ignore[attr-defined]
             if inner_magic.startswith(_ZIP):
                 raise self.error("a zip inside a zip is not read: unpack the outer one")
@@ -191,13 +193,24 @@ class Source:
                 raise self.error(f"{name} is not read: unpack it, or use gzip, zstd, zip or 7z")
         return stored
 
+    def _unzipped(self, archive: zipfile.ZipFile, member: str) -> IO[bytes]:
+        info = archive.getinfo(member)
+        if info.flag_bits & 1:
+            raise self.error("a zip with a password is not read: unpack it first")
+        try:
+            return archive.open(info)
+        except NotImplementedError:
+            method = _ZIP_METHODS.get(info.compress_type, f"number {info.compress_type}")
+            raise self.error(
+                f"its zip method ({method}) is not read: unpack it first, with Windows or 7-Zip"
+            ) from None
+
     def _check_expansion(self, decompressed: int, stored: int) -> None:
         if decompressed <= limits.FREE_EXPANSION_BYTES:
             return
         on_disk = min(stored, self.path.stat().st_size) if self.member else stored
-        if decompressed > limits.FREE_EXPANSION_BYTES + limits.MAX_EXPANSION * on_disk:
-            cause = f"it expands more than {limits.MAX_EXPANSION} times, the decompression limit"
-            cause += "; if you trust it, unpack it first"
+        if decompressed > limits.most_bytes(on_disk):
+            cause = f"{limits.EXPANDS_TOO_FAR}; if you trust it, unpack it first"
             raise self.error(cause, byte=decompressed)
 
     @contextmanager
@@ -218,6 +231,11 @@ def sources_in(path: Path) -> list[Source]:
     whole = Source(path)
     with whole.stored_bytes() as stored, whole._explained(0):
         magic = stored.read(len(sevenzip.MAGIC))
+        if _is_split(path, magic):
+            raise whole.error(
+                "it is one part of a split archive, which is not read: unpack the parts together "
+                "first, with 7-Zip for example"
+            )
         if magic == sevenzip.MAGIC:
             if not (members := _data_members(sevenzip.members(path))):
                 raise whole.error("the 7z holds no files")
@@ -227,6 +245,16 @@ def sources_in(path: Path) -> list[Source]:
         with zipfile.ZipFile(stored) as archive:
             members = _data_members(archive.namelist())
     return [Source(path, member) for member in members] if len(members) > 1 else [whole]
+
+
+def _is_split(path: Path, magic: bytes) -> bool:
+    """7-Zip numbers the parts from .001; zip numbers them from .z01, and calls the last .zip."""
+    if path.suffix.lower() == ".zip":
+        headless = not magic.startswith(b"PK") and zipfile.is_zipfile(path)
+        return headless or (path.with_suffix(".z01").exists() and not magic.startswith(_ZIP))
+    if path.suffix == ".001":
+        return path.with_suffix(".002").exists()
+    return bool(_LATER_PART.search(path.name))
 
 
 def _data_members(names: Iterable[str]) -> list[str]:

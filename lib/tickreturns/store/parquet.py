@@ -111,6 +111,15 @@ def footer_if_sound(path: Path) -> Footer | None:
         return None
 
 
+def is_whole(path: Path) -> bool:
+    """Whether a stored session's rows can be read too, and are those that were written."""
+    try:
+        footer, session = _read(path)
+    except DamagedSessionError:
+        return False
+    return footer_of(session).digest == footer.digest
+
+
 def read(path: Path) -> Session:
     """Read a whole session."""
     footer, session = _read(path)
@@ -191,8 +200,10 @@ def _opened(path: Path) -> Iterator[pq.ParquetFile]:
     with path.open("rb") as stream:
         try:
             yield pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
+        except MemoryError:  # Arrow's own is an ArrowException too, and no sign of damage
+            raise
         except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as fault:
             raise DamagedSessionError(
                 f"{path}: this stored session is damaged ({fault}); "
-                "delete it and ingest its source again"
+                "ingest its source again, or delete it"
             ) from None

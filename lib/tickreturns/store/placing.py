@@ -69,7 +69,7 @@ def conflict(old: SessionInfo, new: SessionInfo) -> TickReturnsError:
     """The refusal of a session that differs from a stored one, saying what replacing costs."""
     if _same_files(old, new):
         advice = f"give --replace to read it the new way, or {_ELSEWHERE}"
-        return _refusal(old, new, "read with other options", advice)
+        return _refusal(old, new, "read with other options or by an earlier release", advice)
     discards = f"--replace would discard its {old.account.executions:,} stored executions"
     if venues_differ([old, new]):
         cause = f"of {old.venue} rather than {new.venue}"

@@ -28,6 +28,7 @@ class Committed:
     stored: list[Footer] = field(default_factory=list)
     unchanged: list[Footer] = field(default_factory=list)
     joined: list[SessionInfo] = field(default_factory=list)  # the whole days
+    repaired: list[SessionInfo] = field(default_factory=list)  # in the place of damaged files
     reread: list[SessionInfo] = field(default_factory=list)  # format-1 sessions that changed
     # A new session, and one of its ticker's other dates that is of another kind.
     unlike: list[tuple[SessionInfo, SessionInfo]] = field(default_factory=list)
@@ -72,8 +73,12 @@ class Transaction:
                     target = folder / (name := layout.session_name(new.info.date))
                     old = footer_if_sound(target) if name in held else None
                     if old and (same := placing.is_held(target, old, new, replace=replace)):
-                        done.unchanged.append(same)
-                        continue
+                        if parquet.is_whole(target):
+                            done.unchanged.append(same)
+                            continue
+                        old = None
+                    if old is None and name in held:
+                        done.repaired.append(new.info)
                     done.stored.append(self._meet(path, new, target, old, replace, done))
                     moves.append((path, target))
                 done.unlike += _unlike([one.info for one in done.stored[before:]], folder, held)

@@ -78,9 +78,10 @@ class _Decompressor:
             coder = {"id": lzma.FILTER_LZMA1, "lc": mixed % 9, "lp": mixed // 9 % 5}
             coder["pb"] = mixed // 45
         coder["dict_size"] = max(min(window, block.size), 1 << 12)
+        filters = [{"id": lzma.FILTER_X86}, coder] if block.x86 else [coder]
         self._fault = lzma.LZMAError
         with self._as_damage():
-            self._state = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[coder])
+            self._state = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=filters)
 
     def read(self, more: Callable[[], bytes], count: int) -> bytes:
         with self._as_damage():

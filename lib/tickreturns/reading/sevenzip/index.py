@@ -16,6 +16,8 @@ _START = struct.Struct("<12xQQI")  # the index's offset, size and checksum
 _END, _HEADER, _, _, _STREAMS, _FILES, _PACKED, _BLOCKS, _PARTS, _SIZES, _CHECKSUMS = range(11)
 _CODERS, _BLOCK_SIZES, _PART_COUNTS, _EMPTY, _NAMES, _PACKED_HEADER = 11, 12, 13, 14, 17, 23
 COPY, _LZMA, LZMA2, _AES = b"\0", b"\x03\x01\x01", b"\x21", b"\x06\xf1\x07\x01"
+_BCJ = b"\x03\x03\x01\x03"
+_OTHER_METHOD = "a 7z is read only if it is packed with LZMA or LZMA2 alone, or LZMA2 and BCJ"
 
 
 class NotRead(Exception):
@@ -30,6 +32,7 @@ class Block(NamedTuple):
     size: int
     method: bytes
     settings: bytes
+    x86: bool  # BCJ, a filter for machine code that py7zr applies to every file
 
 
 class Member(NamedTuple):
@@ -124,11 +127,11 @@ def _streams(fields: _Fields, room: int) -> list[Member]:
     coders = [_coder(fields) for _ in range(coded)]
     fields.expect(_BLOCK_SIZES)
     offsets = list(accumulate(packed, initial=_START.size + offset))[:-1]
-    described = zip(offsets, packed, fields.numbers(coded), coders, strict=True)
+    sizes = [fields.numbers(1 + x86)[0] for _, _, x86 in coders]  # BCJ's size is the same
+    described = zip(offsets, packed, sizes, coders, strict=True)
     blocks = [Block(at, length, size, *coder) for at, length, size, coder in described]
-    limit = limits.FREE_EXPANSION_BYTES + limits.MAX_EXPANSION * sum(packed)
-    if sum(block.size for block in blocks) > limit:
-        raise NotRead(f"it expands more than {limits.MAX_EXPANSION} times, the decompression limit")
+    if sum(block.size for block in blocks) > limits.most_bytes(sum(packed)):
+        raise NotRead(limits.EXPANDS_TOO_FAR)
     checksums = fields.checksums(coded)
     fields.expect(_END)
     whole = [Member(one, 0, one.size, known) for one, known in zip(blocks, checksums, strict=True)]
@@ -137,21 +140,25 @@ def _streams(fields: _Fields, room: int) -> list[Member]:
     return members
 
 
-def _coder(fields: _Fields) -> tuple[bytes, bytes]:
-    """A block's method and its settings."""
-    count = fields.number()
-    (flags,) = fields.take(1)
-    method = fields.take(flags & 0x0F)
-    if count != 1 or flags & 0x10 or method not in (COPY, _LZMA, LZMA2):
-        raise NotRead(
-            "a 7z with a password is not read"
-            if method == _AES
-            else "a 7z is read only if it is packed with LZMA or LZMA2 alone"
-        )
-    settings = fields.take(fields.number()) if flags & 0x20 else b""
-    if method != COPY and not settings:
+def _coder(fields: _Fields) -> tuple[bytes, bytes, bool]:
+    """A block's method, its settings, and whether BCJ follows it."""
+    settings = {}
+    for _ in range(count := fields.number()):
+        (flags,) = fields.take(1)
+        method = fields.take(flags & 0x0F)
+        if method == _AES:
+            raise NotRead("a 7z with a password is not read")
+        if flags & 0x10:  # several streams
+            raise NotRead(_OTHER_METHOD)
+        settings[method] = fields.take(fields.number()) if flags & 0x20 else b""
+    if x86 := count == 2 and settings.keys() == {LZMA2, _BCJ}:
+        method = LZMA2
+        fields.numbers(2)  # which feeds which
+    elif count != 1 or method not in (COPY, _LZMA, LZMA2):
+        raise NotRead(_OTHER_METHOD)
+    if method != COPY and not settings[method]:
         raise ValueError("the archive's index lacks a block's settings")
-    return method, settings
+    return method, settings[method], x86
 
 
 def _parts(fields: _Fields, wholes: list[Member]) -> list[Member]:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tickreturns.errors import TickReturnsError
+from tickreturns.reading import limits
 from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Source
@@ -46,6 +47,13 @@ def parquet_rows(
     row = 1
     with _parquet(source) as parquet:
         flat = {column.path for column in parquet.schema}
+        if _expanded_bytes(parquet, wanted.values()) > limits.most_bytes(
+            source.path.stat().st_size
+        ):
+            raise source.error(
+                f"with {parquet.metadata.num_rows:,} rows, {limits.EXPANDS_TOO_FAR}; if you trust "
+                "it, save it as CSV"
+            )
     with _parquet(source, read_dictionary=[name for name in words if name in flat]) as parquet:
         for batch in parquet.iter_batches(
             BATCH_ROWS, columns=list(set(wanted.values())), use_threads=False
@@ -61,6 +69,15 @@ def parquet_rows(
     if row == 1:
         raise source.error("there are no rows")
     job.meter.on_bytes(source.size)
+
+
+def _expanded_bytes(parquet: "pq.ParquetFile", names: Collection[str]) -> int:
+    """The least that some columns take when read. Repeated values take almost no room on disk."""
+    groups = map(parquet.metadata.row_group, range(parquet.num_row_groups))
+    tops = {name.split(".")[0] for name in names}  # a list's path goes on after its name
+    wanted = [at for at, column in enumerate(parquet.schema) if column.path.split(".")[0] in tops]
+    chunks = (group.column(at) for group in groups for at in wanted)
+    return sum(max(8 * chunk.num_values, chunk.total_uncompressed_size) for chunk in chunks)
 
 
 def flattened(frame: "pd.DataFrame") -> "pd.DataFrame":
@@ -110,6 +127,8 @@ def _parquet(source: Source, **options: Any) -> Iterator["pq.ParquetFile"]:
                 page_checksum_verification=True,
                 **options,
             )
+        except MemoryError:  # Arrow's own is an ArrowException too, and says nothing of the file
+            raise
         except (pa.ArrowException, OSError, UnicodeDecodeError) as fault:
             raise source.error(f"truncated or corrupt Parquet: {str(fault)[:200]!r}") from None
 
