@@ -20,7 +20,6 @@ REASONS = {
     Kind.BROKEN: "broken trade",
     Kind.UNKNOWN_ORDER: "against an unknown order",
     Kind.NO_AGGRESSOR: "auction, hidden or off-exchange",
-    Kind.NO_PRICE: "no price above zero",
 }
 
 

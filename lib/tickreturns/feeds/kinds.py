@@ -18,4 +18,3 @@ class Kind(IntEnum):
     BROKEN = 6
     UNKNOWN_ORDER = 7  # against an order that the rebuilt book never held, so its quote is wrong
     NO_AGGRESSOR = 8  # an auction, hidden or off-exchange trade; the feed does not say which
-    NO_PRICE = 9  # zero or less, which has no logarithm

@@ -182,8 +182,7 @@ def _particulars(
         kind[away] = Kind.OFF_EXCHANGE
     if "correction" in rows:
         kind[rows.integers("correction", missing=0) != 0] = Kind.IRREGULAR
-    kind[shares == 0] = Kind.IRREGULAR
-    kind[(price <= 0) & (kind != Kind.IRREGULAR.value)] = Kind.NO_PRICE
+    kind[(price <= 0) | (shares == 0)] = Kind.IRREGULAR
     return {"shares": shares, "side": side, "kind": kind}, decimals
 
 

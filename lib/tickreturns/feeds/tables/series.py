@@ -1,7 +1,7 @@
 """What only a session's trades in time order can show: repeats, holes, and rows of another sort."""
 
 import datetime as dt
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo
@@ -48,7 +48,6 @@ class Series:
         self._may_be_snapshots = not (columns.mixed or columns.vendor.signs)
         self._may_be_snapshots &= options.columns.get("type") != ""
         self._ids: dict[SessionKey, _Ids] = {}
-        self._below_zero: defaultdict[SessionKey, list[int]] = defaultdict(list)
         self._counts: Counter[str] = Counter()
 
     def follow(self, session: SessionKey, trades: Events) -> Events:
@@ -56,9 +55,6 @@ class Series:
         if self._id in trades.columns:
             trades = _without_repeats(trades, self._id)
             self._find_holes(session, trades)
-        if trades["price"].min() < 0:
-            starts = np.diff(trades["price"] < 0, prepend=False) & (trades["price"] < 0)
-            self._below_zero[session] += (trades["time_ns"][starts] + 1).tolist()
         if self._may_be_snapshots and self._counts["rows"] < _GLANCE_ROWS:
             self._count_snapshots(trades)
         if session.timezone == NEW_YORK and (session.market == "us-equity" or self._options.hours):
@@ -71,8 +67,6 @@ class Series:
 
     def findings(self, *, zoned: bool) -> Iterator[Break | Doubt]:
         """Once all trades are seen. `zoned` says that their stamps gave their own time zone."""
-        for session, instants in self._below_zero.items():
-            yield from (Break(session, instant) for instant in instants)
         for session, ids in self._ids.items():
             if ids.holes and self._are_running(ids):
                 yield from (Break(session, end) for _, _, end in ids.holes)
