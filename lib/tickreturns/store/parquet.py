@@ -3,7 +3,8 @@
 import datetime as dt
 import json
 import os
-from collections.abc import Iterator, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
@@ -15,6 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import xxhash
 
+from tickreturns.display import plain
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.checks import CROWD, Circumstances
 from tickreturns.executions.evidence import examined
@@ -109,6 +111,18 @@ def footer_if_sound(path: Path) -> Footer | None:
         return read_footer(path)
     except (FileNotFoundError, DamagedSessionError):
         return None
+
+
+def readable_infos(paths: Iterable[Path]) -> list[SessionInfo]:
+    """For a survey of the store, which one bad file must not stop. That is named on stderr."""
+    infos = []
+    for path in paths:
+        try:
+            infos.append(read_footer(path).info)
+        except (TickReturnsError, OSError) as fault:
+            left_out = "Meanwhile it is not counted, and rankings leave its ticker out"
+            print(f"note: {plain(fault)}. {left_out}", file=sys.stderr)
+    return infos
 
 
 def is_whole(path: Path) -> bool:
