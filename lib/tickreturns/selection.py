@@ -105,7 +105,7 @@ def _most_active(kind: str, count: str, store: Store, dates: Dates | None) -> li
         for name, one in store.activity(dates).items()
         if one.market_orders
         and one.moves >= least_moves * one.market_orders
-        and not is_test_symbol(name)
+        and not (one.unreadable or is_test_symbol(name))
     )
     if not ranked:
         moving = f" whose price moves on {least_moves:.0%} of its orders" if least_moves else ""

@@ -38,13 +38,14 @@ class Store:
 
     def sessions(self, ticker: str) -> list[SessionInfo]:
         """The source, account and flags of a ticker's sessions, by date; empty if it is unknown."""
-        return _described(layout.session_paths(self.root, self.spelling(ticker)))
+        paths = layout.session_paths(self.root, self.spelling(ticker))
+        return _described([parquet.read_footer(path).info for path in paths])
 
     def sessions_on(self, date: dt.date) -> list[SessionInfo]:
         """The sessions of all tickers on one date, by ticker."""
         tickers = layout.named_tickers(self.root)
         paths = (layout.session_path(self.root, ticker, date) for ticker in tickers)
-        return [parquet.read_footer(path).info for path in paths if path.exists()]
+        return parquet.readable_infos(path for path in paths if path.exists())
 
     def activity(self, dates: tuple[dt.date, dt.date] | None = None) -> dict[str, Activity]:
         """How much each ticker trades, the busiest first, within an inclusive pair of dates."""
@@ -52,8 +53,9 @@ class Store:
         found = {}
         for ticker in layout.named_tickers(self.root):
             paths = layout.session_paths(self.root, ticker)
-            if infos := _described([path for path in paths if first <= path.name <= last]):
-                found[ticker] = activity_of(infos)
+            wanted = [path for path in paths if first <= path.name <= last]
+            if infos := _described(parquet.readable_infos(wanted)):
+                found[ticker] = activity_of(infos, unreadable=len(wanted) - len(infos))
         return dict(sorted(found.items(), key=lambda item: -item[1].market_orders))
 
     def read(self, ticker: str, date: dt.date) -> Session:
@@ -80,9 +82,8 @@ class Store:
             writing.commit(replace=replace)
 
 
-def _described(paths: list[Path]) -> list[SessionInfo]:
+def _described(infos: list[SessionInfo]) -> list[SessionInfo]:
     """Whether venues are mixed depends on what else is stored, so it is found on reading."""
-    infos = [parquet.read_footer(path).info for path in paths]
     venues = {info.venue for info in infos}
     return [among_venues(info, venues) for info in infos]
 

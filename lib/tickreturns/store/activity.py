@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import Flag, SessionInfo
@@ -21,6 +21,8 @@ class Activity:
         moves: How many of those the mid-quote moves after.
         formats: The readers that made the sessions.
         flags: One flag of each kind that they have, grave ones first.
+        flagged: The sessions that have flags.
+        unreadable: How many more have a file that cannot be read.
     """
 
     sessions: int
@@ -31,9 +33,11 @@ class Activity:
     moves: int
     formats: tuple[str, ...]
     flags: tuple[Flag, ...]
+    flagged: tuple[SessionInfo, ...] = field(default=(), repr=False, compare=False)
+    unreadable: int = 0
 
 
-def activity_of(infos: Sequence[SessionInfo]) -> Activity:
+def activity_of(infos: Sequence[SessionInfo], unreadable: int = 0) -> Activity:
     """The activity of a ticker's sessions, given by date."""
     return Activity(
         sessions=len(infos),
@@ -44,4 +48,6 @@ def activity_of(infos: Sequence[SessionInfo]) -> Activity:
         moves=sum(info.account.moves for info in infos),
         formats=tuple(sorted({info.format for info in infos})),
         flags=tuple(flag for flag, _ in summarize_flags(infos)),
+        flagged=tuple(info for info in infos if info.flags),
+        unreadable=unreadable,
     )
