@@ -11,6 +11,7 @@ from tickreturns.cli import commands
 
 # Folder -> the signs of its orders, with | at a break and a space between sessions.
 SIGNS = {
+    "alpaca-conditions": "+--+",
     "binance": "++--+",
     "crossed-quotes": "++",
     "databento-day-split": "+-|++ -+",
@@ -24,14 +25,22 @@ SIGNS = {
     "island-latent": "+",
     "lobster-cross": "+",
     "maker-side": "-+--+",
+    "max-float-ask": "-+-",
     "mixed-rows": "+-+",
+    "mt5-export": "+-+",
     "nanoseconds-as-float": "+++",
+    "negative-prices": "--|+",
     "no-header": "+-++-",
     "nyse-daily-taq": "+-",
     "per-exchange-quotes": "+-+-+",
     "polygon": "+-",
+    "refinitiv-gmt-columns": "+-+-+",
+    "snapshot-rows": "++0--+",
+    "symbol-case": "+- +-",
     "taq-fifth-letter": "++",
     "taq-nbbom": "++",
+    "taq-quotes": "+ + +",
+    "taq-utc-stamps": "+-+-",
     "taq-wct": "+",
     "tardis-download-folder": "+-",
     "tardis-empty-day": "+-",
@@ -41,26 +50,37 @@ SIGNS = {
     "wrong-clock": "+++++",
 }
 OPTIONS = {
+    "alpaca-conditions": "--columns condition=conditions",
     "databento-day-split": "--timezone America/Chicago",
     "island-latent": "--ticker AAAA",
+    "mt5-export": "--ticker XYZ --columns "
+    "price=<LAST>,date=<DATE>,time=<TIME>,bid=<BID>,ask=<ASK>,size=<VOLUME>",
     "no-header": "--ticker XYZ --columns date=1,time=2,price=3,bid=4,ask=5,size=6",
+    "refinitiv-gmt-columns": "--timezone America/New_York --hours 09:30-16:00",
+    "snapshot-rows": "--ticker XYZ --columns time=time_msc,price=last",
     "taq-fifth-letter": "--ticker GOOGL",
 }
 FLAGS = {
+    "alpaca-conditions": "unused-exchange-column",
     "crossed-quotes": "crossed-quotes",
     "databento-mbo-midday": "no-snapshot",
     "maker-side": "sides-reversed",
     "nanoseconds-as-float": "float-times",
+    "negative-prices": "negative-prices",
+    "snapshot-rows": "snapshot-rows",
     "taq-nbbom": "incomplete-best-quotes",
+    "taq-utc-stamps": "utc-stamps",
     "tardis-two-exchanges": "mixed-venues",
     "wrong-clock": "outside-quote",
 }
 QUOTES = {  # the last order's, where the signs alone would not show a misreading
     "databento-parquet": (100.0, 100.25),
     "mixed-rows": (19.99, 20.03),
+    "mt5-export": (19.99, 20.03),
     "nyse-daily-taq": (20.0, 20.03),
     "per-exchange-quotes": (20.0, 20.02),
     "polygon": (20.0, 20.03),
+    "taq-quotes": (100.0, 100.1),
     "taq-wct": (50.0, 50.02),
     "tardis-stamps-backwards": (19.99, 20.04),
 }
@@ -81,14 +101,12 @@ def command(*words):
 
 def stored_frames():
     store = tr.Store()
-    (ticker,) = store.tickers()
-    return [
-        tr.market_orders(store.read(ticker, one.date)).to_frame() for one in store.sessions(ticker)
-    ]
+    infos = (info for ticker in store.tickers() for info in store.sessions(ticker))
+    return [tr.market_orders(store.read(one.ticker, one.date)).to_frame() for one in infos]
 
 
 def signs(frame):
-    stretches = frame.sign.map({1: "+", -1: "-"}).groupby(frame.stretch)
+    stretches = frame.sign.map({1: "+", -1: "-", 0: "0"}).groupby(frame.stretch)
     return "|".join("".join(stretch) for _, stretch in stretches)
 
 
@@ -105,11 +123,35 @@ def test_a_case(cases, case, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("case", "remedy"), [("maker-side", "--maker-side"), ("wrong-clock", "--shift-quotes=3600")]
+    ("case", "remedy"),
+    [
+        ("maker-side", "--maker-side"),
+        ("taq-utc-stamps", "--utc-stamps"),
+        ("wrong-clock", "--shift-quotes=3600"),
+    ],
 )
 def test_a_remedy(cases, case, remedy):
     assert remedy.partition("=")[0] in command("ingest", cases / case)
     assert "flagged" not in command("ingest", cases / case, remedy, "--replace")
+
+
+def test_a_pair_without_headers(cases):
+    trades, quotes = (cases / "headerless-pair" / name / "xyz.csv" for name in ("trades", "quotes"))
+    columns = "--columns=date=1,time=2,price=3,size=4,bid=3,ask=4"
+    command("ingest", trades, "--partner", quotes, "--ticker", "XYZ", columns)
+    orders = stored_frames()[0][["sign", "shares", "bid", "ask"]].to_numpy().tolist()
+    assert orders == [[1, 100, 20.0, 20.02], [-1, 200, 20.0, 20.03]]
+
+
+def test_repeated_trades(cases):
+    assert "values of another (4,000)" in command("ingest", cases / "repeated-trades")
+    (frame,) = stored_frames()
+    assert (len(frame), frame.shares[0]) == (4000, 3)
+
+
+def test_deflate64(cases):
+    with pytest.raises(tr.TickReturnsError, match=r"Deflate64.* is not read: unpack it"):
+        command("ingest", cases / "deflate64")
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.feeds.text_files import SAMPLES, SECOND, executions, flags, ingested, read
+from tests.feeds.text_files import SAMPLES, SECOND, executions, flags, ingested, read, write
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.kinds import Kind
 from tickreturns.feeds.tables import ordering
 from tickreturns.feeds.tables.reading import OTHER_TYPES, REORDERED
-from tickreturns.ingestion import ingest_frame
+from tickreturns.ingestion import ingest, ingest_frame
 from tickreturns.reading import source
 from tickreturns.store import Store
 
@@ -194,3 +194,57 @@ def test_databento_is_never_read_as_a_plain_table(tmp_path):
     columns = {"time": "ts_event", "bid": "size", "ask": "flags"}
     with pytest.raises(TickReturnsError, match="Databento's"):
         read(tmp_path, SAMPLES["databento"], format="table", columns=columns)
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+def test_a_row_without_a_price_is_a_quote(tmp_path, pieces, kind):
+    rows = ["7,9,,", ",,9,1", ",9.5,,", "8,,8,2", ",10,,0", ",,10,3"]
+    text = "\n".join(["time,bid,ask,price,size", *(f"{TEN},{row}" for row in rows), ""])
+    files = {f"t.{kind}": text if kind == "csv" else pd.read_csv(io.StringIO(text)).to_parquet()}
+    found = read(tmp_path, files, ticker="X")
+    assert [one[3:8] for one in found] == [(9, 1, 0, 7, 9), (8, 2, 0, 8, 9.5), (10, 3, 0, 8, 10)]
+    with pytest.raises(TickReturnsError, match="line 8: price '' is missing"):
+        read(tmp_path, {"t.csv": f"{text}{TEN},,,,4\n"}, ticker="X")
+
+
+@pytest.mark.parametrize("size", ["", ",2"])
+def test_a_pair_without_headers_is_read_by_numbers(tmp_path, size):
+    trades = write(tmp_path / "a", {"x.csv": [f"03/15/2024,10:00:01,9.5{size}"]}) / "x.csv"
+    quotes = write(tmp_path / "b", {"x.csv": ["03/15/2024,10:00:00,9.25,9.5"]}) / "x.csv"
+    columns = {"date": "1", "time": "2", "price": "3", "size": size and "4", "bid": "3", "ask": "4"}
+    ingest(trades, partner=quotes, ticker="X", columns=columns, quiet=True)
+    assert [one[3:8] for one in executions(Store())] == [(9.5, 2 if size else 1, 0, 9.25, 9.5)]
+
+
+def test_conditions_may_be_the_lists_that_pandas_writes(tmp_path):
+    lists = [["@"], [" ", "F", "I"], ["@", "Z"], ["O"], []]
+    table = pd.DataFrame({"time": TEN, "price": 5, "bid": 4, "ask": 5, "conditions": lists})
+    for files in ({"t.csv": table.to_csv()}, {"t.parquet": table.to_parquet()}):
+        found = read(tmp_path, files, ticker="X", columns={"condition": "conditions"})
+        kinds = [one.kind.name for one in found]
+        assert kinds == ["VISIBLE", "VISIBLE", "IRREGULAR", "AUCTION", "VISIBLE"]
+
+
+@pytest.mark.parametrize("none", [np.finfo(float).max, 1.79769e308, 3.4028235e38, np.inf])
+def test_the_largest_float_stands_for_no_price(tmp_path, none):
+    table = pd.DataFrame({"time": TEN, "price": 5.5, "bid": [5, 5, -none], "ask": [6, none, 6]})
+    for files in ({"t.csv": table.to_csv()}, {"t.parquet": table.to_parquet()}):
+        assert [one[6:8] for one in read(tmp_path, files, ticker="X")] == [(5, 6), (5, 0), (0, 6)]
+
+
+def test_a_small_letter_marks_another_security(tmp_path):
+    stored = {"ABPC": "ABPC", "ABpC": "AB.PRC", "ABw": "AB.WI", "ABrw": "AB.RTWI", "abw": "ABW"}
+    rows = (f"{TEN},{symbol},{price},1,9" for price, symbol in enumerate(stored, 1))
+    files = {"t.csv": ["time,symbol,price,bid,ask", *rows]}
+    store = ingested(tmp_path, files)[1]
+    assert [one.ticker for one in sorted(executions(store), key=lambda one: one.price)] == [
+        *stored.values()
+    ]
+    assert [store.spelling(symbol) for symbol in stored] == [*stored.values()]
+    assert [one.price for one in read(tmp_path, files, ticker="ABpC")] == [2]
+
+
+@pytest.mark.parametrize("symbol", ["ABpC", "ABp", "ABpR", "ABw", "ABr", "ABpCw", "AB.Crw"])
+def test_a_marked_symbol_finds_what_earlier_releases_stored_in_upper_case(tmp_path, symbol):
+    files = {"t.csv": ["time,symbol,price,bid,ask", f"{TEN},{symbol.upper()},5,4,5"]}
+    assert ingested(tmp_path, files)[1].spelling(symbol) == symbol.upper()

@@ -12,6 +12,7 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common.partners import BEST_OF_ALL
 from tickreturns.feeds.kinds import Kind
 from tickreturns.feeds.tables import ordering
+from tickreturns.feeds.tables.reading import WITHDRAWN
 from tickreturns.ingestion import ingest, ingest_frame
 from tickreturns.orders import market_orders
 from tickreturns.reading import source
@@ -273,3 +274,35 @@ def test_nyse_files_as_delivered(samples, tmp_path):
     latest = real.groupby("Exchange")[["Bid_Price", "Offer_Price"]].last().replace(0, np.nan)
     assert float(trade.bid) == latest["Bid_Price"].max()
     assert float(trade.ask) == latest["Offer_Price"].min()
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "TIME_M,EX,SYM_ROOT,BID,BIDSIZ,ASK,ASKSIZ,QU_CANCEL",
+        "Time,Exchange,Symbol,Bid_Price,Bid_Size,Offer_Price,Offer_Size,Quote_Cancel_Correction",
+    ],
+)
+@pytest.mark.parametrize(
+    ("quote", "best", "withdrawn"),
+    [
+        ("32,1,33,1,A", (32, 33), 0),
+        ("32,,33,,", (32, 33), 0),
+        ("32,1,0,0,", (32, 35), 0),
+        ("32,0,33,1,", (30, 33), 1),
+        ("32,1,33,0,", (32, 35), 1),
+        ("32,1,33,1,B", (30, 35), 1),
+        ("33,1,32,1,", (30, 35), 1),
+    ],
+)
+def test_a_quote_that_cannot_be_traded_on_withdraws_the_one_before(
+    tmp_path, header, quote, best, withdrawn
+):
+    quotes = ["10:00:00,N,X,30,1,35,1,", "10:00:01,P,X,31,1,34,1,", f"10:00:02,P,X,{quote}"]
+    files = {
+        "ctm.csv": ["TIME_M,EX,SYM_ROOT,TR_SCOND,PRICE", "10:00:03,N,X,,33"],
+        "cqm.csv": [header, *quotes],
+    }
+    report, store = ingested(tmp_path, files, date="2024-03-15")
+    assert [one[6:8] for one in executions(store)] == [best]
+    assert report.accounts["X"].notices.get(WITHDRAWN, 0) == withdrawn

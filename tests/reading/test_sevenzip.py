@@ -5,7 +5,17 @@ from collections import Counter
 import pytest
 
 from tests.feeds.mutate import mutated
-from tests.writers.sevenzip import AES, BY_7_ZIP, COPY, LZMA, LZMA2, archive, assembled, parts
+from tests.writers.sevenzip import (
+    AES,
+    BY_7_ZIP,
+    BY_PY7ZR,
+    COPY,
+    LZMA,
+    LZMA2,
+    archive,
+    assembled,
+    parts,
+)
 from tests.writers.stores import write
 from tickreturns.errors import TickReturnsError
 from tickreturns.reading import sevenzip
@@ -21,6 +31,11 @@ def unpacked(path):
 def test_an_archive_that_7_zip_made(tmp_path):
     found = unpacked(write(tmp_path / "no suffix", BY_7_ZIP))
     assert found == {"d/a.csv": b"one\n" * 5, "d/b.csv": b"two\n"}
+
+
+def test_an_archive_that_py7zr_made(tmp_path):
+    found = unpacked(write(tmp_path / "a.7z", BY_PY7ZR))
+    assert found == {"a.csv": b"one\n" * 5, "b.csv": b"\xe8\1\0\0\0two\n"}  # BCJ alters this
 
 
 @pytest.mark.parametrize("coder", [LZMA2, LZMA, COPY], ids=["LZMA2", "LZMA", "copy"])
@@ -70,7 +85,9 @@ def test_a_python_without_lzma_is_named(tmp_path, monkeypatch):
         unpacked(write(tmp_path / "a.7z", BY_7_ZIP))
 
 
-@pytest.mark.parametrize("content", [BY_7_ZIP, archive({"a": b"one" * 9, "b": b"two"})], ids=len)
+@pytest.mark.parametrize(
+    "content", [BY_7_ZIP, BY_PY7ZR, archive({"a": b"one" * 9, "b": b"two"})], ids=len
+)
 def test_damage_is_refused_or_leaves_the_content_as_it_was(tmp_path, content):
     sound = set(unpacked(write(tmp_path / "sound.7z", content)).values())
     (packed, index), rng, outcomes = parts(content), random.Random(0), Counter()

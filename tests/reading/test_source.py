@@ -87,3 +87,25 @@ def test_the_members_of_a_zip_are_sources_with_siblings(tmp_path):
 def test_another_compression_is_named(tmp_path):
     with pytest.raises(TickReturnsError, match="xz is not read"):
         Source(write(tmp_path / "day.xz", b"\xfd7zXZ\0....")).head()
+
+
+@pytest.mark.parametrize("members", [{"a": b"1"}, {"a": b"1", "b": b"2"}], ids=len)
+@pytest.mark.parametrize(
+    ("offset", "value", "cause"), [(10, 9, "Deflate64"), (10, 98, "number 98"), (8, 1, "password")]
+)
+def test_a_zip_that_is_not_read_is_not_called_corrupt(tmp_path, members, offset, value, cause):
+    stored = bytearray(zipped(members))
+    stored[stored.index(b"PK\1\2") + offset] = value
+    with pytest.raises(TickReturnsError, match=f"{cause}.* is not read: unpack it"):
+        sources_in(write(tmp_path / "x.zip", stored))[0].head()
+
+
+@pytest.mark.parametrize("names", [("x.z01", "x.zip"), ("x.zip.001", "x.zip.002")])
+def test_a_split_archive_is_named(tmp_path, names):
+    stored = zipped({"a.csv": CONTENT[:9000]})
+    for path in [
+        write(tmp_path / names[0], stored[:999]),
+        write(tmp_path / names[1], stored[999:]),
+    ]:
+        with pytest.raises(TickReturnsError, match="one part of a split archive"):
+            sources_in(path)

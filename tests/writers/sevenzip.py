@@ -11,6 +11,12 @@ BY_7_ZIP = base64.b64decode(
     "yEN/QbH6/e6H+AUjkXzef6dO3PZdBmT7bRgcrPNXLgTAr634X0P9sWLSiQEUN3R0FWSWMSzgbSTz0G8yTqP4WoXf"
     "FWC2QQiV9kIW1Tieqq0JYVsIgpGpAlUAFwYWAQlmAAcLAQABIwMBAQVdABAAAAyAlgoBsLdhOwAA"
 )
+# a.csv and b.csv, packed by py7zr with its default of LZMA2 and BCJ.
+BY_PY7ZR = base64.b64decode(
+    "N3q8ryccAAQoFJlogQAAAAAAAAAUAAAAAAAAANcAZC7gABwAEl0AN5uIzP59nW0f5O7gyvSvnuogAOAAcABfXQAA"
+    "gTMHrg/PpC64D9RqXn3l192b5q9SeBCpzW0nvgiDWntyFa568X4J4iRjQ46Pd/eRpsdpkgO8zQi4HDU9e8/ppntn"
+    "/rV6cDpbxFgXMRJ9CTpopW1uRCfVLM4GyAAAAAAXBhoBCWcABwsBAAEhIQEYDHEAAA=="
+)
 LZMA2, LZMA, COPY, AES = (
     b"\x21\x21\x01\x10",
     b"\x23\3\1\1\5\x5d\0\0\x10\0",

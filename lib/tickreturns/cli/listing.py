@@ -1,6 +1,5 @@
 """The tables that `tickreturns list` prints."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ from tickreturns import tickers as ticker_names
 from tickreturns.display import plain
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.session import Flag
-from tickreturns.ingestion.wording import explained, explained_sessions, listed
+from tickreturns.ingestion.wording import explained_sessions, listed
 from tickreturns.store import Store
 
 _MEASURES = ("market orders", "price moves", "flags")
@@ -28,19 +27,14 @@ def tickers_table(store: Store, top: int | None = None) -> Listing:
         advice = "add data with `tickreturns fetch` or `tickreturns ingest PATH`"
         return Listing("", [f"The store {store.root} is empty: {advice}."])
     rows = []
-    flagged: defaultdict[str, list[tuple[Flag, str]]] = defaultdict(list)
     for ticker, one in activity.items():
         measures = _measures(one.market_orders, one.moves, one.flags)
         formats = ",".join(one.formats)
         rows.append((ticker, one.sessions, one.first, one.last, one.kept, formats, *measures))
-        for flag in one.flags:
-            flagged[flag.name].append((flag, ticker))
     remarks = []
     if top and len(rows) > top:
         remarks.append(f"the busiest {top:,} of {len(rows):,} tickers; --top 0 shows all")
-    for group in flagged.values():
-        group.sort(key=lambda one: not one[0].grave)
-        remarks += explained(group[0][0], [ticker for _, ticker in group])
+    remarks += explained_sessions(info for one in activity.values() for info in one.flagged)
     header = ("ticker", "sessions", "first", "last", "kept executions", "format", *_MEASURES)
     return Listing(_table(header, rows[: top or None]), list(map(plain, remarks)))
 

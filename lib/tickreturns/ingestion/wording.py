@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from tickreturns.display import plain, some
 from tickreturns.executions.evidence import summarize_flags
-from tickreturns.executions.session import Flag, SessionInfo
+from tickreturns.executions.session import SessionInfo
 
 SHOWN = 8
 printable = plain
@@ -20,18 +20,13 @@ def counted(counts: Mapping[str, int]) -> str:
     return "; ".join(f"{reason} ({count:,})" for reason, count in ranked)
 
 
-def explained(flag: Flag, where: Sequence[str]) -> list[str]:
-    """The lines for a flag that was raised in these places, and speaks of the first."""
-    weight = "flagged, gravely" if flag.grave else "flagged"
-    lines = [f"{weight} ({flag.name}): {listed(where)}"]
-    example = f"{where[0]}: " if len(where) > 1 else ""
-    return [*lines, f"  {example}{flag.finding}", f"  {flag.cause}", f"  {flag.remedy}"]
-
-
 def explained_sessions(infos: Iterable[SessionInfo]) -> list[str]:
-    """The lines for each kind of flag among some sessions."""
-    return [
-        line
-        for flag, flagged in summarize_flags(infos)
-        for line in explained(flag, [f"{info.ticker} {info.date}" for info in flagged])
-    ]
+    """The lines for each kind of flag among some sessions, with the first as its example."""
+    lines = []
+    for flag, flagged in summarize_flags(infos):
+        where = [f"{info.ticker} {info.date}" for info in flagged]
+        weight = "flagged, gravely" if flag.grave else "flagged"
+        example = f"{where[0]}: " if len(where) > 1 else ""
+        lines.append(f"{weight} ({flag.name}): {listed(where)}")
+        lines += [f"  {example}{flag.finding}", f"  {flag.cause}", f"  {flag.remedy}"]
+    return lines
