@@ -96,6 +96,11 @@ def test_snapshots_are_flagged_and_both_remedies_work(tmp_path):
     assert [one[3:8] for one in read(tmp_path, blanked)] == [(9, 5, 0, 7, 9), (8, 2, 0, 8, 10)]
 
 
+def test_round_lots_at_a_steady_price_are_no_snapshots(tmp_path):
+    rows = ["9,5,7,9", "9,5,8,9", "9,5,7,9", "9,5,8,9", "8,5,8,9"]
+    assert not flags(tmp_path, quoted(rows))
+
+
 def test_a_running_total_is_not_taken_for_sizes(tmp_path):
     sizes = [1 + at * at % 7 for at in range(30)]
     rows = [f"{4 + at % 2},{{}},4,5" for at in range(30)]

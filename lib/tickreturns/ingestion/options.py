@@ -22,7 +22,7 @@ _KEYWORDS = {"tickers": "ticker", "quote_shift_ns": "shift_quotes"}  # where a f
 
 def read_options(arguments: Mapping[str, Any]) -> ReadOptions:
     """The options among a call's arguments, as feeds take them; an error names a wrong one."""
-    options = {}
+    options: dict[str, Any] = {}
     for name in (field.name for field in dataclasses.fields(ReadOptions)):
         if (value := arguments.get(_KEYWORDS.get(name, name))) is not None:
             options[name] = _CHECKS[name](value) if name in _CHECKS else value

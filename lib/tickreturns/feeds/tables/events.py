@@ -113,15 +113,15 @@ def quotes_of(rows: Rows, competing: bool) -> Events:
         firm &= rows.coded("mode", cells.is_firm, np.bool_)
     if "cancelled" in rows:
         firm &= ~rows.coded("cancelled", cells.is_cancelled, np.bool_)
-    columns = {"bid": bid, "ask": ask, "withdrawn": np.zeros(len(rows), np.bool_)}
+    columns, withdrawn = {"bid": bid, "ask": ask}, np.zeros(len(rows), np.bool_)
     for name in QUOTE:
         void, size = ~firm, f"{name}_size"
         if size in rows:
             void |= rows.integers(size, rounded=True, missing=1) == 0
         if (void := void & (columns[name] != MISSING)).any():
             columns[name] = np.where(void, MISSING, columns[name])
-            columns["withdrawn"] |= void
-    return Events(columns, decimals)
+            withdrawn |= void
+    return Events({**columns, "withdrawn": withdrawn}, decimals)
 
 
 def mixed_of(rows: Rows, vendor: Vendor) -> Events:

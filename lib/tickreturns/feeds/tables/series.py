@@ -19,7 +19,7 @@ from tickreturns.reading.options import ReadOptions
 _FEWEST_CASES = 3
 # Exchanges leave a few ids out, and more in a burst of liquidations, whose jump is real.
 _HOLE_IDS, _HOLE_IDS_IN_A_PAUSE = 100, 20
-_SNAPSHOT_SHARE = 2 / 3  # of the changes of the quote; real trades stay below a fifth
+_SNAPSHOT_SHARE = 2 / 3  # of the changes of the quote; real trades stay below a half
 _FEWEST_RISES = 20
 _GLANCE_ROWS = 100_000
 # The morning in New York, and the hours to which UTC moves the afternoon.
@@ -75,7 +75,9 @@ class Series:
                 yield doubts.missing_trades(session, missing, start, end, len(ids.holes))
         counts = self._counts
         repeats, changes = counts["repeats"], counts["quote changes"]
-        if repeats >= _FEWEST_CASES and repeats > _SNAPSHOT_SHARE * changes and counts["trades"]:
+        # Where sizes hardly vary, real trades at a steady price look like repeats too.
+        sizes_vary = 2 * counts["resized"] > counts["repriced"]
+        if repeats >= _FEWEST_CASES and repeats > _SNAPSHOT_SHARE * changes and sizes_vary:
             yield doubts.snapshots(
                 f"{repeats:,} of {changes:,} rows that change the quote repeat the trade above."
             )
@@ -112,9 +114,10 @@ class Series:
         growth = np.diff(trades["shares"])
         counts = {"rows": trades["price"], "rises": growth > 0, "falls": growth < 0}
         if "bid" in trades.columns:
-            traded = (np.diff(trades["price"]) | growth) != 0
+            repriced, resized = np.diff(trades["price"]) != 0, growth != 0
             requoted = (np.diff(trades["bid"]) | np.diff(trades["ask"])) != 0
-            counts |= {"trades": traded, "quote changes": requoted, "repeats": requoted & ~traded}
+            counts |= {"repriced": repriced, "resized": repriced & resized}
+            counts |= {"quote changes": requoted, "repeats": requoted & ~(repriced | resized)}
         self._counts.update({name: int(np.count_nonzero(x)) for name, x in counts.items()})
 
 
