@@ -61,7 +61,15 @@ def test_equal_fills_stay_where_the_id_is_not_the_trades(tmp_path, ids):
     assert [one.shares for one in read(tmp_path, {"t.csv": [PLAIN, *lines]})] == [1, 1, 2]
 
 
-@pytest.mark.parametrize("layout", [plain, binance])
+def as_floats(ids):
+    return plain(map(float, ids))
+
+
+def as_floats_in_parquet(ids):
+    return {"t.parquet": pd.read_csv(io.StringIO("\n".join(as_floats(ids)["t.csv"]))).to_parquet()}
+
+
+@pytest.mark.parametrize("layout", [plain, binance, as_floats, as_floats_in_parquet])
 def test_a_hole_in_running_ids_is_a_break_and_is_flagged_with_its_times(tmp_path, pieces, layout):
     session = only_session(ingested(tmp_path, layout([*range(12), *range(42, 50)]))[1])
     (flag,) = session.info.flags

@@ -15,7 +15,7 @@ _LARGEST = 2**63 - 1
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
 _FLOAT_DIGITS = 15  # what a double always keeps; digits past these are conversion noise
 _HASH_FACTOR = 2**40 + 435
-_ZERO, _PLUS, _MINUS, _SMALL_E, _CAPITAL_E = b"0+-eE"
+_ZERO, _PLUS, _MINUS, _SMALL_E, _CAPITAL_E, _POINT, _COMMA = b"0+-eE.,"
 
 
 @cached
@@ -69,11 +69,13 @@ def scan(
 
 @cached
 def identify(offsets: NDArray[np.uint32], text: NDArray[np.uint8]) -> Ints:
-    """Each cell's value if it is digits alone, else a hash that is not negative; -1 if empty."""
+    """Each cell's value if it is a whole number, else a hash that is not negative; -1 if empty."""
     values = np.full(len(offsets) - 1, -1, np.int64)
     for row in range(len(values)):
-        value = 0
-        for at in range(offsets[row], offsets[row + 1]):
+        value, start, end = 0, offsets[row] + 0, offsets[row + 1] + 0
+        if end - start > 2 and text[end - 2] in (_POINT, _COMMA) and text[end - 1] == _ZERO:
+            end -= 2
+        for at in range(start, end):
             digit = text[at] - _ZERO
             value = value * (10 if 0 <= digit <= 9 else _HASH_FACTOR) + digit
             values[row] = value & _LARGEST

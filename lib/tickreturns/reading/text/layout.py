@@ -11,6 +11,7 @@ from tickreturns.reading.text.spelling import column_key, looks_numeric
 SEPARATORS = ("\t", ";", "|", ",")
 INDEX_HEADERS = ("", "index", "unnamed0", "indexlevel0")  # what pandas and R call the index
 _SAMPLE_ROWS = 50
+_DATE_OR_TIME = re.compile(r"\s*\d+[-/:]\d")
 
 
 @dataclass(frozen=True)
@@ -95,8 +96,7 @@ def by_numbers(
 
 def by_position(lines: Sequence[str]) -> Layout | None:
     """The table of numbers with its columns named 1, 2, 3, unless its header numbers them."""
-    # A date, a time and a price are only one number.
-    layout = by_numbers(lines) or by_numbers(lines, lambda cell: cell.strip()[:1].isdigit())
+    layout = by_numbers(lines, lambda cell: looks_numeric(cell) or bool(_DATE_OR_TIME.match(cell)))
     if layout is None or (layout.header and _is_numbered_header(layout.header)):
         return layout
     return replace(layout, names=[str(number + 1) for number in range(layout.most_cells)])

@@ -1,5 +1,6 @@
 """A batch of cells that knows where it came from, and reads them as exact values."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -20,7 +21,7 @@ MAX_DECIMALS = 18
 _SHOWN_CHARACTERS = 40
 _CELLS_FOR_MARK = 2_000
 # Programs write the largest double or single, or infinity, where there is no price.
-_LARGEST_FLOATS = r"^\W*(1[.,]?797|3[.,]?40)"
+_LARGEST_FLOATS = r"^\W*(1[.,]?797\d*([eE]\+?308|\d{300})|3[.,]?40\d*([eE]\+?38|\d{36}))"
 _NO_NUMBER = spelling.MISSING_WORDS | {"inf", "-inf"}
 
 
@@ -138,8 +139,11 @@ class Rows:
 
     def identifiers(self, column: str) -> Ints:
         """A number for each id: a whole number's own value, any other's hash, and -1 for none."""
-        if pa.types.is_int64(self.columns[column].type):
-            return arrays.numbers(self.columns[column])
+        if pa.types.is_int64((cells := self.columns[column]).type):
+            return arrays.numbers(cells)
+        if pa.types.is_floating(cells.type):  # as pandas makes them when one is missing
+            floats = cells.to_numpy(zero_copy_only=False)
+            return np.where(np.abs(floats) < 2**53, floats, -1).astype(np.int64)
         from tickreturns.reading.text.decimals import identify
 
         return identify(*arrays.string_buffers(self.text(column)))
@@ -163,7 +167,7 @@ class Rows:
         for name, (digits, places) in numbers.items():
             if places.min(initial=0) < -MAX_DECIMALS:
                 largest = pc.match_substring_regex(self.text(name), _LARGEST_FLOATS)
-                digits[largest.to_numpy(zero_copy_only=False) & (places < -MAX_DECIMALS)] = 0
+                digits[largest.to_numpy(zero_copy_only=False)] = 0
             shorten(digits, places)
             if round_at is None:
                 self.require(places <= MAX_DECIMALS, name, f"has over {MAX_DECIMALS} decimals")
@@ -199,7 +203,8 @@ class Rows:
         plain = [spelling.plain_number(cell, mark) for cell in encoded.dictionary.to_pylist()]
         second_try = _scan_cells(pa.array(plain, pa.string()), mark)
         digits[odd], places[odd], valid[odd] = (part[codes] for part in second_try)
-        absent = odd[np.array([cell.lower() in _NO_NUMBER for cell in plain])[codes]]
+        words = _NO_NUMBER if optional else spelling.MISSING_WORDS
+        absent = odd[np.array([cell.lower() in words for cell in plain])[codes]]
         valid[absent] = optional
         if not valid.all():
             row = int(valid.argmin())
@@ -216,6 +221,8 @@ class Rows:
             marked = cells.filter(pc.match_substring_regex(cells, "[.,]")).unique()
             for cell in marked[:_CELLS_FOR_MARK].to_pylist():
                 mark = spelling.decimal_mark_of(cell)
+                if re.match(_LARGEST_FLOATS, cell):  # a spreadsheet leaves it as text
+                    continue
                 if mark not in (None, spelling.EITHER_MARK):
                     self.origin.decimal_mark = mark
                     return str(mark)
