@@ -75,7 +75,7 @@ def test_a_table_without_a_header_is_read_by_the_numbers_of_its_columns(tmp_path
     assert read(tmp_path, numbered, ticker="X", columns=as_headed) == found
     with pytest.raises(TickReturnsError, match="number them from 1"):
         read(tmp_path, files, format="table")
-    spoilt = {"x.csv": ["03/15/2024,10:00:00,n/a,,,", *files["x.csv"]]}
+    spoilt = {"x.csv": ["03/15/2024,10:00:00,n/a,,,5", *files["x.csv"]]}
     with pytest.raises(TickReturnsError, match="line 1"):
         read(tmp_path, spoilt, ticker="X", columns=columns)
     with pytest.raises(TickReturnsError, match="one number twice"):
