@@ -22,6 +22,7 @@ def ingest_frame(
     ticker: str | Iterable[str] | None = None,
     date: dt.date | str | None = None,
     timezone: str | None = None,
+    utc_stamps: bool = False,
     hours: str | None = None,
     columns: Mapping[str, str] | None = None,
     date_order: str | None = None,
@@ -46,25 +47,15 @@ def ingest_frame(
     """
     from tickreturns.feeds import tables
     from tickreturns.feeds.databento import tabular
+    from tickreturns.feeds.tables.vendors import is_databento
 
-    options = read_options(
-        tickers=ticker,
-        date=date,
-        timezone=timezone,
-        hours=hours,
-        columns=columns,
-        date_order=date_order,
-        time_unit=time_unit,
-        exchange=exchange,
-        maker_side=maker_side,
-        shift_quotes=shift_quotes,
-    )
+    options = read_options(locals())
 
     def checksums() -> dict[str, str]:
         frames = {"DataFrame of trades": trades, "DataFrame of quotes": quotes}
         return {name: _checksum(frame) for name, frame in frames.items() if frame is not None}
 
-    if quotes is None and tabular.recognizes_columns([*trades.index.names, *trades.columns]):
+    if quotes is None and is_databento([*trades.index.names, *trades.columns]):
         format, chunks = "databento-csv", tabular.read_frame(trades, options)
     else:
         format, chunks = "table", tables.read_frame(trades, quotes, options)

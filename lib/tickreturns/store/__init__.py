@@ -39,7 +39,8 @@ class Store:
 
     def sessions(self, ticker: str) -> list[SessionInfo]:
         """The source, account and flags of a ticker's sessions, by date; empty if it is unknown."""
-        return _described(layout.session_paths(self.root, self.spelling(ticker)))
+        paths = layout.session_paths(self.root, self.spelling(ticker))
+        return _described([parquet.read_footer(path).info for path in paths])
 
     def dates(self, ticker: str) -> list[dt.date]:
         """The dates of a ticker's sessions in order, found without opening a file."""
@@ -49,7 +50,7 @@ class Store:
         """The sessions of all tickers on one date, by ticker."""
         tickers = layout.named_tickers(self.root)
         paths = (layout.session_path(self.root, ticker, date) for ticker in tickers)
-        return [parquet.read_footer(path).info for path in paths if path.exists()]
+        return parquet.readable_infos(path for path in paths if path.exists())
 
     def activity(self, dates: Dates | tuple[dt.date, dt.date] | None = None) -> dict[str, Activity]:
         """How much each ticker trades, the busiest first, within an inclusive pair of dates."""
@@ -58,8 +59,8 @@ class Store:
         for ticker in layout.named_tickers(self.root):
             paths = layout.session_paths(self.root, ticker)
             wanted = [path for path in paths if chosen is None or _date_of(path) in chosen]
-            if infos := _described(wanted):
-                found[ticker] = activity_of(infos)
+            if infos := _described(parquet.readable_infos(wanted)):
+                found[ticker] = activity_of(infos, unreadable=len(wanted) - len(infos))
         return dict(sorted(found.items(), key=lambda item: -item[1].market_orders))
 
     def read(self, ticker: str, date: dt.date) -> Session:
@@ -93,9 +94,8 @@ def _date_of(path: Path) -> dt.date:
         raise TickReturnsError(f"{path}: its name is no date; move it out of the store") from None
 
 
-def _described(paths: list[Path]) -> list[SessionInfo]:
+def _described(infos: list[SessionInfo]) -> list[SessionInfo]:
     """Whether venues are mixed depends on what else is stored, so it is found on reading."""
-    infos = [parquet.read_footer(path).info for path in paths]
     venues = {info.venue for info in infos}
     return [among_venues(info, venues) for info in infos]
 

@@ -3,7 +3,8 @@
 import datetime as dt
 import json
 import os
-from collections.abc import Iterator, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
@@ -15,6 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import xxhash
 
+from tickreturns.display import plain
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.checks import CROWD, Circumstances
 from tickreturns.executions.evidence import examined
@@ -111,6 +113,27 @@ def footer_if_sound(path: Path) -> Footer | None:
         return None
 
 
+def readable_infos(paths: Iterable[Path]) -> list[SessionInfo]:
+    """For a survey of the store, which one bad file must not stop. That is named on stderr."""
+    infos = []
+    for path in paths:
+        try:
+            infos.append(read_footer(path).info)
+        except (TickReturnsError, OSError) as fault:
+            left_out = "Meanwhile it is not counted, and rankings leave its ticker out"
+            print(f"note: {plain(fault)}. {left_out}", file=sys.stderr)
+    return infos
+
+
+def is_whole(path: Path) -> bool:
+    """Whether a stored session's rows can be read too, and are those that were written."""
+    try:
+        footer, session = _read(path)
+    except DamagedSessionError:
+        return False
+    return footer_of(session).digest == footer.digest
+
+
 def read(path: Path) -> Session:
     """Read a whole session."""
     footer, session = _read(path)
@@ -191,8 +214,10 @@ def _opened(path: Path) -> Iterator[pq.ParquetFile]:
     with path.open("rb") as stream:
         try:
             yield pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
+        except MemoryError:  # Arrow's own is an ArrowException too, and no sign of damage
+            raise
         except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as fault:
             raise DamagedSessionError(
                 f"{path}: this stored session is damaged ({fault}); "
-                "delete it and ingest its source again"
+                "ingest its source again, or delete it"
             ) from None

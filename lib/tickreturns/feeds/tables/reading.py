@@ -22,11 +22,12 @@ from tickreturns.feeds.common.chunks import (
 from tickreturns.feeds.common.partners import BEST_OF_ALL, QuoteCover
 from tickreturns.feeds.tables import doubts
 from tickreturns.feeds.tables.cells import RowType, row_type
+from tickreturns.feeds.tables.events import Events, mixed_of, quotes_of, trades_of
 from tickreturns.feeds.tables.inputs import Table
 from tickreturns.feeds.tables.ordering import LATE_SECONDS, Piece, Queue, Shelf
 from tickreturns.feeds.tables.quotes import Standing
+from tickreturns.feeds.tables.series import Series
 from tickreturns.feeds.tables.sessions import Batch, Sorter
-from tickreturns.feeds.tables.ticks import Ticks, mixed_of, quotes_of, trades_of
 from tickreturns.reading.days import SECOND_NS
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.text.rows import Ints, Rows
@@ -37,6 +38,8 @@ NO_SIDE = "trades without a side"
 NO_TRADES = "quotes skipped, of a symbol and date without trades"
 REORDERED = "rows put back in time order"
 OTHER_TYPES = "rows skipped, that are neither trades nor quotes"
+REPEATS = "repeated trades dropped, with the id and values of another"
+WITHDRAWN = "quotes taken as withdrawn: not firm, cancelled, without size or crossing themselves"
 _TOO_LATE = (
     f"is over {LATE_SECONDS} seconds earlier than one above it: time runs backwards. If the "
     "table holds several days or symbols, name their columns with --columns date=NAME,"
@@ -80,8 +83,13 @@ class _Reader:
         if trades.symbol and not self._sorter.wants(trades):
             yield OtherSymbols([trades.symbol.upper()])
             return
-        for session, ticks in self._ordered(trades, of_trades=True):
-            yield self._trade_chunk(session, ticks.trimmed())
+        series = Series(trades.columns, options)
+        for session, events in self._ordered(trades, of_trades=True):
+            distinct = series.follow(session, events)
+            self._session_notices[session][REPEATS] += len(events) - len(distinct)
+            self._unpassed[session] += len(events) - len(distinct)
+            yield self._trade_chunk(session, distinct.trimmed())
+        yield from series.findings(zoned=bool(self._sorter.utc))
         if absent := self._sorter.absent_exchange():
             if not trades.columns.vendor.one_exchange:
                 raise TickReturnsError(f"{trades.name}: {absent}")
@@ -90,7 +98,7 @@ class _Reader:
         if self._quotes and self._cover:
             yield from self._quote_chunks()
         by_exchange = any(table.columns.own_quotes for table in self._quotes)
-        by_exchange |= trades.columns.vendor.one_exchange or "type" in trades.columns.positions
+        by_exchange |= trades.columns.vendor.one_exchange or trades.columns.mixed
         if options.exchange and not by_exchange:
             yield Note(BEST_OF_ALL)
         yield from self._doubts
@@ -99,30 +107,31 @@ class _Reader:
         yield Tally(None, notices=self._notices + self._sorter.notices)
         yield OtherSymbols(sorted(self._sorter.skipped))
 
-    def _trade_chunk(self, session: SessionKey, ticks: Ticks) -> Trades:
-        quote = (None, None) if self._quotes else (ticks["bid"], ticks["ask"])
-        columns = (ticks[name] for name in ("time_ns", "price", "shares", "side", "kind"))
+    def _trade_chunk(self, session: SessionKey, events: Events) -> Trades:
+        quote = (None, None) if self._quotes else (events["bid"], events["ask"])
+        columns = (events[name] for name in ("time_ns", "price", "shares", "side", "kind"))
         time_ns, price, shares, side, kind = columns
-        decimals = ticks.price_decimals, ticks.size_decimals
+        decimals = events.price_decimals, events.size_decimals
         chunk = Trades(session, time_ns, price, shares, side, kind, *decimals, *quote)
         if self._quotes:
             self._cover.add_trades(chunk)
         roles, notices = self._trades.columns.positions, self._session_notices[session]
         if "side" in roles or "buyer_maker" in roles:
             notices[NO_SIDE] += len(side) - int(np.count_nonzero(side))
-        notices[NO_SIZE] += len(side) * ("size" not in roles)
+        if "size" not in roles:
+            notices[NO_SIZE] += len(side)
         return chunk
 
     def _quote_chunks(self) -> Iterator[Quotes]:
         used = False
         for table in self._quotes:
             standing = Standing()
-            for session, ticks in self._ordered(table, of_trades=False):
+            for session, events in self._ordered(table, of_trades=False):
                 if table.columns.own_quotes:
-                    ticks = standing.across_exchanges(session, ticks)
-                ticks = ticks.trimmed()
+                    events = standing.across_exchanges(session, events)
+                events = events.trimmed()
                 best = Quotes(
-                    session, ticks["time_ns"], ticks["bid"], ticks["ask"], ticks.price_decimals
+                    session, events["time_ns"], events["bid"], events["ask"], events.price_decimals
                 )
                 self._cover.add_quotes(best, self._last_rows[session])
                 used = True
@@ -137,8 +146,9 @@ class _Reader:
 
     def _ordered(self, table: Table, of_trades: bool) -> Iterator[Piece]:
         """A table's trades or its quotes, in pieces that keep each session in time order."""
-        vendor, mixed = table.columns.vendor, "type" in table.columns.positions
-        parse: Callable[[Rows], Ticks] = quotes_of
+        vendor, mixed = table.columns.vendor, table.columns.mixed
+        competing = table.columns.own_quotes and not self._options.exchange
+        parse: Callable[[Rows], Events] = partial(quotes_of, competing=competing)
         if mixed:
             parse = partial(mixed_of, vendor=vendor)
         elif of_trades:
@@ -151,22 +161,26 @@ class _Reader:
                 if not (batch := self._sorter.sort(table, self._known_types(rows), stamps)):
                     continue
                 self._doubts += watch.doubts(batch)
-                for session, span, ticks in batch.parsed(parse):
+                for session, span, events in batch.parsed(parse):
                     if not (of_trades or session in self._cover):
-                        self._notices[NO_TRADES] += len(ticks)
+                        self._notices[NO_TRADES] += len(events)
                         continue
-                    behind = _lateness(ticks["time_ns"], latest, session)
+                    behind = _lateness(events["time_ns"], latest, session)
                     if behind is not None:
                         self._count_late(batch, session, span, behind, limited=not vendor.shuffled)
                     if not of_trades:
                         self._last_rows[session] = batch.rows.place(batch.row(span.stop - 1))
+                    if "withdrawn" in events.columns:
+                        withdrawn = int(np.count_nonzero(events["withdrawn"]))
+                        self._session_notices[session][WITHDRAWN] += withdrawn
+                        events = events.without("withdrawn")
                     if mixed:
-                        ticks = standing.in_file_order(session, ticks)
-                        wanted = np.flatnonzero(ticks["is_trade"] == of_trades)
-                        self._unpassed[session] += len(ticks) - len(wanted)
-                        ticks = ticks.part(wanted)
-                    if len(ticks):
-                        yield from queue.add(session, ticks)
+                        events = standing.in_file_order(session, events)
+                        wanted = np.flatnonzero(events["is_trade"] == of_trades)
+                        self._unpassed[session] += len(events) - len(wanted)
+                        events = events.part(wanted)
+                    if len(events):
+                        yield from queue.add(session, events)
             yield from queue.rest()
         self._notices += table.notices
         self._doubts += doubts.of_table(table, self._options)

@@ -11,6 +11,7 @@ from tickreturns.reading.text.spelling import column_key, looks_numeric
 SEPARATORS = ("\t", ";", "|", ",")
 INDEX_HEADERS = ("", "index", "unnamed0", "indexlevel0")  # what pandas and R call the index
 _SAMPLE_ROWS = 50
+_DATE_OR_TIME = re.compile(r"\s*\d+[-/:]\d")
 
 
 @dataclass(frozen=True)
@@ -75,12 +76,14 @@ def by_header(lines: Sequence[str], is_header: Callable[[list[str]], bool]) -> L
     return None
 
 
-def by_numbers(lines: Sequence[str]) -> Layout | None:
+def by_numbers(
+    lines: Sequence[str], is_number: Callable[[str], bool] = looks_numeric
+) -> Layout | None:
     """The table that starts at the first line of numbers, with any header that was added."""
     for index, line in enumerate(lines):
         for separator in SEPARATORS:
             cells = _try_split(line, separator)
-            if sum(map(looks_numeric, cells)) >= 2 and not _is_numbered_header(cells):
+            if sum(map(is_number, cells)) >= 2 and not _is_numbered_header(cells):
                 widths = [filled_width(_try_split(above, separator)) for above in lines[:index]]
                 fitting = (
                     n
@@ -93,7 +96,7 @@ def by_numbers(lines: Sequence[str]) -> Layout | None:
 
 def by_position(lines: Sequence[str]) -> Layout | None:
     """The table of numbers with its columns named 1, 2, 3, unless its header numbers them."""
-    layout = by_numbers(lines)
+    layout = by_numbers(lines, lambda cell: looks_numeric(cell) or bool(_DATE_OR_TIME.match(cell)))
     if layout is None or (layout.header and _is_numbered_header(layout.header)):
         return layout
     return replace(layout, names=[str(number + 1) for number in range(layout.most_cells)])

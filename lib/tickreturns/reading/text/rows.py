@@ -1,5 +1,6 @@
 """A batch of cells that knows where it came from, and reads them as exact values."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -19,6 +20,9 @@ Value = TypeVar("Value")
 MAX_DECIMALS = 18
 _SHOWN_CHARACTERS = 40
 _CELLS_FOR_MARK = 2_000
+# Programs write the largest double or single, or infinity, where there is no price.
+_LARGEST_FLOATS = r"^\W*(1[.,]?797\d*([eE]\+?308|\d{300})|3[.,]?40\d*([eE]\+?38|\d{36}))"
+_NO_NUMBER = spelling.MISSING_WORDS | {"inf", "-inf"}
 
 
 @dataclass
@@ -133,12 +137,24 @@ class Rows:
         values[absent] = missing or 0
         return values
 
+    def identifiers(self, column: str) -> Ints:
+        """A number for each id: a whole number's own value, any other's hash, and -1 for none."""
+        if pa.types.is_int64((cells := self.columns[column]).type):
+            return arrays.numbers(cells)
+        if pa.types.is_floating(cells.type):  # as pandas makes them when one is missing
+            floats = cells.to_numpy(zero_copy_only=False)
+            return np.where(np.abs(floats) < 2**53, floats, -1).astype(np.int64)
+        from tickreturns.reading.text.decimals import identify
+
+        return identify(*arrays.string_buffers(self.text(column)))
+
     def decimals(
         self, columns: Sequence[str], *, optional: Iterable[str] = (), round_at: int | None = None
     ) -> tuple[list[Ints], int]:
         """Columns as integers on one scale, and the fewest decimals that keep them exact.
 
-        A missing cell of an `optional` column is 0. Digits past `round_at` are rounded.
+        A missing cell of an `optional` column is 0, as is the largest float in any column.
+        Digits past `round_at` are rounded.
         """
         if all(pa.types.is_int64(self.columns[name].type) for name in columns):
             return [arrays.numbers(self.columns[name]) for name in columns], 0
@@ -149,6 +165,9 @@ class Rows:
         numbers = {name: self._scan(name, name in optional)[:2] for name in columns}
         scale = 0
         for name, (digits, places) in numbers.items():
+            if places.min(initial=0) < -MAX_DECIMALS:
+                largest = pc.match_substring_regex(self.text(name), _LARGEST_FLOATS)
+                digits[largest.to_numpy(zero_copy_only=False)] = 0
             shorten(digits, places)
             if round_at is None:
                 self.require(places <= MAX_DECIMALS, name, f"has over {MAX_DECIMALS} decimals")
@@ -167,7 +186,8 @@ class Rows:
         from tickreturns.reading.text.decimals import rescale
 
         values, fits, exact = rescale(digits, places, scale)
-        self.require(fits, column, f"is too large{f' to keep with {scale} decimals' * (scale > 0)}")
+        cause = f"is too large to keep with {scale} decimals" if scale else "is too large"
+        self.require(fits, column, cause)
         return values, exact
 
     def _scan(self, column: str, optional: bool) -> tuple[Ints, Ints, Ints]:
@@ -183,7 +203,8 @@ class Rows:
         plain = [spelling.plain_number(cell, mark) for cell in encoded.dictionary.to_pylist()]
         second_try = _scan_cells(pa.array(plain, pa.string()), mark)
         digits[odd], places[odd], valid[odd] = (part[codes] for part in second_try)
-        absent = odd[np.array([cell.lower() in spelling.MISSING_WORDS for cell in plain])[codes]]
+        words = _NO_NUMBER if optional else spelling.MISSING_WORDS
+        absent = odd[np.array([cell.lower() in words for cell in plain])[codes]]
         valid[absent] = optional
         if not valid.all():
             row = int(valid.argmin())
@@ -200,6 +221,8 @@ class Rows:
             marked = cells.filter(pc.match_substring_regex(cells, "[.,]")).unique()
             for cell in marked[:_CELLS_FOR_MARK].to_pylist():
                 mark = spelling.decimal_mark_of(cell)
+                if re.match(_LARGEST_FLOATS, cell):  # a spreadsheet leaves it as text
+                    continue
                 if mark not in (None, spelling.EITHER_MARK):
                     self.origin.decimal_mark = mark
                     return str(mark)
