@@ -17,6 +17,7 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
     - tickreturns.publishing.theme
   recursive_update: true
   config:

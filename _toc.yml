@@ -14,6 +14,7 @@ parts:
       - file: chapters/by-hand
   - caption: Beyond the paper
     chapters:
+      - file: chapters/gallery
       - file: chapters/wide-steps
       - file: chapters/controls
       - file: chapters/across-stocks
@@ -30,6 +31,7 @@ parts:
       - file: chapters/api
   - caption: Appendix
     chapters:
+      - file: chapters/glossary
       - file: chapters/notation
       - file: chapters/references
       - file: chapters/colophon

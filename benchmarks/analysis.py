@@ -91,6 +91,10 @@ def breadth(folder: Path) -> Iterator[Row]:
         "`stats` on 5 million market orders, as 5 tickers and as 500",
         f"{few:.1f} s and {many:.1f} s: {many / few:.2f}x",
     )
+    by_ticker = run([*command, "--by", "ticker"], {"TICKRETURNS_DATA": str(store.root)}).seconds
+    yield Row(
+        "`stats --by ticker` on those 500", f"{by_ticker:.1f} s: {by_ticker / many:.2f}x the pooled"
+    )
 
 
 def book_at_scale(folder: Path) -> Iterator[Row]:

@@ -35,9 +35,31 @@ def test_stats_json_has_the_summary_and_the_scorecard():
     assert result["simulated"] is True
     assert len(result["claims"]) == 9
     assert result["time_of_day"]["p"] < 0.05 < result["time_of_day"]["pattern_p"]
+    assert result["mechanism"] == "wide steps"
+    assert list(result["causes"]) == ["time_of_day", "price_level", "day", "within_day"]
+    assert sum(one["share"] for one in result["causes"].values()) == pytest.approx(1)
+    assert all(one["low"] <= one["share"] <= one["high"] for one in result["causes"].values())
+    assert result["time_of_day"]["share_high"] == result["causes"]["time_of_day"]["high"]
+    sizes = [abs(one["total"]) for one in result["largest_returns"]]
+    assert sizes == sorted(tr.load("SIM").intervals.size, reverse=True)[:5]
     for claim in result["claims"]:
         assert {"claim", "paper", "estimate", "low", "high", "verdict"} <= set(claim)
         assert claim["low"] < claim["high"]
+
+
+def test_the_reading_options_reach_the_analysis():
+    steps = np.random.default_rng(0).choice([-1, 1], 2000)
+    steps[500:502] = 900, -900
+    pairs = np.arange(2001) // 2 * 10**9 + np.arange(2001) % 2 * 50_000
+    tr.Store().write(walk(steps, time=pairs))
+
+    def stats(*options):
+        done = command("stats", "--ticker", "XYZ", "--json", *options)
+        return strict_json(done.stdout)["market_orders"], "--merge 100us" in done.stderr
+
+    assert stats() == (2000, True)
+    assert stats("--keep-all") == (2001, True)
+    assert stats("--merge", "100us") == (1001, False)
 
 
 def test_what_is_undefined_is_null():

@@ -7,6 +7,7 @@ import inspect
 import pkgutil
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pytest
 from IPython.core.formatters import DisplayFormatter
@@ -14,6 +15,8 @@ from IPython.core.formatters import DisplayFormatter
 import tickreturns as tr
 from tests.markets import walk
 from tickreturns.cli import commands
+from tickreturns.locations import book_root
+from tickreturns.publishing.notebooks import notebooks_in
 
 pytestmark = pytest.mark.long
 RECORD = Path(__file__).with_name("public_interface.txt")
@@ -22,11 +25,12 @@ RECORDED = set(RECORD.read_text("utf-8").splitlines())
 PATHS = {line for line in RECORDED if line.startswith("tickreturns.")}
 INTERNAL = {
     "IngestReport.census",
-    *(f"Store.{x}" for x in ("activity", "sessions_on", "spelling")),
-    *(f"Study.{x}" for x in ("choice", "selection", "shuffles", "strata", "ticks")),
+    *(f"Store.{x}" for x in ("activity", "dates", "sessions_on", "spelling")),
+    *(f"Study.{x}" for x in ("choice", "selection", "shuffle", "strata", "ticks")),
 }
+NAMESAKES = {"tickreturns.publishing.prose.table", "tickreturns.statistics.long_memory.long_memory"}
 # Readers hold copies of these notebooks, so their code is never edited.
-RELEASED_NOTEBOOKS = sorted(Path(__file__).with_name("release_1").glob("*.txt"))
+RELEASED_NOTEBOOKS = sorted(Path(__file__).with_name("released").glob("*/*.txt"))
 
 
 def parameters(name, function):
@@ -83,12 +87,53 @@ def test_every_recorded_path_can_be_imported():
 
     assert sorted(path for path in PATHS if found(path) is None) == []
     for path in PATHS:
-        if (name := path.rpartition(".")[2]) in tr.__all__:
+        if (name := path.rpartition(".")[2]) in tr.__all__ and path not in NAMESAKES:
             assert found(path) is getattr(tr, name), path
 
 
-@pytest.mark.parametrize("path", RELEASED_NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_notebook_of_release_1_runs_and_shows_its_results(path):
+def reached_by(code):
+    """The full paths of what a notebook imports from submodules, and takes from those."""
+    nodes = list(ast.walk(ast.parse(code)))
+    imported = {
+        name.asname or name.name: f"{node.module}.{name.name}"
+        for node in nodes
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("tickreturns")
+        for name in node.names
+        if f"{node.module}.{name.name}" not in {f"tickreturns.{x}" for x in tr.__all__}
+    }
+    modules = {x for x, path in imported.items() if inspect.ismodule(pkgutil.resolve_name(path))}
+    yield from (path for name, path in imported.items() if name not in modules)
+    for node in nodes:
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in modules:
+            yield f"{imported[node.value.id]}.{node.attr}"
+
+
+def todays_code():
+    for path in notebooks_in(book_root()):
+        cells = nbformat.read(path, as_version=4).cells
+        yield "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+
+
+def test_all_that_released_notebooks_reach_for_is_recorded():
+    released = (path.read_text("utf-8") for path in RELEASED_NOTEBOOKS)
+    assert {path for code in released for path in reached_by(code)} - PATHS == set()
+
+
+def test_todays_notebooks_use_no_forwarded_name():
+    for path in {path for code in todays_code() for path in reached_by(code)}:
+        module, _, name = path.rpartition(".")
+        assert name in vars(pkgutil.resolve_name(module)), path
+
+
+def test_a_name_that_never_was_is_still_an_import_error():
+    with pytest.raises(ImportError):
+        from tickreturns.statistics.day import nonsense  # noqa: F401
+    with pytest.raises(ImportError):
+        import tickreturns.statistics.nonsense  # noqa: F401
+
+
+@pytest.mark.parametrize("path", RELEASED_NOTEBOOKS, ids=lambda x: f"{x.parent.name}-{x.stem}")
+def test_a_released_notebook_runs_and_shows_its_results(path):
     rng = np.random.default_rng(0)
     for ticker in ("IBM", "PEER"):
         widths = rng.lognormal(0.5, 0.5, 200).repeat(100)
@@ -98,8 +143,8 @@ def test_a_notebook_of_release_1_runs_and_shows_its_results(path):
         body = ast.parse(cell).body
         last = body.pop() if isinstance(body[-1], ast.Expr) else None
         exec(compile(ast.Module(body, []), path.name, "exec"), names)
-        if last:
-            result = eval(compile(ast.Expression(last.value), path.name, "eval"), names)
+        result = last and eval(compile(ast.Expression(last.value), path.name, "eval"), names)
+        if result is not None:
             bundle, _ = formatter.format(result)
             assert {"text/markdown", "image/png"} & set(bundle), cell
             shown += 1

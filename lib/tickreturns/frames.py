@@ -8,13 +8,14 @@ from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from tickreturns.display import plain
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.account import total
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.feeds.common.partners import NoSymbolError
 from tickreturns.ingestion import ingest_frame
-from tickreturns.ingestion.wording import counted, listed, printable
+from tickreturns.ingestion.wording import counted, listed
 from tickreturns.store import Store
 from tickreturns.study import Study, check_parameters, load
 
@@ -36,6 +37,8 @@ def load_frame(
     hours: str | None = None,
     hidden: bool = False,
     merge_ns: int = 1,
+    merge: str | None = None,
+    keep_all: bool = False,
     quiet: bool = False,
     **options: Any,
 ) -> Study:
@@ -58,6 +61,8 @@ def load_frame(
         hours: The trading hours, as in :func:`ingest`.
         hidden: As in :func:`load`.
         merge_ns: As in :func:`load`.
+        merge: As in :func:`load`.
+        keep_all: As in :func:`load`.
         quiet: Do not print what was dropped.
         options: How to read the tables, as in :func:`ingest_frame`: ``timezone``,
             ``columns`` and so on.
@@ -86,7 +91,7 @@ def load_frame(
     dropped = total(report.accounts.values()).dropped
     notes = [f"executions dropped: {counted(dropped)}"] if dropped else []
     for note in () if quiet else notes + report.notes:
-        print(f"note: {printable(note)}", file=sys.stderr)
+        print(f"note: {plain(note)}", file=sys.stderr)
     tickers = store.tickers()
     for flag, infos in summarize_flags(info for name in tickers for info in store.sessions(name)):
         sessions = listed([f"{info.ticker} {info.date}" for info in infos])
@@ -98,6 +103,8 @@ def load_frame(
         dates=dates,
         hidden=hidden,
         merge_ns=merge_ns,
+        merge=merge,
+        keep_all=keep_all,
         store=store,
     )
 

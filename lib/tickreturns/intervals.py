@@ -193,9 +193,8 @@ def cut(ticks: Ticks, length: int, unit: float) -> Intervals:
 def pool(parts: Sequence[Intervals]) -> Intervals:
     """Several tickers' intervals, one ticker after the other."""
     names = [one.name for one in fields(Intervals) if one.name != "attached"]
-    return Intervals(
-        **{name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
-    )
+    joined = (np.concatenate([getattr(part, name) for part in parts]) for name in names)
+    return Intervals(**dict[str, Any](zip(names, joined, strict=True)))
 
 
 def stacked(versions: Sequence[Returns], quantity: str) -> Floats:

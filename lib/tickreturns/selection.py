@@ -56,15 +56,27 @@ class Selection:
         return self.dates is None or date in self.dates
 
     def market_orders(self, ticker: str) -> Iterator[MarketOrders]:
-        for session in map(PriceLevels().compared, self.sessions(ticker)):
-            yield market_orders(
-                session,
-                hidden=self.hidden,
-                merge_ns=self.merge_ns,
-                hours=self.hours,
-                merge=self.merge,
-                keep_all=self.keep_all,
-            )
+        return map(self.orders_of, map(PriceLevels().compared, self.sessions(ticker)))
+
+    def orders_of(self, session: Session) -> MarketOrders:
+        return market_orders(
+            session,
+            hidden=self.hidden,
+            merge_ns=self.merge_ns,
+            hours=self.hours,
+            merge=self.merge,
+            keep_all=self.keep_all,
+        )
+
+    @property
+    def options(self) -> list[str]:
+        """In words, how these orders differ from the stored hours as they are usually read."""
+        said = (
+            (self.hours, f"hours {self.hours}"),
+            (self.merge, f"fills within {self.merge} merged"),
+            (self.keep_all, "nothing screened out"),
+        )
+        return [words for chosen, words in said if chosen]
 
 
 def parse_dates(dates: object) -> Dates | None:

@@ -1,7 +1,7 @@
 """The same tick returns in another order: surrogate data (Theiler et al. 1992).
 
-Each shuffle keeps one thing and destroys the rest. The plain one is the paper's, and shuffling sizes
-and signs apart follows Gillemot, Farmer and Lillo (2006). The others are ours.
+Each shuffle keeps one thing and destroys the rest. The plain one is the paper's, and shuffling
+sizes and signs apart follows Gillemot, Farmer and Lillo (2006). The others are ours.
 """
 
 from collections.abc import Callable

@@ -130,8 +130,8 @@ class Study(Shown):
             ("market orders", sum(one.market_orders for one in self.ticks)),
             ("intervals", f"{len(self.intervals):,} of {self.interval_length:,} orders"),
         ]
-        if self.selection and self.selection.hours:
-            rows.insert(1, ("hours", self.selection.hours))
+        if self.selection and (options := self.selection.options):
+            rows.insert(1, ("read with", ", ".join(options)))
         if self.left_out:
             rows.append(("left out", some(list(self.left_out))))
         rows += [("flagged", flag.finding) for flag, _ in summarize_flags(self.sessions)]
@@ -187,6 +187,8 @@ def load(
     hours: str | None = None,
     hidden: bool = False,
     merge_ns: int = 1,
+    merge: str | None = None,
+    keep_all: bool = False,
     store: Store | None = None,
 ) -> Study:
     """Read tickers from the store and cut them into intervals.
@@ -199,17 +201,24 @@ def load(
         interval_length: Market orders per interval; the paper uses 100.
         seed: Seeds every random step of the analysis.
         dates: One date, or a range such as ``"2013-10-08:2013-10-09"`` with both included.
+            Several have commas between them.
         hours: A part of the stored trading hours, such as ``"10:00-16:00"``.
         hidden: As in :func:`market_orders`.
         merge_ns: As in :func:`market_orders`.
+        merge: A span such as ``"100us"``: fills of one sign this close together are one order.
+        keep_all: Keep the spikes, stale quotes and rolls that are otherwise screened out.
         store: The store to read; by default the one that ``TICKRETURNS_DATA`` names.
 
     Raises:
         TickReturnsError: A ticker is not in the store, or none has two intervals.
     """
     check_parameters(interval_length, seed)
-    span = None if hours in (None, "") else str(hours)
-    selection = Selection(store or Store(), parse_dates(dates), span, hidden, merge_ns)
+    hours, merge = (None if text in (None, "") else str(text) for text in (hours, merge))
+    if keep_all not in (True, False):
+        raise TickReturnsError(f"keep_all must be True or False, not {keep_all!r}")
+    selection = Selection(
+        store or Store(), parse_dates(dates), hours, hidden, merge_ns, merge, keep_all
+    )
     tickers = resolve(ticker, selection.store, selection.dates)
     study = selected(selection, tickers, interval_length, seed)
     return replace(study, choice=choice_of(ticker, tickers))

@@ -32,7 +32,7 @@ TAIL_CLAIMS = (1, 2, 3, 7, 9)
     ],
 )
 def test_a_verdict_needs_the_whole_interval(low, high, verdict):
-    assert Rule("x", above=-0.5, below=0.5).verdict(Estimate(0, low, high)) == verdict
+    assert Rule("x", "x", above=-0.5, below=0.5).verdict(Estimate(0, low, high)) == verdict
 
 
 @pytest.mark.parametrize(
@@ -120,6 +120,20 @@ def test_choices_reread_the_studys_own_store_and_dates(tmp_path):
         store.write(walk(rng.integers(-5, 6, 500), day=day))
     one_day = tr.load("XYZ", dates="2024-04-02", store=store)
     assert {one.intervals for one in choices.by_reading(one_day)} == {5}
+
+
+def test_choices_show_what_keeping_every_row_does():
+    steps = np.random.default_rng(0).choice([-1, 1], 60_000)
+    tr.Store().write(walk(steps, ticker="SOUND"))
+    steps[5099:5101] = 900, -900  # across the edge of two intervals
+    tr.Store().write(walk(steps))
+
+    def both(ticker, **options):
+        baseline = choices.as_chosen(data := tr.load(ticker, **options))
+        return [one.claims[1].outcome for one in (baseline, choices.by_screening(data, baseline))]
+
+    assert both("SOUND") == ["supported", "supported"]
+    assert both("XYZ") == both("XYZ", keep_all=True)[::-1] == ["supported", "undecided"]
 
 
 def test_a_session_damaged_between_loads_is_not_called_thin_data():

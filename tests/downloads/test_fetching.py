@@ -13,6 +13,7 @@ import zipfile
 import pytest
 from click.testing import CliRunner
 from filelock import FileLock
+from tickreturns.sample import fetch
 
 from tests.writers import island, itch
 from tests.writers.stores import write
@@ -20,7 +21,6 @@ from tickreturns import IngestError, Store, TickReturnsError, ingest
 from tickreturns.cli import commands
 from tickreturns.downloads import catalogue, layouts
 from tickreturns.downloads.transfer import Transfer
-from tickreturns.sample import fetch
 
 OCTOBER_2 = 1_696_204_800_000
 CHOICES = {

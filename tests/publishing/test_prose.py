@@ -62,10 +62,9 @@ def test_the_answer_follows_the_data(sim):
 
 def test_the_front_page_can_say_that_it_is_the_time_of_day():
     told = answer(MARKETS["clock"].make(2560, 0))
-    assert "it is the time of day" in told
+    assert "the cause is mostly the time of day.**" in told
     assert "start in the first half hour" in told
-    assert "as the paper says" not in told
-    assert "where the steps are wide, it is the time of day.**" in answer(
+    assert "where the steps are wide, the cause is mostly the time of day.**" in answer(
         MARKETS["clock"].make(640, 1)
     )
 
@@ -96,7 +95,9 @@ def test_a_pool_of_unlike_tickers_says_so():
 def test_bac_is_not_told_as_the_papers_story(store_with):
     bac, ibm = (tr.load(name, store=store_with(name)) for name in ("BAC", "IBM"))
     assert "does not hold" in answer(bac)
-    assert "the time of day and something more" in answer(ibm)
+    assert "mostly the time of day, then what comes and goes within a day" in answer(ibm)
+    assert "This answer needs the open" in answer(ibm)
+    assert "Much hangs on one day, 2013-10-09" in answer(ibm)
     assert "32 largest returns, 21 start in the first half hour" in answer(ibm)
     assert "did not study" in model.regime(bac).markdown
     assert "the paper's regime" in model.regime(ibm).markdown

@@ -24,7 +24,8 @@ def faults_of(browser, base, site):
     page.on("console", lambda x: x.type == "error" and faults.append(f"{x.location}: {x.text}"))
     page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
     page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
-    for path in pages(site):
+    listings = [path for path in pages(site) if "_modules" in path.parts]
+    for path in sorted({*pages(site)} - {*listings[1:]}):  # the source listings are all alike
         name = path.relative_to(site).as_posix()
         page.goto(base + name)
         page.evaluate("async () => { await window.MathJax?.startup?.promise; }")

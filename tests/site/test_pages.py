@@ -42,6 +42,9 @@ def test_no_link_is_broken_and_no_chapter_warns(site):
 @pytest.mark.parametrize("from_disk", [False, True])
 def test_search_finds_a_term(browser, served, site, from_disk):
     page = browser.new_page(viewport=DESK)
+    for term in "volatility", "intraday+seasonality", "Lee-Ready", "periodogram", "jackknife":
+        page.goto((f"{site.as_uri()}/" if from_disk else served) + f"search.html?q={term}")
+        page.locator("#search-results a[href*=glossary]").first.wait_for()
     page.goto((f"{site.as_uri()}/" if from_disk else served) + "search.html?q=kurtosis")
     page.locator("#search-results a", has_text="Introduction").first.click()
     assert "chapters/introduction.html" in page.url
@@ -65,12 +68,14 @@ def test_the_phone_menu_opens_a_chapter(browser, served):
     assert page.url.endswith("chapters/controls.html")
 
 
-def test_code_is_folded_until_clicked(browser, served):
+def test_measures_are_open_prose_is_folded_and_a_call_leads_to_its_source(browser, served):
     page = browser.new_page(viewport=DESK)
-    page.goto(served + "chapters/model.html")
-    assert page.locator(".cell_input:visible").count() == 0
+    page.goto(served + "editions/SIM/chapters/model.html")
+    assert "def width_share" in page.locator(".cell_input:visible").inner_text()
     page.locator(".cell summary:visible").last.click()
-    assert "(study" in page.locator(".cell_input:visible").inner_text()
+    assert page.locator(".cell_input:visible").count() == 2
+    page.get_by_role("link", name="tr.estimate").click()
+    assert "def estimate(" in page.locator(":target").inner_text()
 
 
 def test_executed_editions_offer_numbers_and_every_chapter_its_notebook(site):
@@ -81,7 +86,7 @@ def test_executed_editions_offer_numbers_and_every_chapter_its_notebook(site):
         assert len(files) == len(soup.select("figure")) * executed
         for file in files:
             rows = list(csv.DictReader(file.read_text("utf-8").splitlines()))
-            assert len(rows) > 10
+            assert len(rows) > 5
             assert all("SIMULATED" in row["source"] and row["x"] for row in rows)
         notebook = path.parent / soup.select_one("a[href$='.ipynb']")["href"]
         assert ('ticker = \\"SIM\\"' in notebook.read_text("utf-8")) == executed

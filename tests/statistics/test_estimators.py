@@ -8,11 +8,11 @@ from tests.markets import CLOSE, OPEN, session, study, walk
 from tickreturns import NoFit, Store, shuffles
 from tickreturns.feeds.simulated import fractional_noise
 from tickreturns.statistics import (
-    clock,
-    day,
+    autocorrelation,
+    calendar_time,
     distributions,
+    intraday_profile,
     measures,
-    memory,
     ranks,
     regimes,
     spread,
@@ -77,22 +77,22 @@ def test_the_papers_sample_gets_the_papers_window():
 def test_both_estimators_of_the_memory_exponent(rng, exponent):
     noise = fractional_noise(1_000_000, 1 - exponent / 2, rng)
     planted = study(with_sizes(1000 + 100 * noise, rng))
-    assert memory.size_memory(planted).exponent == pytest.approx(exponent, abs=0.08)
-    assert memory.wavelet_exponent(planted).value == pytest.approx(exponent, abs=0.08)
+    assert autocorrelation.size_memory(planted).exponent == pytest.approx(exponent, abs=0.08)
+    assert autocorrelation.wavelet_exponent(planted).value == pytest.approx(exponent, abs=0.08)
 
 
 def test_without_memory_no_power_law_is_fitted(rng):
     independent = study(with_sizes(rng.exponential(50, 200_000), rng))
-    assert "noise" in memory.size_memory(independent).fit.reason
-    exponent = memory.wavelet_exponent(independent)
+    assert "noise" in autocorrelation.size_memory(independent).fit.reason
+    exponent = autocorrelation.wavelet_exponent(independent)
     assert exponent.low < 1 < exponent.high
 
 
 def test_memory_in_how_often_the_price_moves_is_not_memory_in_width(rng):
     moving = rng.random(400_000) < 0.5 + 0.15 * fractional_noise(400_000, 0.9, rng)
     planted = study(with_sizes(moving * rng.integers(50, 150, len(moving)), rng))
-    assert memory.wavelet_exponent(planted).high < 0.8
-    assert memory.wavelet_exponent(planted, steps_only=True).low > 0.8
+    assert autocorrelation.wavelet_exponent(planted).high < 0.8
+    assert autocorrelation.wavelet_exponent(planted, steps_only=True).low > 0.8
 
 
 def test_width_and_number_are_told_apart(rng):
@@ -151,10 +151,10 @@ def test_a_shuffle_within_groups_keeps_them_and_is_even(rng):
 def test_the_day_shows_where_the_large_returns_were_planted(rng):
     sizes = np.repeat([10] * 4 + [100] + [10] * 8, 2000)
     planted = study(*(with_sizes(sizes, rng, day=number) for number in (1, 2)))
-    course = day.course(planted)
+    course = intraday_profile.intraday_profile(planted)
     assert (course.edges[course.peak], course.large.sum()) == (11.5, 26)
     assert course.large[course.peak] >= 24
-    everything, rest, _ = day.remainders(planted, course)
+    everything, rest, _ = intraday_profile.remainders(planted, course)
     assert everything.kurtosis.value > 10 > 1 > rest.kurtosis.value
 
 
@@ -187,17 +187,17 @@ def test_eq_6_holds_for_independent_signs_and_fails_for_persistent_ones(rng):
 def test_uneven_trading_fattens_tails_in_clock_time_only(rng):
     waits = np.cumsum(np.repeat(rng.lognormal(0, 1, 400), 1000))
     time = (waits / waits[-1] * (CLOSE - OPEN - 1)).astype(np.int64)
-    found = clock.compare_clocks(study(walk(rng.choice([-1, 1], len(time) - 1), time=time)))
+    found = calendar_time.compare_clocks(study(walk(rng.choice([-1, 1], len(time) - 1), time=time)))
     assert found.clock_kurtosis.low > 1 > found.tick_kurtosis.high
 
 
 def test_thin_data_gives_reasons_in_place_of_numbers(rng):
     thin = study(with_sizes(rng.exponential(50, 1000), rng))
     for result in (
-        memory.size_memory(thin).fit,
-        memory.wavelet_exponent(thin),
+        autocorrelation.size_memory(thin).fit,
+        autocorrelation.wavelet_exponent(thin),
         distributions.tail_exponent(thin),
-        clock.compare_clocks(thin),
+        calendar_time.compare_clocks(thin),
     ):
         assert isinstance(result, NoFit)
     assert largest_returns(thin.intervals, 50).count == 1

@@ -121,7 +121,7 @@ def _runs(study: Study, wider: Claim) -> tuple[Mechanism, str] | None:
 
 
 def _named_causes(study: Study) -> list[str]:
-    """The largest causes. Two dates can agree by luck, so the time of day must pass its test too."""
+    """The largest causes. Dates can agree by luck, so the time of day must also pass its test."""
     named = [name for name, share in shares_of(causes(study)).items() if share.value >= NAMED_SHARE]
     if "time_of_day" in named and not (time_of_day(study).pattern_p or 1) < SIGNIFICANT:
         return named[: named.index("time_of_day")]

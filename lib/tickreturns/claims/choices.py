@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from tickreturns.claims.rules import Verdict
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import Claim, judge
+from tickreturns.executions.faults import Sort
 from tickreturns.selection import Selection
 from tickreturns.statistics.results import NoFit
 from tickreturns.statistics.seasonal_adjustment import deseasonalize_ticks
@@ -52,14 +54,27 @@ def by_grid(study: Study, baseline: Choice) -> list[Choice]:
 
 def by_reading(study: Study, baseline: Choice | None = None) -> list[Choice]:
     """Coarser merging of executions, and hidden executions counted."""
-    selection = study.selection or Selection(Store())
+    readings: dict[str, dict[str, Any]] = {
+        "fills within 100 µs joined": {"merge": "100us"},
+        **{f"merged to {label}": {"merge_ns": span} for label, span in MERGES.items()},
+        "with hidden executions": {"hidden": True},
+    }
+    return [_reread(study, baseline, label, change) for label, change in readings.items()]
 
-    def reread(label: str, changed: Selection) -> Choice:
-        read = partial(selected, changed, study.tickers, study.interval_length, study.seed)
-        return _judged(label, read, unchanged=(study, baseline) if baseline else None)
 
-    merged = [reread(f"merged to {x}", replace(selection, merge_ns=MERGES[x])) for x in MERGES]
-    return [*merged, reread("with hidden executions", replace(selection, hidden=True))]
+def by_screening(study: Study, baseline: Choice) -> Choice:
+    """With the bad rows kept; or without them, where the study keeps them."""
+    kept = bool(study.selection and study.selection.keep_all)
+    label = "bad rows screened out" if kept else "every row kept"
+    if not any(flag.name in tuple(Sort) for info in study.sessions for flag in info.flags):
+        return replace(baseline, label=label)
+    return _reread(study, baseline, label, {"keep_all": not kept})
+
+
+def _reread(study: Study, baseline: Choice | None, label: str, change: dict[str, Any]) -> Choice:
+    changed = replace(study.selection or Selection(Store()), **change)
+    read = partial(selected, changed, study.tickers, study.interval_length, study.seed)
+    return _judged(label, read, unchanged=(study, baseline) if baseline else None)
 
 
 def without_time_of_day(study: Study) -> Study:

@@ -35,7 +35,8 @@ class Carrier:
 
     @property
     def sentence(self) -> str:
-        return f"The verdict hangs on {self.suspect.name}: without it, it is {self.outcome}.{self.remedy}"
+        name = self.suspect.name
+        return f"The verdict hangs on {name}. Without that, it is {self.outcome}.{self.remedy}"
 
 
 def suspects(study: Study, leverage: Floats) -> Iterator[tuple[Suspect, Study]]:

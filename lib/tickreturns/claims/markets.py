@@ -133,7 +133,7 @@ def _level(recipe: Recipe, lengths: Ints, rng: np.random.Generator) -> Floats:
         wild = np.arange(len(lengths)) % 5 == rng.integers(5)
         return np.repeat(math.log(WILD_DAY) * rng.permutation(wild), lengths)
     if recipe.shift:
-        return math.log(SHIFT) * (np.arange(count) >= count // 2)
+        return np.where(np.arange(count) < count // 2, 0.0, math.log(SHIFT))
     if recipe.long_memory:
         from tickreturns.feeds.simulated import fractional_noise  # numba is slow to import
 

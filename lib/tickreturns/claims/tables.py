@@ -29,8 +29,8 @@ def table(
 
     After ``ticker`` or ``date`` come your own statistics and the fields of :class:`Summary`. Each
     claim then has its outcome, as ``claim3_outcome``, and its measures, as ``claim3_growth`` with
-    ``claim3_growth_low`` and ``claim3_growth_high``. Last, ``note`` labels simulated or flagged data
-    and says why a row is empty. With many rows, some will be decided wrongly by chance.
+    ``claim3_growth_low`` and ``claim3_growth_high``. Last, ``note`` labels simulated or flagged
+    data and says why a row is empty. With many rows, some will be decided wrongly by chance.
 
     Args:
         study: From :func:`load`, :func:`attach` or the like.
@@ -54,9 +54,8 @@ def table(
     if by == "ticker":
         rows += [{by: name, "note": cause} for name, cause in study.left_out.items()]
     counts = {name for row in rows for name, value in row.items() if isinstance(value, int)}
-    return pd.DataFrame(rows, columns=list(max(rows, key=len))).astype(
-        dict.fromkeys(counts, "Int64")
-    )
+    fullest = max(rows, key=len)
+    return pd.DataFrame(rows, columns=list(fullest)).astype(dict.fromkeys(counts, "Int64"))
 
 
 def _tickers(study: Study) -> Iterator[tuple[str, Callable[[], Study]]]:

@@ -14,7 +14,9 @@ from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.within import UNDEFINED
 from tickreturns.study import Study, once_per_study, require, title, unsound
 
-_NOT_STATIONARY = "An exponent clearly below zero belongs to no stationary series: the level has shifted, or drifts."
+_NOT_STATIONARY = (
+    "No stationary series has an exponent clearly below zero: the level shifts or drifts."
+)
 _WEAKEST_FIRST = (Verdict.CONTRADICTED, Verdict.TOO_LITTLE_DATA, UNDECIDED, Verdict.SUPPORTED)
 
 

@@ -56,19 +56,27 @@ def orders(ticker: str, **options: Any) -> None:
 @click.command()
 @click.option("--ticker", metavar="A,B", required=True, help=_POOL)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option(
+    "--by", type=click.Choice(["ticker", "date"]), help="Print CSV, with a row for each of these."
+)
 @_dates
 @_hours
+@_merge
+@_keep_all
 @_length
 @_seed
-def stats(ticker: str, as_json: bool, **options: Any) -> None:
+def stats(ticker: str, as_json: bool, by: str | None, **options: Any) -> None:
     """Print the headline numbers and the scorecard."""
     from tickreturns.cli import stats as printed
     from tickreturns.study import load
 
     study = load(ticker, **options)
-    for notice in printed.notices(study):
+    for notice in printed.notices(study, pooled=by != "ticker"):
         click.echo(notice, err=True)
-    click.echo(printed.as_json(study) if as_json else printed.as_text(study))
+    if by:
+        click.echo(printed.as_table(study, by, as_json=as_json))
+    else:
+        click.echo(printed.as_json(study) if as_json else printed.as_text(study))
 
 
 @click.command()
@@ -88,6 +96,8 @@ def stats(ticker: str, as_json: bool, **options: Any) -> None:
 )
 @_dates
 @_hours
+@_merge
+@_keep_all
 @_length
 @_seed
 @click.option(

@@ -6,10 +6,11 @@ from typing import TextIO
 
 import numpy as np
 
+from tickreturns.display import plain
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions.findings import merge_note
 from tickreturns.executions.session import SIMULATED, SessionInfo
-from tickreturns.ingestion.wording import explained_sessions, printable
+from tickreturns.ingestion.wording import explained_sessions
 from tickreturns.selection import Selection, parse_dates, resolve
 from tickreturns.store import Store
 from tickreturns.ticks import Ints
@@ -64,7 +65,7 @@ def write_orders(
     if note := merge_note(infos):
         print(f"note: {note}", file=sys.stderr)
     for line in explained_sessions(infos):
-        print(printable(line), file=sys.stderr)
+        print(plain(line), file=sys.stderr)
 
 
 def _decimals(integers: Ints, places: int) -> list[str]:

@@ -9,6 +9,7 @@ from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import in_words, scorecard
 from tickreturns.display import plain, some
 from tickreturns.executions.evidence import summarize_flags
+from tickreturns.executions.findings import merge_note
 from tickreturns.executions.session import SessionInfo
 from tickreturns.statistics.budget import CAUSES, shares_of
 from tickreturns.statistics.results import Estimate
@@ -20,7 +21,7 @@ LISTED_RETURNS = 5
 FORMULA_STARTS = tuple("=+-@")
 
 
-def notices(study: Study) -> list[str]:
+def notices(study: Study, *, pooled: bool) -> list[str]:
     """What a reader must know before the numbers: flags, who is left out, and an unlike pool."""
     lines = [
         f"flagged in {_sessions(infos)}: {flag}" for flag, infos in summarize_flags(study.sessions)
@@ -29,7 +30,9 @@ def notices(study: Study) -> list[str]:
         lines += [f"note: {name!r} is left out: {why}" for name, why in study.left_out.items()]
     else:
         lines.append(f"note: left out for too little data: {some(list(study.left_out))}")
-    if rates := unlike_rates(study):
+    if advice := merge_note(study.sessions):
+        lines.append(f"note: {advice}")
+    if pooled and (rates := unlike_rates(study)):
         lines.append(
             f"warning: these tickers are unlike: their prices move on {rates[0]:.0%} to "
             f"{rates[1]:.0%} of their orders. The summary mixes them, and each verdict is about "

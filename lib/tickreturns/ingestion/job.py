@@ -14,6 +14,7 @@ from tickreturns.executions.session import Session, SessionInfo
 from tickreturns.feeds import registry
 from tickreturns.feeds.common.chunks import Chunk, ContentError
 from tickreturns.feeds.common.feed import NothingToRead
+from tickreturns.feeds.formats import format_named
 from tickreturns.ingestion.discovery import Task
 from tickreturns.ingestion.outcome import Outcome
 from tickreturns.ingestion.receipts import Receipt
@@ -25,7 +26,6 @@ from tickreturns.reading.readahead import read_ahead
 from tickreturns.reading.source import Meter, Source
 from tickreturns.store.transaction import Committed, Transaction, transaction
 
-_OF_ONE_EXCHANGE = ("itch5", "island", "lobster")
 _WRITERS = 2
 _SMALL_AT_ONCE = 64
 _WORTH_A_THREAD = 20_000  # rows; with fewer, threads mostly wait for each other
@@ -102,7 +102,7 @@ def store_chunks(
         excused = collector.other_symbols or any(note.empty for note in collector.notes)
         if not (done.stored or done.unchanged or excused):
             raise TickReturnsError(f"{name}: {'; '.join(notes) or 'it holds no executions'}")
-        if options.exchange and format in _OF_ONE_EXCHANGE:
+        if options.exchange and format_named(format).rebuilt:
             notes.append("--exchange chooses nothing here: this format holds one exchange")
         if +collector.notices:
             notes.append(counted(+collector.notices))

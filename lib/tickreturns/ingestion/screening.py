@@ -13,9 +13,9 @@ from tickreturns.feeds.kinds import Kind
 from tickreturns.ingestion.wording import counted, listed
 from tickreturns.orderbook import records
 from tickreturns.reading.limits import MAX_SYMBOL_CHARACTERS
-from tickreturns.reading.options import ReadOptions, other_spelling
+from tickreturns.reading.options import ReadOptions
 from tickreturns.store.layout import stored_spelling
-from tickreturns.tickers import SIMULATED_TICKER
+from tickreturns.tickers import SIMULATED_TICKER, other_spelling
 
 REAL_SIM = f"{SIMULATED_TICKER}.REAL"
 # Of a rebuilt book's executions, the share that may miss its best quote.

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from tickreturns.display import plain, some
+from tickreturns.display import some
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import SessionInfo
 
 SHOWN = 8
-printable = plain
 
 
 def listed(names: Sequence[str]) -> str:

@@ -7,21 +7,14 @@ from importlib.metadata import version
 from tickreturns.downloads.catalogue import source_of
 from tickreturns.executions.account import total
 from tickreturns.executions.evidence import summarize_flags
+from tickreturns.executions.findings import merge_note
 from tickreturns.executions.session import SIMULATED, Flag, SessionInfo
+from tickreturns.feeds.formats import described
 from tickreturns.publishing.prose import Text, cell, escape, folded, join, say, table
 from tickreturns.statistics.calendar_time import interval_seconds
 from tickreturns.statistics.summary import summarize
 from tickreturns.study import Study, dropped_orders, unlike_rates
 
-SOURCES = {
-    SIMULATED: "made-up orders replayed through the order book",
-    "lean": "consolidated US quotes and trades, with inferred signs",
-    "lobster": "Nasdaq's own book, from LOBSTER",
-    "itch5": "a book rebuilt from Nasdaq ITCH 5.0",
-    "island": "a book rebuilt from Island ITCH",
-    "dbn": "Databento records",
-    "databento-csv": "Databento records",
-}
 MOST_NAMED, MOST_ROWS, MOST_FILES, MOST_FLAGS = 10, 12, 30, 2
 PACKAGES = "tickreturns numpy scipy numba pyarrow matplotlib papermill jupyter-book"
 
@@ -39,19 +32,19 @@ def banner(study: Study) -> Text:
     """The line with which every chapter names its data."""
     sessions = study.sessions
     dates = sorted({info.date for info in sessions})
-    kinds = sorted({SOURCES.get(info.format, "a table of trades and quotes") for info in sessions})
+    kinds = sorted({described(info.format) for info in sessions})
     names = _some(study.tickers)
     if study.choice != study.choice.upper():  # only a ranking is spelt in lower case
         names = say("{choice}, which gave {names}", choice=study.choice, names=names)
-    hours = study.selection and study.selection.hours
+    options = study.selection.options if study.selection else []
     line = say(
-        '> <span class="{style}">**{label}**</span> {names}, {span}{hours}: {kinds}. '
+        '> <span class="{style}">**{label}**</span> {names}, {span}{options}: {kinds}. '
         "{count} intervals of {length} market orders.",
         style="simulated" if study.simulated else "source",
         label="Simulated data:" if study.simulated else "Data:",
         names=names,
         span=f"{len(dates):,} days from {dates[0]} to {dates[-1]}" if dates[1:] else dates[0],
-        hours=f", hours {hours}" if hours else "",
+        options="".join(f", {one}" for one in options),
         kinds="; ".join(kinds),
         count=len(study.intervals),
         length=study.interval_length,
@@ -66,6 +59,8 @@ def banner(study: Study) -> Text:
     lines = [line, *(say("> {flag}", flag=_flag(study, *one)) for one in found[:MOST_FLAGS])]
     if more := len(found[MOST_FLAGS:]):
         lines.append(say("> The chapter on the data lists {more} more.", more=more))
+    if advice := merge_note(sessions):
+        lines.append(say("> {advice}", advice=advice))
     return Text("\n>\n".join(one.markdown for one in lines))
 
 

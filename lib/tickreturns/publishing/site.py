@@ -59,6 +59,8 @@ def build(
     seed: int = 0,
     dates: str | None = None,
     hours: str | None = None,
+    merge: str | None = None,
+    keep_all: bool = False,
     figure_csv: bool = True,
     store: Store | None = None,
     quiet: bool = False,
@@ -78,6 +80,8 @@ def build(
         seed: Seeds every random step.
         dates: As in :func:`load`, for every edition.
         hours: As in :func:`load`, for every edition.
+        merge: As in :func:`load`, for every edition.
+        keep_all: As in :func:`load`, for every edition.
         figure_csv: Whether each figure offers its plotted numbers. They derive from the
             vendor's data, so leave them out of a site that you publish.
         store: The store to read; by default the one that ``TICKRETURNS_DATA`` names.
@@ -114,7 +118,8 @@ def build(
     places = {one: "" if one is root else f"editions/{one.folder}/" for one in planned}
     environment = {"TICKRETURNS_DATA": str(store.root), CSV_VARIABLE: "1" if figure_csv else ""}
     values: dict[str, object] = {"interval_length": int(interval_length), "seed": int(seed)}
-    values |= {name: text for name, text in (("dates", dates), ("hours", hours)) if text}
+    reading = {"dates": dates, "hours": hours, "merge": merge, "keep_all": bool(keep_all)}
+    values |= {name: value for name, value in reading.items() if value}
     with tempfile.TemporaryDirectory(prefix="tickreturns-book-") as folder:
         sources = {one: _stage(Path(folder, str(n)), one, places) for n, one in enumerate(planned)}
         _execute({x: sources[x] for x in planned if not x.stored}, values, environment, tell)

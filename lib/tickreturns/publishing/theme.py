@@ -1,10 +1,13 @@
-"""The Sphinx extension that gives the book its stylesheet and its edition switcher."""
+"""The Sphinx extension that gives the book its stylesheet, edition switcher and source links."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
+
+import tickreturns
 
 ASSETS = Path(__file__).parent / "assets"
 # Source maps, translations, and the parts of MathJax that its one loaded bundle holds already.
@@ -19,6 +22,8 @@ UNUSED = (
     "mathjax/sre/mathmaps/*",
 )
 SPEECH = [f"mathjax/sre/mathmaps/{name}.json" for name in ("base", "en", "nemeth")]
+# A call such as tr.estimate, as Pygments marks it up.
+CALL = re.compile(r'<span class="n">tr</span><span class="o">\.</span><span class="n">(\w+)</span>')
 
 
 def _add_assets(_app: Sphinx, config: Config) -> None:
@@ -35,6 +40,21 @@ def _link_editions(
         edition | {"href": f"{up}{edition['path']}{page}.html"}
         for edition in app.config.tickreturns_editions
     ]
+
+
+def _link_calls(
+    _app: Sphinx, page: str, _template: str, context: dict[str, Any], _tree: object
+) -> None:
+    """Make each call of the library a link to its source, which viewcode renders."""
+
+    def linked(call: re.Match[str]) -> str:
+        if (name := call[1]) not in tickreturns.__all__:
+            return call[0]
+        source = f"_modules/{getattr(tickreturns, name).__module__.replace('.', '/')}.html#{name}"
+        return f'<a class="source-link" href="{"../" * page.count("/")}{source}">{call[0]}</a>'
+
+    if "body" in context:
+        context["body"] = CALL.sub(linked, context["body"])
 
 
 def _drop_live_code(
@@ -60,6 +80,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("tickreturns_editions", [], "html")
     app.connect("config-inited", _add_assets)
     app.connect("html-page-context", _link_editions)
+    app.connect("html-page-context", _link_calls)
     app.connect("html-page-context", _drop_live_code, priority=900)
     app.connect("build-finished", _drop_unused_files, priority=900)
     app.add_css_file("tickreturns.css", priority=900)

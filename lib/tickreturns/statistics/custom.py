@@ -38,7 +38,7 @@ def attach(study: Study, columns: Callable[[pd.DataFrame], Columns] | Columns) -
     data = study.intervals
     if taken := set(table) & set(data.to_frame()) - set(data.attached):
         raise TickReturnsError(f"the intervals have a column {taken.pop()!r}: choose another name")
-    attached = data.attached | {name: table[name].to_numpy() for name in table}
+    attached = data.attached | {str(name): table[name].to_numpy() for name in table}
     extended = replace(study, intervals=replace(data, attached=attached))
     vars(extended)["_remembered"] = study._remembered  # the ticks are the same
     return extended
@@ -88,9 +88,9 @@ def estimate(
             includes their scatter.
         against: Hand the statistic such shuffled intervals as a second argument, so that a
             difference or a ratio gets an interval of its own.
-        finish: Turns the mean over tickers and shuffles into the result. The statistic may then give
-            a tuple, whose parts are its arguments: ``np.divide`` takes a ratio after averaging,
-            which avoids the bias that a thin ticker's own ratio has.
+        finish: Turns the mean over tickers and shuffles into the result. The statistic may then
+            give a tuple, whose parts are its arguments: ``np.divide`` takes a ratio after
+            averaging, which avoids the bias that a thin ticker's own ratio has.
         counted: For each row of ``study.intervals.to_frame()``, whether it counts toward its
             ticker's weight; by default all do. The statistic still sees every row.
     """

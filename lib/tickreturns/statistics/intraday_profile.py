@@ -37,7 +37,7 @@ def hours(data: Intervals) -> Floats:
 
 
 def intraday_profile(study: Study) -> Profile:
-    """Counts and means in half hours, or in hours on a long day. Each ticker is taken against itself."""
+    """Counts and means by the half hour, or the hour of a long day; each ticker against itself."""
     data = study.intervals
     time = hours(data)
     width = 0.5 if np.ptp(time) <= LONGEST_DAY_OF_HALF_HOURS else 1.0

@@ -36,7 +36,7 @@ def effect(study: Study, versions: Sequence[Intervals], aside: Bools | bool = Fa
 
 
 def ladder(study: Study) -> dict[str, Effect]:
-    """The effect under each of the ``RUNGS``. The ladder is ours; see ``shuffles`` for its parts."""
+    """The effect under each of the ``RUNGS``. The ladder is ours; ``shuffles`` has its parts."""
     return {
         kind: effect(study, [study.intervals] if kind == DATA else shuffled_by(study, kind))
         for kind in RUNGS

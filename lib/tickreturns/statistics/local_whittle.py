@@ -49,7 +49,7 @@ class MemoryExponent(Estimate):
 
 @dataclass(frozen=True, repr=False)
 class LongMemory(Shown):
-    """The memory exponent γ of the step width. It is 1 without long memory, and 0.16 in the paper.
+    """The memory exponent γ of the step width. It is 1 without long memory, and smaller with it.
 
     Attributes:
         within_days: An :class:`Estimate` from waves of up to a day, less the daily pattern.
@@ -182,7 +182,7 @@ def _of_each_day(ticks: Ticks) -> list[Periodogram]:
 def _of_daily_means(ticks: Ticks) -> list[Periodogram]:
     session = ticks.session_of_tick[ticks.returns != 0]
     steps = np.bincount(session)
-    if (days := np.count_nonzero(steps >= FEWEST_STEPS)) < FEWEST_DAYS:
+    if (days := int(np.count_nonzero(steps >= FEWEST_STEPS))) < FEWEST_DAYS:
         return []
     means = ratio(np.bincount(session, log_step_sizes(ticks)), steps)[steps >= FEWEST_STEPS]
     count = min((days - 1) // 2, int(BANDWIDTH * math.sqrt(days)))

@@ -82,8 +82,8 @@ def compare_by_rank(
 ) -> RankComparison:
     """A quantity by rank in the data, the shuffled data and, if they exist, the model's draws.
 
-    These are the paper's Figs. 3 and 6. It smooths with a running mean over all its stocks together.
-    We take means of equal groups, and rank and level each ticker on its own.
+    These are the paper's Figs. 3 and 6. It smooths with a running mean over all its stocks
+    together. We take means of equal groups, and rank and level each ticker on its own.
     """
     modelled = (
         model_by_rank(model, quantity, _groups(study)) if isinstance(model, Returns) else None
@@ -111,7 +111,7 @@ class LargestTicks:
 
 
 def largest_ticks(study: Study, sizes: Floats) -> LargestTicks:
-    """The paper's Fig. 1, for one side of G. An interval that lacks a step is left out of its mean."""
+    """The paper's Fig. 1, for one side of G. A step that an interval lacks is left out."""
     rank = _ranks(study, study.intervals.size)
     return LargestTicks(
         tuple(_by_rank(study, rank, sizes[:, place]) for place in range(LARGEST)),

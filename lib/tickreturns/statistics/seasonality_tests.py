@@ -104,7 +104,7 @@ def _clustering(
 def _pattern_p(study: Study, sizes: list[Floats]) -> float | None:
     """Dates agree through the day better than when each is turned by a random time and sign.
 
-    All sessions of a date turn together, or a factor common to the tickers would pass for a pattern.
+    All sessions of a date turn together, or a factor common to the tickers would pass for one.
     """
     each = np.concatenate(list(map(_courses, study.ticks, sizes)))
     dates, date = np.unique(np.concatenate([one.dates for one in study.ticks]), return_inverse=True)

@@ -86,7 +86,7 @@ def within(
         study: Gives the tickers and the seed.
         statistic: Gives one value or several parts along the last axis of the series.
         series: One value per interval, or a row of them per shuffle. An interval counts if it is
-            defined in every series that is not a shuffle. Those that count give a ticker its weight.
+            defined in every series that is not a shuffle. These give a ticker its weight.
         finish: Makes the measure of the averaged parts. A ratio is taken here, after averaging,
             because the ratio of a thin ticker is biased.
         fewest: The number of intervals that must count.

@@ -1,4 +1,4 @@
-"""Claim 4. Slow decay imitates it within days, and a shift of level across days; neither does both."""
+"""Claim 4. Slow decay imitates it only within days, and a shift of level only across them."""
 
 from tickreturns.claims.rules import Evidence, Rule, Statement
 from tickreturns.statistics.autocorrelation import wavelet_exponent
@@ -45,5 +45,5 @@ STATEMENT = Statement(
         ),
     ),
     context_evidence=_persistence,
-    limit="No sample can rule out that the memory ends beyond its longest waves.",
+    limit="Memory that fades within a day, together with a shift of level, can pass for it.",
 )

@@ -41,6 +41,12 @@ def robustness(baseline: Choice, others: list[Choice]) -> Text:
     return say(template, reversed_=claims_named(reversed_), lost=claims_named(lost))
 
 
+def screening(baseline: Choice, other: Choice) -> Text:
+    if other.claims is baseline.claims:
+        return Text("The screening finds nothing in this data, so the rows are the same.")
+    return robustness(baseline, [other])
+
+
 def hidden_executions(study: Study) -> Text:
     marked = any(REASONS[Kind.HIDDEN] in info.account.dropped for info in study.sessions)
     return Text(

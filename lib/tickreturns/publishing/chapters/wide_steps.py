@@ -121,9 +121,9 @@ def rungs(study: Study, ladder: dict[str, Effect], found: Answer) -> Text:
             "blunt to show that the sizes do."
         )
     return say(
-        "The excess kurtosis is {plain} by chance and {data} in the data. Beyond what the places of "
-        "the steps give, keeping their signs adds {signs} to it, and keeping their sizes {sizes}. "
-        "{reading}",
+        "The excess kurtosis is {plain} by chance and {data} in the data. Beyond what the "
+        "places of the steps give, keeping their signs adds {signs} to it, and keeping their "
+        "sizes {sizes}. {reading}",
         plain=or_missing(ladder["plain"].kurtosis).value,
         data=or_missing(ladder[DATA].kurtosis).value,
         signs=signs,
