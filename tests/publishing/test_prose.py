@@ -62,7 +62,7 @@ def test_the_answer_follows_the_data(sim):
 
 def test_the_front_page_can_say_that_it_is_the_time_of_day():
     told = answer(MARKETS["clock"].make(2560, 0))
-    assert "the cause is mostly the time of day.**" in told
+    assert "what makes them wide is mostly the time of day.**" in told
     assert "start in the first half hour" in told
     assert "where the steps are wide, the cause is mostly the time of day.**" in answer(
         MARKETS["clock"].make(640, 1)

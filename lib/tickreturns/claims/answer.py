@@ -61,19 +61,19 @@ def _told(study: Study, jumps: Claim, wider: Claim) -> tuple[Mechanism, str]:
     if rival := _runs(study, wider):
         return rival
     named = _named_causes(study)
-    by_price = named[:1] == ["price_level"]
+    why = _in_words(study, named)
     if wider.verdict == yes:
         mechanism = Mechanism.WIDE_STEPS if jumps.verdict == yes else Mechanism.OPEN
         lead = "" if jumps.verdict == yes else "jumps are not ruled out, but "
-        if by_price:
+        if named[:1] == ["price_level"]:
             return mechanism, (
                 f"{lead}large returns come mainly from the price level: the lower the price, the "
                 "larger the return that the same step makes"
             )
         steps = "have wide steps" if lead else "are made of many wide steps"
-        return mechanism, f"{lead}large returns {steps}, and {_because(study, named)}"
+        return mechanism, f"{lead}large returns {steps}, and what makes them wide is {why}"
 
-    where = f"; where the steps are wide, {_because(study, named)}" if named else ""
+    where = f"; where the steps are wide, the cause is {why}" if named else ""
     margin = STATEMENTS[3].rules[0].above
     if (wider.low or 0) > 1 and (wider.estimate or 0) < margin:
         mechanism = Mechanism.NONE if wider.verdict == no else Mechanism.OPEN
@@ -128,12 +128,12 @@ def _named_causes(study: Study) -> list[str]:
     return named
 
 
-def _because(study: Study, named: list[str]) -> str:
+def _in_words(study: Study, named: list[str]) -> str:
     if not named:
-        return "what makes them wide is open"
+        return "open"
     first, *others = (CAUSES[name] for name in named)
     degree = "mostly" if getattr(causes(study), named[0]).value > 0.5 else "first"
-    return f"the cause is {degree} {first}" + (f", then {' and '.join(others)}" if others else "")
+    return f"{degree} {first}" + (f", then {' and '.join(others)}" if others else "")
 
 
 @once_per_study

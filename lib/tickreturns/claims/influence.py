@@ -30,13 +30,10 @@ class Carrier:
     outcome: str  # without it
 
     @property
-    def remedy(self) -> str:
-        return f" To leave that day out, use --dates {x}." if (x := self.suspect.dates) else ""
-
-    @property
     def sentence(self) -> str:
-        name = self.suspect.name
-        return f"The verdict hangs on {name}. Without that, it is {self.outcome}.{self.remedy}"
+        name, dates = self.suspect.name, self.suspect.dates
+        remedy = f" To leave that day out, use --dates {dates}." if dates else ""
+        return f"The verdict hangs on {name}. Without that, it is {self.outcome}.{remedy}"
 
 
 def suspects(study: Study, leverage: Floats) -> Iterator[tuple[Suspect, Study]]:

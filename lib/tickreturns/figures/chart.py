@@ -58,7 +58,7 @@ _SETTINGS: Any = {
 def drawable(text: str) -> str:
     """Text with the characters that the font lacks spelt out as escapes."""
     font = get_font(findfont("DejaVu Sans"))
-    return "".join(char if font.get_char_index(ord(char)) else ascii(char)[1:-1] for char in text)
+    return "".join(x if x == "\n" or font.get_char_index(ord(x)) else ascii(x)[1:-1] for x in text)
 
 
 def source_of(study: Study) -> str:

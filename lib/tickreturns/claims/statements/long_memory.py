@@ -28,7 +28,7 @@ STATEMENT = Statement(
         ),
         Rule(
             "across_days",
-            "γ across days",
+            "the same across days",
             below=0.8,
             holds="It is remembered from week to week.",
             fails="One day's width says next to nothing of the following days'.",

@@ -44,13 +44,12 @@ def answer(study: Study, claims: list[Claim]) -> Text:
         rise=rise,
         chance=rise / wider.estimate,
     )
-    why = []
+    text = lead + numbers
     if found.mechanism != Mechanism.JUMPS and shares_of(found.causes):
-        why.append(share(found))
+        text += share(found)
     if found.daily.pattern_p is not None and found.daily.pattern_p < SIGNIFICANT:
-        why.append(peak(intraday_profile(study)))
-    causes = sentences(*why, needs_the_open(study), _memory(study, memory))
-    return lead + numbers + causes + carriers(study) + _mixed_pool(study)
+        text += sentences(needs_the_open(study), peak(intraday_profile(study)))
+    return text + carriers(study) + _memory(study, memory) + _mixed_pool(study)
 
 
 def _memory(study: Study, claim: Claim) -> Text:

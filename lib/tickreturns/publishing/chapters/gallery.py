@@ -1,11 +1,13 @@
 """The largest returns."""
 
+from tickreturns.claims.influence import Suspect
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import carrier
 from tickreturns.examples import tape
 from tickreturns.figures.chart import Chart
 from tickreturns.figures.gallery import gallery as drawn
-from tickreturns.publishing.prose import Text, join, say
+from tickreturns.publishing.prose import Text, join, say, sentences
+from tickreturns.publishing.scorecard import claims_named
 from tickreturns.statistics.summary import top_returns
 from tickreturns.study import Study
 
@@ -19,7 +21,7 @@ def gallery(study: Study) -> Chart:
 def weight(study: Study) -> Text:
     top = top_returns(study, SHOWN)
     return say(
-        "These {count} of the {all} intervals make {share:.0%} of the kurtosis. The first alone "
+        "The {count} largest of the {all} intervals make {share:.0%} of the kurtosis. The first alone "
         "makes {first.kurtosis_share:.0%}: it is {first.name}.",
         count=len(top),
         all=len(study.intervals),
@@ -30,20 +32,15 @@ def weight(study: Study) -> Text:
 
 def carriers(study: Study, *, otherwise: str = "") -> Text:
     """Each interval or day on which verdicts hang, with what they would be without it."""
-    changes: dict[str, list[Text]] = {}
-    remedies = {}
-    for number, statement in STATEMENTS.items():
+    changes: dict[Suspect, dict[str, list[int]]] = {}
+    for number in STATEMENTS:
         if found := carrier(study, number):
-            change = say("claim {n} ({s.short}) is {f.outcome}", n=number, s=statement, f=found)
-            changes.setdefault(found.suspect.name, []).append(change)
-            remedies[found.suspect.name] = found.remedy
-    told = [
-        say(
-            "**Much hangs on {name}.** Without it, {x}.{remedy}",
-            name=name,
-            x=join(x),
-            remedy=remedies[name],
+            changes.setdefault(found.suspect, {}).setdefault(found.outcome, []).append(number)
+    text = Text("" if changes else otherwise)
+    for suspect, by_outcome in changes.items():
+        then = (say("{x} would be {y}", x=claims_named(x), y=y) for y, x in by_outcome.items())
+        text += sentences(
+            say("**Much hangs on {x.name}.** Without it, {then}.", x=suspect, then=join(then)),
+            Text(f"To leave that day out, use `--dates {suspect.dates}`." if suspect.dates else ""),
         )
-        for name, x in changes.items()
-    ]
-    return sum(told, Text("")) if told else Text(otherwise)
+    return text
