@@ -99,12 +99,12 @@ def _shares(study: Study, halves: list[Floats], variance: Estimate) -> list[Esti
         group = np.searchsorted(dates, ticks.dates) * groups // len(dates)
         # The first row keeps every session, and each further row leaves out one group.
         sums += _parts(ticks, study.interval_length, own, group != np.arange(-1, groups)[:, None])
-    parts = np.maximum(sums, 0)
-    shares = ratio(parts, parts.sum(axis=1, keepdims=True))
-    if np.isnan(shares[0]).any():
+    parts = np.maximum(sums[0], 0)
+    if np.isnan(shares := ratio(parts, parts.sum())).any():
         return NoFit("no ticker's price moves often enough on two dates")
-    margin = jackknife_margin(shares[1:], groups)
-    ends = np.clip([shares[0], shares[0] - margin, shares[0] + margin], 0, 1)
+    # Before they are cut off at zero, or a share of zero would seem certain.
+    margin = jackknife_margin(ratio(sums[1:], sums[1:].sum(axis=1, keepdims=True)), groups)
+    ends = np.clip([shares, shares - margin, shares + margin], 0, 1)
     return [Estimate(*one) for one in ends.T.tolist()]
 
 

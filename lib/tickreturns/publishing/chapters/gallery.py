@@ -21,8 +21,8 @@ def gallery(study: Study) -> Chart:
 def weight(study: Study) -> Text:
     top = top_returns(study, SHOWN)
     return say(
-        "The {count} largest of the {all} intervals make {share:.0%} of the kurtosis. The first alone "
-        "makes {first.kurtosis_share:.0%}: it is {first.name}.",
+        "The {count} largest of the {all} intervals make {share:.0%} of the kurtosis. The first "
+        "alone makes {first.kurtosis_share:.0%}: it is {first.name}.",
         count=len(top),
         all=len(study.intervals),
         share=sum(one.kurtosis_share for one in top),
