@@ -1,0 +1,76 @@
+"""Ticks, intervals and studies, on values worked by hand."""
+
+from dataclasses import replace
+from math import nan, sqrt
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.by_hand import pool_of
+from tests.markets import study, walk
+from tickreturns import shuffles
+from tickreturns.executions.session import Flag
+from tickreturns.intervals import cut, half_sums
+from tickreturns.study import locate, unlike_rates, unsound
+
+CENT = 1e-7  # as a return, at the price where a walk starts
+
+
+def test_the_largest_steps_and_sweeps_follow_the_direction_of_the_return():
+    # G = 9, whose best three in a row come first; G = −9, whose best come last; and G = 0.
+    rising = [4, 3, 2, -7, 1, 6, 0]
+    falling, back = [1, -1, -1, 2, -3, -3, -4], [1, -1, 0, 0, 0, 0, 0]
+    (ticks,) = study(walk([*rising, *falling, *back]), length=7).ticks
+    data, close = cut(ticks, 7, CENT), {"rel": 1e-4, "nan_ok": True}
+    assert data.largest_sweep == approx([9, 10, nan], **close)
+    assert data.largest_step == approx([6, 4, nan], **close)
+    assert data.largest_with[0] == approx([6, 4, 3, 2, 1], **close)
+    assert data.largest_against[1] == approx([2, 1, nan, nan, nan], **close)
+    assert data.diffusion == approx([23**2 / 6, 15**2 / 7, 2], **close)
+
+
+def test_the_halves_of_an_interval():
+    # Intervals of five split after two ticks. The steps are numbered, and zeros have no number.
+    (ticks,) = study(walk([1, 0, 1, 1, 1, 1, 1, 0, 0, 1]), length=5).ticks
+    first, second = half_sums(ticks, 5, np.arange(1.0, 8)[None])
+    assert (first.tolist(), second.tolist()) == ([[1, 5 + 6]], [[2 + 3 + 4, 7]])
+
+
+def test_taking_ticks_breaks_at_gaps_and_nights_and_drops_empty_days():
+    (ticks,) = pool_of(2, days=3).ticks  # of four ticks a day
+    part = ticks.take(np.array([4, 6, 7, 8, 9]))
+    assert (part.bounds.tolist(), part.session_of.tolist()) == ([0, 1, 3, 5], [0, 0, 1])
+    assert [info.date.day for info in part.sessions] == [2, 3]
+    assert (part.by_day.tolist(), part.market_orders) == ([3, 2], 10)
+    assert ticks.take(np.array([0, 1])).bounds.tolist() == [0, 2]
+
+
+def test_the_unit_is_the_sample_standard_deviation():
+    assert pool_of(2).units["A"] == approx(sqrt(3**2 + 3**2) * CENT, rel=1e-5)
+
+
+def test_a_row_of_the_pool_is_found_in_its_ticker():
+    ticks, row = locate(pool_of(2, 3, 4), 6)
+    assert (ticks.ticker, row) == ("C", 1)
+
+
+def test_slots_hold_fifty_orders_of_an_average_day():
+    (ticks,) = pool_of(60, days=2).ticks
+    assert shuffles.slots(ticks).tolist() == ([0] * 50 + [1] * 50 + [2] * 20) * 2
+
+
+@pytest.mark.parametrize(
+    ("others", "grave", "void"), [(18, True, True), (19, True, False), (2, False, False)]
+)
+def test_grave_flags_on_a_tenth_of_the_intervals_void_a_pool(others, grave, void):
+    data = pool_of(2, others)
+    first, second = data.ticks
+    info = replace(first.sessions[0], flags=(Flag("x", "Found.", "Caused.", "Mended.", grave),))
+    assert unsound(replace(data, ticks=(replace(first, sessions=(info,)), second))) == void
+
+
+@pytest.mark.parametrize(("moves", "rates"), [(6, None), (7, (0.25, 0.875))])
+def test_tickers_are_unlike_beyond_a_factor_of_three_in_their_moves(moves, rates):
+    slow, fast = walk([1, 1] + [0] * 6), walk([1] * moves + [0] * (8 - moves), ticker="B")
+    assert unlike_rates(study(slow, fast, length=2)) == rates
