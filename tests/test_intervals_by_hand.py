@@ -8,11 +8,12 @@ import pytest
 from pytest import approx
 
 from tests.by_hand import pool_of
-from tests.markets import study, walk
+from tests.markets import session, study, walk
 from tickreturns import shuffles
 from tickreturns.executions.session import Flag
-from tickreturns.intervals import cut, half_sums
-from tickreturns.study import locate, unlike_rates, unsound
+from tickreturns.intervals import cut, half_sums, stacked
+from tickreturns.orders import market_orders
+from tickreturns.study import locate, shuffled_by, study_of, unlike_rates, unsound
 
 CENT = 1e-7  # as a return, at the price where a walk starts
 
@@ -74,3 +75,37 @@ def test_grave_flags_on_a_tenth_of_the_intervals_void_a_pool(others, grave, void
 def test_tickers_are_unlike_beyond_a_factor_of_three_in_their_moves(moves, rates):
     slow, fast = walk([1, 1] + [0] * 6), walk([1] * moves + [0] * (8 - moves), ticker="B")
     assert unlike_rates(study(slow, fast, length=2)) == rates
+
+
+def test_tallies_add_up_over_sessions():
+    # Spreads of 1, 1, 1, 2 and 3 ticks of 5 cents on each day, and no order has a side.
+    bid, spread = 10_000 + np.array([0, 5, 10, 0, 5]), np.array([5, 5, 5, 10, 15])
+    days = (session(np.arange(5), bid, bid + spread, side=0, day=day) for day in (1, 2))
+    data = study(*days, length=2)
+    (ticks,) = data.ticks
+    assert (ticks.inferred_signs, ticks.one_tick_spreads, ticks.spread_in_ticks) == (10, 6, 1.6)
+    assert data.intervals.spread * data.units["XYZ"] == approx([5e-4, 7.5e-4] * 2, rel=2e-3)
+
+
+def test_the_table_of_orders_is_in_currency_and_shares():
+    one = session([0, 10**9], [10_000, 10_001], [10_002, 10_004], shares=[250, 5])
+    table = market_orders(replace(one, info=replace(one.info, size_decimals=2))).to_frame()
+    assert str(table["time"][1]) == "2024-04-01 09:30:01+00:00"
+    assert table[["bid", "ask", "mid", "shares"]].to_numpy().tolist() == [
+        [100, 100.02, 100.01, 2.5],
+        [100.01, 100.04, 100.025, 0.05],
+    ]
+
+
+def test_skipped_ticks_shift_the_intervals():
+    (ticks,) = study(walk([1, 2, 4, 8, 16, 32]), length=2).ticks
+    assert cut(replace(ticks, skipped=1), 2, CENT).total == approx([2 + 4, 8 + 16], rel=1e-4)
+
+
+def test_a_shuffle_has_its_own_unit_unless_its_returns_all_cancel():
+    # Shuffled, the ticks 1, 1, −1, −1 give G = ±2 again or else 0 twice, which is no unit at all.
+    (ticks,) = study(walk([1, 1, -1, -1]), length=2).ticks
+    data = study_of([replace(ticks, returns=np.array([1.0, 1, -1, -1]))], 2, 0)
+    versions = shuffled_by(data, "plain")
+    assert {round(one.size[0] ** 2, 9) for one in versions} == {0, 0.5}
+    assert stacked(versions, "step") == approx(1 / sqrt(8))

@@ -12,7 +12,7 @@ from tickreturns.claims import pools
 from tickreturns.claims.influence import suspects
 from tickreturns.claims.rules import Rule
 from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import judge
+from tickreturns.claims.verdicts import in_words, judge
 from tickreturns.statistics.local_whittle import MemoryExponent
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.within import Pooled
@@ -270,3 +270,30 @@ def test_a_heavy_interval_is_taken_out_of_its_own_ticker():
     # Each ticker's intervals go up, down, up, down, and the sixth of all is B's second.
     (_, rest), *_ = suspects(pool_of(4, 4), np.eye(8)[5])
     assert np.sign(rest.intervals.total).tolist() == [1, -1, 1, -1, 1, 1, -1]
+
+
+def test_two_tickers_are_judged_as_a_pool():
+    # r is −1 in A and 0 in B, which has more of the intervals. Their mean of −0.4 meets the rule.
+    asymmetry = [-1, -1, 1, 1] * 64 + [1, -1, 1, -1] * 96
+    data = having(pool_of(256, 384), number_difference=[1, 1, -1, -1], asymmetry=asymmetry)
+    claim = judge(data, 8, context=False)
+    assert (claim.estimate, claim.checks[0].outcome, claim.outcome) == (approx(-0.4), YES, OPEN)
+
+
+def test_claim_2_counts_only_intervals_in_which_the_price_moves():
+    data = having(pool_of(398), moves=[1, 0], step=[1, nan])
+    assert "enough price moves, and there are 199" in judge(data, 2).checks[0].reason
+
+
+def test_the_persistence_beside_claim_4_counts_steps_and_not_orders():
+    (found,) = STATEMENTS[4].context_evidence(pool_of(2))
+    assert "10,000 non-zero steps" in found.reason
+
+
+def test_a_check_in_words(judged):
+    evidence = Estimate(-0.25, -0.375, -0.125), Estimate(-0.25, nan, nan), NoFit("it is thin")
+    assert [in_words(judged(8, one).checks[0]).replace("−", "-") for one in evidence] == [
+        "-0.25 (-0.375 to -0.125)",
+        "-0.25 (no interval)",
+        "not measured: it is thin",
+    ]

@@ -136,3 +136,11 @@ def test_tickers_are_fitted_in_groups_of_enough_intervals(counts, groups):
     ticks = [SimpleNamespace(move_rate=place) for place in range(len(counts))]
     data = SimpleNamespace(ticks=ticks, strata=counts, intervals=range(sum(counts)))
     assert [group.sum() for group in validation._alike(data, 10)] == groups
+
+
+def test_two_dates_are_enough_to_score_the_models(monkeypatch):
+    model = SimpleNamespace(draw=lambda variant, seed: SimpleNamespace(size=np.array([1, 1, 1, 5])))
+    monkeypatch.setattr(validation, "fit_model", lambda data, among: model)
+    scores = tr.held_out_scores(pool_of(100, days=2))["product_score"]
+    assert scores.to_numpy() == approx(log(3 / 4), rel=1e-4)
+    assert tr.held_out_scores(pool_of(200)).isna().all(axis=None)

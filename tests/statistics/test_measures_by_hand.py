@@ -12,6 +12,7 @@ from tickreturns.statistics.bootstrap import BlockBootstrap, expanded_percentile
 from tickreturns.statistics.measures import growth, large, mean, ratio
 from tickreturns.statistics.results import NoFit
 from tickreturns.statistics.within import (
+    RESAMPLES_OF_MANY,
     _pooled_interval,
     levelled,
     point_estimate,
@@ -193,3 +194,13 @@ def test_levelling_brings_each_ticker_to_the_mean_of_all():
     data, values = pool_of(2, 2), np.array([1.0, 3, 4, 12])
     assert levelled(data, values) == approx([2.5, 7.5, 2.5, 7.5])
     assert levelled(data, values, like=np.full(4, 2.0)) == approx([1, 3, 1, 3])
+
+
+def test_the_few_resamples_of_many_tickers_are_dealt_independently():
+    # Each of 16 like tickers is off by ±1, so their mean has the standard deviation 1/4. Left in
+    # step, the interval would be ±1. With this many blocks, nothing is expanded.
+    draws = np.tile(np.resize([1.0, -1], RESAMPLES_OF_MANY)[:, None], (16, 1, 1))
+    each, weights, blocks = np.zeros((16, 1)), np.full(16, 1 / 16), np.full(16, 1e6)
+    rng = np.random.default_rng(0)
+    found = _pooled_interval(lambda x: x[..., 0], each, draws, weights, blocks, rng)
+    assert found == approx((-1.96 / 4, 1.96 / 4), abs=0.02)

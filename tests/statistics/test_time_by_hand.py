@@ -10,8 +10,8 @@ import tickreturns as tr
 from tests.by_hand import ends, having, of_widths, pool_of
 from tests.markets import study, walk
 from tickreturns.statistics import autocorrelation as memory
-from tickreturns.statistics import calendar_time
-from tickreturns.statistics.intraday_profile import intraday_profile
+from tickreturns.statistics import calendar_time, seasonality_tests
+from tickreturns.statistics.intraday_profile import intraday_profile, remainders
 from tickreturns.statistics.local_whittle import (
     Periodogram,
     across_days,
@@ -192,3 +192,52 @@ def test_returns_in_calendar_time():
     assert calendar_time.interval_seconds(ticks, 2) == approx(3)
     assert calendar_time.clock_returns(ticks, 3) * 1e7 == approx([7, 0, -5], abs=1e-3)
     assert "fills only" in calendar_time.compare_clocks(pool_of(10)).reason
+
+
+def test_memory_within_days_is_of_the_width_of_steps_and_not_their_number():
+    # Alternate days have opposite waves. Moving on every other order in some runs changes nothing.
+    def exponent(thinned):
+        sessions = []
+        for day in 1, 2, 3, 4:
+            widths = np.round(1e5 * np.exp(day + (-1) ** day * waves(20, 4, 0.4))).repeat(100)
+            widths[:thinned:2] = 0
+            steps = widths * np.resize([1, 1, 1, -1, -1, -1], 2000)
+            sessions.append(walk(steps, start=10**13, day=day))
+        return within_days(study(*sessions)).value
+
+    assert exponent(700) == exponent(0)
+
+
+def test_days_under_twenty_runs_say_nothing_of_memory_within_days():
+    days = (of_widths(waves(19, 4, 0.4) * day, 100, day=day) for day in range(1, 5))
+    assert "at least 2,000 tick returns" in within_days(study(*days)).reason
+
+
+def test_the_budget_needs_a_second_date_of_the_same_ticker():
+    course = np.repeat([0.3, -0.3], 20)
+    data = study(of_widths(course, 4, day=1), of_widths(course, 4, day=2, ticker="B"), length=4)
+    assert tr.causes(data).day.note == "too few of the tickers have a second date"
+
+
+def test_the_chance_of_clustering_is_a_prediction_from_the_shuffles(monkeypatch):
+    # The shuffles' Σab / √Σ(ab)² are −1, 0 and 1, so a further one has the standard error √(4/3).
+    # The data's lies 4.3027 of them above, which t on two degrees passes once in forty.
+    found = np.array([[2 * 4.3027 * sqrt(4 / 3), -3, 0, 0.5], [4, 9, 1, 0.25]])
+    monkeypatch.setattr(seasonality_tests, "MOST_SHUFFLES", 3)
+    monkeypatch.setattr(seasonality_tests, "_clustering", lambda *_: found)
+    assert tr.time_of_day(pool_of(25, days=2)).p == approx(0.025, rel=1e-4)
+    assert "there are 48" in tr.time_of_day(pool_of(24, days=2)).reason
+    assert tr.time_of_day(pool_of(50)).reason == "it needs a second date"
+
+
+def test_the_peak_and_the_largest_return_are_set_aside_in_turn(monkeypatch):
+    # Four intervals start from 9:30, one at 10:00 and one at 10:30. The first bin and the second
+    # have a large return each, but the second has far more than its share.
+    minutes = np.array([0, 1, 2, 3, 4, 5, 6, 7, 30, 31, 60, 61, 62])
+    data = study(walk([1, 2, -1, -2] * 3, time=minutes * 60 * SECOND), length=2)
+    data = having(data, total=[1, -3, 1, 1, 3, 1])
+    monkeypatch.setattr(
+        "tickreturns.statistics.intraday_profile.effect",
+        lambda _, __, x: np.flatnonzero(x).tolist(),
+    )
+    assert remainders(data, intraday_profile(data)) == [[], [4], [1]]
