@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import tickreturns as tr
 from tests.by_hand import pool_of
 from tests.markets import session, study, walk
 from tickreturns import shuffles
@@ -109,3 +110,18 @@ def test_a_shuffle_has_its_own_unit_unless_its_returns_all_cancel():
     versions = shuffled_by(data, "plain")
     assert {round(one.size[0] ** 2, 9) for one in versions} == {0, 0.5}
     assert stacked(versions, "step") == approx(1 / sqrt(8))
+
+
+def test_taken_ticks_keep_their_exact_quote_changes():
+    (ticks,) = pool_of(2).ticks  # steps of 1, 2, −1 and −2, each counted in both bid and ask
+    assert ticks.take(np.array([1, 3])).quote_changes.tolist() == [4, -4]
+    assert replace(ticks, quote_changes=None).take(np.array([1, 3])).quote_changes is None
+
+
+def test_hidden_executions_count_only_when_asked_for_and_each_day_is_a_stretch():
+    kinds = [tr.Kind.VISIBLE] * 4 + [tr.Kind.HIDDEN, tr.Kind.VISIBLE]
+    for day in 1, 2, 3:
+        tr.Store().write(walk([1, 2, -1, -2, 1], kind=kinds, day=day))
+    for options, orders in ({}, 5), ({"hidden": True}, 6):
+        table = tr.load("XYZ", interval_length=2, **options).market_orders()
+        assert table["stretch"].tolist() == np.repeat([0, 1, 2], orders).tolist()

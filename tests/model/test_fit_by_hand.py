@@ -138,9 +138,26 @@ def test_tickers_are_fitted_in_groups_of_enough_intervals(counts, groups):
     assert [group.sum() for group in validation._alike(data, 10)] == groups
 
 
-def test_two_dates_are_enough_to_score_the_models(monkeypatch):
-    model = SimpleNamespace(draw=lambda variant, seed: SimpleNamespace(size=np.array([1, 1, 1, 5])))
-    monkeypatch.setattr(validation, "fit_model", lambda data, among: model)
-    scores = tr.held_out_scores(pool_of(100, days=2))["product_score"]
-    assert scores.to_numpy() == approx(log(3 / 4), rel=1e-4)
+def test_each_date_is_scored_by_the_model_that_has_not_seen_it(monkeypatch):
+    # A model gives the lowest bin the chance 1/4 if it was fitted to the first date, else 3/4.
+    def fit_model(data, among):
+        draws = SimpleNamespace(size=np.array([1, 5, 5, 5] if among[0] else [1, 1, 1, 5]))
+        return SimpleNamespace(draw=lambda variant, seed: draws)
+
+    monkeypatch.setattr(validation, "fit_model", fit_model)
+    chances = np.exp(tr.held_out_scores(pool_of(100, days=2))["product_score"].to_numpy())
+    assert chances == approx(np.repeat([3 / 4, 1 / 4], 100), rel=1e-4)
     assert tr.held_out_scores(pool_of(200)).isna().all(axis=None)
+
+
+def test_the_models_are_drawn_beside_the_data_where_there_is_a_fit(monkeypatch):
+    # With next to no scatter, G = ΔgΔN = 2 · 1.25 in every draw. The data reaches 5.
+    monkeypatch.setattr(curves, "TAIL_DRAWS", 100)
+    model = replace(
+        tr.Model.published(), step_offset=2, step_rate=1e9, number_mean=1.25, number_std=0
+    )
+    data, none = having(pool_of(2), total=[1, 5]), tr.NoFit("it is thin")
+    tail = curves.model_tails(data, model).models["product"]
+    assert tail.y.tolist() == (tail.x < 2.5).tolist()
+    assert curves.simulated(data, model).product.mean() == approx(2.5)
+    assert (curves.model_tails(data, none).models, curves.simulated(data, none)) == ({}, none)

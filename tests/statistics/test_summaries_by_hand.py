@@ -154,3 +154,17 @@ def test_spreads_in_ticks():
     (regime,) = grouped(data, list(data.ticks), binned=False)
     assert (regime.spread, regime.one_tick_share, regime.own) == approx((1.6, 0.6, True))
     assert data.ticks[0].prices == approx([100.08])
+
+
+def test_a_table_by_date_has_every_statistic_of_each_dates_tickers():
+    # B trades only on the second date. The other's intervals have two steps each, and B's one.
+    a_days = (walk([1, 2, -1, -2] * 10, day=day) for day in (1, 2))
+    data = study(*a_days, walk([1, 0, -1, 0] * 30, day=2, ticker="B"), length=2)
+    own = {"first": lambda x: np.nan, "second": lambda x: np.nan}
+    table = tr.table(data, "date", statistics=own, quiet=True)
+    assert list(table)[:5] == ["date", "first", "first_low", "first_high", "second"]
+    assert table["intervals"].tolist() == [20, 80]
+    assert table["mean_nonzero"].tolist() == approx([2, (20 * 2 + 60) / 80])
+    # ΔN is ±c in both, so g₂ = −2, corrected for 20 and for 60 intervals. 20 alone are too few.
+    both = (21 * -2 + 6) * 19 / (18 * 17) / 4 + (61 * -2 + 6) * 59 / (58 * 57) * 3 / 4
+    assert table["claim5_kurtosis"].tolist() == approx([nan, both], nan_ok=True)

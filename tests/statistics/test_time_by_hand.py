@@ -1,5 +1,6 @@
 """Memory, the course of the day and the budget of causes, on values worked by hand."""
 
+from dataclasses import replace
 from math import log, nan, sqrt
 
 import numpy as np
@@ -20,7 +21,12 @@ from tickreturns.statistics.local_whittle import (
     within_days,
 )
 from tickreturns.statistics.results import Curve, NoFit
-from tickreturns.statistics.seasonal_adjustment import deseasonalize, knots, log_step_sizes
+from tickreturns.statistics.seasonal_adjustment import (
+    deseasonalize,
+    deseasonalize_ticks,
+    knots,
+    log_step_sizes,
+)
 
 SECOND = 10**9
 
@@ -241,3 +247,23 @@ def test_the_peak_and_the_largest_return_are_set_aside_in_turn(monkeypatch):
         lambda _, __, x: np.flatnonzero(x).tolist(),
     )
     assert remainders(data, intraday_profile(data)) == [[], [4], [1]]
+
+
+def test_dividing_by_the_daily_course_leaves_steps_of_one():
+    # The width rises in a straight line, which is followed exactly but for the day's two ends.
+    (ticks,) = study(of_widths(np.log(np.linspace(1, 3, 1200)), 1)).ticks
+    assert np.abs(deseasonalize_ticks(ticks).returns[50:-50]) == approx(1, rel=1e-4)
+
+
+def test_equal_steps_in_currency_are_equal_whatever_the_decimals():
+    cents, mills = walk([1, 1, -1, -1], start=100), walk([10, 10, -10, -10], start=5000, day=2)
+    mills = replace(mills, info=replace(mills.info, price_decimals=3))
+    assert log_step_sizes(study(cents, mills, length=2).ticks[0]).tolist() == [0] * 8
+
+
+def test_the_time_of_day_multiplies_only_intervals_of_different_days():
+    # Both days have the course ±0.3. The first adds ±0.2 of its own, in quarters of the day that
+    # the second knows nothing of. So 0.09 repeats, and a mean of 0.04 / 2 does not.
+    course, own = np.repeat([0.3, -0.3], 20), np.repeat([0.2, -0.2, 0.2, -0.2], 10)
+    found = tr.causes(study(of_widths(course + own, 4), of_widths(course, 4, day=2), length=4))
+    assert (found.time_of_day.value, found.within_day.value) == approx((9 / 11, 2 / 11), abs=1e-4)
