@@ -77,6 +77,15 @@ def test_what_cannot_be_measured_is_nan_with_a_reason(sim):
     ("call", "message"),
     [
         (lambda x: tr.estimate(x, "total"), "needs a function"),
+        (lambda x: tr.estimate(x, lambda rows: rows["G"]), "'G' in vain.* total, step"),
+        (
+            lambda x: tr.estimate(
+                tr.attach(x, pd.Series([1], name="mine")),
+                lambda rows: rows["mine"],
+                shuffle="plain",
+            ),
+            "shuffled intervals lack the column 'mine'",
+        ),
         (lambda x: tr.estimate(x, lambda rows: rows["total"]), "one number, not a Series"),
         (lambda x: tr.estimate(x, lambda rows: None), "one number, not a NoneType"),
         (lambda x: tr.estimate(x, lambda rows: (1, 2)), "pass finish"),
@@ -123,6 +132,14 @@ def test_each_shuffle_keeps_what_it_says_and_nothing_else(kind, kept):
     assert {name for name, of in features.items() if np.array_equal(of(before), of(after))} == kept
     np.testing.assert_array_equal(np.sort(np.abs(before)), np.sort(np.abs(after)))
     assert f"SHUFFLED: {kind}" in repr(mixed)
+
+
+def test_a_date_too_thin_for_intervals_keeps_its_row_and_says_why():
+    stored("A", days=(1,))
+    tr.Store().write(walk([1, -1] * 60, ticker="A", day=2))
+    rows = tr.table(tr.load("A"), "date", quiet=True)
+    assert rows["intervals"].tolist() == [30, pd.NA]
+    assert "121 market orders give fewer than two intervals" in rows["note"][1]
 
 
 def test_a_shuffle_follows_its_seed():

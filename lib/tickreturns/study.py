@@ -150,10 +150,10 @@ def once_per_study(function: OfAStudy) -> OfAStudy:
     """Keep the result with the study, for what several claims, figures and sentences all need."""
 
     @wraps(function)
-    def remembered(study: Study, *options: object) -> Any:
+    def remembered(study: Study, *options: object, **named: object) -> Any:
         require(study)
-        if (key := (function, options)) not in study._remembered:
-            study._remembered[key] = function(study, *options)
+        if (key := (function, options, *named.items())) not in study._remembered:
+            study._remembered[key] = function(study, *options, **named)
         return study._remembered[key]
 
     return cast(OfAStudy, remembered)

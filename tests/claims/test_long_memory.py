@@ -12,7 +12,12 @@ from tickreturns.claims.markets import Recipe, draw
 from tickreturns.claims.verdicts import judge
 from tickreturns.feeds.simulated import fractional_noise
 from tickreturns.publishing.chapters import front
-from tickreturns.statistics.local_whittle import Periodogram, local_whittle, periodogram
+from tickreturns.statistics.local_whittle import (
+    Periodogram,
+    less_best_shift,
+    local_whittle,
+    periodogram,
+)
 from tickreturns.study import study_of
 
 SHORT_DAY = 4000  # orders, which keeps these quick
@@ -82,12 +87,18 @@ def test_an_imitation_passes_at_most_one_part(recipe, within, across):
     assert outcome != "supported"
 
 
-def test_slow_decay_with_a_large_shift_passes_both_and_is_called_not_stationary():
+@pytest.mark.parametrize(("factor", "doubt"), [(2, "One shift"), (10, "No stationary series")])
+def test_slow_decay_with_a_shift_passes_both_parts_and_is_doubted(factor, doubt):
     (ticks,) = market(Recipe(decay=1000), days=50).ticks
-    wider = np.where(ticks.session_of_tick < 25, 1, 10) * ticks.returns
+    wider = np.where(ticks.session_of_tick < 25, 1, factor) * ticks.returns
     shifted = study_of([replace(ticks, returns=wider)], 100, 0)
     assert parts(shifted) == ("undecided", True, True)
-    assert "No stationary series" in judge(shifted, 4, context=False).notes[1]
+    assert judge(shifted, 4, context=False).notes[1].startswith(doubt)
+
+
+def test_the_best_shift_by_hand():
+    # The levels are 1 and 6, and the change comes after the second value.
+    assert less_best_shift(np.array([0.0, 2, 5, 6, 7])).tolist() == [-1, 1, -1, 0, 1]
 
 
 def test_one_day_cannot_tell_memory_from_the_clock():

@@ -156,6 +156,7 @@ MARKETS = dict(
             _truth(holds=(NO_JUMPS, GAUSSIAN, BEYOND), fails=(LONG_MEMORY, ASYMMETRY, PATTERN)),
             "day",
         ),
+        _drawn("slow decay, one shift", Recipe(decay=1000, shift=True), _MEMORY),
         _drawn(
             "price level",
             Recipe(falling_price=True),

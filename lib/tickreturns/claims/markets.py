@@ -79,6 +79,8 @@ def draw(
     lengths, count = np.diff(bounds), days * orders
     minutes = np.concatenate([np.sort(rng.uniform(0, DAY_MINUTES, n)) for n in lengths])
     width = TYPICAL_STEP * np.exp(_level(recipe, lengths, rng))
+    if recipe.shift:
+        width[count // 2 :] *= SHIFT
     if recipe.clock:
         width *= np.interp(minutes, list(DAILY_PATTERN), list(DAILY_PATTERN.values()))
     if factor is not None:
@@ -132,8 +134,6 @@ def _level(recipe: Recipe, lengths: Ints, rng: np.random.Generator) -> Floats:
     if recipe.wild_days:
         wild = np.arange(len(lengths)) % 5 == rng.integers(5)
         return np.repeat(math.log(WILD_DAY) * rng.permutation(wild), lengths)
-    if recipe.shift:
-        return np.where(np.arange(count) < count // 2, 0.0, math.log(SHIFT))
     if recipe.long_memory:
         from tickreturns.feeds.simulated import fractional_noise  # numba is slow to import
 

@@ -62,5 +62,6 @@ class Statement:
     evidence: Callable[[Study], Evidence]  # one part for each rule
     context: tuple[Rule, ...] = ()  # shown beside the verdict, without deciding it
     context_evidence: Callable[[Study], Evidence] = lambda study: iter(())
+    doubt: Callable[[Study], str] = lambda study: ""  # why met rules may still not be support
     limit: str = ""  # what a verdict on it cannot show
     leverage: Callable[[Study], Floats] | None = None  # each interval's weight in the measures

@@ -14,9 +14,6 @@ from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.within import UNDEFINED
 from tickreturns.study import Study, once_per_study, require, title, unsound
 
-_NOT_STATIONARY = (
-    "No stationary series has an exponent clearly below zero: the level shifts or drifts."
-)
 _WEAKEST_FIRST = (Verdict.CONTRADICTED, Verdict.TOO_LITTLE_DATA, UNDECIDED, Verdict.SUPPORTED)
 
 
@@ -157,9 +154,9 @@ def _judged(study: Study, number: int) -> Claim:
     exponents = [found for found in evidence if isinstance(found, MemoryExponent)]
     spans = [f"{one.shortest:,.0f} to {one.longest:,.0f} {one.unit}" for one in exponents]
     notes = [f"The waves are {' and '.join(spans)} long."] if spans else []
-    if outcome == Verdict.SUPPORTED and exponents and exponents[-1].high < 0:
+    if outcome == Verdict.SUPPORTED and (doubt := statement.doubt(study)):
         outcome = UNDECIDED
-        notes.append(_NOT_STATIONARY)
+        notes.append(doubt)
     if len(study.tickers) > 1:
         outcome, of_pool = pools.qualified(study, outcome, statement.rules, evidence)
         notes += of_pool

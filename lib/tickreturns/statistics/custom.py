@@ -103,7 +103,12 @@ def estimate(
     tables, rows = zip(*(_versions(study, kind) for kind in kinds), strict=True)
 
     def measured(*places: Ints) -> tuple[Floats, ...]:
-        found = [statistic(*map(_take, tables, one)) for one in zip(*places, strict=True)]
+        try:
+            found = [statistic(*map(_take, tables, one)) for one in zip(*places, strict=True)]
+        except KeyError as error:
+            raise TickReturnsError(
+                _no_column(study, error.args[0] if error.args else "")
+            ) from error
         return tuple(_numbers(found, several=finish is not None).T)
 
     with np.errstate(all="ignore"):  # undefined resamples are counted
@@ -120,6 +125,13 @@ def estimate(
     if (tickers := found.measured.sum()) < len(study.tickers):
         notes.append(f"measured in {tickers:,} of {len(study.tickers):,} tickers")
     return Estimate(found.value, found.low, found.high, note="; ".join(notes))
+
+
+def _no_column(study: Study, key: object) -> str:
+    if key in list(study.intervals.attached):
+        return f"shuffled intervals lack the column {key!r}, which was attached to the real ones"
+    columns = ", ".join(study.intervals.to_frame())
+    return f"the statistic looked up {key!r} in vain. The intervals have the columns {columns}."
 
 
 def _versions(study: Study, kind: str | None) -> tuple[pd.DataFrame, Ints]:

@@ -93,11 +93,11 @@ def within_days(study: Study) -> MemoryExponent | NoFit:
 
 
 @once_per_study
-def across_days(study: Study) -> MemoryExponent | NoFit:
+def across_days(study: Study, *, less_one_shift: bool = False) -> MemoryExponent | NoFit:
     days = max(np.count_nonzero(ticks.by_day) for ticks in study.ticks)
     if days < FEWEST_DAYS:
         return NoFit(f"it needs {FEWEST_DAYS} days, and this sample has {days}")
-    found = [_of_daily_means(ticks) for ticks in study.ticks]
+    found = [_of_daily_means(ticks, less_one_shift) for ticks in study.ticks]
     if not any(found):
         return NoFit(f"it needs {FEWEST_DAYS} days on which the price moves {FEWEST_STEPS} times")
     return local_whittle(found, "days", independent=False)
@@ -143,6 +143,14 @@ def periodogram(series: Floats, count: int) -> Floats:
     return np.abs(np.fft.rfft(series, axis=0)[1 : count + 1]) ** 2 / len(series)
 
 
+def less_best_shift(series: Floats) -> Floats:
+    """The residuals of two levels, split at the least-squares change point."""
+    count = len(series)
+    before, sums = np.arange(1, count), np.cumsum(series - series.mean())[:-1]
+    split = 1 + int(np.argmax(sums**2 / (before * (count - before))))
+    return np.concatenate([part - part.mean() for part in np.split(series, [split])])
+
+
 def _of_each_day(ticks: Ticks) -> list[Periodogram]:
     lengths = ticks.by_day.astype(np.int64)
     days = np.flatnonzero(lengths >= FEWEST_RUNS * RUN)
@@ -179,14 +187,15 @@ def _of_each_day(ticks: Ticks) -> list[Periodogram]:
     ]
 
 
-def _of_daily_means(ticks: Ticks) -> list[Periodogram]:
+def _of_daily_means(ticks: Ticks, less_one_shift: bool) -> list[Periodogram]:
     session = ticks.session_of_tick[ticks.returns != 0]
     steps = np.bincount(session)
     if (days := int(np.count_nonzero(steps >= FEWEST_STEPS))) < FEWEST_DAYS:
         return []
     means = ratio(np.bincount(session, log_step_sizes(ticks)), steps)[steps >= FEWEST_STEPS]
     count = min((days - 1) // 2, int(BANDWIDTH * math.sqrt(days)))
-    power = periodogram(np.round(means - means.mean(), 9), count)
+    rest = less_best_shift(means) if less_one_shift else means - means.mean()
+    power = periodogram(np.round(rest, 9), count)
     return [Periodogram(np.arange(1, count + 1) / days, power, np.ones(count))]
 
 

@@ -3,12 +3,23 @@
 from tickreturns.claims.rules import Evidence, Rule, Statement
 from tickreturns.statistics.autocorrelation import wavelet_exponent
 from tickreturns.statistics.local_whittle import across_days, within_days
+from tickreturns.statistics.results import or_missing
 from tickreturns.study import Study
+
+LONG = 0.8  # an exponent, with a margin from the 1 of no long memory
 
 
 def _evidence(study: Study) -> Evidence:
     yield within_days(study)
     yield across_days(study)
+
+
+def _doubt(study: Study) -> str:
+    if or_missing(across_days(study)).high < 0:
+        return "No stationary series has an exponent clearly below zero: the level has moved."
+    if not or_missing(across_days(study, less_one_shift=True)).value < LONG:
+        return "One shift of the level would explain what is seen across days."
+    return ""
 
 
 def _persistence(study: Study) -> Evidence:
@@ -22,14 +33,14 @@ STATEMENT = Statement(
         Rule(
             "within_days",
             "memory exponent γ within days",
-            below=0.8,
+            below=LONG,
             holds="Within a day, the width is remembered beyond the daily pattern.",
             fails="Within a day, the width is all but forgotten over these spans.",
         ),
         Rule(
             "across_days",
             "the same across days",
-            below=0.8,
+            below=LONG,
             holds="It is remembered from week to week.",
             fails="One day's width says next to nothing of the following days'.",
         ),
@@ -39,11 +50,12 @@ STATEMENT = Statement(
         Rule(
             "persistence",
             "persistence: the exponent over 50 to 800 steps",
-            below=0.8,
+            below=LONG,
             holds="Steps stay wide or narrow for hundreds of orders, whatever the cause.",
             fails="The width of the steps does not last for hundreds of orders.",
         ),
     ),
     context_evidence=_persistence,
-    limit="Memory that fades within a day, together with a shift of level, can pass for it.",
+    doubt=_doubt,
+    limit="Memory that fades within a day, together with shifts of level, can still pass for it.",
 )
