@@ -64,12 +64,12 @@ def test_an_open_answer_still_names_the_cause_of_wide_steps(told):
 @pytest.mark.parametrize(
     ("shares", "pattern_p", "ending"),
     [
-        ((0.6, 0.1, 0.19, 0.11), 0.01, "the cause is mostly the time of day"),
-        ((0.5, 0.15, 0.2, 0.15), 0.01, "the cause is first the time of day, then the day"),
-        ((0.1, 0.3, 0.6, 0), 0.5, "the cause is mostly the day, then the price level"),
+        ((0.6, 0.1, 0.19, 0.11), 0.01, "wide is mostly the time of day"),
+        ((0.5, 0.15, 0.2, 0.15), 0.01, "wide is first the time of day, then the day"),
+        ((0.1, 0.3, 0.6, 0), 0.5, "wide is mostly the day, then the price level"),
         ((0.1, 0.6, 0.3, 0), 0.5, "the larger the return that the same step makes"),
         # A time of day that fails its test is not named, and nor is anything smaller.
-        ((0.3, 0.25, 0.45, 0), 0.05, "the cause is first the day"),
+        ((0.3, 0.25, 0.45, 0), 0.05, "wide is first the day"),
         ((0.6, 0, 0.4, 0), None, "what makes them wide is open"),
     ],
 )

@@ -199,15 +199,27 @@ def test_an_interval_weighs_as_it_does_in_the_claims_moment(number, times):
 
 
 @pytest.mark.parametrize(
-    ("within", "across", "outcome"),
-    [(0.3, 0.3, YES), (-0.3, 0.3, YES), (0.3, -0.1, YES), (0.3, -0.3, OPEN), (1, -0.3, NO)],
+    ("within", "across", "less_shift", "outcome"),
+    [
+        (0.3, 0.3, 0.79, YES),
+        (-0.3, 0.3, 0.5, YES),
+        (0.3, -0.1, 0.5, YES),
+        (0.3, -0.3, 0.5, OPEN),  # clearly below zero
+        (0.3, 0.3, 0.8, OPEN),  # one shift explains it
+        (1, -0.3, 0.5, NO),
+    ],
 )
-def test_an_exponent_clearly_below_zero_across_days_is_no_support(judged, within, across, outcome):
-    evidence = (
-        MemoryExponent(x, x - 0.1, x + 0.1, "days", 2, 21, np.ones(1, bool), None, None)
-        for x in (within, across)
+def test_memory_across_days_must_be_more_than_a_moving_level(
+    judged, monkeypatch, within, across, less_shift, outcome
+):
+    def exponent(x):
+        return MemoryExponent(x, x - 0.1, x + 0.1, "days", 2, 21, np.ones(1, bool), None, None)
+
+    monkeypatch.setattr(
+        "tickreturns.claims.statements.long_memory.across_days",
+        lambda _, less_one_shift=False: exponent(less_shift if less_one_shift else across),
     )
-    assert judged(4, *evidence).outcome == outcome
+    assert judged(4, exponent(within), exponent(across)).outcome == outcome
 
 
 def pooled(own, error, weights):
