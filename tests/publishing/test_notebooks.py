@@ -67,7 +67,7 @@ def test_a_notebook_is_stored_executed_on_ibm_and_clean(path):
     assert {one.output_type for one in outputs(path)} <= {"execute_result", "display_data"}
     assert "**Data:**</span> IBM," in prose(path)
     assert not re.search(r"papermill\"|text/csv|/home/|/tmp/|/Users/", path.read_text("utf-8"))
-    (parameters,) = (cell for cell in code if "parameters" in cell.metadata.tags)
+    (parameters,) = (cell for cell in code if "parameters" in cell.metadata.get("tags", []))
     assert re.match(r'ticker = "IBM".*\ninterval_length = 100\nseed = 0', parameters.source)
     for cell in code:
         if any("image/png" in one.data for one in cell.outputs):
