@@ -30,6 +30,13 @@ def samples():
     return Path(folder).resolve()
 
 
+@pytest.fixture
+def cases():
+    if not (folder := os.environ.get("TICKRETURNS_CASES")):
+        pytest.skip("needs the cases: set TICKRETURNS_CASES")
+    return Path(folder)
+
+
 @pytest.fixture(scope="session")
 def sim():
     return tr.load("SIM")

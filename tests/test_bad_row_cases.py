@@ -1,21 +1,11 @@
 """The cases in which a few rows would write the result."""
 
-import os
-from pathlib import Path
-
 import pytest
 from click.testing import CliRunner
 
 import tickreturns as tr
 from tickreturns.claims.verdicts import scorecard
 from tickreturns.cli import commands
-
-
-@pytest.fixture
-def cases():
-    if not (folder := os.environ.get("TICKRETURNS_CASES")):
-        pytest.skip("needs the cases: set TICKRETURNS_CASES")
-    return Path(folder)
 
 
 def command(*words):

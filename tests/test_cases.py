@@ -1,8 +1,5 @@
 """Small inputs in real layouts, kept outside the project, through the command line."""
 
-import os
-from pathlib import Path
-
 import pytest
 from click.testing import CliRunner
 
@@ -84,13 +81,6 @@ QUOTES = {  # the last order's, where the signs alone would not show a misreadin
     "taq-wct": (50.0, 50.02),
     "tardis-stamps-backwards": (19.99, 20.04),
 }
-
-
-@pytest.fixture
-def cases():
-    if not (folder := os.environ.get("TICKRETURNS_CASES")):
-        pytest.skip("needs the cases: set TICKRETURNS_CASES")
-    return Path(folder)
 
 
 def command(*words):

@@ -1,8 +1,6 @@
 """The front page's answer, the budget behind it, and what qualifies a verdict."""
 
 import json
-import os
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -177,10 +175,8 @@ def test_the_budget_of_the_samples_is_near_a_prototypes(store_with):
 
 
 @pytest.mark.real_data
-def test_a_split_is_flagged_and_answered_with_the_price_level():
-    if not (cases := os.environ.get("TICKRETURNS_CASES")):
-        pytest.skip("needs the cases: set TICKRETURNS_CASES")
-    tr.ingest(Path(cases, "split"), quiet=True)
+def test_a_split_is_flagged_and_answered_with_the_price_level(cases):
+    tr.ingest(cases / "split", quiet=True)
     done = command("stats", "--ticker", "top:1", "--json")
     result = json.loads(done.stdout)
     assert "2024-04-10" in done.stderr

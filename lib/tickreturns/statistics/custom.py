@@ -130,7 +130,7 @@ def estimate(
 def _no_column(study: Study, key: object) -> str:
     if key in list(study.intervals.attached):
         return f"shuffled intervals lack the column {key!r}, which was attached to the real ones"
-    columns = ", ".join(study.intervals.to_frame())
+    columns = ", ".join(study.intervals.to_frame().columns)
     return f"the statistic looked up {key!r} in vain. The intervals have the columns {columns}."
 
 
