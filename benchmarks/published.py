@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from benchmarks.inputs import _csv, _new
 from tickreturns.downloads.catalogue import entry_named
 from tickreturns.downloads.layouts import Part
+from tickreturns.reading.date_range import date_ranges
 
 # Not the real file's name, so that no book takes this day for the real one.
 ISLAND_NAME = "S010303-v2-made-up"
@@ -92,7 +93,7 @@ def _island_times(count: int, rng: np.random.Generator) -> list[int]:
 def binance_days(folder: Path, days: Iterable[dt.date]) -> None:
     """Trades and quotes of a small coin-margined future, each with its checksum beside it."""
     for day in days:
-        (part,) = entry_named("binance-cm").layout.parts((COIN,), (day, day))
+        (part,) = entry_named("binance-cm").layout.parts((COIN,), date_ranges(day))
         paths = [folder / "binance-cm" / file.path for file in part.files]
         if paths[-1].with_suffix(".zip.CHECKSUM").exists():
             continue

@@ -76,8 +76,8 @@ def estimate(
     The interval comes from a circular block bootstrap (Politis and Romano 1992), with expanded
     percentiles (Hesterberg 2015). In a pool, each ticker with at least 20 intervals is measured on
     its own, and the value is their mean, weighted by intervals. The statistic is called up to 1,000
-    times a ticker, and 40 times from ten tickers on. A resample joins blocks of consecutive
-    intervals, so make a lagged column with :func:`attach` rather than inside the statistic.
+    times a ticker, and 40 times in a pool of many like tickers. A resample joins blocks of
+    consecutive intervals, so make a lagged column with :func:`attach`, not inside the statistic.
 
     Args:
         study: From :func:`load`, :func:`attach` or the like.
