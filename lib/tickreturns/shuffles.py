@@ -59,7 +59,7 @@ def named(kind: str) -> Shuffle:
 
 def slots(ticks: Ticks) -> Ints:
     """Each tick's slot of the day. Slots are equally full, so they are short when trade is busy."""
-    full = SLOT_ORDERS * np.count_nonzero(ticks.by_day)
+    full = SLOT_ORDERS * ticks.days
     return np.searchsorted(np.sort(ticks.time_ns)[full::full], ticks.time_ns, side="right")
 
 

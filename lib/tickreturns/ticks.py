@@ -70,6 +70,11 @@ class Ticks:
         """How many tick returns each session holds."""
         return np.bincount(self.session_of, np.diff(self.bounds)).astype(float)
 
+    @property
+    def days(self) -> int:
+        """The number of sessions that hold a tick return."""
+        return int(np.count_nonzero(self.by_day))
+
     def take(self, places: Ints) -> "Ticks":
         """Some of the ticks, in order, with a break wherever others are left out.
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from tickreturns.executions.account import REASONS
 from tickreturns.executions.clocks import best_shift_ns
-from tickreturns.executions.hours import clock
 from tickreturns.executions.merging import (
     CROSSED_QUOTE,
     MISSING_QUOTE,
@@ -18,7 +17,7 @@ from tickreturns.executions.merging import (
 from tickreturns.executions.session import Flag, Session
 from tickreturns.feeds.formats import format_named
 from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.days import SECOND_NS
+from tickreturns.reading.days import SECOND_NS, clock
 
 # For each measure, the share of cases past which it is flagged, and past which that is grave.
 OUTSIDE = 0.10, 0.40

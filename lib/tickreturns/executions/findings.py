@@ -7,10 +7,10 @@ import numpy as np
 
 from tickreturns.display import some
 from tickreturns.executions.faults import LOST_TO, Fault, Sort, faults_of, is_rebuilt, without
-from tickreturns.executions.hours import clock
 from tickreturns.executions.merging import Merged, joinable
 from tickreturns.executions.session import Flag, Session, SessionInfo
 from tickreturns.feeds.formats import UNKNOWN_FORMAT, format_named
+from tickreturns.reading.days import clock
 
 MOST_NAMED = 8
 GRAVE_LOSS = 0.5  # of the orders, as for missing quotes

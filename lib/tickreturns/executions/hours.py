@@ -66,14 +66,6 @@ def within(time_ns: NDArray[np.int64], ranges: Ranges) -> NDArray[np.bool_]:
     return reduce(np.logical_or, ((start <= time_ns) & (time_ns < end) for start, end in ranges))
 
 
-def clock(date: dt.date, timezone: str, time_ns: int) -> str:
-    """What the clock shows, as HH:MM:SS, at a time since local midnight."""
-    zone = ZoneInfo(timezone)
-    seconds = dt.datetime.combine(date, dt.time(), zone).timestamp() + time_ns // _SECOND_NS
-    local = dt.datetime.fromtimestamp(seconds, zone)
-    return "24:00:00" if local.date() > date else f"{local:%H:%M:%S}"
-
-
 def _since(midnight: dt.datetime, instant: dt.datetime) -> int:
     return int(instant.timestamp() - midnight.timestamp()) * _SECOND_NS
 

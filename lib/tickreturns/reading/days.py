@@ -1,4 +1,4 @@
-"""From UTC instants to local dates."""
+"""From UTC instants to local dates and times."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -14,6 +14,13 @@ DAY_NS = 86_400 * SECOND_NS
 def midnight_ns(date: dt.date, timezone: str) -> int:
     """The UTC instant at which a local date begins."""
     return int(dt.datetime.combine(date, dt.time(), ZoneInfo(timezone)).timestamp()) * SECOND_NS
+
+
+def clock(date: dt.date, timezone: str, time_ns: int) -> str:
+    """What the clock shows, as HH:MM:SS, at a time since local midnight."""
+    seconds = (midnight_ns(date, timezone) + time_ns) // SECOND_NS
+    local = dt.datetime.fromtimestamp(seconds, ZoneInfo(timezone))
+    return "24:00:00" if local.date() > date else f"{local:%H:%M:%S}"
 
 
 def local_days(utc_ns: NDArray[np.int64], timezone: str) -> Iterator[tuple[dt.date, slice, int]]:

@@ -89,7 +89,7 @@ def _shares(study: Study, halves: list[Floats], variance: Estimate) -> list[Esti
     dates = np.unique(study.intervals.date)
     if len(dates) < 2:
         return NoFit("it needs a second date")
-    if not speaks_for(study, np.array([np.count_nonzero(one.by_day) > 1 for one in study.ticks])):
+    if not speaks_for(study, np.array([one.days > 1 for one in study.ticks])):
         return NoFit("too few of the tickers have a second date")
     if not variance.low > 1e-12:
         return NoFit("the width of the steps does not clearly vary more than by chance")

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import gammaincinv, ndtri
 
 from tickreturns.display import Shown, Table
-from tickreturns.statistics.measures import RUN, ratio
+from tickreturns.statistics.measures import RUN, less_group_means, ratio
 from tickreturns.statistics.results import Curve, Estimate, NoFit, or_missing
 from tickreturns.statistics.seasonal_adjustment import log_step_sizes, spline_basis
 from tickreturns.study import Study, once_per_study, require
@@ -84,7 +84,7 @@ def long_memory(study: Study) -> LongMemory:
 @once_per_study
 def within_days(study: Study) -> MemoryExponent | NoFit:
     # On one day, nothing tells a slow wave from the daily pattern.
-    if all(np.count_nonzero(ticks.by_day) < 2 for ticks in study.ticks):
+    if all(ticks.days < 2 for ticks in study.ticks):
         return NoFit("it needs a second date, to tell memory from the daily pattern")
     found = [_of_each_day(ticks) for ticks in study.ticks]
     if sum(len(one.power) for days in found for one in days) < FEWEST_FREQUENCIES:
@@ -94,7 +94,7 @@ def within_days(study: Study) -> MemoryExponent | NoFit:
 
 @once_per_study
 def across_days(study: Study, *, less_one_shift: bool = False) -> MemoryExponent | NoFit:
-    days = max(np.count_nonzero(ticks.by_day) for ticks in study.ticks)
+    days = max(ticks.days for ticks in study.ticks)
     if days < FEWEST_DAYS:
         return NoFit(f"it needs {FEWEST_DAYS} days, and this sample has {days}")
     found = [_of_daily_means(ticks, less_one_shift) for ticks in study.ticks]
@@ -163,9 +163,8 @@ def _of_each_day(ticks: Ticks) -> list[Periodogram]:
     def less_daily_means(values: Floats) -> Floats:
         return np.concatenate([day - day.mean(axis=0) for day in np.split(values, cuts)])
 
-    sizes, places = log_step_sizes(ticks), np.flatnonzero(ticks.returns)
-    session = ticks.session_of_tick[places]
-    sizes -= ratio(np.bincount(session, sizes), np.bincount(session))[session]
+    places = np.flatnonzero(ticks.returns)
+    sizes = less_group_means(log_step_sizes(ticks), ticks.session_of_tick[places])
     start, end = np.searchsorted(places, [first, first + RUN])
     sums = np.cumsum(np.append(0, sizes))
     width = less_daily_means((sums[end] - sums[start]) / np.maximum(end - start, 1))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.ticks import Floats
+from tickreturns.ticks import Floats, Ints
 
 LARGE_SHARE = 0.05  # "large returns" are this share of the intervals
 RUN = 100  # market orders; measures of memory use these, so as not to depend on N
@@ -34,6 +34,11 @@ def mean(values: Floats, among: NDArray[np.bool_] | bool = True) -> Floats:
 
 def centred(values: Floats) -> Floats:
     return values - mean(values)[..., None]
+
+
+def less_group_means(values: Floats, groups: Ints) -> Floats:
+    """Each value less the mean of its group, such as its day. No value may be NaN."""
+    return values - ratio(np.bincount(groups, values), np.bincount(groups))[groups]
 
 
 def std(values: Floats) -> Floats:

@@ -9,7 +9,7 @@ from scipy.special import stdtr
 from tickreturns import shuffles
 from tickreturns.display import Shown, Table
 from tickreturns.intervals import half_sums
-from tickreturns.statistics.measures import ratio
+from tickreturns.statistics.measures import less_group_means
 from tickreturns.statistics.seasonal_adjustment import log_step_sizes
 from tickreturns.statistics.within import FEWEST_INTERVALS
 from tickreturns.study import Study, once_per_study
@@ -57,7 +57,7 @@ def time_of_day(study: Study) -> TimeOfDay:
     """
     sizes = [log_step_sizes(ticks) for ticks in study.ticks]
     rng, pattern_p = np.random.default_rng([study.seed, 6]), _pattern_p(study, sizes)
-    several_days = [np.count_nonzero(ticks.by_day) > 1 for ticks in study.ticks]
+    several_days = [ticks.days > 1 for ticks in study.ticks]
     if not any(several_days):
         return TimeOfDay(None, pattern_p, "it needs a second date")
     if (count := int(np.dot(several_days, study.strata))) < FEWEST_INTERVALS:
@@ -90,7 +90,7 @@ def _clustering(
     the sum of the halves' products, and the sum of their squares.
     """
     slot = shuffles.slots(ticks)[ticks.returns != 0]
-    widths = sizes - ratio(np.bincount(slot, sizes), np.bincount(slot))[slot]
+    widths = less_group_means(sizes, slot)
 
     def products(rows: Floats) -> Floats:
         each = np.multiply(*half_sums(ticks, length, rows))
@@ -132,6 +132,6 @@ def _courses(ticks: Ticks, sizes: Floats) -> Floats:
     edges = np.sort(time_ns)[np.arange(1, PATTERN_PIECES) * len(time_ns) // PATTERN_PIECES]
     cell = session * PATTERN_PIECES + np.searchsorted(edges, time_ns)
     size = len(ticks.sessions) * PATTERN_PIECES
-    widths = sizes - ratio(np.bincount(session, sizes), np.bincount(session))[session]
+    widths = less_group_means(sizes, session)
     means = np.bincount(cell, widths, size) / np.maximum(np.bincount(cell, minlength=size), 1)
     return means.reshape(-1, PATTERN_PIECES)

@@ -1,10 +1,8 @@
 """What only a session's trades in time order can show: repeats, holes, and rows of another sort."""
 
-import datetime as dt
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -13,7 +11,7 @@ from tickreturns.feeds.kinds import Kind
 from tickreturns.feeds.tables import doubts
 from tickreturns.feeds.tables.columns import Columns
 from tickreturns.feeds.tables.events import Events
-from tickreturns.reading.days import SECOND_NS, midnight_ns
+from tickreturns.reading.days import SECOND_NS, clock
 from tickreturns.reading.options import ReadOptions
 
 _FEWEST_CASES = 3
@@ -71,7 +69,7 @@ class Series:
             if ids.holes and self._are_running(ids):
                 yield from (Break(session, end) for _, _, end in ids.holes)
                 missing, *span = max(ids.holes)
-                start, end = (_clock(session, time_ns) for time_ns in span)
+                start, end = (clock(session.date, session.timezone, time_ns) for time_ns in span)
                 yield doubts.missing_trades(session, missing, start, end, len(ids.holes))
         counts = self._counts
         repeats, changes = counts["repeats"], counts["quote changes"]
@@ -134,8 +132,3 @@ def _without_repeats(trades: Events, column: str) -> Events:
     if 100 * np.count_nonzero(~same) > len(trades):
         return trades  # the id of something else, such as the order or the instrument
     return trades.part(np.delete(np.arange(len(trades)), later[same]))
-
-
-def _clock(session: SessionKey, time_ns: int) -> str:
-    seconds = (midnight_ns(session.date, session.timezone) + time_ns) // SECOND_NS
-    return f"{dt.datetime.fromtimestamp(seconds, ZoneInfo(session.timezone)):%H:%M:%S}"
