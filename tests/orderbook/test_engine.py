@@ -25,6 +25,7 @@ from tickreturns.reading import limits
 
 BOOKS = 3
 COLUMNS = ["time_ns", "price", "shares", "side", "kind", "bid", "ask"]
+AROUND = ["bid_size", "ask_size", "gap", "early", "late"]
 
 
 @pytest.fixture(autouse=True)
@@ -38,24 +39,30 @@ def tiny_order_table(monkeypatch):
 
 def assert_matches_twin(stream, chunk):
     engine, twins = Engine(BOOKS), [Twin() for _ in range(BOOKS)]
-    found = [engine.apply(stream[at : at + chunk]) for at in range(0, len(stream) + 1, chunk)]
-    for row in stream.tolist():
-        fields = dict(zip(MESSAGE.names, row, strict=True))
-        twins[fields["book"]].apply(**fields)
+    found = []
+    for at in range(0, len(stream) + 1, chunk):
+        found.append(engine.apply(stream[at : at + chunk]))
+        for row in stream[at : at + chunk].tolist():
+            fields = dict(zip(MESSAGE.names, row, strict=True))
+            twins[fields["book"]].apply(**fields)
+        for twin in twins:
+            twin.end_chunk()
+    found = np.concatenate(found)
     counts = engine.take_counts()
     for book, twin in enumerate(twins):
-        ours = [row for part in found for row in part[part["owner"] == book][COLUMNS].tolist()]
-        assert ours == twin.executions
+        ours = found[found["owner"] == book][COLUMNS + AROUND].tolist()
+        assert ours == [tuple(row) for row in twin.executions]
         assert engine.quote(book) == twin.quote
         assert [engine.levels(side, book) for side in (BUY, SELL)] == [
             twin.levels(side) for side in (BUY, SELL)
         ]
         assert counts[book].tolist() == [twin.counts[column] for column in range(records.COUNTS)]
+    return found
 
 
 references = st.integers(0, 6) | st.sampled_from([-(2**63), 2**63 - 1])
 any_message = st.tuples(
-    st.integers(0, 10**6),
+    st.integers(0, 2),
     references,
     references,
     st.integers(-1, 8),
@@ -78,22 +85,25 @@ def test_any_stream_matches_the_plain_twin(rows, chunk):
 def test_long_streams_with_deep_books_match_the_plain_twin(prices):
     rng, count = np.random.default_rng(prices), 8_000
     stream = blank_messages(count)
-    pool = rng.integers(-(2**63), 2**63, 300)
-    stream["order"], stream["link"] = rng.choice(pool, (2, count))
+    pool, selling = rng.integers(-(2**63), 2**63, (2, 150)), rng.integers(0, 2, count)
+    stream["order"], stream["link"] = pool[selling, rng.integers(0, 150, (2, count))]
     actions = [
         Action.ADD,
         Action.CANCEL,
         Action.DELETE,
         Action.REPLACE,
         Action.EXECUTE,
+        Action.MATCH,
         Action.CLEAR,
     ]
-    stream["action"] = rng.choice(actions, count, p=[0.4, 0.1, 0.15, 0.149, 0.2, 0.001])
-    stream["side"] = rng.choice([BUY, SELL], count)
-    stream["price"] = rng.integers(1, prices, count)
+    stream["action"] = rng.choice(actions, count, p=[0.4, 0.1, 0.15, 0.149, 0.15, 0.05, 0.001])
+    stream["side"] = np.where(selling, SELL, BUY)
+    stream["price"] = prices - stream["side"] * rng.integers(-(prices // 200), prices, count)
+    stream["time_ns"] = np.arange(count) // 20
     stream["shares"] = rng.integers(1, 9, count)
     stream["book"] = rng.integers(0, BOOKS, count)
-    assert_matches_twin(stream, 777)
+    found = assert_matches_twin(stream, 777)
+    assert all(np.count_nonzero(found[name]) > 100 for name in AROUND)
 
 
 def test_the_example_in_the_docstring_runs():
@@ -131,6 +141,53 @@ def test_a_replace_keeps_the_side():
 def test_a_fill_out_of_queue_order_is_the_buyers_and_carries_the_quote_before_it():
     found = quoted().apply(message(Action.EXECUTE, order=3, shares=50))
     assert found[COLUMNS].tolist() == [(0, 101, 50, BUY, Kind.VISIBLE, 99, 101)]
+
+
+def test_depth_gap_and_quote_after_by_hand():
+    engine = quoted()  # 100 bid at 99; 150 offered at 101
+    found = engine.apply(
+        messages(
+            message(Action.ADD, order=4, side=SELL, price=102, shares=10),
+            message(Action.ADD, order=5, side=SELL, price=105, shares=30),
+            message(Action.DELETE, order=4),
+            message(Action.EXECUTE, order=5, shares=10),  # away from the best
+            message(Action.EXECUTE, order=2, shares=100),
+            message(Action.EXECUTE, order=3, shares=50),
+            message(Action.TRADE, price=100, shares=5, kind=Kind.HIDDEN),
+            message(Action.EXECUTE, order=77, side=SELL, price=103, shares=5),
+            message(Action.EXECUTE, order=1, shares=100),
+        )
+    )
+    assert found[AROUND].tolist() == [
+        (0, 150, 4, 200, 200),
+        (0, 150, 4, 200, 200),
+        (0, 50, 4, 204, 204),
+        (0, 0, 0, 204, 204),
+        (0, 0, 0, 0, 0),
+        (100, 0, 0, 0, 0),
+    ]
+
+
+def test_the_quote_after_a_match_follows_the_messages_with_its_stamp():
+    found = quoted().apply(
+        messages(
+            message(Action.MATCH, time_ns=1, side=BUY, price=101, shares=150, mid_event=True),
+            message(Action.DELETE, time_ns=1, order=2),
+            message(Action.ADD, time_ns=2, book=1, order=6, side=BUY, price=7, shares=1),
+            message(Action.REPLACE, time_ns=1, order=3, link=3, price=104, shares=1),
+            message(Action.ADD, time_ns=2, order=7, side=SELL, price=100, shares=1),
+            message(Action.MATCH, time_ns=3, side=BUY, price=100, shares=1, mid_event=True),
+        )
+    )
+    assert found[AROUND].tolist() == [(0, 150, 0, 203, 203), (0, 1, 4, 0, 0)]
+
+
+def test_the_gap_is_found_behind_many_emptied_levels():
+    added, deleted = bids(50, np.arange(50) + 1), bids(50, 0)[3:-1]
+    deleted["action"] = Action.DELETE
+    trade, fill = message(Action.TRADE, side=SELL), message(Action.EXECUTE, order=49, shares=1)
+    found = assert_matches_twin(messages(added, deleted, trade, fill, trade), 1000)
+    assert found["gap"].tolist() == [47, 47, 1]
 
 
 def test_a_crossed_book_is_shown_and_counted():

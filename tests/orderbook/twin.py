@@ -23,7 +23,10 @@ class Twin:
         self.quote = (0, 0)
         self.halted = False
         self.counts = Counter()
-        self.executions = []  # time_ns, price, shares, side, kind, bid, ask
+        self.mid_event = False
+        # time_ns, price, shares, side, kind, bid, ask, bid_size, ask_size, gap, early, late
+        self.executions = []
+        self.waiting = []  # those of them that still lack the last two
 
     def levels(self, side):
         shares = defaultdict(int)
@@ -35,16 +38,25 @@ class Twin:
     def best(self, side):
         return next((price for price, _ in self.levels(side)), 0)
 
+    def end_chunk(self):
+        self._give_quote_after(self.waiting, known=not self.mid_event)
+
     def apply(self, time_ns, order, link, price, shares, book, action, side, kind, mid_event):
+        if self.waiting and self.waiting[-1][0] != time_ns:
+            self._give_quote_after(self.waiting)
+        executed = []
         self.counts[records.MESSAGES] += 1
         resting = self.orders.get(order)
         if self.halted and kind == Kind.VISIBLE:
             kind = Kind.HALTED
-        if action == Action.TRADE:
+        if action in (Action.TRADE, Action.MATCH):
             kind = Kind.UNKNOWN_ORDER if order and not resting and kind == Kind.VISIBLE else kind
-            self.executions.append((time_ns, price, shares, side, kind, *self.quote))
+            trade = self._execution(time_ns, price, shares, side, kind)
+            (self.waiting if action == Action.MATCH else executed).append(trade)
         if action == Action.INTERRUPT or (action == Action.RESUME and self.halted):
-            self.executions.append((time_ns, price, shares, side, BREAK_MARK, *self.quote))
+            self.executions.append(
+                [time_ns, price, shares, side, BREAK_MARK, *self.quote] + [0] * 5
+            )
         if action == Action.EXECUTE and shares > 0:
             if resting:
                 fill = (price or resting.price, shares, -resting.side, kind)
@@ -52,7 +64,7 @@ class Twin:
                 self.counts[records.AWAY] += away
             else:
                 fill = (price, shares, -side, Kind.UNKNOWN_ORDER)
-            self.executions.append((time_ns, *fill, *self.quote))
+            executed.append(self._execution(time_ns, *fill))
 
         if action == Action.ADD:
             self._add(order, Order(side, price, shares))
@@ -60,7 +72,7 @@ class Twin:
             self.orders.clear()
         elif action in (Action.HALT, Action.RESUME):
             self.halted = action == Action.HALT
-        elif action in (Action.NOTHING, Action.TRADE, Action.BREAK, Action.INTERRUPT):
+        elif action in (Action.NOTHING, Action.TRADE, Action.MATCH, Action.BREAK, Action.INTERRUPT):
             pass
         elif not resting:
             self.counts[records.UNKNOWN] += 1
@@ -76,10 +88,28 @@ class Twin:
             if resting.shares <= 0:
                 del self.orders[order]
 
+        self._give_quote_after(executed)
+        self.mid_event = mid_event
         if not mid_event:
             was_crossed = self.quote[0] > self.quote[1] > 0
             self.quote = self.best(BUY), self.best(SELL)
             self.counts[records.CROSSED] += self.quote[0] > self.quote[1] > 0 and not was_crossed
+
+    def _execution(self, time_ns, price, shares, side, kind):
+        sizes, gap = {BUY: 0, SELL: 0}, 0
+        hit = self.levels(-side) if kind != Kind.UNKNOWN_ORDER else []
+        if hit and hit[0][0] == self.quote[side == BUY]:
+            sizes[-side] = hit[0][1]
+            gap = abs(hit[1][0] - hit[0][0]) if hit[1:] else 0
+        row = [time_ns, price, shares, side, kind, *self.quote, sizes[BUY], sizes[SELL], gap]
+        self.executions.append(row)
+        return row
+
+    def _give_quote_after(self, rows, known=True):
+        while rows:
+            row, bid, ask = rows.pop(), self.best(BUY), self.best(SELL)
+            usable = known and bid and ask and bid <= ask and row[4] != Kind.UNKNOWN_ORDER
+            row += [bid + ask if usable else 0] * 2
 
     def _add(self, reference, order):
         if order.shares <= 0 or order.price <= 0 or order.side not in (BUY, SELL):

@@ -58,8 +58,10 @@ class Engine:
             )
 
     def apply(self, messages: MessageArray) -> Records:
-        """Apply messages in order, and return their executions, each with the quote before it.
+        """Apply messages in order, and return their executions, each with the book around it.
 
+        That is the quote before, the depth and first gap on the side that is hit, and the quote
+        after. An execution against an unknown order has only the first: it shows the book wrong.
         Among them are rows that mark a break (BREAK_MARK) or a broken trade (BREAK_NOTICE).
         """
         messages = np.ascontiguousarray(messages, MESSAGE)
@@ -67,8 +69,8 @@ class Engine:
             self._out = np.zeros(len(messages), EXECUTION)
         done = filled = 0
         while True:
-            applied, rows = rules.apply(self._state, messages[done:], self._out[filled:])
-            done, filled = done + applied, filled + rows
+            applied, filled = rules.apply(self._state, messages[done:], self._out, filled)
+            done += applied
             self._applied += applied
             if done == len(messages):
                 return self._out[:filled].view(records.OPAQUE).copy().view(EXECUTION)

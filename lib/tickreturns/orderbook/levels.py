@@ -90,6 +90,25 @@ def add_shares(pool: Records, ladder: np.void, usage: np.void, rank: int, shares
 
 
 @helper
+def best_shares(pool: Records, ladder: np.void) -> int:
+    """The shares at the best price of a ladder that is not empty."""
+    return item(pool, ladder["start"] + ladder["depth"] - 1)["shares"]
+
+
+@helper
+def first_gap(pool: Records, ladder: np.void) -> int:
+    """From the best price of a ladder that is not empty to the next occupied one; 0 if none is."""
+    top = ladder["start"] + ladder["depth"] - 1
+    below = top - 1
+    while below >= ladder["start"] and not item(pool, below)["shares"]:
+        below -= 1
+    if top - below > TOP:  # so that a long run of empty levels is walked only once
+        pool[below + 1] = item(pool, top)
+        ladder["depth"] = below + 2 - ladder["start"]
+    return item(pool, top)["rank"] - item(pool, below)["rank"] if below >= ladder["start"] else 0
+
+
+@helper
 def remove_shares(pool: Records, ladder: np.void, rank: int, step: int, shares: int) -> None:
     """Take shares from a level that holds them, and was at ``step`` when they were added."""
     if step >= ladder["depth"] or item(pool, ladder["start"] + step)["rank"] != rank:

@@ -12,6 +12,12 @@ EXECUTION = np.dtype(
         ("shares", np.int64),
         ("bid", np.int64),
         ("ask", np.int64),
+        # In the next five, 0 means that the data does not say.
+        ("bid_size", np.int64),  # the engine gives the size of the side that is hit alone
+        ("ask_size", np.int64),
+        ("gap", np.int64),  # on that side, from the best price to the next occupied one
+        ("early", np.int64),  # bid + ask just after the execution
+        ("late", np.int64),  # the same, allowing for quotes that are stamped late
         ("match", np.int64),
         ("owner", np.int32),  # the book, and later the session, that the row belongs to
         ("side", np.int8),

@@ -12,8 +12,16 @@ from tickreturns.orderbook.records import Records
 from tickreturns.reading.compiled import helper, item, kernel, prefetch
 from tickreturns.reading.limits import MAX_LEVELS_PER_SIDE
 
-# The quote as of the last message that left the book consistent, and the trading state.
-STATUS = np.dtype([("bid", np.int64), ("ask", np.int64), ("halted", np.bool_)], align=True)
+STATUS = np.dtype(
+    [
+        ("bid", np.int64),  # the quote as of the last message that left the book consistent
+        ("ask", np.int64),
+        ("waiting", np.int64),  # 1 + the last row that waits for its quote after, or 0
+        ("halted", np.bool_),
+        ("mid_event", np.bool_),
+    ],
+    align=True,
+)
 
 _LOOK_AHEAD = 8  # messages between asking for an order's slot and needing it
 MAX_CAPACITY = 2 * MAX_LEVELS_PER_SIDE  # a ladder widens when half of it is occupied
@@ -86,10 +94,40 @@ def _report(row: np.void, state: State, book: int, message: np.void) -> None:
     row["shares"] = message["shares"]
     row["bid"] = status["bid"]
     row["ask"] = status["ask"]
+    row["bid_size"] = row["ask_size"] = row["gap"] = row["early"] = row["late"] = 0
     row["match"] = message["link"]
     row["owner"] = book
     row["side"] = message["side"]
     row["kind"] = Kind.HALTED.value if halted else message["kind"]
+
+
+@helper
+def _report_depth(row: np.void, state: State) -> None:
+    """Add what stands on the side that is hit, unless an unfinished event has moved its price."""
+    buying = row["side"] == BUY
+    ladder = item(state.ladders, levels.ladder_index(row["owner"], -row["side"]))
+    if abs(row["side"]) == 1 and 0 < ladder["best"] == (row["ask"] if buying else row["bid"]):
+        shares = levels.best_shares(state.pool, ladder)
+        row["bid_size"], row["ask_size"] = (0, shares) if buying else (shares, 0)
+        row["gap"] = levels.first_gap(state.pool, ladder)
+
+
+@helper
+def _report_after(row: np.void, state: State, known: bool) -> None:
+    """Add the present quote as the one after, unless it is one-sided or crossed."""
+    book = row["owner"]
+    bid, ask = item(state.ladders, 2 * book)["best"], item(state.ladders, 2 * book + 1)["best"]
+    usable = known and 0 < bid <= ask and row["kind"] != Kind.UNKNOWN_ORDER.value
+    row["early"] = row["late"] = bid + ask if usable else 0
+
+
+@helper
+def _end_wait(out: Records, state: State, status: np.void, known: bool) -> None:
+    """Give a book's waiting rows their quote after. Until now, ``late`` has chained them."""
+    while status["waiting"]:
+        row = item(out, status["waiting"] - 1)
+        status["waiting"] = row["late"]
+        _report_after(row, state, known)
 
 
 @helper
@@ -99,6 +137,8 @@ def _report_trade(row: np.void, state: State, book: int, message: np.void) -> No
         slot = orders.find(state.orders, message["order"], book)
         if not item(state.orders, slot)["shares"]:
             row["kind"] = Kind.UNKNOWN_ORDER.value
+    if row["kind"] != Kind.UNKNOWN_ORDER.value:
+        _report_depth(row, state)
 
 
 @helper
@@ -114,6 +154,7 @@ def _report_fill(row: np.void, state: State, book: int, message: np.void, order:
     best = item(state.ladders, levels.ladder_index(book, order["rank"]))["best"]
     if row["kind"] == Kind.VISIBLE.value and abs(order["rank"]) != best:
         state.counts[book, records.AWAY] += 1
+    _report_depth(row, state)
 
 
 @helper
@@ -168,13 +209,12 @@ def has_room(state: State) -> bool:
 
 
 @kernel
-def apply(state: State, messages: MessageArray, out: Records) -> tuple[int, int]:
-    """Apply messages while there is room; say how many, and how many rows of out were filled.
+def apply(state: State, messages: MessageArray, out: Records, filled: int) -> tuple[int, int]:
+    """Apply messages while there is room; say how many, and how many rows of out are now filled.
 
     The last book is a stand-in, charged with the messages that belong to no other.
     """
     nobody = len(state.status) - 1
-    filled = 0
     for index in range(len(messages)):
         if not has_room(state):
             return index, filled
@@ -186,6 +226,9 @@ def apply(state: State, messages: MessageArray, out: Records) -> tuple[int, int]
         action = message["action"]
         book = message["book"] if 0 <= message["book"] < nobody else nobody
         reference, side, adding = message["order"], message["side"], action == Action.ADD.value
+        status = item(state.status, book)
+        if status["waiting"] and item(out, status["waiting"] - 1)["time_ns"] != message["time_ns"]:
+            _end_wait(out, state, status, True)
 
         if Action.CANCEL.value <= action <= Action.EXECUTE.value:
             slot = orders.find(state.orders, reference, message["book"])
@@ -194,9 +237,9 @@ def apply(state: State, messages: MessageArray, out: Records) -> tuple[int, int]
                 book = order["book"]
             partial = action == Action.CANCEL.value or action == Action.EXECUTE.value
             shares = message["shares"] if partial else order["shares"]
-            if action == Action.EXECUTE.value and shares > 0 and book != nobody:
+            executed = action == Action.EXECUTE.value and shares > 0 and book != nobody
+            if executed:
                 _report_fill(out[filled], state, book, message, order)
-                filled += 1
             if not order["shares"]:
                 state.counts[book, records.UNKNOWN] += 1
             elif shares <= 0:
@@ -205,21 +248,27 @@ def apply(state: State, messages: MessageArray, out: Records) -> tuple[int, int]
                 if action == Action.REPLACE.value:
                     reference, side, adding = message["link"], np.sign(order["rank"]), True
                 _reduce(state, slot, shares)
+            if executed:
+                _report_after(out[filled], state, True)
+                filled += 1
         elif adding:
             pass
         elif action == Action.BREAK.value:
             out[filled]["owner"] = records.BREAK_NOTICE
             out[filled]["match"] = message["link"]
             filled += 1
-        elif action == Action.TRADE.value and book != nobody:
+        elif (action == Action.TRADE.value or action == Action.MATCH.value) and book != nobody:
             _report_trade(out[filled], state, book, message)
+            if action == Action.MATCH.value:
+                out[filled]["late"], status["waiting"] = status["waiting"], filled + 1
+            else:
+                _report_after(out[filled], state, True)
             filled += 1
         elif action == Action.CLEAR.value:
             _clear(state, book)
         elif action == Action.HALT.value:
-            state.status[book]["halted"] = True
+            status["halted"] = True
         elif action == Action.RESUME.value or action == Action.INTERRUPT.value:
-            status = item(state.status, book)
             if book != nobody and (status["halted"] or action == Action.INTERRUPT.value):
                 _report(out[filled], state, book, message)
                 out[filled]["kind"] = BREAK_MARK
@@ -229,6 +278,11 @@ def apply(state: State, messages: MessageArray, out: Records) -> tuple[int, int]
         if adding:
             _add(state, book, reference, side, message["price"], message["shares"])
         state.counts[book, records.MESSAGES] += 1
+        item(state.status, book)["mid_event"] = message["mid_event"]
         if not message["mid_event"]:
             _settle(state, book)
+    for row in out[:filled]:
+        if row["owner"] >= 0:
+            status = item(state.status, row["owner"])
+            _end_wait(out, state, status, not status["mid_event"])
     return len(messages), filled

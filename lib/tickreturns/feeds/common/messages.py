@@ -13,7 +13,7 @@ ANY_BOOK = -1  # for feeds whose cancels and executions carry no symbol
 class Action(IntEnum):
     """What a message does, and which fields it uses beside time_ns and book.
 
-    ``side`` is the resting order's, except in TRADE, where it is the aggressor's or 0.
+    ``side`` is the resting order's, except in TRADE and MATCH, where it is the aggressor's or 0.
     """
 
     NOTHING = 0  # counted as a record, with no other effect
@@ -30,6 +30,9 @@ class Action(IntEnum):
     RESUME = 9  # after a halt, it is a break in the session
     BREAK = 10  # link: the executions with this match number become Kind.BROKEN
     INTERRUPT = 11  # a break in the session, whatever the trading state
+    # A TRADE whose effect on the book comes in the book's next messages with the same stamp. They
+    # must be in the same chunk, and name the book.
+    MATCH = 12
 
 
 MESSAGE = np.dtype(
