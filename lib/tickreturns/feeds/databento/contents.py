@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tickreturns.feeds.common.chunks import Chunk, Doubt, Messages, Note, SessionKey, Tally, Trades
-from tickreturns.feeds.common.messages import Action, blank_messages
+from tickreturns.feeds.common.messages import MESSAGE, Action, MessageArray, blank_messages
 from tickreturns.feeds.databento import publishers
 from tickreturns.feeds.databento.records import (
     ACTIONS,
@@ -29,6 +29,8 @@ Sessions = tuple[SessionKey, ...]
 # So many orders without one that is unknown, or trades without a side, settle the question.
 ORDERS_TO_JUDGE = 100_000
 TRADES_TO_JUDGE = 10_000
+MOST_HELD = 1 << 18  # records that wait for the end of their stamps; real events have far fewer
+_OPAQUE = np.dtype(f"V{MESSAGE.itemsize}")  # numpy copies these faster than it does fields
 
 
 class Orders:
@@ -39,7 +41,9 @@ class Orders:
         self._unsure: set[SessionKey] = set()
         self._added: set[int] = set()
         self._missed_orders = False
-        self._last_trade: Messages | None = None  # held back until the record after it is known
+        # Each book's latest records, while a trade's stamp may go on in the next batch.
+        self._held = Messages(blank_messages(0), (), PRICE_DECIMALS)
+        self._awaits_fill = False  # the last of them is a trade that is to name its order
 
     def chunks(
         self, run: Records, books: Books, sessions: Sessions, midnight: int
@@ -56,16 +60,14 @@ class Orders:
         messages["price"] = usable_prices(run.price)
         messages["shares"] = run.size
         messages["book"] = books
-        messages["action"] = action
+        messages["action"] = np.where(trade, np.int8(Action.MATCH), action)
         messages["side"] = SIDES[run.side]
         messages["kind"] = run.kinds()
         messages["mid_event"] = run.flags & LAST_IN_EVENT == 0
 
-        if held := self._last_trade:
-            if run.action[0] == FILL and books[0] == held.records["book"][0]:
-                held.records["order"] = run.order_id[0]
-            self._last_trade = None
-            yield held
+        last = self._held.records[-1:]
+        if self._awaits_fill and run.action[0] == FILL:
+            last["order"][last["book"] == books[0]] = run.order_id[0]
         fresh = (action == Action.CLEAR) | (run.flags & SNAPSHOT != 0)
         if (unsure := self._before_snapshot(books, fresh, len(sessions))).any():
             self._unsure.update(sessions[book] for book in np.unique(books[unsure]).tolist())
@@ -73,15 +75,13 @@ class Orders:
             # A trade names the order of its first fill, so that the engine can tell if it has it.
             filled = (unsure & trade)[:-1] & (run.action[1:] == FILL) & (books[1:] == books[:-1])
             messages["order"][:-1][filled] = run.order_id[1:][filled]
-            if unsure[-1] and trade[-1]:
-                self._last_trade = Messages(messages[-1:], sessions, PRICE_DECIMALS)
-                messages = messages[:-1]
-        yield Messages(messages, sessions, PRICE_DECIMALS)
+        self._awaits_fill = unsure[-1] and trade[-1]
+        yield from self._in_whole_stamps(messages, sessions)
 
     def finish(self) -> Iterator[Chunk]:
         """What is left when the file ends."""
-        if self._last_trade:
-            yield self._last_trade
+        if len(self._held.records):
+            yield self._held
         for session in self._unsure if self._missed_orders else ():
             yield Doubt(
                 session,
@@ -92,6 +92,22 @@ class Orders:
                 "Ask for MBO from midnight UTC, or for the TBBO schema, and ingest it with "
                 "--replace.",
             )
+
+    def _in_whole_stamps(self, messages: MessageArray, sessions: Sessions) -> Iterator[Messages]:
+        """Chunks that part no trade from the records with its stamp, which make the quote after."""
+        if len(held := self._held.records):
+            before = self._held.sessions
+            ended = np.array([before[book] != sessions[book] for book in held["book"].tolist()])
+            if ended.any():
+                yield Messages(held[ended], before, PRICE_DECIMALS)
+            messages = np.concatenate([held[~ended].view(_OPAQUE), messages.view(_OPAQUE)]).view(
+                MESSAGE
+            )
+        waiting = _in_last_stamps_with_trades(messages, len(sessions))
+        if np.count_nonzero(waiting) > MOST_HELD:
+            waiting[:] = False
+        self._held = Messages(messages[waiting], sessions, PRICE_DECIMALS)
+        yield Messages(messages.view(_OPAQUE)[~waiting].view(MESSAGE), sessions, PRICE_DECIMALS)
 
     def _before_snapshot(self, books: Books, fresh: Flags, count: int) -> Flags:
         self._whole = np.pad(self._whole, (0, count - len(self._whole)))
@@ -105,6 +121,18 @@ class Orders:
             self._added.update(order_id[action == Action.ADD].tolist())
             named = (action == Action.CANCEL) | (action == Action.REPLACE) | (letters == FILL)
             self._missed_orders = not self._added.issuperset(order_id[named].tolist())
+
+
+def _in_last_stamps_with_trades(messages: MessageArray, count: int) -> Flags:
+    """Which messages are in their book's last run of one stamp, where that run has a trade."""
+    books, stamps = messages["book"].astype(np.intp), messages["time_ns"]
+    last, before_run = np.zeros((2, count), np.intp) - 1
+    places = np.arange(len(books))
+    np.maximum.at(last, books, places)
+    np.maximum.at(before_run, books, np.where(stamps != stamps[last][books], places, -1))
+    in_run = places > before_run[books]
+    traded = np.bincount(books[in_run & (messages["action"] == Action.MATCH)], minlength=count)
+    return in_run & (traded > 0)[books]
 
 
 class QuotedTrades:
