@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from tickreturns.display import Shown, Table
 from tickreturns.errors import TickReturnsError
-from tickreturns.executions import merging
+from tickreturns.executions import details, merging
 from tickreturns.executions.evidence import reconsidered
 from tickreturns.executions.findings import screened
 from tickreturns.executions.hours import ALL_HOURS, trading_ranges
-from tickreturns.executions.session import Session, SessionInfo
+from tickreturns.executions.session import Session, SessionInfo, holds_any, not_given
+from tickreturns.feeds.formats import format_named
 from tickreturns.reading.days import midnight_ns
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, repr=False)
 class MarketOrders(Shown):
     """The market orders of one session, each with the quote that it met.
+
+    In ``depth``, ``gap``, ``early`` and ``late``, 0 stands for what the data does not give.
 
     Attributes:
         info: The session; its ``price_decimals`` and ``size_decimals`` scale the integers,
@@ -36,6 +39,13 @@ class MarketOrders(Shown):
         dropped: Orders left out for want of a usable quote, by reason.
         breaks: Each i such that no tick return runs from order i - 1 to order i, since a halt,
             an auction, a closure, a long silence or a fault of the data lies between them.
+        depth: The shares at the best price on the side that the order hits, just before it.
+        gap: The distance from that price to the next one behind it.
+        early: Bid plus ask after the last execution: the very next quote if ``exact``, and
+            otherwise the last one up to that execution's stamp.
+        late: The same if ``exact``. Otherwise it is the quote 50 ms later, or that which the
+            next order meets if this comes sooner.
+        exact: Whether ``early`` is known to be the quote just after.
     """
 
     info: SessionInfo
@@ -47,6 +57,16 @@ class MarketOrders(Shown):
     inferred: int
     dropped: dict[str, int]
     breaks: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp))
+    depth: NDArray[np.int64] = field(default_factory=not_given)
+    gap: NDArray[np.int64] = field(default_factory=not_given)
+    early: NDArray[np.int64] = field(default_factory=not_given)
+    late: NDArray[np.int64] = field(default_factory=not_given)
+    exact: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("depth", "gap", "early", "late"):
+            if len(getattr(self, name)) != len(self):
+                object.__setattr__(self, name, np.zeros(len(self), np.int64))
 
     def __len__(self) -> int:
         return len(self.time_ns)
@@ -68,6 +88,10 @@ class MarketOrders(Shown):
 
         Times carry the market's zone, and prices are floats in currency units; equal mids are
         equal floats. ``stretch`` counts the breaks so far: tick returns stay within one.
+
+        Then come ``depth``, ``gap``, and the mid-quotes after the order: ``mid_after`` where that
+        is known exactly, and ``mid_early`` and ``mid_late``, between which it is taken to lie.
+        Each is NaN where the data does not give it.
         """
         import pandas as pd
 
@@ -75,6 +99,11 @@ class MarketOrders(Shown):
         utc = pd.to_datetime(self.time_ns + midnight_ns(info.date, info.timezone), utc=True)
         unit = 10.0**info.price_decimals
         shares = self.shares / 10.0**info.size_decimals if info.size_decimals else self.shares
+
+        def given(values: NDArray[np.int64], divisor: float) -> NDArray[np.float64]:
+            return np.where(values > 0, values / divisor, np.nan)
+
+        early = given(self.early, 2 * unit)
         return pd.DataFrame(
             {
                 "time": utc.tz_convert(info.timezone),
@@ -84,6 +113,11 @@ class MarketOrders(Shown):
                 "ask": self.ask / unit,
                 "mid": (self.bid + self.ask) / (2 * unit),
                 "stretch": np.searchsorted(self.breaks, np.arange(len(self)), "right"),
+                "depth": given(self.depth, 10.0**info.size_decimals),
+                "gap": given(self.gap, unit),
+                "mid_after": early if self.exact else np.nan,
+                "mid_early": early,
+                "mid_late": given(self.late, 2 * unit),
             }
         )
 
@@ -125,15 +159,24 @@ def market_orders(
         info = session.info
         merged = grouped(hours=trading_ranges(ALL_HOURS, info.date, hours, info.timezone))
     merged, info = screened(reconsidered(session), merged, whole, keep_all=keep_all)
-    (sign, inferred), usable = merging.signs(session, merged), merged.usable
+    sign, inferred = merging.signs(session, merged)
+    usable = merged.usable if merged.dropped else slice(None)
+    exact = format_named(info.format).exact_after
+    depth, gap = details.met(session, merged, sign)
+    early, late = details.quotes_after(session, merged, exact=exact, screen=not keep_all)
     return MarketOrders(
         info=info,
-        time_ns=merged.time_ns[usable],
+        time_ns=merged.time_ns[merged.usable],
         sign=sign[usable],
         shares=np.add.reduceat(session.shares[merged.rows], merged.first)[usable],
-        bid=merged.bid[usable],
-        ask=merged.ask[usable],
-        inferred=int((inferred & usable).sum()),
+        bid=merged.bid[merged.usable],
+        ask=merged.ask[merged.usable],
+        inferred=int(np.count_nonzero(inferred[usable])),
         dropped=merged.dropped,
         breaks=merged.usable_breaks(),
+        depth=depth[usable],
+        gap=gap[usable],
+        early=early[usable],
+        late=late[usable],
+        exact=exact and holds_any(early),
     )

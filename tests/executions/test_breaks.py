@@ -94,5 +94,5 @@ def test_a_frame_has_real_times_and_prices():
     frame = market_orders(session([1, 2, 9], breaks=(575 * MINUTE,))).to_frame()
     assert frame.time[0] == pd.Timestamp("2024-05-06 09:31", tz="America/New_York")
     assert str(frame.time.dt.tz) == "America/New_York"
-    assert frame.iloc[2, 1:].tolist() == [1, 1, 10.02, 10.03, 10.025, 1]
-    assert market_orders(session([1]), hours="01:00-02:00").to_frame().shape == (0, 7)
+    assert frame.iloc[2, 1:7].tolist() == [1, 1, 10.02, 10.03, 10.025, 1]
+    assert market_orders(session([1]), hours="01:00-02:00").to_frame().shape == (0, 12)

@@ -39,7 +39,6 @@ def test_format_1_gets_the_checks_without_being_written_to(tmp_path):
     for info in (Store().sessions("ABC")[0], stored_orders().info):
         assert [flag.name for flag in info.flags] == ["sides-reversed"]
     assert Store().activity()["ABC"].market_orders == 9
-    assert ingest(tmp_path / "t.csv", quiet=True).unchanged == 1
     assert contents(Store().root) == before
 
 

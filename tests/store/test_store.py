@@ -45,7 +45,15 @@ def test_pandas_alone_reads_the_whole_store():
     for ticker in ("IBM", "BTC/USD"):
         Store().write(session(ticker))
     frame = pd.read_parquet(Store().root)
-    assert list(frame.columns) == [*COLUMNS, "ticker"]
+    assert list(frame.columns) == [
+        *COLUMNS,
+        "bid_size",
+        "ask_size",
+        "gap",
+        "early_move",
+        "late_move",
+        "ticker",
+    ]
     assert list(frame["ticker"]) == ["BTC/USD", "BTC/USD", "IBM", "IBM"]
 
 
@@ -86,10 +94,10 @@ def test_a_different_session_is_refused_unless_it_is_to_replace():
 
 def test_another_format_version_is_neither_read_nor_overwritten(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(parquet, "FORMAT_VERSION", 3)
+        patch.setattr(parquet, "FORMAT_VERSION", 4)
         Store().write(session())
     for attempt in (lambda: Store().sessions("IBM"), lambda: Store().write(session())):
-        with pytest.raises(TickReturnsError, match="store format 3"):
+        with pytest.raises(TickReturnsError, match="store format 4"):
             attempt()
 
 

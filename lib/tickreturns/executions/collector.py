@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from tickreturns import tickers
 from tickreturns.executions.account import account_of
-from tickreturns.executions.decimals import rescaled
+from tickreturns.executions.decimals import Scaled, common_decimals, rescaled, rescaled_or_missing
 from tickreturns.executions.hours import ALL_HOURS, Ranges, closures, trading_hours, trading_ranges
-from tickreturns.executions.join import JOINED, SIDES, Join
+from tickreturns.executions.join import DELAYS_NS, SIDES, SIZES, Join, joined_row
 from tickreturns.executions.session import Flag, Session, SessionInfo
 from tickreturns.feeds.common import chunks
 from tickreturns.feeds.common.chunks import SessionKey
@@ -35,7 +35,7 @@ _BLOCK_ROWS = 4096
 _FIELDS = {
     name: EXECUTION[name] for name in EXECUTION.names or () if name not in ("owner", "match")
 }
-_JOINED_FIELDS = {name: JOINED[name] for name in JOINED.names or () if name != "owner"}
+_AFTER = ("early", "late")
 
 
 @dataclass
@@ -47,7 +47,7 @@ class _Draft:
     records: int = 0
     notices: Counter[str] = field(default_factory=Counter)
     needs_quotes: bool = False
-    join: Join | None = None
+    joins: dict[str, Join] = field(default_factory=dict)
     flags: dict[str, Flag] = field(default_factory=dict)
     breaks: set[int] = field(default_factory=set)
 
@@ -73,7 +73,7 @@ class Collector:
         self._drafts: list[_Draft] = []
         self._owners: dict[tuple[str, dt.date], int] = {}
         self._executions = Spool(EXECUTION, scratch)
-        self._joined = Spool(JOINED, scratch)
+        self._joined = {when: Spool(joined_row(ns), scratch) for when, ns in DELAYS_NS.items()}
         self._engine: Engine | None = None
         self._book_sessions: tuple[SessionKey, ...] = ()
         self._book_owners: NDArray[np.int32] = np.empty(0, np.int32)
@@ -114,7 +114,7 @@ class Collector:
     def sessions(self, format: str, sources: Mapping[str, str]) -> Iterator[Session]:
         """The finished sessions, made one at a time."""
         self._take_engine_counts()
-        if self._options.quote_shift_ns and self._drafts and not any(d.join for d in self._drafts):
+        if self._options.quote_shift_ns and self._drafts and not any(d.joins for d in self._drafts):
             raise chunks.ContentError(
                 "--shift-quotes needs quotes with their own stamps, but these come with the trades"
             )
@@ -123,16 +123,16 @@ class Collector:
                 "--maker-side is for tables: in order-level data the sides are known"
             )
         for draft in self._drafts:
-            if draft.join and draft.needs_quotes:
-                self._joined.add(draft.join.finish())
+            for when, join in draft.joins.items() if draft.needs_quotes else ():
+                self._joined[when].add(join.finish())
         broken = np.array(sorted(self._broken_matches), np.int64)
         for owner in range(len(self._drafts)):
             yield self._session(owner, format, dict(sources), broken)
 
     def close(self) -> None:
         """Release the scratch files."""
-        self._executions.close()
-        self._joined.close()
+        for spool in (self._executions, *self._joined.values()):
+            spool.close()
 
     def _owner(self, key: SessionKey) -> int:
         if not self._options.wants(key.ticker):
@@ -213,7 +213,7 @@ class Collector:
 
     def _add_trades(self, owner: int, trades: chunks.Trades) -> None:
         draft = self._drafts[owner]
-        assert draft.join is None, "a feed must yield a session's trades before its quotes"
+        assert not draft.joins, "a feed must yield a session's trades before its quotes"
         draft.records += len(trades.time_ns)
         draft.needs_quotes = trades.bid is None
         rows = np.zeros(len(trades.time_ns), EXECUTION)
@@ -230,8 +230,10 @@ class Collector:
         draft.records += len(quotes.time_ns)
         if shift := self._options.quote_shift_ns:
             quotes = replace(quotes, time_ns=quotes.time_ns + shift)
-        draft.join = draft.join or Join(owner, self._executions.pieces(owner))
-        self._joined.add(draft.join.advance(quotes))
+        for when, delay_ns in DELAYS_NS.items():
+            if when not in draft.joins:
+                draft.joins[when] = Join(owner, self._executions.pieces(owner), delay_ns)
+            self._joined[when].add(draft.joins[when].advance(quotes))
 
     def _hours(self, key: SessionKey) -> Ranges:
         hours = trading_ranges(key.market, key.date, self._options.hours, key.timezone)
@@ -246,11 +248,12 @@ class Collector:
         draft = self._drafts[owner]
         fields = _FIELDS | {"match": EXECUTION["match"]} if len(broken) else _FIELDS
         columns = _columns(self._executions, owner, fields)
-        joined = None
-        if draft.join and draft.needs_quotes:
-            joined = _columns(self._joined, owner, _JOINED_FIELDS)
-        prices, price_decimals = _at_one_scale(columns, ("price", *SIDES), "price_decimals", joined)
-        sizes, size_decimals = _at_one_scale(columns, ("shares",), "size_decimals")
+        joined = {}
+        for when, spool in self._joined.items() if draft.joins and draft.needs_quotes else ():
+            row = joined_row(DELAYS_NS[when])
+            joined[when] = _columns(spool, owner, {name: row[name] for name in row.names or ()})
+        prices, price_decimals = _prices(columns, joined)
+        sizes, size_decimals = _sizes(columns, joined)
         time_ns, kind = columns["time_ns"], columns["kind"]
         if len(broken):
             match = columns["match"]
@@ -259,8 +262,8 @@ class Collector:
         if (shift := self._options.quote_shift_ns) < 0:
             # The quotes of the day's last moments were filed under the next day.
             day_ns = trading_hours(ALL_HOURS, key.date, None, key.timezone)[1]
-            for side in SIDES:
-                prices[side][time_ns > day_ns + shift] = chunks.MISSING
+            for name in (*SIDES, *SIZES, *_AFTER):
+                (prices | sizes)[name][time_ns + DELAYS_NS.get(name, 0) > day_ns + shift] = 0
         hours = self._hours(key)
         breaks = {*draft.breaks, *self._breaks, *closures(key.market, key.date, key.timezone)}
         info = SessionInfo(
@@ -299,20 +302,40 @@ def _columns(spool: Spool, owner: int, fields: Mapping[str, np.dtype]) -> Column
     return columns
 
 
-def _at_one_scale(
-    columns: Columns, names: tuple[str, ...], scale: str, joined: Columns | None = None
-) -> tuple[Columns, int]:
-    """Some columns at the most decimals that any row has, and that number."""
-    groups = [(columns[scale], {name: columns[name] for name in names})]
-    if joined:
-        groups = [(columns[scale], {"price": columns["price"]})]
-        groups += [(joined[f"{side}_decimals"], {side: joined[side]}) for side in SIDES]
-    target = max(int(decimals.max(initial=0)) for decimals, _ in groups)
-    scaled: Columns = {}
-    for decimals, group in groups:
-        even = decimals.min(initial=target) == target
-        scaled |= group if even else {n: rescaled(x, decimals, target) for n, x in group.items()}
-    return scaled, target
+def _prices(columns: Columns, joined: dict[str, Columns]) -> tuple[Columns, int]:
+    """The columns in units of price at one scale, and its decimals."""
+    decimals = columns["price_decimals"]
+    needed = {name: (columns[name], decimals) for name in ("price", *SIDES)}
+    if not joined:
+        return _at_one_scale(needed, {name: (columns[name], decimals) for name in ("gap", *_AFTER)})
+    needed |= {side: _scaled(joined["before"], side) for side in SIDES}
+    after = {when + side: _scaled(joined[when], side) for when in _AFTER for side in SIDES}
+    prices, target = _at_one_scale(needed, after)
+    for when in _AFTER:
+        prices[when] = chunks.quote_sum(*(prices.pop(when + side) for side in SIDES))
+    return prices, target
+
+
+def _sizes(columns: Columns, joined: dict[str, Columns]) -> tuple[Columns, int]:
+    """The same for the columns in shares."""
+    decimals = columns["size_decimals"]
+    quoted = {x: _scaled(joined["before"], x) if joined else (columns[x], decimals) for x in SIZES}
+    return _at_one_scale({"shares": (columns["shares"], decimals)}, quoted)
+
+
+def _scaled(joined: Columns, name: str) -> Scaled:
+    return joined[name], joined[f"{name}_decimals"]
+
+
+def _at_one_scale(needed: dict[str, Scaled], optional: dict[str, Scaled]) -> tuple[Columns, int]:
+    every = needed | optional
+    scales = {id(decimals): decimals for _, decimals in every.values()}.values()
+    most = max(int(decimals.max(initial=0)) for decimals in scales)
+    if all(decimals.min(initial=most) == most for decimals in scales):
+        return {name: values for name, (values, _) in every.items()}, most
+    target = common_decimals(list(needed.values()), list(optional.values()))
+    columns = {name: rescaled(*column, target) for name, column in needed.items()}
+    return columns | {name: rescaled_or_missing(*x, target) for name, x in optional.items()}, target
 
 
 def _engine_notices(counts: list[int]) -> dict[str, int]:

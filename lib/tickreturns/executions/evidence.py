@@ -11,7 +11,7 @@ from tickreturns.executions.faults import Sort
 from tickreturns.executions.findings import MOST_NAMED, screened
 from tickreturns.executions.merging import merge, priced
 from tickreturns.executions.price_levels import PRICE_LEVEL
-from tickreturns.executions.session import Flag, Session, SessionInfo
+from tickreturns.executions.session import Flag, Session, SessionInfo, details_of
 
 MIXED_VENUES = "mixed-venues"
 _RAISED_BY_FAULTS = ("jumpy-quotes", "outside-quote", "sides-disagree")
@@ -26,7 +26,8 @@ def examined(session: Session, circumstances: Circumstances) -> Session:
     given = [flag for flag in info.flags if flag.name not in (*NAMES, MIXED_VENUES)]
     flags = [*given, *Checks(session, merged, orders, circumstances).flags()]
     flags.sort(key=lambda flag: not flag.grave)
-    return replace(session, info=replace(info, account=account, flags=tuple(flags)))
+    info = replace(info, account=account, flags=tuple(flags), gives=details_of(session))
+    return replace(session, info=info)
 
 
 def reconsidered(session: Session) -> Session:

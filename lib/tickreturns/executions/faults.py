@@ -92,6 +92,25 @@ def is_rebuilt(info: SessionInfo) -> bool:
     return any(re.search(format.order_level_files, name) for name in info.sources)
 
 
+def stray_quotes(session: Session, merged: Merged, after: Ints) -> Indices:
+    """The orders whose quote after is a spike: a leap from their own, and from the next order's."""
+    twice_mid = merged.bid + merged.ask
+    moves = np.abs(after - twice_mid)
+    far = np.flatnonzero(moves > LEAP * 2 * _usual_spread(merged.bid, merged.ask))
+    if not len(far := far[(after[far] != 0) & merged.usable[far]]):
+        return far
+    kept = np.flatnonzero(merged.usable)
+    following = kept.take(kept.searchsorted(far, "right"), mode="clip")
+    nearest = np.minimum(moves[far], np.abs(after[far] - twice_mid[following]))
+    return far[nearest > LEAP * _large_step(priced(session, merged))]
+
+
+def _usual_spread(bid: Ints, ask: Ints) -> int:
+    sample = slice(None, None, (len(bid) - 1) // 1000 + 1)
+    spreads = np.sort(ask[sample] - bid[sample])
+    return int(spreads[len(spreads) // 2])
+
+
 def _large_step(orders: Priced) -> float:
     """The 99th percentile of the steps of bid + ask, and at least a step of one usual spread."""
     if len(sizes := np.abs(orders.steps)) < 2:
@@ -100,9 +119,7 @@ def _large_step(orders: Priced) -> float:
     rank = len(sizes) - 1 - min(max(above, SET_ASIDE), len(sizes) // 2)
     sizes.partition(rank)
     percentile = float(sizes[rank]) * (SHORT_SESSION_MARGIN if above < SET_ASIDE else 1)
-    sample = slice(None, None, len(sizes) // 1000 + 1)
-    spreads = np.sort(orders.ask[sample] - orders.bid[sample])
-    return max(percentile, 2.0 * int(spreads[len(spreads) // 2])) or math.inf
+    return max(percentile, 2.0 * _usual_spread(orders.bid, orders.ask)) or math.inf
 
 
 def _spikes(orders: Priced) -> Iterator[tuple[int, int]]:

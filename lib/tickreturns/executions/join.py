@@ -1,33 +1,36 @@
-"""The one join of trades to quotes: the last bid and ask stamped strictly earlier."""
+"""The one join of trades to quotes: each trade gets the quote that stood at some instant."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tickreturns.executions.session import LATE_NS
 from tickreturns.feeds.common.chunks import UNCHANGED, ContentError, Quotes
 from tickreturns.orderbook.records import Records
 
 SIDES = ("bid", "ask")
-JOINED = np.dtype(
-    [
-        ("bid", np.int64),
-        ("ask", np.int64),
-        ("owner", np.int32),
-        ("bid_decimals", np.uint8),
-        ("ask_decimals", np.uint8),
-    ],
-    align=True,
-)
+SIZES = ("bid_size", "ask_size")
+# Each quote of a trade is the last one stamped strictly earlier than so long after the trade.
+DELAYS_NS = {"before": 0, "early": 1, "late": LATE_NS + 1}
+
+
+def joined_row(delay_ns: int) -> np.dtype:
+    """What a join gives for each trade. Only the quote before it needs its sizes."""
+    names = SIDES if delay_ns else (*SIDES, *SIZES)
+    values = [(name, np.int64) for name in names]
+    decimals = [(f"{name}_decimals", np.uint8) for name in names]
+    return np.dtype([*values, ("owner", np.int32), *decimals], align=True)
 
 
 class Join:
     """Walks a session's quotes past its trades, holding neither in full."""
 
-    def __init__(self, owner: int, trades: Iterator[Records]) -> None:
+    def __init__(self, owner: int, trades: Iterator[Records], delay_ns: int = 0) -> None:
         self._trades = trades
+        self._delay_ns = delay_ns
         self._waiting = np.empty(0, np.int64)
-        self._latest = np.zeros(1, JOINED)
+        self._latest = np.zeros(1, joined_row(delay_ns))
         self._latest["owner"] = owner
         self._quote_time = self._trade_time = np.iinfo(np.int64).min
 
@@ -38,13 +41,18 @@ class Join:
         # One more row stands for the end of the chunk, and is carried to the next.
         earlier = np.append(quotes.time_ns.searchsorted(times), len(quotes.time_ns))
         joined = np.repeat(self._latest, len(earlier))
-        for side in SIDES:
+        for side, size in zip(SIDES, SIZES, strict=True):
             prices = getattr(quotes, side)
             setting = np.flatnonzero(prices != UNCHANGED)
             count = setting.searchsorted(earlier)
             first = count.searchsorted(1)
-            joined[side][first:] = prices[setting[count[first:] - 1]]
+            rows = setting[count[first:] - 1]
+            joined[side][first:] = prices[rows]
             joined[f"{side}_decimals"][first:] = quotes.price_decimals
+            if not self._delay_ns:
+                sizes = getattr(quotes, size)
+                joined[size][first:] = 0 if sizes is None else sizes[rows] * (prices[rows] > 0)
+                joined[f"{size}_decimals"][first:] = quotes.size_decimals
         self._latest = joined[-1:].copy()
         return joined[:-1]
 
@@ -54,8 +62,9 @@ class Join:
 
     def _trades_until(self, time_ns: int) -> NDArray[np.int64]:
         while self._trade_time <= time_ns and (piece := next(self._trades, None)) is not None:
-            self._trade_time = _last_in_order(piece["time_ns"], self._trade_time, "trades")
-            self._waiting = np.concatenate([self._waiting, piece["time_ns"]])
+            instants = piece["time_ns"] + self._delay_ns
+            self._trade_time = _last_in_order(instants, self._trade_time, "trades")
+            self._waiting = np.concatenate([self._waiting, instants])
         due = self._waiting.searchsorted(time_ns, "right")
         times, self._waiting = self._waiting[:due], self._waiting[due:].copy()
         return times

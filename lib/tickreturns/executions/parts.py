@@ -6,15 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from tickreturns.executions.account import account_of, total
-from tickreturns.executions.decimals import rescaled
-from tickreturns.executions.session import Session, SessionInfo
+from tickreturns.executions.decimals import rescaled, rescaled_or_missing
+from tickreturns.executions.session import DETAIL_COLUMNS, Session, SessionInfo
 from tickreturns.reading.days import DAY_NS, SECOND_NS, midnight_ns
 
 _SCALES = {
-    "price": "price_decimals",
-    "bid": "price_decimals",
-    "ask": "price_decimals",
-    "shares": "size_decimals",
+    **dict.fromkeys(("price", "bid", "ask", "gap", "early", "late"), "price_decimals"),
+    **dict.fromkeys(("shares", "bid_size", "ask_size"), "size_decimals"),
 }
 _UNSCALED = ("time_ns", "side", "kind")
 
@@ -72,13 +70,10 @@ def joined(parts: Sequence[Session]) -> Session:
         flags=tuple({flag.name: flag for flag in flags}.values()),
         breaks=tuple(sorted({instant for info in infos for instant in info.breaks})),
         venue=max(info.venue for info in infos),
+        outdated=any(info.outdated for info in infos),
     )
-    columns = {name: [getattr(part, name) for part in parts] for name in (*_UNSCALED, *_SCALES)}
-    for name, scale in _SCALES.items():
-        columns[name] = [
-            rescaled(values, np.array([getattr(info, scale)], np.uint8), getattr(whole, scale))
-            for values, info in zip(columns[name], infos, strict=True)
-        ]
+    scaled = [at_scale_of(part, whole) for part in parts]
+    columns = {name: [getattr(part, name) for part in scaled] for name in (*_UNSCALED, *_SCALES)}
     return Session(whole, **{name: np.concatenate(pieces) for name, pieces in columns.items()})
 
 
@@ -86,15 +81,25 @@ def split(whole: Session, infos: Sequence[SessionInfo]) -> list[Session]:
     """The parts that a session was joined from, given their descriptions in order."""
     parts, start = [], 0
     for info in infos:
-        rows = slice(start, start + info.account.executions)
+        rows = slice(start, start := start + info.account.executions)
         columns = {name: getattr(whole, name)[rows] for name in (*_UNSCALED, *_SCALES)}
-        for name, scale in _SCALES.items():
-            columns[name] = columns[name] // 10 ** (
-                getattr(whole.info, scale) - getattr(info, scale)
-            )
-        parts.append(Session(info, **columns))
-        start = rows.stop
+        parts.append(replace(at_scale_of(Session(whole.info, **columns), info), info=info))
     return parts
+
+
+def at_scale_of(session: Session, model: SessionInfo) -> Session:
+    """The session with another's decimals.
+
+    Raises:
+        ContentError: These cannot hold its prices, its sizes or the quotes before them.
+    """
+    scales = {scale: getattr(model, scale) for scale in _SCALES.values()}
+    columns: dict[str, np.ndarray] = {}
+    for name, scale in _SCALES.items():
+        if (own := getattr(session.info, scale)) != scales[scale]:
+            convert = rescaled_or_missing if name in DETAIL_COLUMNS else rescaled
+            columns[name] = convert(getattr(session, name), np.array([own]), scales[scale])
+    return replace(session, info=replace(session.info, **scales), **columns)
 
 
 def _origin(info: SessionInfo) -> tuple[str, str]:

@@ -3,9 +3,10 @@
 import datetime as dt
 from collections.abc import Iterable
 from contextlib import closing
+from dataclasses import replace
 
 from tickreturns.executions.collector import Collector
-from tickreturns.executions.session import Session
+from tickreturns.executions.session import Session, details_of
 from tickreturns.feeds.common.chunks import Messages, SessionKey
 from tickreturns.feeds.common.messages import MessageArray, blank_messages
 from tickreturns.reading.options import ReadOptions
@@ -20,4 +21,5 @@ def replay_session(
         collector.add(Messages(blank_messages(0), sessions, price_decimals))
         for messages in chunks:
             collector.add(Messages(messages, sessions, price_decimals))
-        return next(collector.sessions(format, {}))
+        session = next(collector.sessions(format, {}))
+    return replace(session, info=replace(session.info, gives=details_of(session)))

@@ -9,6 +9,22 @@ from numpy.typing import NDArray
 from tickreturns.display import Shown, Table, some
 from tickreturns.feeds.formats import SIMULATED as SIMULATED
 
+DEPTH, GAP, AFTER = "depth", "gap", "quote after"
+# What data may give beyond the quote before an execution, and the columns that hold it.
+DETAILS = {DEPTH: ("bid_size", "ask_size"), GAP: ("gap",), AFTER: ("early", "late")}
+DETAIL_COLUMNS = tuple(name for names in DETAILS.values() for name in names)
+LATE_NS = 50 * 10**6
+
+
+def not_given() -> NDArray[np.int64]:
+    """The default of a column that data may lack."""
+    return np.empty(0, np.int64)
+
+
+def holds_any(column: NDArray[np.int64]) -> bool:
+    """Whether a column is not all 0, which its first rows mostly tell."""
+    return bool(column[:256].any() or (column.strides != (0,) and column.any()))
+
 
 @dataclass(frozen=True)
 class Flag:
@@ -77,6 +93,9 @@ class SessionInfo:
         closed: The ranges between the open and the close that lie outside trading hours.
         breaks: An instant within each halt or closure that the feed gave.
         venue: The exchange, where the data names one.
+        gives: Which of "depth", "gap" and "quote after" some of its executions have.
+        outdated: It was stored, wholly or in part, in format 1 or 2, which kept none of those.
+            Ingesting or fetching it again adds what its data gives.
     """
 
     ticker: str
@@ -93,6 +112,8 @@ class SessionInfo:
     closed: tuple[tuple[int, int], ...] = ()
     breaks: tuple[int, ...] = ()
     venue: str = ""
+    gives: tuple[str, ...] = field(default=(), compare=False)
+    outdated: bool = field(default=False, compare=False)
 
     @property
     def hours(self) -> tuple[tuple[int, int], ...]:
@@ -109,6 +130,8 @@ class SessionInfo:
 class Session(Shown):
     """One ticker on one date: every execution in file order, whatever its kind or hour.
 
+    In the last five columns, 0 stands for what the data does not give.
+
     Attributes:
         info: The source, scale and hours.
         time_ns: Nanoseconds since local midnight.
@@ -118,6 +141,13 @@ class Session(Shown):
         bid: The best bid just before, or 0 where it is missing.
         ask: The same for the best ask.
         kind: A :class:`Kind`.
+        bid_size: The shares at the best bid just before. An order book may give only the side
+            that is hit.
+        ask_size: The same at the best ask.
+        gap: The distance just before from the best price that is hit to the next behind it.
+        early: Bid plus ask just after. Where quotes are a stream of their own, it is the last
+            quote up to the execution's own stamp.
+        late: There, the last quote up to 50 ms later; elsewhere the same as ``early``.
     """
 
     info: SessionInfo
@@ -128,6 +158,17 @@ class Session(Shown):
     bid: NDArray[np.int64]
     ask: NDArray[np.int64]
     kind: NDArray[np.uint8]
+    bid_size: NDArray[np.int64] = field(default_factory=not_given)
+    ask_size: NDArray[np.int64] = field(default_factory=not_given)
+    gap: NDArray[np.int64] = field(default_factory=not_given)
+    early: NDArray[np.int64] = field(default_factory=not_given)
+    late: NDArray[np.int64] = field(default_factory=not_given)
+
+    def __post_init__(self) -> None:
+        # A program that knows only the first seven columns may also have cut those alone.
+        for name in DETAIL_COLUMNS:
+            if len(getattr(self, name)) != len(self.time_ns):
+                object.__setattr__(self, name, np.broadcast_to(np.int64(0), len(self.time_ns)))
 
     def _table(self) -> Table:
         info, account = self.info, self.info.account
@@ -141,3 +182,9 @@ class Session(Shown):
             *(("flagged", flag) for flag in info.flags),
         ]
         return Table(f"Session of {info.ticker} on {info.date}", rows)
+
+
+def details_of(session: Session) -> tuple[str, ...]:
+    """Which of "depth", "gap" and "quote after" a session's rows have."""
+    held = {name for name in DETAIL_COLUMNS if holds_any(getattr(session, name))}
+    return tuple(detail for detail, names in DETAILS.items() if held.intersection(names))

@@ -17,6 +17,7 @@ class Format:
         one_stream: Trades, sides and quotes come together from an exchange.
         rebuilt: Its quotes are those of an order book, so their spikes are facts.
         whole_book: That book has every order, so its empty sides and jumps are facts too.
+        exact_after: Where it gives a quote after an execution, that is the very next one.
         quotes_by_exchange: It may hold each exchange's own quotes, for ``--exchange`` to choose.
         dotted_symbols: A symbol's suffix may be spelt either way, as GOOG.L or GOOGL.
         order_level_files: A pattern in the names of those of its files that are ``rebuilt``.
@@ -28,14 +29,17 @@ class Format:
     one_stream: bool = False
     rebuilt: bool = False
     whole_book: bool = False
+    exact_after: bool = False
     quotes_by_exchange: bool = False
     dotted_symbols: bool = False
     order_level_files: str = _NEVER
     continuous_symbols: str = _NEVER
 
 
-def _whole_book(module: str, description: str) -> Format:
-    return Format(module, description, one_stream=True, rebuilt=True, whole_book=True)
+def _order_book(module: str, description: str, *, whole: bool = True) -> Format:
+    return Format(
+        module, description, one_stream=True, rebuilt=True, whole_book=whole, exact_after=True
+    )
 
 
 def _databento(module: str) -> Format:
@@ -43,6 +47,7 @@ def _databento(module: str) -> Format:
         module,
         "Databento records",
         one_stream=True,
+        exact_after=True,
         order_level_files=r"(?i)(?<![a-z])mbo(?![a-z])",
         continuous_symbols=CONTINUOUS_SYMBOLS,
     )
@@ -51,9 +56,9 @@ def _databento(module: str) -> Format:
 # Detection tries them in order, the loosest last.
 FORMATS = {
     "dbn": _databento("databento.dbn"),
-    "itch5": _whole_book("nasdaq.itch5", "a book rebuilt from Nasdaq ITCH 5.0"),
-    "island": _whole_book("nasdaq.island", "a book rebuilt from Island ITCH"),
-    "lobster": Format("lobster", "Nasdaq's own book, from LOBSTER", one_stream=True, rebuilt=True),
+    "itch5": _order_book("nasdaq.itch5", "a book rebuilt from Nasdaq ITCH 5.0"),
+    "island": _order_book("nasdaq.island", "a book rebuilt from Island ITCH"),
+    "lobster": _order_book("lobster", "Nasdaq's own book, from LOBSTER", whole=False),
     "lean": Format("lean", "consolidated US quotes and trades, with inferred signs"),
     "databento-csv": _databento("databento.tabular"),
     "table": Format(
@@ -61,7 +66,7 @@ FORMATS = {
     ),
 }
 _STORED = FORMATS | {
-    SIMULATED: _whole_book("simulated", "made-up orders replayed through the order book")
+    SIMULATED: _order_book("simulated", "made-up orders replayed through the order book")
 }
 # A program may store sessions under a name of its own. They are flagged, and lose no order.
 UNKNOWN_FORMAT = Format("", "data of an unknown format", rebuilt=True)

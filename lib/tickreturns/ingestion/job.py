@@ -138,6 +138,9 @@ def _meetings(done: Committed, format: str) -> Iterator[str]:
         )
     if done.reread:
         yield f"stored by an earlier release, and changed by today's reader: {named(done.reread)}"
+    if done.filled:
+        gained = dict.fromkeys(detail for info in done.filled for detail in info.gives)
+        yield f"already stored, and now with the {', '.join(gained)}: {named(done.filled)}"
     if formats := {f"{b.ticker} ({b.format})" for a, b in done.unlike if a.format != b.format}:
         yield (
             f"these {format} sessions join other dates from another kind of source: "

@@ -29,10 +29,11 @@ class Receipt:
             saved = json.loads(self._path.read_bytes())
             outcome = Outcome(name, notes=saved["notes"], seen=set(saved["seen"]))
             outcome.census = saved["census"]
-            for ticker, date, digest in saved["sessions"]:
+            for ticker, date, digest, details in saved["sessions"]:
                 path = layout.session_path(self._root, ticker, dt.date.fromisoformat(date))
                 footer = footer_if_sound(path)
-                if footer is None or (held := footer.holding(digest)) is None or not is_whole(path):
+                held = footer.holding(digest) if footer else None
+                if not held or held.info.outdated or held.details != details or not is_whole(path):
                     return None
                 outcome.unchanged.append(held.info)
             return outcome if saved["checksums"] == self._checksums() else None
@@ -41,7 +42,7 @@ class Receipt:
 
     def save(self, outcome: Outcome, footers: list[Footer], scratch: Path) -> None:
         """Record a job that has been committed."""
-        sessions = [(one.info.ticker, one.info.date.isoformat(), one.digest) for one in footers]
+        sessions = [(x.info.ticker, x.info.date.isoformat(), x.digest, x.details) for x in footers]
         saved = {
             "checksums": self._checksums(),
             "sessions": sorted(sessions),

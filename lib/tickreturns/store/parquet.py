@@ -11,7 +11,6 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import xxhash
@@ -21,21 +20,10 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.executions.checks import CROWD, Circumstances
 from tickreturns.executions.evidence import examined
 from tickreturns.executions.session import Account, Flag, Session, SessionInfo
+from tickreturns.store import columns
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _KEY = b"tickreturns"
-_COLUMNS = {
-    "time_ns": np.int64,
-    "price": np.int64,
-    "shares": np.int64,
-    "side": np.int8,
-    "bid": np.int64,
-    "ask": np.int64,
-    "kind": np.uint8,
-}
-_SCHEMA = pa.schema(
-    [pa.field(name, pa.from_numpy_dtype(dtype), False) for name, dtype in _COLUMNS.items()]
-)
 _MEASURED: dict[tuple, SessionInfo] = {}
 _MOST_MEASURED = 50_000
 
@@ -48,9 +36,10 @@ class Footer(NamedTuple):
     """What a stored file says of itself."""
 
     info: SessionInfo
-    digest: str  # equal for two sessions with the same rows, scale and hours
+    digest: str  # equal for two sessions with the same executions, quotes before, scale and hours
     parts: tuple["Footer", ...] = ()  # of a day that was joined from several files
     version: int = FORMAT_VERSION
+    details: str = ""  # a digest of the depths, gaps and quotes after, if it has any
 
     def holding(self, digest: str) -> "Footer | None":
         """The session or its part that has this digest, with the flags of the whole."""
@@ -65,43 +54,44 @@ def footer_of(session: Session, parts: Sequence[Session] = ()) -> Footer:
     info = session.info
     meaning = (info.format, info.price_decimals, info.size_decimals, info.timezone)
     digest = xxhash.xxh3_128(repr((*meaning, info.open_ns, info.close_ns, *info.closed)).encode())
-    for column in _columns(session):
+    for column in columns.plain(session):
         digest.update(column.data)
-    return Footer(info, digest.hexdigest(), tuple(map(footer_of, parts)), FORMAT_VERSION)
+    details = xxhash.xxh3_128()
+    for name, column in (given := columns.details(session)).items():
+        details.update(name.encode())
+        details.update(column.data)
+    return Footer(
+        info,
+        digest.hexdigest(),
+        tuple(map(footer_of, parts)),
+        FORMAT_VERSION,
+        details.hexdigest() if given else "",
+    )
 
 
 def serialized(session: Session, parts: Sequence[Session] = ()) -> tuple[Footer, pa.Buffer]:
     """A session's description, and the bytes of its file."""
-    footer, columns = footer_of(session, parts), _columns(session)
-    # From buffers, since pa.array() imports pandas.
-    arrays = [
-        pa.Array.from_buffers(field.type, len(column), [None, pa.py_buffer(column)])
-        for field, column in zip(_SCHEMA, columns, strict=True)
-    ]
+    footer, (table, filled) = footer_of(session, parts), columns.table_of(session)
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(
         sink,
-        _SCHEMA,
+        table.schema,
         compression="none",
-        use_dictionary=False,
-        column_encoding="DELTA_BINARY_PACKED",
+        use_dictionary=columns.FEW_VALUES,
+        column_encoding=columns.ENCODINGS,
         write_statistics=False,
         write_page_checksum=True,
         store_schema=False,
     ) as writer:
-        writer.write_table(pa.Table.from_arrays(arrays, schema=_SCHEMA))
-        writer.add_key_value_metadata({_KEY: json.dumps(_encoded(footer))})
+        writer.write_table(table)
+        writer.add_key_value_metadata({_KEY: json.dumps(_encoded(footer) | {"filled": filled})})
     return footer, sink.getvalue()
-
-
-def _columns(session: Session) -> list[np.ndarray]:
-    return [np.ascontiguousarray(getattr(session, name), dtype) for name, dtype in _COLUMNS.items()]
 
 
 def read_footer(path: Path) -> Footer:
     """Read a file's description without its rows."""
     with _opened(path) as file:
-        footer = _footer(file, path)
+        footer = _decoded(_fields(file, path))
     return footer._replace(info=_measured(path)) if footer.version == 1 else footer
 
 
@@ -131,7 +121,8 @@ def is_whole(path: Path) -> bool:
         footer, session = _read(path)
     except DamagedSessionError:
         return False
-    return footer_of(session).digest == footer.digest
+    found = footer_of(session)
+    return (found.digest, found.details) == (footer.digest, footer.details)
 
 
 def read(path: Path) -> Session:
@@ -156,31 +147,20 @@ def _measured(path: Path, session: Session | None = None) -> SessionInfo:
 
 def _read(path: Path) -> tuple[Footer, Session]:
     with _opened(path) as file:
-        footer = _footer(file, path)
-        table = file.read(list(_COLUMNS), use_threads=False)
-        columns = {name: _to_numpy(table[name], dtype) for name, dtype in _COLUMNS.items()}
-        return footer, Session(footer.info, **columns)
+        fields = _fields(file, path)
+        table = file.read([*columns.PLAIN, *fields.get("filled", ())], use_threads=False)
+        footer = _decoded(fields)
+        return footer, Session(footer.info, **columns.arrays_of(table))
 
 
-def _to_numpy(column: pa.ChunkedArray, dtype: type) -> np.ndarray:
-    # From buffers, since to_numpy() imports pandas.
-    size = np.dtype(dtype).itemsize
-    pieces: list[np.ndarray] = [
-        np.frombuffer(piece.buffers()[1], dtype, len(piece), piece.offset * size)
-        for piece in column.chunks
-        if len(piece)
-    ]
-    return np.concatenate([np.empty(0, dtype), *pieces])
-
-
-def _footer(file: pq.ParquetFile, path: Path) -> Footer:
+def _fields(file: pq.ParquetFile, path: Path) -> dict[str, Any]:
     fields = json.loads(file.metadata.metadata[_KEY])
     if (version := fields["version"]) not in range(1, FORMAT_VERSION + 1):
         raise TickReturnsError(
             f"{path}: store format {version!r}, but this release reads formats up to "
             f"{FORMAT_VERSION}; upgrade tickreturns, or ingest into another store"
         )
-    return _decoded(fields)
+    return fields
 
 
 def _encoded(footer: Footer) -> dict[str, Any]:
@@ -188,6 +168,7 @@ def _encoded(footer: Footer) -> dict[str, Any]:
     return {
         "version": footer.version,
         "digest": footer.digest,
+        "details": footer.details,
         **vars(info),
         "date": info.date.isoformat(),
         "account": vars(info.account),
@@ -198,6 +179,7 @@ def _encoded(footer: Footer) -> dict[str, Any]:
 
 def _decoded(fields: dict[str, Any]) -> Footer:
     version, digest = fields.pop("version"), fields.pop("digest")
+    details, _ = fields.pop("details", ""), fields.pop("filled", ())
     parts = tuple(map(_decoded, fields.pop("parts", ())))
     fields |= {
         "date": dt.date.fromisoformat(fields["date"]),
@@ -205,8 +187,10 @@ def _decoded(fields: dict[str, Any]) -> Footer:
         "flags": tuple(Flag(**flag) for flag in fields.get("flags", ())),
         "closed": tuple(map(tuple, fields.get("closed", ()))),
         "breaks": tuple(fields.get("breaks", ())),
+        "gives": tuple(fields.get("gives", ())),
+        "outdated": version < 3 or fields["outdated"],
     }
-    return Footer(SessionInfo(**fields), digest, parts, version)
+    return Footer(SessionInfo(**fields), digest, parts, version, details)
 
 
 @contextmanager

@@ -1,30 +1,73 @@
 """What becomes of a new session when the store already holds its ticker and date."""
 
 import dataclasses
+from contextlib import suppress
 from pathlib import Path
+
+import numpy as np
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.executions import parts
 from tickreturns.executions.evidence import venues_differ
 from tickreturns.executions.merging import merge
-from tickreturns.executions.session import Session, SessionInfo
+from tickreturns.executions.session import DETAIL_COLUMNS, Session, SessionInfo
+from tickreturns.feeds.common.chunks import ContentError
 from tickreturns.store import parquet
 from tickreturns.store.parquet import Footer
 
 _ELSEWHERE = "name another store in TICKRETURNS_DATA"
 
 
-def is_held(path: Path, old: Footer, new: Footer, *, replace: bool) -> Footer | None:
-    """The stored session, or the part of it, that makes the new one needless."""
-    held = old.holding(new.digest)
-    if held is None or venues_differ([old.info, new.info]):
+def twin_of(old: Footer, new: Footer, staged: Path) -> Footer | None:
+    """The stored session, or the part of it, with the new one's executions and quotes before."""
+    if venues_differ([old.info, new.info]):
         return None
-    same_flags = held.info.flags == new.info.flags
+    if twin := old.holding(new.digest):
+        return twin
+    # A depth or a quote after may have brought more decimals to one of the two.
+    for one in (old, *old.parts):
+        if one.info.account.executions == new.info.account.executions:
+            with suppress(ContentError):
+                rescaled = parts.at_scale_of(parquet.read(staged), one.info)
+                if parquet.footer_of(rescaled).digest == one.digest:
+                    return old.holding(one.digest)
+    return None
+
+
+def is_needless(
+    new: Footer, staged: Path, path: Path, old: Footer, twin: Footer, *, replace: bool
+) -> bool:
+    """Whether the new session adds nothing to its stored twin."""
+    same_flags = twin.info.flags == new.info.flags
+    if twin.info.outdated and not new.info.outdated:
+        return False
     if replace:
-        return held if same_flags and held.info == new.info else None
+        return same_flags and twin.info == new.info and twin.details == new.details
     if is_reread(old, new) and (not same_flags or _gains_breaks(path, new.info)):
-        return None
-    return held
+        return False
+    if not new.details or new.details == twin.details:
+        return True
+    held = parquet.read(path) if twin.digest == old.digest else _parts(path, old)[twin.digest]
+    return not _tells_more(parquet.read(staged), held)
+
+
+def _tells_more(new: Session, old: Session) -> bool:
+    """Whether a session has more depths, gaps and quotes after than its twin, which must agree."""
+    alike, gained = parts.at_scale_of(new, old.info), 0
+    for name in DETAIL_COLUMNS:
+        was, now = getattr(old, name), getattr(alike, name)
+        if ((was != now) & (was != 0) & (now != 0)).any():
+            cause = "with other depths, gaps or quotes after its executions"
+            raise _refusal(old.info, new.info, cause, f"give --replace, or {_ELSEWHERE}")
+        gained += int(np.count_nonzero(getattr(new, name)) - np.count_nonzero(was))
+    return gained > 0
+
+
+def _parts(path: Path, old: Footer) -> dict[str, Session]:
+    """A stored day's parts by their digests."""
+    whole = parquet.read(path)
+    stored = parts.split(whole, [part.info for part in old.parts]) if old.parts else [whole]
+    return {one.digest: part for one, part in zip(old.parts or [old], stored, strict=True)}
 
 
 def _gains_breaks(path: Path, new: SessionInfo) -> bool:
@@ -42,13 +85,18 @@ def is_reread(old: Footer, new: Footer) -> bool:
     return old.version == 1 and _same_files(was, now) and same_day
 
 
-def companions(path: Path, old: Footer, new: Session, *, replace: bool) -> list[Session]:
-    """The stored parts of the day that stay beside the new one. The others need ``replace``."""
-    whole = parquet.read(path)
-    stored = parts.split(whole, [part.info for part in old.parts]) if old.parts else [whole]
+def companions(
+    path: Path, old: Footer, new: Session, twin: Footer | None, *, replace: bool
+) -> list[Session]:
+    """The stored parts of the day that stay beside the new one.
+
+    Its twin makes way for it, and any other that cannot stay needs ``replace``.
+    """
     kept = []
-    for part in stored:
-        if venues_differ([part.info, new.info]) or not parts.can_join(part, new):
+    for digest, part in _parts(path, old).items():
+        if twin and digest == twin.digest:
+            continue
+        if not twin and (venues_differ([part.info, new.info]) or not parts.can_join(part, new)):
             if not replace:
                 raise conflict(part.info, new.info)
         elif part.info.hours == new.info.hours:

@@ -30,6 +30,7 @@ class Committed:
     joined: list[SessionInfo] = field(default_factory=list)  # the whole days
     repaired: list[SessionInfo] = field(default_factory=list)  # in the place of damaged files
     reread: list[SessionInfo] = field(default_factory=list)  # format-1 sessions that changed
+    filled: list[SessionInfo] = field(default_factory=list)  # gained depths, gaps or quotes after
     # A new session, and one of its ticker's other dates that is of another kind.
     unlike: list[tuple[SessionInfo, SessionInfo]] = field(default_factory=list)
 
@@ -72,14 +73,17 @@ class Transaction:
                 for path, new in staged:
                     target = folder / (name := layout.session_name(new.info.date))
                     old = footer_if_sound(target) if name in held else None
-                    if old and (same := placing.is_held(target, old, new, replace=replace)):
-                        if parquet.is_whole(target):
-                            done.unchanged.append(same)
+                    twin = placing.twin_of(old, new, path) if old else None
+                    if twin and not parquet.is_whole(target):
+                        old = twin = None
+                    if old and twin:
+                        if placing.is_needless(new, path, target, old, twin, replace=replace):
+                            done.unchanged.append(twin)
                             continue
-                        old = None
+                        done.filled += [new.info] if new.details and not twin.details else []
                     if old is None and name in held:
                         done.repaired.append(new.info)
-                    done.stored.append(self._meet(path, new, target, old, replace, done))
+                    done.stored.append(self._meet(path, new, target, old, twin, replace, done))
                     moves.append((path, target))
                 done.unlike += _unlike([one.info for one in done.stored[before:]], folder, held)
             for path, target in moves:
@@ -93,22 +97,23 @@ class Transaction:
         new: Footer,
         target: Path,
         old: Footer | None,
+        twin: Footer | None,
         replace: bool,
         done: Committed,
     ) -> Footer:
         """Make the staged file what is to stand in the place of ``old``, or refuse it."""
-        if old is None:
+        if old is None or (twin and twin.digest == old.digest):
             return new
         if placing.is_reread(old, new):
-            done.reread += [new.info] if old.digest != new.digest else []
+            done.reread.append(new.info)
             return new
-        if not self.joins:
+        if not self.joins and (replace or not twin):
             if not replace:
                 raise placing.conflict(old.info, new.info)
             return new
         session = parquet.read(path)
         try:
-            others = placing.companions(target, old, session, replace=replace)
+            others = placing.companions(target, old, session, twin, replace=replace)
         except parquet.DamagedSessionError:
             if not replace:
                 raise

@@ -29,6 +29,11 @@ OF_CONTRACT = "executions of contract "
 REBUILT_BOOKS = "order books rebuilt"
 
 
+def quote_sum(bid: NDArray[np.int64], ask: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Bid plus ask, which is MISSING for a one-sided or crossed quote."""
+    return np.where((bid > 0) & (bid <= ask), bid + ask, MISSING)
+
+
 class ContentError(TickReturnsError):
     """A fault found after the feed, where the file is not known; ingest adds its name."""
 
@@ -68,6 +73,7 @@ class Trades:
 
     Give ``bid`` and ``ask`` when the data has the quote before each trade. Otherwise yield
     all of a session's trades before the first of its Quotes, and the pipeline joins them.
+    The last five columns are those of a Session, for data that has them with each trade.
     """
 
     session: SessionKey
@@ -80,17 +86,28 @@ class Trades:
     size_decimals: int = 0
     bid: NDArray[np.int64] | None = None
     ask: NDArray[np.int64] | None = None
+    bid_size: NDArray[np.int64] | None = None
+    ask_size: NDArray[np.int64] | None = None
+    gap: NDArray[np.int64] | None = None
+    early: NDArray[np.int64] | None = None
+    late: NDArray[np.int64] | None = None
 
 
 @dataclass(frozen=True)
 class Quotes:
-    """Best quotes of one session in time order; a side may be MISSING or UNCHANGED."""
+    """Best quotes of one session in time order; a side may be MISSING or UNCHANGED.
+
+    A size belongs to the price in its row, and is 0 where it is not known.
+    """
 
     session: SessionKey
     time_ns: NDArray[np.int64]
     bid: NDArray[np.int64]
     ask: NDArray[np.int64]
     price_decimals: int
+    bid_size: NDArray[np.int64] | None = None
+    ask_size: NDArray[np.int64] | None = None
+    size_decimals: int = 0
 
 
 @dataclass(frozen=True)
