@@ -6,7 +6,8 @@ from typing import NamedTuple
 from tickreturns import tickers as ticker_names
 from tickreturns.display import plain
 from tickreturns.errors import TickReturnsError
-from tickreturns.executions.session import Flag
+from tickreturns.executions.session import AFTER, Flag, SessionInfo
+from tickreturns.feeds.formats import format_named
 from tickreturns.ingestion.wording import explained_sessions, listed
 from tickreturns.store import Store
 
@@ -52,11 +53,22 @@ def sessions_table(store: Store, tickers: str) -> Listing:
         one = info.account
         measures = _measures(one.market_orders, one.moves, info.flags)
         counts = one.executions, one.kept
-        rows.append(
-            (info.ticker, info.date, *counts, info.format, *measures, " ".join(info.sources))
+        texts = _gives(info), " ".join(info.sources)
+        rows.append((info.ticker, info.date, *counts, info.format, *measures, *texts))
+    header = ("ticker", "date", "executions", "kept", "format", *_MEASURES, "gives", "source")
+    remarks = list(explained_sessions(infos))
+    if outdated := [f"{info.ticker} {info.date}" for info in infos if info.outdated]:
+        remarks.append(
+            f"outdated, as an earlier release stored no depths, gaps or quotes after an order: "
+            f"{listed(outdated)}. Ingest or fetch the data again to add those that it has"
         )
-    header = ("ticker", "date", "executions", "kept", "format", *_MEASURES, "source")
-    return Listing(_table(header, rows), list(map(plain, explained_sessions(infos))))
+    return Listing(_table(header, rows), list(map(plain, remarks)))
+
+
+def _gives(info: SessionInfo) -> str:
+    after = "after" if format_named(info.format).exact_after else "early,late"
+    words = [after if detail == AFTER else detail for detail in info.gives]
+    return ",".join([*words, *["outdated"] * info.outdated]) or "-"
 
 
 def _measures(orders: int, moves: int, flags: Sequence[Flag]) -> tuple[int, float, str]:

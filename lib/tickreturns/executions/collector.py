@@ -19,6 +19,7 @@ from tickreturns.executions.join import DELAYS_NS, SIDES, SIZES, Join, joined_ro
 from tickreturns.executions.session import Flag, Session, SessionInfo
 from tickreturns.feeds.common import chunks
 from tickreturns.feeds.common.chunks import SessionKey
+from tickreturns.feeds.common.depths import sizes_in_common
 from tickreturns.feeds.kinds import BREAK_MARK, Kind
 from tickreturns.orderbook import records
 from tickreturns.orderbook.records import EXECUTION
@@ -114,7 +115,8 @@ class Collector:
     def sessions(self, format: str, sources: Mapping[str, str]) -> Iterator[Session]:
         """The finished sessions, made one at a time."""
         self._take_engine_counts()
-        if self._options.quote_shift_ns and self._drafts and not any(d.joins for d in self._drafts):
+        joins = any("before" in draft.joins for draft in self._drafts)
+        if self._options.quote_shift_ns and self._drafts and not joins:
             raise chunks.ContentError(
                 "--shift-quotes needs quotes with their own stamps, but these come with the trades"
             )
@@ -123,7 +125,7 @@ class Collector:
                 "--maker-side is for tables: in order-level data the sides are known"
             )
         for draft in self._drafts:
-            for when, join in draft.joins.items() if draft.needs_quotes else ():
+            for when, join in draft.joins.items():
                 self._joined[when].add(join.finish())
         broken = np.array(sorted(self._broken_matches), np.int64)
         for owner in range(len(self._drafts)):
@@ -230,10 +232,12 @@ class Collector:
         draft.records += len(quotes.time_ns)
         if shift := self._options.quote_shift_ns:
             quotes = replace(quotes, time_ns=quotes.time_ns + shift)
-        for when, delay_ns in DELAYS_NS.items():
-            if when not in draft.joins:
-                draft.joins[when] = Join(owner, self._executions.pieces(owner), delay_ns)
-            self._joined[when].add(draft.joins[when].advance(quotes))
+        draft.joins = draft.joins or {
+            when: Join(owner, self._executions.pieces(owner), DELAYS_NS[when])
+            for when in (DELAYS_NS if draft.needs_quotes else _AFTER)
+        }
+        for when, join in draft.joins.items():
+            self._joined[when].add(join.advance(quotes))
 
     def _hours(self, key: SessionKey) -> Ranges:
         hours = trading_ranges(key.market, key.date, self._options.hours, key.timezone)
@@ -249,9 +253,9 @@ class Collector:
         fields = _FIELDS | {"match": EXECUTION["match"]} if len(broken) else _FIELDS
         columns = _columns(self._executions, owner, fields)
         joined = {}
-        for when, spool in self._joined.items() if draft.joins and draft.needs_quotes else ():
+        for when in draft.joins:
             row = joined_row(DELAYS_NS[when])
-            joined[when] = _columns(spool, owner, {name: row[name] for name in row.names or ()})
+            joined[when] = _columns(self._joined[when], owner, {x: row[x] for x in row.names or ()})
         prices, price_decimals = _prices(columns, joined)
         sizes, size_decimals = _sizes(columns, joined)
         time_ns, kind = columns["time_ns"], columns["kind"]
@@ -308,7 +312,8 @@ def _prices(columns: Columns, joined: dict[str, Columns]) -> tuple[Columns, int]
     needed = {name: (columns[name], decimals) for name in ("price", *SIDES)}
     if not joined:
         return _at_one_scale(needed, {name: (columns[name], decimals) for name in ("gap", *_AFTER)})
-    needed |= {side: _scaled(joined["before"], side) for side in SIDES}
+    if "before" in joined:
+        needed |= {side: _scaled(joined["before"], side) for side in SIDES}
     after = {when + side: _scaled(joined[when], side) for when in _AFTER for side in SIDES}
     prices, target = _at_one_scale(needed, after)
     for when in _AFTER:
@@ -319,8 +324,11 @@ def _prices(columns: Columns, joined: dict[str, Columns]) -> tuple[Columns, int]
 def _sizes(columns: Columns, joined: dict[str, Columns]) -> tuple[Columns, int]:
     """The same for the columns in shares."""
     decimals = columns["size_decimals"]
-    quoted = {x: _scaled(joined["before"], x) if joined else (columns[x], decimals) for x in SIZES}
-    return _at_one_scale({"shares": (columns["shares"], decimals)}, quoted)
+    quoted = {name: (columns[name], decimals) for name in SIZES if "before" not in joined}
+    sizes, target = _at_one_scale({"shares": (columns["shares"], decimals)}, quoted)
+    if quoted:
+        return sizes, target
+    return sizes_in_common(sizes["shares"], target, *(joined["before"][name] for name in SIZES))
 
 
 def _scaled(joined: Columns, name: str) -> Scaled:

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tickreturns.feeds.common.chunks import ContentError
+from tickreturns.feeds.common.depths import MOST_DECIMALS
 
 _LARGEST = 2**62 - 1  # so that a bid and an ask can be added
 _POWERS = 10 ** np.arange(19)
-_MOST_DECIMALS = 9  # that a value which a session can do without may bring to it
 _HEADROOM = 10**4  # for sums of sizes
 
 Scaled = tuple[NDArray[np.int64], NDArray[np.uint8]]  # values, and the decimals of each
@@ -41,7 +41,7 @@ def common_decimals(needed: list[Scaled], optional: list[Scaled]) -> int:
     """The most decimals of the needed values, and more where optional ones use them and all fit."""
     least = target = max(int(decimals.max(initial=0)) for _, decimals in needed)
     for values, decimals in optional:
-        while len(finer := np.flatnonzero(decimals > target)) and target < _MOST_DECIMALS:
+        while len(finer := np.flatnonzero(decimals > target)) and target < MOST_DECIMALS:
             if not (values[finer] % _POWERS.take(decimals[finer] - target, mode="clip")).any():
                 break
             target += 1

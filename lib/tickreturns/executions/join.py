@@ -17,10 +17,10 @@ DELAYS_NS = {"before": 0, "early": 1, "late": LATE_NS + 1}
 
 def joined_row(delay_ns: int) -> np.dtype:
     """What a join gives for each trade. Only the quote before it needs its sizes."""
-    names = SIDES if delay_ns else (*SIDES, *SIZES)
-    values = [(name, np.int64) for name in names]
-    decimals = [(f"{name}_decimals", np.uint8) for name in names]
-    return np.dtype([*values, ("owner", np.int32), *decimals], align=True)
+    prices = [(side, np.int64) for side in SIDES]
+    sizes = [(size, np.float64) for size in SIZES if not delay_ns]
+    decimals = [(f"{side}_decimals", np.uint8) for side in SIDES]
+    return np.dtype([*prices, *sizes, ("owner", np.int32), *decimals], align=True)
 
 
 class Join:
@@ -52,7 +52,6 @@ class Join:
             if not self._delay_ns:
                 sizes = getattr(quotes, size)
                 joined[size][first:] = 0 if sizes is None else sizes[rows] * (prices[rows] > 0)
-                joined[f"{size}_decimals"][first:] = quotes.size_decimals
         self._latest = joined[-1:].copy()
         return joined[:-1]
 

@@ -27,7 +27,7 @@ from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Source
 from tickreturns.reading.text.delimited import DelimitedFile, headerless_file, opening_lines
 from tickreturns.reading.text.layout import by_numbers
-from tickreturns.reading.text.rows import Clock, Flags, Ints, Rows
+from tickreturns.reading.text.rows import SPARE, Clock, Flags, Ints, Rows
 from tickreturns.reading.text.spelling import column_key
 
 PRICE_DECIMALS = 4
@@ -50,6 +50,8 @@ _QUOTE = {
     "bid": (1, "bid(price|sale)?"),
     "ask": (3, "ask(price|sale)?"),
     "suspicious": (7, "suspicious"),
+    f"{SPARE}bid_size": (2, "bid(size|quantity|volume)"),
+    f"{SPARE}ask_size": (4, "ask(size|quantity|volume)"),
 }
 # Regular, sweep, automatic, exempt, odd lot.
 _ORDINARY_FLAGS = 0x1 | 0x20 | 0x10000000 | 0x20000000 | 0x80000000
@@ -124,7 +126,7 @@ def _read(job: Job) -> Iterator[Chunk]:
 def _open(
     job: Job, source: Source, what: str, columns: Mapping[str, tuple[int, str]], width: int
 ) -> DelimitedFile:
-    numeric = columns.keys() - {"exchange", "condition"}
+    numeric = {name for name in columns if SPARE not in name} - {"exchange", "condition"}
     return headerless_file(job, source, f"a Lean equity {what} tick", columns, width, numeric)
 
 
@@ -150,7 +152,8 @@ def _quotes(rows: Rows, session: SessionKey, clock: Clock) -> Quotes:
     rows.require(bid >= 0, "bid", "is negative")
     rows.require(ask >= 0, "ask", "is negative")
     bid, ask = (side + UNCHANGED * (side == 0).view(np.int8) for side in (bid, ask))
-    return Quotes(session, time_ns, bid, ask, PRICE_DECIMALS + decimals)
+    sizes = rows.spare("bid_size"), rows.spare("ask_size")
+    return Quotes(session, time_ns, bid, ask, PRICE_DECIMALS + decimals, *sizes)
 
 
 def _times(rows: Rows, clock: Clock) -> Ints:

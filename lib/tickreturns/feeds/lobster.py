@@ -19,7 +19,9 @@ from tickreturns.feeds.common.chunks import (
     SessionKey,
     Tally,
     Trades,
+    quote_sum,
 )
+from tickreturns.feeds.common.depths import first_gap
 from tickreturns.feeds.common.feed import Feed
 from tickreturns.feeds.common.messages import Action, MessageArray, blank_messages, messages
 from tickreturns.feeds.kinds import Kind
@@ -30,7 +32,7 @@ from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Source
 from tickreturns.reading.text.delimited import headerless_file, opening_lines
 from tickreturns.reading.text.layout import by_numbers
-from tickreturns.reading.text.rows import Clock, Ints, Rows
+from tickreturns.reading.text.rows import SPARE, Clock, Ints, Rows
 
 PRICE_DECIMALS = 4
 ENDS_EARLY = "minutes between the last message and the end that the file's name gives"
@@ -71,6 +73,13 @@ _MESSAGE = {
 _BOOK = {
     "ask": (0, "(best)?(ask|sell)(price|px|p)?1?"),
     "bid": (2, "(best)?(bid|buy)(price|px|p)?1?"),
+}
+_SIZE = "(size|sz|s|shares|qty|quantity|vol|volume|v)1?"
+_BEHIND = {
+    "ask_size": (1, f"(best)?(ask|sell){_SIZE}"),
+    "bid_size": (3, f"(best)?(bid|buy){_SIZE}"),
+    "next_ask": (4, "(ask|sell)(price|px|p)?2"),
+    "next_bid": (6, "(bid|buy)(price|px|p)?2"),
 }
 
 
@@ -207,7 +216,7 @@ def _in_auction(time_ns: Ints, kinds: NDArray[np.uint8]) -> NDArray[np.bool_]:
 
 
 def _with_orderbook(job: Job, batches: Iterator[_Events], session: SessionKey) -> Iterator[Chunk]:
-    """Executions with the book row before each; row k is the book after message k."""
+    """Executions with the book around each; row k is the book after message k."""
     parts, count = [], 0
     for events in batches:
         at = np.flatnonzero(events.type >= _VISIBLE)
@@ -225,7 +234,8 @@ def _with_orderbook(job: Job, batches: Iterator[_Events], session: SessionKey) -
     kinds = _KINDS[kind]
     kinds[_in_auction(time_ns, kinds)] = Kind.AUCTION
 
-    bid, ask, notices = _quotes_at(job, message - 1, count)
+    before, after, notices = _books_around(job, message, count)
+    bid, ask = before["bid"], before["ask"]
     visible = kinds == Kind.VISIBLE
     away = np.count_nonzero(visible & (price != np.where(direction == 1, bid, ask)))
     if away >= _EXECUTIONS_TO_JUDGE and 2 * away > np.count_nonzero(visible):
@@ -235,20 +245,28 @@ def _with_orderbook(job: Job, batches: Iterator[_Events], session: SessionKey) -
         )
     side = _aggressor(kind, direction, session).astype(np.int8)
     kinds[halted & (kinds != Kind.AUCTION)] = Kind.HALTED
-    yield Trades(session, time_ns, price, shares, side, kinds, PRICE_DECIMALS, bid=bid, ask=ask)
+    gap = first_gap(side, (bid, ask), (before["next_bid"], before["next_ask"]))
+    sizes = before["bid_size"] * (bid > 0), before["ask_size"] * (ask > 0)
+    book = bid, ask, *sizes, gap, after, after
+    yield Trades(session, time_ns, price, shares, side, kinds, PRICE_DECIMALS, 0, *book)
     yield Tally(session, count - len(message), notices)
 
 
-def _quotes_at(job: Job, wanted: Ints, length: int) -> tuple[Ints, Ints, Counter[str]]:
-    """The bid and ask of the wanted rows of the orderbook file. Row -1 has neither."""
+def _books_around(
+    job: Job, message: Ints, length: int
+) -> tuple[dict[str, Ints], Ints, Counter[str]]:
+    """The book before some messages, of which the first has none, and bid + ask after them."""
     source = job.sources[1]
-    file = headerless_file(job, source, "a LOBSTER book level", _BOOK, 4, _BOOK)
-    quotes = {side: np.full(len(wanted), MISSING, np.int64) for side in _BOOK}
+    columns = _BOOK | {SPARE + name: place for name, place in _BEHIND.items()}
+    file = headerless_file(job, source, "a LOBSTER book level", columns, 4, _BOOK)
+    wanted = np.union1d(message - 1, message)
+    book = {name: np.full(len(wanted), MISSING, np.int64) for name in (*_BOOK, *_BEHIND)}
     count = line = 0
     for rows in file:
         inside = slice(*np.searchsorted(wanted, [count, count + len(rows)]))
-        for side, prices in quotes.items():
-            prices[inside] = rows.integers(side)[wanted[inside] - count]
+        for name, values in book.items():
+            read = rows.integers if name in _BOOK else rows.spare
+            values[inside] = read(name)[wanted[inside] - count]
         count, line = count + len(rows), int(rows.lines[-1])
     if count != length:
         raise source.error(
@@ -256,9 +274,11 @@ def _quotes_at(job: Job, wanted: Ints, length: int) -> tuple[Ints, Ints, Counter
             "one of them is truncated, or they are not a pair",
             line=line,
         )
-    for prices in quotes.values():
-        prices[(prices <= 0) | (prices == _EMPTY_LEVEL)] = MISSING
-    return quotes["bid"], quotes["ask"], file.notices
+    for values in book.values():
+        values[(values <= 0) | (values == _EMPTY_LEVEL)] = MISSING
+    at = wanted.searchsorted(message)
+    before = {name: values[at - 1] for name, values in book.items()}
+    return before, quote_sum(book["bid"][at], book["ask"][at]), file.notices
 
 
 FEED = Feed(_recognizes, _read, _gather)

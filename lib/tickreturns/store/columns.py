@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from tickreturns.executions.session import DETAIL_COLUMNS, Session, holds_any
+from tickreturns.reading.text.arrays import present
 
 PLAIN = {
     "time_ns": np.int64,
@@ -74,7 +75,8 @@ def arrays_of(table: pa.Table) -> dict[str, np.ndarray]:
             if name in _MOVES:
                 column += arrays["bid"]
                 column += arrays["ask"]
-                _clear_nulls(column, table[stored])
+                if table[stored].null_count:
+                    column *= np.concatenate([present(piece) for piece in table[stored].chunks])
     if "early" in arrays:
         arrays.setdefault("late", arrays["early"])
     return arrays
@@ -88,12 +90,3 @@ def _values(column: pa.ChunkedArray, dtype: type) -> np.ndarray:
         if len(piece)
     ]
     return np.concatenate([np.empty(0, dtype), *pieces])
-
-
-def _clear_nulls(values: np.ndarray, column: pa.ChunkedArray) -> None:
-    start = 0
-    for piece in column.chunks:
-        if piece.null_count:
-            known = np.unpackbits(np.frombuffer(piece.buffers()[0], np.uint8), bitorder="little")
-            values[start : start + len(piece)] *= known[piece.offset : piece.offset + len(piece)]
-        start += len(piece)

@@ -1,4 +1,4 @@
-"""What a feed yields. All times, prices and sizes are integers.
+"""What a feed yields. All times, prices and trades' sizes are integers.
 
 An integer price ``p`` with ``price_decimals`` d stands for p / 10**d. Trades and quotes state
 their decimals chunk by chunk, and the pipeline brings a session to the largest it has seen.
@@ -73,6 +73,7 @@ class Trades:
 
     Give ``bid`` and ``ask`` when the data has the quote before each trade. Otherwise yield
     all of a session's trades before the first of its Quotes, and the pipeline joins them.
+    Quotes that follow trades with their own ``bid`` and ``ask`` give only the quotes after them.
     The last five columns are those of a Session, for data that has them with each trade.
     """
 
@@ -97,7 +98,8 @@ class Trades:
 class Quotes:
     """Best quotes of one session in time order; a side may be MISSING or UNCHANGED.
 
-    A size belongs to the price in its row, and is 0 where it is not known.
+    A size belongs to the price in its row, and is 0 where it is not known. Sizes are floats, in
+    shares, since only the few that a trade meets are worth making exact.
     """
 
     session: SessionKey
@@ -105,9 +107,8 @@ class Quotes:
     bid: NDArray[np.int64]
     ask: NDArray[np.int64]
     price_decimals: int
-    bid_size: NDArray[np.int64] | None = None
-    ask_size: NDArray[np.int64] | None = None
-    size_decimals: int = 0
+    bid_size: NDArray[np.float64] | None = None
+    ask_size: NDArray[np.float64] | None = None
 
 
 @dataclass(frozen=True)

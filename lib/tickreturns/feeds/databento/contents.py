@@ -6,7 +6,17 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.chunks import Chunk, Doubt, Messages, Note, SessionKey, Tally, Trades
+from tickreturns.feeds.common.chunks import (
+    Chunk,
+    Doubt,
+    Messages,
+    Note,
+    SessionKey,
+    Tally,
+    Trades,
+    quote_sum,
+)
+from tickreturns.feeds.common.depths import first_gap
 from tickreturns.feeds.common.messages import MESSAGE, Action, MessageArray, blank_messages
 from tickreturns.feeds.databento import publishers
 from tickreturns.feeds.databento.records import (
@@ -16,11 +26,13 @@ from tickreturns.feeds.databento.records import (
     PRICE_DECIMALS,
     SIDES,
     SNAPSHOT,
+    UNDEFINED_SIZE,
     Flags,
     Integers,
     Records,
     usable_prices,
 )
+from tickreturns.feeds.databento.schemas import Content
 from tickreturns.feeds.kinds import Kind
 
 Books = NDArray[np.intp]
@@ -29,6 +41,7 @@ Sessions = tuple[SessionKey, ...]
 # So many orders without one that is unknown, or trades without a side, settle the question.
 ORDERS_TO_JUDGE = 100_000
 TRADES_TO_JUDGE = 10_000
+_LONGEST_EVENT_NS = 10**9  # by the times at which its records are received
 MOST_HELD = 1 << 18  # records that wait for the end of their stamps; real events have far fewer
 _OPAQUE = np.dtype(f"V{MESSAGE.itemsize}")  # numpy copies these faster than it does fields
 
@@ -138,14 +151,22 @@ def _in_last_stamps_with_trades(messages: MessageArray, count: int) -> Flags:
 class QuotedTrades:
     """The trades among records that each carry the best quote.
 
+    A trade's own record has the book before it. The quote after it is that of the last change of
+    the book that follows with its event time, so the trades of an event wait until it is over.
+
     A trade without a side is an auction's or a hidden order's, unless the dataset never gives
     one. So trades are held back until it is clear which.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, content: Content) -> None:
+        # The best quote of all venues changes apart from any one venue's events.
+        self._has_events = content != Content.CONSOLIDATED
         self._sided: bool | None = None
         self._held: list[Trades] = []
         self._unsided = 0
+        self._open: tuple[Records, Books] | None = None  # the events that may go on
+        self._sessions: Sessions = ()
+        self._midnight = 0
 
     def chunks(
         self, run: Records, books: Books, sessions: Sessions, midnight: int
@@ -154,36 +175,54 @@ class QuotedTrades:
         is_trade = ACTIONS[run.action] == Action.TRADE
         for book, count in zip(*np.unique(books[~is_trade], return_counts=True), strict=True):
             yield Tally(sessions[book], records=int(count))
-        rows = np.flatnonzero(is_trade)
-        if not len(rows):
-            return
-        rows = rows[np.argsort(books[rows], kind="stable")]
-        trades, books = run[rows], books[rows]
-        assert trades.bid is not None and trades.ask is not None
-        kind = trades.kinds()
-        columns: dict[str, NDArray] = {
-            "time_ns": trades.event_times() - midnight,
-            "price": usable_prices(trades.price),
-            "shares": trades.size,
-            "side": SIDES[trades.side],
-            "kind": kind,
-            "bid": usable_prices(trades.bid),
-            "ask": usable_prices(trades.ask),
-        }
-        for start, stop in runs(books):
-            own: dict = {name: column[start:stop] for name, column in columns.items()}
-            self._held.append(Trades(sessions[books[start]], price_decimals=PRICE_DECIMALS, **own))
-        if self._sided is None:
-            self._unsided += len(rows)
-            if (kind == Kind.VISIBLE).any() or trades.published_by(publishers.SIDED).any():
-                self._sided = True
-            elif self._unsided >= TRADES_TO_JUDGE:
-                self._sided = False
+        if self._sided is None and is_trade.any():
+            trades = run[np.flatnonzero(is_trade)]
+            self._unsided += len(trades.flags)
+            sided = (trades.kinds() == Kind.VISIBLE) | trades.published_by(publishers.SIDED)
+            if sided.any() or self._unsided >= TRADES_TO_JUDGE:
+                self._sided = bool(sided.any())
+        if midnight != self._midnight or sessions[: len(self._sessions)] != self._sessions:
+            self._close_events()
+        self._sessions, self._midnight = sessions, midnight
+        if self._open:
+            run, books = self._open[0].followed_by(run), np.append(self._open[1], books)
+        self._take(run, books, open_from=int(run.ts_recv[-1]) - _LONGEST_EVENT_NS)
         if self._sided is not None:
             yield from self._release()
 
+    def _close_events(self) -> None:
+        if self._open:
+            self._take(*self._open, open_from=np.iinfo(np.int64).max)
+
+    def _take(self, run: Records, books: Books, open_from: int) -> None:
+        """Hold the trades of finished events, and keep each book's last event if it is recent."""
+        order = np.argsort(books, kind="stable")
+        book, time = books[order], run.event_times()[order]
+        is_trade = (ACTIONS[run.action] == Action.TRADE)[order]
+        at = np.flatnonzero(is_trade)
+        ends_book = np.append(book[1:] != book[:-1], True)
+        ends = np.flatnonzero(ends_book | np.append(time[1:] != time[:-1], True))
+        end = ends[ends.searchsorted(at)]
+        is_open = ends_book[end] & (run.ts_recv[order[end]] >= open_from)
+        change = np.maximum.accumulate(np.where(is_trade, -1, np.arange(len(book))))[end]
+        waiting = order[np.union1d(at[is_open], change[is_open & (change > at)])]
+        self._open = (run[waiting], books[waiting]) if len(waiting) else None
+        if not len(at := at[~is_open]):
+            return
+        change = change[~is_open]
+        columns = _executions(run[order[at]])
+        columns["time_ns"] = time[at] - self._midnight
+        if self._has_events:
+            after = quote_sum(*_quote(run[order[change]])) * (change > at)
+            columns |= {"early": after, "late": after}
+        for start, stop in runs(book[at]):
+            own: dict = {name: column[start:stop] for name, column in columns.items()}
+            session = self._sessions[book[at[start]]]
+            self._held.append(Trades(session, price_decimals=PRICE_DECIMALS, **own))
+
     def finish(self) -> Iterator[Chunk]:
         """What is left when the file ends."""
+        self._close_events()
         yield from self._release()
         if self._unsided and not self._sided:
             yield Note(
@@ -197,6 +236,31 @@ class QuotedTrades:
             if not self._sided:
                 trades.kind[trades.kind == Kind.NO_AGGRESSOR] = Kind.VISIBLE
             yield trades
+
+
+def _quote(records: Records) -> tuple[Integers, Integers]:
+    assert records.bid is not None and records.ask is not None
+    return usable_prices(records.bid), usable_prices(records.ask)
+
+
+def _executions(trades: Records) -> dict[str, NDArray]:
+    """What the trades' own records say."""
+    assert trades.bid_size is not None and trades.ask_size is not None
+    side, (bid, ask) = SIDES[trades.side], _quote(trades)
+    columns: dict[str, NDArray] = {
+        "price": usable_prices(trades.price),
+        "shares": trades.size,
+        "side": side,
+        "kind": trades.kinds(),
+        "bid": bid,
+        "ask": ask,
+        "bid_size": trades.bid_size * ((bid > 0) & (trades.bid_size < UNDEFINED_SIZE)),
+        "ask_size": trades.ask_size * ((ask > 0) & (trades.ask_size < UNDEFINED_SIZE)),
+    }
+    if trades.next_bid is not None and trades.next_ask is not None:
+        behind = usable_prices(trades.next_bid), usable_prices(trades.next_ask)
+        columns["gap"] = first_gap(side, (bid, ask), behind)
+    return columns
 
 
 def runs(values: NDArray[np.intp]) -> Iterator[tuple[int, int]]:

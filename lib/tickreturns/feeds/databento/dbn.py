@@ -62,7 +62,10 @@ _QUOTED_COLUMNS = {
     "ts_recv": ("<i8", 32),
     "bid": ("<i8", 48),
     "ask": ("<i8", 56),
+    "bid_size": ("<u4", 64),
+    "ask_size": ("<u4", 68),
 }
+_SECOND_LEVEL = {"next_bid": ("<i8", 80), "next_ask": ("<i8", 88)}
 _SEND_TIME_BYTES = 8  # appended to each record of some live sessions
 
 
@@ -213,6 +216,8 @@ class _Reader:
     def _market_records(self, data: bytes, at: int, length: int, count: int) -> Iterator[Chunk]:
         content = _CONTENTS[data[at + 1]]
         own = _ORDER_COLUMNS if content == Content.ORDERS else _QUOTED_COLUMNS
+        if data[at + 1] == _TYPES["mbp-10"]:
+            own = own | _SECOND_LEVEL
         columns: dict[str, Any] = {}
         for name, (format, offset) in (_HEADER | own).items():
             column: Any = np.ndarray(count, format, data, at + offset, (length,))

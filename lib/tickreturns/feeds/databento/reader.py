@@ -65,7 +65,7 @@ class RecordReader:
     ) -> None:
         self._options, self._content = options, content
         self._symbol_of, self._error = symbol_of, error
-        self._maker = Orders() if content == Content.ORDERS else QuotedTrades()
+        self._maker = Orders() if content == Content.ORDERS else QuotedTrades(content)
         self._market: Market | None = None
         self._timezone = "UTC"
         self._places = np.zeros(0, np.intp)  # in the batch, of the records being looked at

@@ -11,7 +11,7 @@ from tickreturns.feeds.databento import publishers
 from tickreturns.feeds.kinds import Kind
 
 PRICE_DECIMALS = 9
-UNDEFINED_PRICE = 2**63 - 1
+UNDEFINED_PRICE, UNDEFINED_SIZE = 2**63 - 1, 2**32 - 1
 LAST_IN_EVENT, TOP_OF_BOOK, SNAPSHOT, BAD_RECEIVE_TIME, MAYBE_BAD_BOOK = 128, 64, 32, 8, 4
 UNKNOWN = 99  # what SIDES and ACTIONS give for any other letter
 FILL = ord("F")
@@ -57,10 +57,19 @@ class Records:
     order_id: Integers | None = None  # MBO
     bid: Integers | None = None  # the other schemas
     ask: Integers | None = None
+    bid_size: Integers | None = None
+    ask_size: Integers | None = None
+    next_bid: Integers | None = None  # MBP-10
+    next_ask: Integers | None = None
 
     def __getitem__(self, rows: slice | NDArray[np.intp]) -> "Records":
         columns = vars(self).items()
         return Records(**{name: column[rows] for name, column in columns if column is not None})
+
+    def followed_by(self, later: "Records") -> "Records":
+        """These records and others with the same columns."""
+        columns = {name: column for name, column in vars(self).items() if column is not None}
+        return Records(**{name: np.append(x, getattr(later, name)) for name, x in columns.items()})
 
     def published_by(self, group: tuple[int, ...]) -> Flags:
         """Which records come from one of these publishers."""

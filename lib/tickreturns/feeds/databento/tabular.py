@@ -23,7 +23,7 @@ from tickreturns.reading.source import Source
 from tickreturns.reading.text import columnar
 from tickreturns.reading.text.delimited import DelimitedFile, opening_lines
 from tickreturns.reading.text.layout import Layout, by_header
-from tickreturns.reading.text.rows import Ints, Rows
+from tickreturns.reading.text.rows import SPARE, Ints, Rows
 from tickreturns.reading.text.spelling import column_key
 from tickreturns.reading.text.stamps import StampReader
 
@@ -55,6 +55,8 @@ _COMMON = (
     "flags",
 )
 _QUOTE = ("bid_px_00", "ask_px_00")
+_SIZES = {"bid_size": "bid_sz_00", "ask_size": "ask_sz_00"}
+_SECOND_LEVEL = {"next_bid": "bid_px_01", "next_ask": "ask_px_01"}
 _OF_SCHEMA = {
     "mbo": (*_COMMON, "order_id"),
     "mbp-1": (*_COMMON, *_QUOTE),
@@ -115,7 +117,9 @@ def _positions(names: Sequence[str], place: str) -> tuple[str, dict[str, int]]:
             f"{place}: there is no column {', '.join(absent)}: keep all of Databento's columns, "
             "and the index of a DataFrame"
         )
-    return schema, {name: keys.index(column_key(name)) for name in wanted}
+    spare = {SPARE + ours: column_key(name) for ours, name in (_SIZES | _SECOND_LEVEL).items()}
+    found = {name: column_key(name) for name in wanted} | spare
+    return schema, {name: keys.index(key) for name, key in found.items() if key in keys}
 
 
 def _open(job: Job, source: Source) -> tuple[str, Iterable[Rows], Counter[str]]:
@@ -177,10 +181,19 @@ class _Reader:
             order_id=_order_ids(rows) if "order_id" in rows else None,
             bid=prices.get("bid_px_00"),
             ask=prices.get("ask_px_00"),
+            **(self._behind(rows) if "bid_px_00" in rows else {}),
         )
         if "symbol" in rows:
             self._learn_symbols(rows, records)
         return records
+
+    def _behind(self, rows: Rows) -> dict[str, Ints]:
+        """The sizes at the best prices, and the second level's prices if the table has them."""
+        columns = {name: rows.spare(name) for name in _SIZES}
+        if any(SPARE + name in rows for name in _SECOND_LEVEL):
+            unit = 10.0 ** (self._price_shift or 0)
+            columns |= {name: np.rint(rows.spare(name) * unit) for name in _SECOND_LEVEL}
+        return {name: np.where(x < 2**53, x, 0).astype(np.int64) for name, x in columns.items()}
 
     def _learn_symbols(self, rows: Rows, records: Records) -> None:
         """An instrument has one symbol on each UTC date, or none if it was not mapped."""

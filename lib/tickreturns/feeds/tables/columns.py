@@ -3,7 +3,8 @@
 import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common.feed import OtherLayout
@@ -33,6 +34,16 @@ _USUAL = {
     "correction": "",
     "id": "",
 }
+# A side's size is headed as its price is, with one of these in the place of "price".
+_SIZE_WORDS = "sizeshares size siz sz qty quantity amount volume vol"
+_OTHER_STEMS = {
+    "bid": "b",
+    "ask": "a ofr",
+    "ofr": "ask",
+    "bestask": "bestofr",
+    "bestofr": "bestask",
+}
+SIZES = {"bid_size": "bid", "ask_size": "ask"}
 _PREFERRED = {"id": "tradeid id"}  # as a vendor's are given, so that both may be there
 _LAST_RESORTS_FOR_TIME = (*INDEX_HEADERS, "dt", "times", "timeutc", "timestamputc", "gmttime")
 _UTC_HEADER = re.compile(r"\[g\]|(utc|gmt)(?!\s*[-+]\s*\d)")
@@ -78,6 +89,8 @@ class Columns:
     incomplete: bool = False  # some best quotes are known to be left out
     mixed: bool = False  # some rows are trades and some quotes
     headed_utc: bool = False  # the header of the times says that they are UTC
+    sizes: dict[str, int] = field(default_factory=dict)  # of the quotes, which may be faulty
+    round_lots: bool = False  # those may count lots
 
     @property
     def has_trades(self) -> bool:
@@ -115,6 +128,9 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
         if _tells_rows_apart(types, one_price, alone, vendor):
             found["type"] = lookalikes.pop("type", at)
         quoted |= "type" in found and (one_price or (alone and "type" in options.columns))
+    sizes = _sizes(header, keys, found, options)
+    lots = vendor.round_lots and not any(keys[at].endswith("shares") for at in sizes.values())
+    columns = partial(Columns, vendor, headed_utc=headed_utc, sizes=sizes, round_lots=lots)
     if "price" in found:
         if "buyer_maker" in found:
             found.pop("buyer_maker" if options.columns.get("side") else "side", None)
@@ -124,11 +140,10 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
             found.pop("id", None)
         positions = {role: at for role, at in found.items() if role not in _OF_OWN_QUOTES}
         mixed = "type" in found or (alone and quoted and _has_rows_without_a_trade(header, found))
-        return Columns(vendor, positions, lookalikes, quoted, mixed=mixed, headed_utc=headed_utc)
+        return columns(positions, lookalikes, quoted, mixed=mixed)
     own = keys[found["bid"]] not in _BEST_BIDS
     unused = OF_TRADES if own else (*OF_TRADES, "exchange", *_OF_OWN_QUOTES)
-    return Columns(
-        vendor,
+    return columns(
         {role: at for role, at in found.items() if role not in unused},
         {role: at for role, at in lookalikes.items() if role not in unused},
         has_quotes=True,
@@ -136,8 +151,26 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
         unattributed=own and "exchange" not in found and "mode" in _vendor(keys).columns,
         incomplete=_shows(keys, vendor.incomplete) or "nbbom" in header.file_name,
         mixed="type" in found,
-        headed_utc=headed_utc,
     )
+
+
+def _sizes(
+    header: Header, keys: Sequence[str], found: dict[str, int], options: ReadOptions
+) -> dict[str, int]:
+    """The columns with the sizes of the very bid and ask that are read."""
+    sizes = {}
+    for role, side in SIZES.items() if "bid" in found else ():
+        if name := options.columns.get(role):
+            if column_key(name) not in keys:
+                raise header.refusal(f"there is no column {name!r} for the {role}")
+            sizes[role] = keys.index(column_key(name))
+        elif name is None:
+            stem = re.sub("(price|px)$", "", keys[found[side]])
+            stems = stem, *_OTHER_STEMS.get(stem, "").split()
+            headers = (one + word for one in stems for word in _SIZE_WORDS.split())
+            if key := next((key for key in headers if key in keys), None):
+                sizes[role] = keys.index(key)
+    return sizes
 
 
 def _has_rows_without_a_trade(header: Header, found: dict[str, int]) -> bool:
@@ -180,8 +213,9 @@ def _chosen(
     header: Header, keys: Sequence[str], vendor: Vendor, options: ReadOptions
 ) -> dict[str, int]:
     """One column for each role that the table has."""
-    for role in options.columns.keys() - _USUAL.keys():
-        raise TickReturnsError(f"--columns cannot set {role!r}: choose from {', '.join(_USUAL)}")
+    for role in options.columns.keys() - {*_USUAL, *SIZES}:
+        roles = ", ".join([*_USUAL, *SIZES])
+        raise TickReturnsError(f"--columns cannot set {role!r}: choose from {roles}")
     found = _candidates(keys, vendor, options)
     if "time" not in found:
         resorts = ([keys.index(key)] for key in _LAST_RESORTS_FOR_TIME if key in keys)

@@ -11,8 +11,9 @@ from tickreturns.feeds.common.chunks import MISSING, ContentError
 from tickreturns.feeds.kinds import Kind
 from tickreturns.feeds.tables import cells
 from tickreturns.feeds.tables.cells import RowType
+from tickreturns.feeds.tables.columns import SIZES
 from tickreturns.feeds.tables.vendors import Vendor
-from tickreturns.reading.text.rows import Ints, Rows
+from tickreturns.reading.text.rows import SPARE, Ints, Rows
 
 SIZE_DECIMALS = 9
 QUOTE = ("bid", "ask")
@@ -23,7 +24,10 @@ _GLANCE = 64
 
 @dataclass(frozen=True)
 class Events:
-    """Columns of equal length. Prices share one scale, and shares have another."""
+    """Columns of equal length. Prices share one scale, and shares have another.
+
+    The sizes of quotes are floats, where a table has them.
+    """
 
     columns: dict[str, NDArray[Any]]
     price_decimals: int
@@ -98,7 +102,7 @@ def trades_of(rows: Rows, vendor: Vendor, quoted: bool) -> Events:
     (price, *quote), decimals = rows.decimals(names, optional=QUOTE)
     columns, size_decimals = _particulars(rows, vendor, price)
     columns |= {"price": price} | dict(zip(QUOTE, map(_side, quote), strict=False))
-    return Events(columns, decimals, size_decimals)
+    return Events(columns | (_sizes(rows) if quoted else {}), decimals, size_decimals)
 
 
 def quotes_of(rows: Rows, competing: bool) -> Events:
@@ -121,7 +125,7 @@ def quotes_of(rows: Rows, competing: bool) -> Events:
         if (void := void & (columns[name] != MISSING)).any():
             columns[name] = np.where(void, MISSING, columns[name])
             withdrawn |= void
-    return Events({**columns, "withdrawn": withdrawn}, decimals)
+    return Events({**columns, **_sizes(rows), "withdrawn": withdrawn}, decimals)
 
 
 def mixed_of(rows: Rows, vendor: Vendor) -> Events:
@@ -149,6 +153,10 @@ def mixed_of(rows: Rows, vendor: Vendor) -> Events:
         zeros = np.flatnonzero(given & (columns[source] == 0))
         given[zeros] = ~(is_trade[zeros] | rows.take(zeros).coded(source, cells.is_blank, np.bool_))
         columns |= {name: _side(columns[source]), f"has_{name}": given}
+    columns |= _sizes(rows)
+    if "bid" not in rows and "size" in rows:  # a row of one side has its size where trades do
+        own = rows.only("size", f"{SPARE}size").spare("size")
+        columns |= {size: own * columns[f"has_{side}"] for size, side in SIZES.items()}
     if "price" not in rows:
         return Events(columns, decimals)
     particulars, size_decimals = _particulars(
@@ -184,6 +192,11 @@ def _particulars(
         kind[rows.integers("correction", missing=0) != 0] = Kind.IRREGULAR
     kind[(price <= 0) | (shares == 0)] = Kind.IRREGULAR
     return {"shares": shares, "side": side, "kind": kind}, decimals
+
+
+def _sizes(rows: Rows) -> dict[str, NDArray[Any]]:
+    given = any(SPARE + size in rows for size in SIZES)
+    return {size: rows.spare(size) for size in SIZES if given}
 
 
 def _side(prices: Ints) -> Ints:

@@ -11,6 +11,7 @@ from tickreturns.feeds.common import partners
 from tickreturns.feeds.tables.columns import (
     NUMERIC,
     OF_TRADES,
+    SIZES,
     Columns,
     Header,
     identify,
@@ -27,7 +28,7 @@ from tickreturns.reading.text.arrays import as_text
 from tickreturns.reading.text.dates import date_in_name
 from tickreturns.reading.text.delimited import DelimitedFile, opening_lines
 from tickreturns.reading.text.layout import Layout, by_header, by_numbers, by_position
-from tickreturns.reading.text.rows import Rows
+from tickreturns.reading.text.rows import SPARE, Rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -120,7 +121,7 @@ def _for_one_file(options: ReadOptions, source: Source) -> ReadOptions:
     if not (options.partner and _numbers(options)):
         return options
     is_partner = partners.given_partner(source, options) is None
-    others = ("price", *OF_TRADES) if is_partner else ("bid", "ask")
+    others = ("price", *OF_TRADES) if is_partner else ("bid", "ask", *SIZES)
     columns = {role: name for role, name in options.columns.items() if role not in others}
     return replace(options, columns=columns)
 
@@ -132,7 +133,8 @@ def _numbers(options: ReadOptions) -> list[str]:
 
 
 def _wanted(columns: Columns) -> dict[str, int]:
-    return columns.positions | {UNUSED + role: at for role, at in columns.lookalikes.items()}
+    unused = {UNUSED + role: at for role, at in columns.lookalikes.items()}
+    return columns.positions | unused | {SPARE + role: at for role, at in columns.sizes.items()}
 
 
 def _sampler(rows: Callable[[Mapping[str, int]], Iterable[Rows]]) -> Callable[[int], list[str]]:

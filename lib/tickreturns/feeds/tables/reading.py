@@ -19,13 +19,15 @@ from tickreturns.feeds.common.chunks import (
     Tally,
     Trades,
 )
+from tickreturns.feeds.common.depths import sizes_in_common
 from tickreturns.feeds.common.partners import BEST_OF_ALL, QuoteCover
 from tickreturns.feeds.tables import doubts
 from tickreturns.feeds.tables.cells import RowType, row_type
-from tickreturns.feeds.tables.events import Events, mixed_of, quotes_of, trades_of
+from tickreturns.feeds.tables.columns import SIZES
+from tickreturns.feeds.tables.events import QUOTE, Events, mixed_of, quotes_of, trades_of
 from tickreturns.feeds.tables.inputs import Table
 from tickreturns.feeds.tables.ordering import LATE_SECONDS, Piece, Queue, Shelf
-from tickreturns.feeds.tables.quotes import Standing
+from tickreturns.feeds.tables.quotes import Lots, Standing
 from tickreturns.feeds.tables.series import Series
 from tickreturns.feeds.tables.sessions import Batch, Sorter
 from tickreturns.reading.days import SECOND_NS
@@ -76,9 +78,15 @@ class _Reader:
         self._unpassed: Counter[SessionKey] = Counter()  # rows that were used and not yielded
         self._last_rows: dict[SessionKey, str] = {}
         self._doubts: list[Doubt] = []
+        self._lots = Lots()
+        self._between = Shelf(scratch)  # the quotes among the trades of a mixed table
 
     def chunks(self) -> Iterator[Chunk]:
         """All the trades, then all the quotes, then what is to be said of them."""
+        with closing(self._between):
+            yield from self._chunks()
+
+    def _chunks(self) -> Iterator[Chunk]:
         trades, options = self._trades, self._options
         if trades.symbol and not self._sorter.wants(trades):
             yield OtherSymbols([trades.symbol.upper()])
@@ -97,6 +105,9 @@ class _Reader:
             return
         if self._quotes and self._cover:
             yield from self._quote_chunks()
+        for session, events in self._between.rest():
+            self._unpassed[session] -= len(events)
+            yield _quote_chunk(session, events)
         by_exchange = any(table.columns.own_quotes for table in self._quotes)
         by_exchange |= trades.columns.vendor.one_exchange or trades.columns.mixed
         if options.exchange and not by_exchange:
@@ -108,11 +119,18 @@ class _Reader:
         yield OtherSymbols(sorted(self._sorter.skipped))
 
     def _trade_chunk(self, session: SessionKey, events: Events) -> Trades:
-        quote = (None, None) if self._quotes else (events["bid"], events["ask"])
-        columns = (events[name] for name in ("time_ns", "price", "shares", "side", "kind"))
-        time_ns, price, shares, side, kind = columns
-        decimals = events.price_decimals, events.size_decimals
-        chunk = Trades(session, time_ns, price, shares, side, kind, *decimals, *quote)
+        names = ("time_ns", "price", "shares", "side", "kind", *(() if self._quotes else QUOTE))
+        columns, size_decimals = {name: events[name] for name in names}, events.size_decimals
+        if "bid_size" in events.columns and not self._quotes:
+            if self._trades.columns.round_lots:
+                events = self._lots.in_shares(session, events)
+            quoted = (events[size] * (events[side] > 0) for size, side in SIZES.items())
+            sizes, size_decimals = sizes_in_common(events["shares"], size_decimals, *quoted)
+            columns |= sizes
+        side = events["side"]
+        chunk = Trades(
+            session, price_decimals=events.price_decimals, size_decimals=size_decimals, **columns
+        )
         if self._quotes:
             self._cover.add_trades(chunk)
         roles, notices = self._trades.columns.positions, self._session_notices[session]
@@ -129,10 +147,9 @@ class _Reader:
             for session, events in self._ordered(table, of_trades=False):
                 if table.columns.own_quotes:
                     events = standing.across_exchanges(session, events)
-                events = events.trimmed()
-                best = Quotes(
-                    session, events["time_ns"], events["bid"], events["ask"], events.price_decimals
-                )
+                if table.columns.round_lots:
+                    events = self._lots.in_shares(session, events)
+                best = _quote_chunk(session, events)
                 self._cover.add_quotes(best, self._last_rows[session])
                 used = True
                 yield best
@@ -176,6 +193,8 @@ class _Reader:
                         events = events.without("withdrawn")
                     if mixed:
                         events = standing.in_file_order(session, events)
+                        if not self._quotes:
+                            self._set_quotes_aside(session, events)
                         wanted = np.flatnonzero(events["is_trade"] == of_trades)
                         self._unpassed[session] += len(events) - len(wanted)
                         events = events.part(wanted)
@@ -185,6 +204,11 @@ class _Reader:
         self._notices += table.notices
         self._doubts += doubts.of_table(table, self._options)
         self._doubts += [doubts.float_times(stamps.rounded)] if stamps.rounded else []
+
+    def _set_quotes_aside(self, session: SessionKey, mixed: Events) -> None:
+        quotes = Events({x: mixed[x] for x in ("time_ns", *QUOTE)}, mixed.price_decimals)
+        if len(quotes := quotes.part(np.flatnonzero(mixed["stands"]))):
+            self._between.add(session, quotes)
 
     def _known_types(self, rows: Rows) -> Rows:
         if "type" not in rows:
@@ -199,6 +223,14 @@ class _Reader:
         if limited and (beyond := behind > LATE_SECONDS * SECOND_NS).any():
             raise batch.rows.error(batch.row(span.start + int(beyond.argmax())), "time", _TOO_LATE)
         self._session_notices[session][REORDERED] += int(np.count_nonzero(behind))
+
+
+def _quote_chunk(session: SessionKey, events: Events) -> Quotes:
+    events = events.trimmed()
+    sizes = (events.columns.get(size) for size in SIZES)
+    return Quotes(
+        session, events["time_ns"], events["bid"], events["ask"], events.price_decimals, *sizes
+    )
 
 
 def _lateness(times: Ints, latest: dict[SessionKey, int], session: SessionKey) -> Ints | None:

@@ -32,6 +32,7 @@ class Vendor:
     file_name: str | None = None  # a pattern with the groups "symbol" and "content"
     headerless: Mapping[str, str] = field(default_factory=dict)  # the columns, by content
     shuffled: bool = False  # rows come in any order
+    round_lots: bool = False  # quotes' sizes are the US tape's, which long counted lots
     one_exchange: bool = False  # a file is of one exchange, and symbols recur on others
 
     def exchange(self, cell: str) -> str:
@@ -70,6 +71,7 @@ TAQ = Vendor(
     exchanges=_NASDAQ,
     off_exchange="D",
     incomplete=("bestbid bid",),
+    round_lots=True,
 )
 
 NYSE = Vendor(
@@ -98,6 +100,7 @@ NYSE = Vendor(
     exchanges=_NASDAQ,
     off_exchange="D",
     incomplete=("bestbidprice nationalbboind", "bestbidprice nationalbboindicator"),
+    round_lots=True,
     packed_time=True,
     trailer="END",
 )
@@ -119,6 +122,7 @@ POLYGON = Vendor(
         auction={8, 17, 18, 19, 25, 28},
     ),
     off_exchange="4",
+    round_lots=True,
 )
 
 TARDIS = Vendor(

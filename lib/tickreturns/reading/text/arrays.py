@@ -25,6 +25,14 @@ def numbers(cells: pa.Array) -> NDArray[Any]:
     return values
 
 
+def present(cells: pa.Array) -> NDArray[np.bool_]:
+    """Which cells are not null."""
+    if not cells.null_count:
+        return np.ones(len(cells), np.bool_)
+    bits = np.unpackbits(np.frombuffer(cells.buffers()[0], np.uint8), bitorder="little")
+    return bits[cells.offset : cells.offset + len(cells)].view(np.bool_)
+
+
 def positions(at: Ints) -> pa.Array:
     """Positions as Arrow's `take` wants them."""
     data = pa.py_buffer(np.ascontiguousarray(at, np.int64))

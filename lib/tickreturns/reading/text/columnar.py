@@ -13,7 +13,7 @@ from tickreturns.reading.job import Job
 from tickreturns.reading.options import ReadOptions
 from tickreturns.reading.source import Source
 from tickreturns.reading.text.arrays import as_text
-from tickreturns.reading.text.rows import Origin, Rows
+from tickreturns.reading.text.rows import SPARE, Origin, Rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +43,7 @@ def parquet_rows(
     """A Parquet file's rows; `positions` maps our name for each wanted column to its place."""
     origin = _origin(str(source), names, positions, numeric, job.options)
     wanted = {ours: names[at] for ours, at in positions.items()}
-    words = [name for ours, name in wanted.items() if ours not in numeric]
+    words = [name for ours, name in wanted.items() if ours not in numeric and SPARE not in ours]
     row = 1
     with _parquet(source) as parquet:
         flat = {column.path for column in parquet.schema}
@@ -151,6 +151,10 @@ def _origin(
 def _rows(origin: Origin, arrays: Mapping[str, pa.Array], lines: range) -> Rows:
     columns = {}
     for ours, array in arrays.items():
+        if ours.startswith(SPARE):
+            with suppress(pa.ArrowException):
+                columns[ours] = _readable(array, words=False)
+            continue
         if pa.types.is_floating(array.type):
             origin.decimal_mark = origin.decimal_mark or "."
         try:

@@ -26,7 +26,7 @@ from tickreturns.reading.text.layout import (
     split,
 )
 from tickreturns.reading.text.lines import LineBlock, head_lines, line_blocks
-from tickreturns.reading.text.rows import Origin, Rows
+from tickreturns.reading.text.rows import SPARE, Origin, Rows
 from tickreturns.reading.text.spelling import column_key, tidy
 
 TITLE_LINES = "title or note lines skipped"
@@ -77,12 +77,17 @@ class DelimitedFile:
             job.options.decimal_mark,
             point_by_default=layout.separator == ",",
         )
-        self._whole_numbers = {
-            name
-            for name, at in columns.items()
-            if name in numeric
-            and all(re.fullmatch("-?[0-9]+", row[at]) for row in layout.sample if at < len(row))
-        }
+        self._needed = {name: at for name, at in columns.items() if not name.startswith(SPARE)}
+
+        def start_as(pattern: str, at: int) -> bool:
+            return all(re.fullmatch(pattern, row[at]) for row in layout.sample if at < len(row))
+
+        # Arrow reads these columns as numbers, by position, unless a block shows otherwise.
+        spare = set(columns.values()) - set(self._needed.values())
+        whole = spare | {at for name, at in self._needed.items() if name in numeric}
+        self._numbers = {at: pa.int64() for at in whole if start_as("-?[0-9]+", at)}
+        if layout.separator == "," and job.options.decimal_mark != ",":
+            self._numbers |= {at: pa.float64() for at in spare if start_as("[-+.0-9eE]*", at)}
         self.notices = +Counter({TITLE_LINES: layout.lines_skipped})
 
     def __iter__(self) -> Iterator[Rows]:
@@ -134,9 +139,9 @@ class DelimitedFile:
         quoted = b'"' in block.data
         if quoted and (b' "' in block.data or block.data.count(b'"') % 2):
             return None
-        table = self._read_csv(block.data, quoted, self._whole_numbers)
-        if table is None and self._whole_numbers:
-            table = self._read_csv(block.data, quoted, set())
+        table = self._read_csv(block.data, quoted, self._numbers)
+        if table is None and self._numbers:
+            table = self._read_csv(block.data, quoted, {})
         if table is None or table.num_rows != block.line_count:
             return None
         columns = {name: _whole(table[str(at)]) for name, at in self._columns.items()}
@@ -149,7 +154,9 @@ class DelimitedFile:
         lines = range(block.first_line, block.first_line + block.line_count)
         return Rows(self._origin, columns, lines)
 
-    def _read_csv(self, data: bytes, quoted: bool, whole_numbers: set[str]) -> pa.Table | None:
+    def _read_csv(
+        self, data: bytes, quoted: bool, numbers: dict[int, pa.DataType]
+    ) -> pa.Table | None:
         first = data[: data.index(b"\n")].decode()
         try:
             cells = split(first, self._layout.separator)
@@ -158,8 +165,7 @@ class DelimitedFile:
         if len(cells) < self._width:
             return None
         types = {str(at): pa.null() for at in range(self._most_cells, len(cells))}  # must be empty
-        for name, at in self._columns.items():
-            types[str(at)] = pa.int64() if name in whole_numbers else pa.string()
+        types |= {str(at): numbers.get(at, pa.string()) for at in self._columns.values()}
         names = [str(at) for at in range(len(cells))]
         try:
             table = pyarrow.csv.read_csv(
@@ -179,7 +185,7 @@ class DelimitedFile:
             )
         except pa.ArrowInvalid:
             return None
-        return None if any(table[str(at)].null_count for at in self._columns.values()) else table
+        return None if any(table[str(at)].null_count for at in self._needed.values()) else table
 
     def _parse_by_line(self, block: LineBlock) -> Rows:
         numbers, kept = [], []
@@ -223,7 +229,7 @@ class DelimitedFile:
         """A file cut inside its last cell still has the right number of cells."""
         if rows.lines[-1] != block.first_line + block.line_count - 1:
             return
-        for name in (name for name, at in self._columns.items() if at == self._width - 1):
+        for name in (name for name, at in self._needed.items() if at == self._width - 1):
             cells = rows.text(name)
             lengths = pc.utf8_length(cells).to_numpy()
             if name in _CODES:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from tickreturns.reading.text.rows import SPARE
 from tickreturns.reading.text.spelling import column_key, looks_numeric
 
 # The comma is last because it is also a decimal mark.
@@ -109,18 +110,20 @@ def positions(
 
     `expected` gives each column's usual position and a pattern for the names that people
     give it. An added header decides if it names them all; an index column shifts them.
+    A SPARE column is left out if such a header does not name it, or the rows end before it.
     """
     keys = [column_key(name) for name in layout.header or []]
     named = {
         column: [at for at, key in enumerate(keys) if re.fullmatch(pattern, key)]
         for column, (_, pattern) in expected.items()
     }
-    if all(len(found) == 1 for found in named.values()):
-        return {column: found[0] for column, found in named.items()}
+    if all(len(found) == 1 or SPARE in column for column, found in named.items()):
+        return {column: found[0] for column, found in named.items() if len(found) == 1}
     firsts = [row[0].strip() for row in layout.sample[:3]]
     counts_rows = firsts in (["0", "1", "2"][: len(firsts)], ["1", "2", "3"])
     shift = layout.width > width and (counts_rows or (bool(keys) and keys[0] in INDEX_HEADERS))
-    return {column: position + shift for column, (position, _) in expected.items()}
+    places = {column: position + shift for column, (position, _) in expected.items()}
+    return {column: at for column, at in places.items() if at < layout.width or SPARE not in column}
 
 
 def _layout(lines: Sequence[str], separator: str, header_line: int, start: int) -> Layout:

@@ -17,6 +17,9 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Value = TypeVar("Value")
 
+# Before our name for a column of numbers that the data can do without. No fault of its cells is an
+# error, and they have no say in how the other columns are read.
+SPARE = "spare "
 MAX_DECIMALS = 18
 _SHOWN_CHARACTERS = 40
 _CELLS_FOR_MARK = 2_000
@@ -175,6 +178,20 @@ class Rows:
         scale = scale if round_at is None else min(scale, round_at)
         return [self._rescale(name, *numbers[name], scale)[0] for name in columns], scale
 
+    def spare(self, column: str) -> NDArray[np.float64]:
+        """A SPARE column, with 0 for all that is not a positive number, or if it is not there."""
+        if (cells := self.columns.get(SPARE + column)) is None:
+            return np.zeros(len(self))
+        if cells.type in (pa.int64(), pa.float64()):
+            values, valid = arrays.numbers(cells), arrays.present(cells)
+        else:
+            text, mark = arrays.as_text(cells), self.origin.decimal_mark
+            digits, places, valid, _ = _scan_any(text, mark or ".")
+            values = digits / 10.0 ** np.clip(places, -99, 99)
+            if mark is None and not self.origin.point_by_default:
+                valid &= places == 0  # "1.200" may be either
+        return np.where(valid & (values > 0) & (values < 2**53), values, 0.0)
+
     def _times_ten(self, column: str, values: Ints, decimals: int) -> Ints:
         if not decimals:
             return values
@@ -194,15 +211,10 @@ class Rows:
         """Digits, places, and the rows that are missing."""
         mark = self.origin.decimal_mark or self._settle_mark()
         cells = self.text(column)
-        digits, places, valid = _scan_cells(cells, mark)
-        odd = np.flatnonzero(~valid)
-        if not len(odd):
-            return digits, places, odd
-        encoded = cells.take(odd).dictionary_encode()
-        codes = encoded.indices.to_numpy()
-        plain = [spelling.plain_number(cell, mark) for cell in encoded.dictionary.to_pylist()]
-        second_try = _scan_cells(pa.array(plain, pa.string()), mark)
-        digits[odd], places[odd], valid[odd] = (part[codes] for part in second_try)
+        digits, places, valid, respelt = _scan_any(cells, mark)
+        if respelt is None:
+            return digits, places, np.empty(0, np.int64)
+        odd, codes, plain = respelt
         words = _NO_NUMBER if optional else spelling.MISSING_WORDS
         absent = odd[np.array([cell.lower() in words for cell in plain])[codes]]
         valid[absent] = optional
@@ -253,6 +265,21 @@ class Clock:
             self.latest = int(times[-1])
             return
         raise rows.error(at, column, "is earlier than the one before it: time runs backwards")
+
+
+def _scan_any(
+    cells: pa.Array, mark: str
+) -> tuple[Ints, Ints, Flags, tuple[Ints, Ints, list[str]] | None]:
+    """Numbers in any spelling; and the odd rows, with their indices into those cells respelt."""
+    digits, places, valid = _scan_cells(cells, mark)
+    if not len(odd := np.flatnonzero(~valid)):
+        return digits, places, valid, None
+    encoded = cells.take(odd).dictionary_encode()
+    codes = encoded.indices.to_numpy()
+    plain = [spelling.plain_number(cell, mark) for cell in encoded.dictionary.to_pylist()]
+    second_try = _scan_cells(pa.array(plain, pa.string()), mark)
+    digits[odd], places[odd], valid[odd] = (part[codes] for part in second_try)
+    return digits, places, valid, (odd, codes, plain)
 
 
 def _scan_cells(cells: pa.Array, mark: str) -> tuple[Ints, Ints, Flags]:
