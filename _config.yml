@@ -42,3 +42,4 @@ sphinx:
     html_theme_options:
       navbar_persistent: []  # or the theme shows two search bars and a dead menu button
       use_fullscreen_button: false
+      max_navbar_depth: 1  # chapters have no sub-pages, and each page would copy every heading

@@ -1,21 +1,33 @@
+import errno
 import json
 import os
 import re
 import shutil
 import signal
 import subprocess
+import sys
+import tempfile
+from contextlib import nullcontext
+from pathlib import Path
 
 import psutil
 import pytest
 
 import tickreturns as tr
 from tests.markets import walk
-from tests.writers.stores import COMMAND
-from tickreturns.publishing import notebooks, site
+from tests.writers.books import small_book
+from tickreturns.cli import commands
+from tickreturns.publishing import notebooks, rendering, stopping
 from tickreturns.publishing.output import MANIFEST, publish
 from tickreturns.publishing.site import Edition
 
 NAMES = [f"T{number}" for number in range(1000)]
+FULL = os.strerror(errno.ENOSPC)
+
+
+def fill_up(_source, target):
+    target.write_text("half")
+    raise OSError(errno.ENOSPC, FULL)
 
 
 def folder(path, **files):
@@ -55,18 +67,48 @@ def test_an_edited_manifest_cannot_reach_outside(tmp_path):
     assert (tmp_path / "precious").exists()
 
 
-def test_a_full_disk_leaves_the_previous_site(tmp_path, monkeypatch):
+def test_a_full_disk_leaves_the_previous_site_and_is_one_line(tmp_path, monkeypatch):
     out = tmp_path / "out"
     publish(folder(tmp_path / "first", page="1"), out)
-
-    def fill_up(source, target):
-        folder(target, page="half")
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(shutil, "copytree", fill_up)
-    with pytest.raises(OSError, match="No space"):
-        publish(folder(tmp_path / "second", page="2"), out)
+    monkeypatch.setattr(shutil, "copyfile", fill_up)
+    with pytest.raises(OSError) as caught:
+        publish(folder(tmp_path / "second", page="2", **dict.fromkeys(NAMES[:50], "")), out)
+    assert str(caught.value) == f"{out}: {FULL}. Free some, or choose another folder."
     assert contents(out) == {"page": "1"}
+
+
+def test_a_full_temporary_disk_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(shutil, "copyfile", fill_up)
+    with pytest.raises(OSError) as caught:
+        tr.build("SIM", out=tmp_path, quiet=True)
+    assert str(caught.value).startswith(f"{tempfile.gettempdir()}: {FULL}. Free some, or set TMP")
+
+
+@pytest.mark.parametrize(
+    ("cause", "message"),
+    [(f"[Errno {errno.ENOSPC}]", f"{FULL}$"), ("other", r"rendered:(\n.*){10}\nand 290 more$")],
+)
+def test_hundreds_of_warnings_become_a_short_message(tmp_path, monkeypatch, cause, message):
+    failing = f"import sys; sys.exit('WARNING: error writing a page: {cause}\\n' * 300)"
+    folder(tmp_path, **{"jupyter_book.py": failing})
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    with (
+        pytest.raises((OSError, tr.TickReturnsError), match=message),
+        rendering.started([tmp_path], 1, tmp_path) as finish,
+    ):
+        finish()
+
+
+def test_a_signal_waits_until_every_file_is_replaced(tmp_path, monkeypatch):
+    out, replace = tmp_path / "out", Path.replace
+    publish(folder(tmp_path / "first", one="1", two="1"), out)
+    monkeypatch.setattr(
+        Path, "replace", lambda *paths: (replace(*paths), signal.raise_signal(signal.SIGTERM))
+    )
+    with pytest.raises(SystemExit), stopping.unwinding():
+        publish(folder(tmp_path / "second", one="2", two="2"), out)
+    assert contents(out) == {"one": "2", "two": "2"}
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
 
 def test_a_failed_chapter_leaves_the_previous_site(tmp_path):
@@ -78,28 +120,60 @@ def test_a_failed_chapter_leaves_the_previous_site(tmp_path):
     assert contents(out) == {"index.html": "before"}
 
 
-def test_ctrl_c_leaves_the_previous_site_and_nothing_else(tmp_path):
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these to one process")
+@pytest.mark.parametrize(
+    ("number", "status", "words"), [(signal.SIGINT, 1, "\nAborted!\n"), (signal.SIGTERM, 143, "")]
+)
+def test_a_signal_leaves_the_previous_site_and_nothing_else(tmp_path, number, status, words):
     out, scratch = tmp_path / "out", tmp_path / "scratch"
     publish(folder(tmp_path / "first", **{"index.html": "before"}), out)
     scratch.mkdir()
-    tr.Store().write(walk([1, -2, 3, -1] * 100 + [2] * 100))
+    small_book(tmp_path / "book", "6 * 7", "import time; time.sleep(600)")
+    launch = (
+        "import pathlib, sys; from tickreturns.publishing import site; "
+        "site.book_root = lambda: pathlib.Path(sys.argv[-1]).with_name('book'); "
+        "site.notebooks.AT_ONCE = 1; from tickreturns.cli import main; main()"
+    )
     with subprocess.Popen(
-        [*COMMAND, "build", "--ticker", "XYZ", "--out", out],
+        [sys.executable, "-c", launch, "build", "--ticker", "SIM", "--out", out],
         env=os.environ | {"TMPDIR": str(scratch)},
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as in a terminal
     ) as build:
         assert "Executing" in build.stderr.readline()
-        assert re.fullmatch(r" +1/\d+ [a-z-]+\n", build.stderr.readline())
-        kernels = psutil.Process(build.pid).children()
-        build.send_signal(signal.SIGINT)
-        assert re.fullmatch(r"( +\d+/.*\n)*\nAborted!\n", build.stderr.read())
-    assert build.returncode == 1
-    assert kernels
-    assert not any(one.is_running() for one in kernels)
+        assert re.fullmatch(r"1/\d+ [a-z-]+", build.stderr.readline().strip())
+        children = psutil.Process(build.pid).children()
+        build.send_signal(number)
+        assert re.fullmatch(rf"( +\d+/.*\n)*{words}", build.stderr.read())
+    assert build.returncode == status
+    assert len(children) > 1  # Jupyter Book and the kernels
+    assert not any(one.is_running() for one in children)
     assert list(scratch.iterdir()) == []
     assert contents(out) == {"index.html": "before"}
+
+
+def test_a_hung_cell_is_named_and_so_is_the_way_to_give_it_longer(tmp_path, monkeypatch):
+    book = small_book(tmp_path / "book", "import time; time.sleep(600)")
+    monkeypatch.setattr("tickreturns.publishing.site.book_root", lambda: book)
+    words = ["build", "--ticker", "SIM", "--out", str(tmp_path / "out"), "--cell-timeout", "2"]
+    with pytest.raises(tr.TickReturnsError, match=r"^index.ipynb, cell 2: .* 2 s.*--cell-timeout"):
+        commands(words, standalone_mode=False)
+    assert not [one for one in psutil.Process().children() if "ipykernel" in str(one.cmdline())]
+    with pytest.raises(tr.TickReturnsError, match="cell_timeout must be seconds above zero"):
+        tr.build("SIM", cell_timeout=0)
+
+
+@pytest.mark.parametrize("ticker", ["CON", "PRN", "AUX", "NUL", "COM1", "LPT9", "COM¹"])
+@pytest.mark.parametrize("ending", ["", ".", ".A", " .B"])
+def test_no_folder_is_a_device_on_windows(ticker, ending):
+    name = Edition((ticker + ending,)).folder
+    assert re.fullmatch(r"\w+-[0-9a-f]{8}", name, re.ASCII)
+
+
+def test_folders_differ_by_more_than_case_and_plain_ones_stay_plain():
+    assert Edition(("TOP", "10")).folder.lower() != Edition(("top:10",)).folder
+    assert [Edition(x).folder for x in [("CONE",), ("CON", "PRN")]] == ["CONE", "CON-PRN"]
 
 
 def test_edition_folders_are_safe_and_distinct():
@@ -128,13 +202,13 @@ def test_edition_folders_are_safe_and_distinct():
 def test_an_edition_is_named_after_the_choice(
     tmp_path, monkeypatch, capsys, asked, given, label, place
 ):
-    def render(sources):
-        folder(sources[0] / site.HTML, **{"index.html": ""})
+    def started(sources, *_):
+        return nullcontext(lambda: folder(sources[0] / rendering.HTML, **{"index.html": ""}))
 
     runs = {}
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(notebooks, "execute", lambda planned, *_: runs.update(planned))
-    monkeypatch.setattr(site, "_render", render)
+    monkeypatch.setattr(rendering, "started", started)
     monkeypatch.setattr(tr.Store, "tickers", lambda _: NAMES)
     for name in NAMES[:3]:
         tr.Store().write(walk([1, -1, 1], ticker=name))

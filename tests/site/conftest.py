@@ -11,6 +11,7 @@ import tickreturns as tr
 from tests.markets import walk
 
 MARKUP = "<I>$A$/*B*--C"
+REPOSITORY = "https://github.com/owner/name"
 
 
 @pytest.fixture(scope="session")
@@ -19,7 +20,8 @@ def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     store = tr.Store(folder / "store")
     store.write(walk(np.random.default_rng(0).integers(-3, 4, 3200), ticker=MARKUP))
-    return tr.build(out=folder / "sub päth", editions=[MARKUP], store=store, quiet=True).parent
+    options = {"editions": [MARKUP], "repository": f"{REPOSITORY}/tree/draft"}
+    return tr.build(out=folder / "sub päth", store=store, quiet=True, **options).parent
 
 
 @pytest.fixture(scope="session")

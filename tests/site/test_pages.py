@@ -6,7 +6,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from bs4 import BeautifulSoup
 
-from tests.site.conftest import MARKUP
+from tests.site.conftest import MARKUP, REPOSITORY
 from tests.site.faults import DESK, PHONE, faults_of, pages
 
 pytestmark = pytest.mark.long
@@ -76,6 +76,17 @@ def test_measures_are_open_prose_is_folded_and_a_call_leads_to_its_source(browse
     assert page.locator(".cell_input:visible").count() == 2
     page.get_by_role("link", name="tr.estimate").click()
     assert "def estimate(" in page.locator(":target").inner_text()
+
+
+@pytest.mark.parametrize(
+    ("edition", "page"), [("", "index"), ("", "chapters/model"), ("editions/SIM", "chapters/data")]
+)
+def test_a_chapter_leads_to_the_repository_and_to_itself_on_binder(site, edition, page):
+    soup = BeautifulSoup((site / edition / f"{page}.html").read_text("utf-8"), "html.parser")
+    assert {link["href"] for link in soup.select(".article-header-buttons a[href^=http]")} == {
+        REPOSITORY,
+        f"https://mybinder.org/v2/gh/owner/name/draft?urlpath=lab/tree/{page}.ipynb",
+    }
 
 
 def test_executed_editions_offer_numbers_and_every_chapter_its_notebook(site):

@@ -106,6 +106,19 @@ def stats(ticker: str, as_json: bool, by: str | None, **options: Any) -> None:
     show_default=True,
     help="Offer each figure's numbers. Leave them out of a site that you publish.",
 )
+@click.option(
+    "--repository",
+    metavar="URL",
+    help="Add buttons for this repository and for Binder.  [default: a GitHub workflow's own]",
+)
+@click.option(
+    "--cell-timeout",
+    metavar="SECONDS",
+    type=click.IntRange(min=1),
+    default=3600,
+    show_default=True,
+    help="Give up on a cell that takes longer.",
+)
 def build(ticker: str | None, **options: Any) -> None:
     """Execute the chapters and render the book; print where to open it.
 

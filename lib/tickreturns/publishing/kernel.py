@@ -8,6 +8,7 @@ version. Raise the bound once tests/publishing passes on the new one.
 import asyncio
 import copy
 import logging
+import math
 import os
 import sys
 import threading
@@ -20,7 +21,9 @@ from typing import Any
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import KernelManager
 from jupyter_core.utils import run_sync
+from nbclient.exceptions import CellTimeoutError
 from nbformat import NotebookNode
+from nbformat.v4 import new_output
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
@@ -28,6 +31,14 @@ from papermill.parameterize import parameterize_notebook
 LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
 LAUNCHES = 3
 PATIENCE_S = 60
+TUNING = {
+    "OPENBLAS_NUM_THREADS": "1",
+    # glibc would hand each large array back to the system, and fault the next one in page by page.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
+}
+# What outlives the first notebook is modules and caches, which no later collection need search.
+SETTLE = "__import__('gc').freeze()"
 
 _SILENT = logging.Logger(__name__)  # failures are raised, and need not be logged as well
 _SILENT.addHandler(logging.NullHandler())
@@ -44,9 +55,11 @@ class _Manager(KernelManager):
 class Kernel:
     """One thread runs and closes it; any thread may kill it. It raises RuntimeError if it dies."""
 
-    def __init__(self, folder: Path, environment: Mapping[str, str]) -> None:
+    def __init__(self, folder: Path, environment: Mapping[str, str], cell_timeout: int) -> None:
         self._folder = folder
-        self._variables = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **environment}
+        self._variables = {**TUNING, **os.environ, **environment}
+        self._cell_timeout = cell_timeout
+        self._runs = 0
         self._lock = threading.Lock()
         self._killed = False
         self._manager: Any = None
@@ -64,12 +77,29 @@ class Kernel:
             notebook = parameterize_notebook(notebook, dict(parameters), language="python")
         record = NotebookExecutionManager(notebook, progress_bar=False)
         record.notebook_start()
-        self._running = PapermillNotebookClient(record, km=self._manager, log=_SILENT, timeout=None)
+        self._running = PapermillNotebookClient(
+            record, km=self._manager, log=_SILENT, timeout=math.ceil(self._cell_timeout)
+        )
         self._running.kc = self._client
         self._client.execute("%reset -f", silent=True)
-        return self._running.execute()
+        self._runs += 1
+        if self._runs == 2:
+            self._client.execute(SETTLE, silent=True)
+        try:
+            return self._running.execute()
+        except CellTimeoutError:
+            self.kill()
+            hung = [cell for cell in record.nb.cells if cell.metadata.papermill["start_time"]][-1]
+            advice = (
+                f"still running after {self._cell_timeout:,} s. If the data needs longer, "
+                "raise the limit with --cell-timeout SECONDS (cell_timeout in Python)."
+            )
+            hung.outputs = [new_output("error", ename="TimeoutError", evalue=advice)]
+            return record.nb
 
     def _start(self) -> None:
+        if sys.platform == "win32":  # ZeroMQ needs this loop, which papermill asks for too late
+            asyncio.set_event_loop_policy(asyncio.WindowsSelectorEventLoopPolicy())
         log = self._folder / "stderr"
         # Kernels that start together can pick the same port, and one of them never answers.
         for _ in range(LAUNCHES):
@@ -99,7 +129,7 @@ class Kernel:
     def kill(self) -> None:
         with self._lock:
             self._killed = True
-            if self._manager is not None:
+            if self._manager is not None and self._manager.has_kernel:
                 self._manager.provisioner.process.kill()
         # papermill would take up to a second to notice.
         if waiting := getattr(self._running, "task_poll_for_reply", None):

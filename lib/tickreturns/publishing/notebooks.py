@@ -5,7 +5,7 @@ import os
 import tempfile
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import nbformat
 
 from tickreturns.errors import TickReturnsError
+from tickreturns.publishing.stopping import scratch_folder
 
 if TYPE_CHECKING:
     from tickreturns.publishing.kernel import Kernel
@@ -20,22 +21,26 @@ if TYPE_CHECKING:
 Parameters = Mapping[str, object]
 
 AT_ONCE = min(os.cpu_count() or 1, 4)  # each kernel holds the whole study in memory
-SLOWEST = ("choices", "audit", "controls")  # started first, so that no core idles at the end
+# These start first, so that no core idles at the end.
+SLOWEST = ("controls", "audit", "choices", "step-size", "wide-steps", "statistical-model")
+CELL_TIMEOUT_S = 3600
 
 
 def notebooks_in(book: Path) -> list[Path]:
-    return [book / "index.ipynb", *sorted((book / "chapters").glob("*.ipynb"))]
+    return [book / "index.ipynb", *sorted((book / "chapters").glob("[!.]*.ipynb"))]
 
 
 def execute(
     notebooks: Mapping[Path, Parameters],
     environment: Mapping[str, str],
     done: Callable[[Path], None] = lambda path: None,
+    cell_timeout: int = CELL_TIMEOUT_S,
 ) -> None:
     """Run notebooks in place. A failure or an interrupt stops them all at once."""
     from tickreturns.publishing.kernel import Kernel  # papermill is slow to import
 
-    waiting = deque(sorted(notebooks, key=lambda path: path.stem not in SLOWEST))
+    ranks = {name: rank for rank, name in enumerate(SLOWEST)}
+    waiting = deque(sorted(notebooks, key=lambda path: ranks.get(path.stem, len(ranks))))
 
     def work(kernel: Kernel) -> None:
         with closing(kernel):
@@ -45,13 +50,19 @@ def execute(
 
     count = min(AT_ONCE, len(waiting))
     with (
-        tempfile.TemporaryDirectory(prefix="tickreturns-kernel-") as folder,
+        scratch_folder("tickreturns-kernel-") as folder,
         ThreadPoolExecutor(count) as pool,
     ):
-        kernels = [Kernel(Path(tempfile.mkdtemp(dir=folder)), environment) for _ in range(count)]
+        kernels = [
+            Kernel(Path(tempfile.mkdtemp(dir=folder)), environment, cell_timeout)
+            for _ in range(count)
+        ]
         try:
-            for worker in as_completed([pool.submit(work, kernel) for kernel in kernels]):
-                worker.result()
+            working = {pool.submit(work, kernel) for kernel in kernels}
+            while working:  # Windows delivers Ctrl-C only between waits
+                ended, working = wait(working, 0.5, FIRST_EXCEPTION)
+                for worker in ended:
+                    worker.result()
         finally:
             waiting.clear()
             for kernel in kernels:

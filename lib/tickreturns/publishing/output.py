@@ -1,13 +1,25 @@
 """Putting a finished site into a folder that may hold other people's files."""
 
 import json
+import os
 import shutil
-import tempfile
 from pathlib import Path
 
 from tickreturns.errors import TickReturnsError
+from tickreturns.publishing.rendering import NO_ROOM
+from tickreturns.publishing.stopping import scratch_folder, uninterrupted
 
 MANIFEST = ".tickreturns-files.json"
+
+
+class NoRoomError(OSError):
+    """A full disk, in one line. It is made from the error's number, the folder and advice."""
+
+    def __init__(self, number: int, folder: object, advice: str) -> None:
+        super().__init__(number, f"{folder}: {os.strerror(number)}. {advice}")
+
+    def __str__(self) -> str:
+        return str(self.strerror)
 
 
 def written_before(out: Path) -> set[str]:
@@ -42,17 +54,32 @@ def publish(site: Path, out: Path) -> None:
     names = {path.relative_to(site).as_posix() for path in site.rglob("*") if path.is_file()}
     refuse_overwriting(out, names)
     previous = written_before(out)
-    out.mkdir(parents=True, exist_ok=True)
-    # Copy first and rename after, so that a full disk strikes before anything is replaced.
-    with tempfile.TemporaryDirectory(prefix=".tickreturns-", dir=out) as folder:
-        incoming = Path(shutil.copytree(site, Path(folder, "site")))
-        _record(previous | names, Path(folder), out)
-        for name in names:
-            (out / name).parent.mkdir(parents=True, exist_ok=True)
-            (incoming / name).replace(out / name)
-        for name in previous - names:
-            _remove(out, name)
-        _record(names, Path(folder), out)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with scratch_folder(".tickreturns-", out) as scratch:
+            # Copy first and rename after, so that a full disk strikes before anything is replaced.
+            incoming = {name: scratch / str(number) for number, name in enumerate(names)}
+            for name, copy in incoming.items():
+                shutil.copyfile(site / name, copy)
+            with uninterrupted():
+                _replace(incoming, previous, scratch, out)
+    except OSError as error:
+        if error.errno not in NO_ROOM:
+            raise
+        raise NoRoomError(error.errno, out, "Free some, or choose another folder.") from error
+
+
+def _replace(incoming: dict[str, Path], previous: set[str], scratch: Path, out: Path) -> None:
+    names = set(incoming)
+    _record(previous | names, scratch, out)
+    for name in names:
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+    # Windows will not replace a PDF that a viewer holds open, so find that out first.
+    for name in sorted(names, key=lambda name: not name.endswith(".pdf")):
+        incoming[name].replace(out / name)
+    for name in previous - names:
+        _remove(out, name)
+    _record(names, scratch, out)
 
 
 def _record(names: set[str], scratch: Path, out: Path) -> None:

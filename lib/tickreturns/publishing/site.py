@@ -4,20 +4,22 @@ import hashlib
 import itertools
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.figures.chart import CSV_VARIABLE
 from tickreturns.locations import book_root
-from tickreturns.publishing import notebooks, output
+from tickreturns.publishing import notebooks, output, rendering, stopping
+from tickreturns.publishing.rendering import HTML
+from tickreturns.publishing.repository import buttons
 from tickreturns.selection import choice_of, parse_dates, resolve
 from tickreturns.store import Store
 from tickreturns.study import check_parameters
@@ -25,8 +27,9 @@ from tickreturns.tickers import SIMULATED_TICKER
 
 DEFAULT_TICKER = "IBM"
 BOOK_FILES = ("_config.yml", "_toc.yml", "index.ipynb", "chapters", "docs")
-HTML = Path("_build", "html")  # where Jupyter Book writes
 LONGEST_FOLDER_NAME = 40
+# Windows keeps these names for devices, and most of its disks and a Mac's take TOP-10 for top-10.
+UNSAFE_FOLDER = re.compile(r"CON|PRN|AUX|NUL|(COM|LPT)[0-9]|(.*-)?(TOP|SMALL-TICK)-[0-9]+(-.*)?")
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Edition:
         """A name that is safe as a path and in a link, and distinct for distinct tickers."""
         plain = "-".join(self.names)
         simple = all(re.fullmatch("[A-Z0-9]+|[a-z-]+:[0-9]+", name) for name in self.names)
-        if simple and len(plain) <= LONGEST_FOLDER_NAME:
+        if simple and len(plain) <= LONGEST_FOLDER_NAME and not UNSAFE_FOLDER.fullmatch(plain):
             return plain.replace(":", "-")
         digest = hashlib.sha256(",".join(self.names).encode()).hexdigest()[:8]
         return f"{re.sub('[^A-Za-z0-9]+', '_', plain)[:LONGEST_FOLDER_NAME]}-{digest}"
@@ -62,13 +65,15 @@ def build(
     merge: str | None = None,
     keep_all: bool = False,
     figure_csv: bool = True,
+    repository: str | None = None,
+    cell_timeout: int = notebooks.CELL_TIMEOUT_S,
     store: Store | None = None,
     quiet: bool = False,
 ) -> Path:
     """Execute the chapters and render them as a static site.
 
-    A build that fails leaves the previous site in place. No file in ``out`` is replaced or
-    deleted unless an earlier build wrote it.
+    A build that fails or is stopped leaves the previous site in place. No file in ``out`` is
+    replaced or deleted unless an earlier build wrote it.
 
     Args:
         ticker: The ticker at the site's root, several to pool, or a choice such as
@@ -84,6 +89,10 @@ def build(
         keep_all: As in :func:`load`, for every edition.
         figure_csv: Whether each figure offers its plotted numbers. They derive from the
             vendor's data, so leave them out of a site that you publish.
+        repository: The address of the book's repository, for buttons that lead there and to
+            Binder; ``/tree/BRANCH`` at its end names a branch. By default it is that of the GitHub
+            workflow, if one is running. ``""`` gives no buttons.
+        cell_timeout: The seconds that any one cell may take.
         store: The store to read; by default the one that ``TICKRETURNS_DATA`` names.
         quiet: Whether to keep progress off stderr.
 
@@ -96,6 +105,9 @@ def build(
             sys.stderr.write(f"{notice}\n")  # one write, as several threads tell
 
     check_parameters(interval_length, seed)
+    if not (isinstance(cell_timeout, int | float) and cell_timeout > 0):
+        raise TickReturnsError(f"cell_timeout must be seconds above zero, not {cell_timeout!r}")
+    settings: dict[str, Any] = {"html_theme_options": buttons(repository)}
     store, days = store or Store(), parse_dates(dates)
 
     def edition_of(asked: str | Iterable[str]) -> Edition:
@@ -120,13 +132,19 @@ def build(
     values: dict[str, object] = {"interval_length": int(interval_length), "seed": int(seed)}
     reading = {"dates": dates, "hours": hours, "merge": merge, "keep_all": bool(keep_all)}
     values |= {name: value for name, value in reading.items() if value}
-    with tempfile.TemporaryDirectory(prefix="tickreturns-book-") as folder:
-        sources = {one: _stage(Path(folder, str(n)), one, places) for n, one in enumerate(planned)}
-        _execute({x: sources[x] for x in planned if not x.stored}, values, environment, tell)
-        for first in range(0, len(planned), notebooks.AT_ONCE):
-            batch = planned[first : first + notebooks.AT_ONCE]
-            tell(f"Rendering the book for {', '.join(one.label for one in batch)}")
-            _render([sources[one] for one in batch])
+    with (
+        stopping.unwinding(),
+        _naming_a_full_disk(),
+        stopping.scratch_folder("tickreturns-book-") as folder,
+    ):
+        sources = {
+            one: _stage(folder / str(n), one, places, settings) for n, one in enumerate(planned)
+        }
+        with rendering.started(list(sources.values()), notebooks.AT_ONCE, folder) as finish:
+            executed = {one: sources[one] for one in planned if not one.stored}
+            _execute(executed, values, environment, cell_timeout, tell)
+            tell(f"Rendering the book for {', '.join(one.label for one in planned)}")
+            finish()
         site = sources[root] / HTML
         for edition in planned[1:]:
             _share_static_files(sources[edition] / HTML, _way_up(places[edition]))
@@ -135,10 +153,24 @@ def build(
     return (target / "index.html").absolute()
 
 
+@contextmanager
+def _naming_a_full_disk() -> Iterator[None]:
+    """Until ``output`` takes over, which speaks for itself, all is written to one disk."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in rendering.NO_ROOM or isinstance(error, output.NoRoomError):
+            raise
+        raise output.NoRoomError(
+            error.errno, tempfile.gettempdir(), "Free some, or set TMPDIR to a folder elsewhere."
+        ) from error
+
+
 def _execute(
     sources: dict[Edition, Path],
     values: dict[str, object],
     environment: dict[str, str],
+    cell_timeout: int,
     tell: Callable[[str], None],
 ) -> None:
     editions = {path: one for one in sources for path in notebooks.notebooks_in(sources[one])}
@@ -151,7 +183,7 @@ def _execute(
 
     tell(f"Executing the chapters for {', '.join(one.label for one in sources)}")
     runs = {path: values | {"ticker": ",".join(one.names)} for path, one in editions.items()}
-    notebooks.execute(runs, environment, done)
+    notebooks.execute(runs, environment, done, cell_timeout)
 
 
 def _way_up(place: str) -> str:
@@ -163,43 +195,28 @@ def _made_parent(path: Path) -> Path:
     return path
 
 
-def _stage(source: Path, edition: Edition, places: dict[Edition, str]) -> Path:
+def _stage(
+    source: Path, edition: Edition, places: dict[Edition, str], settings: dict[str, Any]
+) -> Path:
     """A writable copy of the book that knows of the other editions."""
     for name in BOOK_FILES:
         original = book_root() / name
-        for path in original.glob("*.*") if original.is_dir() else [original]:
+        for path in original.glob("[!.]*.*") if original.is_dir() else [original]:
             if path.is_file():
                 shutil.copyfile(path, _made_parent(source / path.relative_to(book_root())))
     config = yaml.safe_load((source / "_config.yml").read_text(encoding="utf-8"))
     up = _way_up(places[edition])
-    config["sphinx"]["config"]["tickreturns_editions"] = [
+    sphinx = config["sphinx"]["config"]
+    sphinx |= settings | {
+        "html_theme_options": sphinx["html_theme_options"] | settings["html_theme_options"],
+        "tickreturns_wait": not edition.stored,
+    }
+    sphinx["tickreturns_editions"] = [
         {"label": other.label, "path": up + place, "current": other is edition}
         for other, place in places.items()
     ]
     (source / "_config.yml").write_text(yaml.safe_dump(config), encoding="ascii")
     return source
-
-
-def _render(sources: list[Path]) -> None:
-    """Run Jupyter Book in each folder, side by side."""
-    launch = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-    command = [*launch, "build", ".", "-W", "-n", "--keep-going", "--all", "-q"]
-    with ExitStack() as stack:
-        runs = []
-        for source in sources:
-            log = stack.enter_context(tempfile.TemporaryFile("w+", errors="replace"))
-            run = subprocess.Popen(command, cwd=source, stdout=subprocess.DEVNULL, stderr=log)
-            stack.callback(run.wait)
-            stack.callback(run.kill)
-            runs.append((run, log))
-        for run, log in runs:
-            if run.wait():
-                log.seek(0)
-                lines = log.read().splitlines()
-                causes = [line for line in lines if re.search("WARNING|ERROR|Error", line)]
-                raise TickReturnsError(
-                    "\n".join(["the book could not be rendered:", *(causes or lines)])
-                )
 
 
 def _share_static_files(html: Path, up: str) -> None:

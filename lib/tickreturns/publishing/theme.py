@@ -1,11 +1,13 @@
 """The Sphinx extension that gives the book its stylesheet, edition switcher and source links."""
 
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
 
 import tickreturns
 
@@ -30,6 +32,20 @@ def _add_assets(_app: Sphinx, config: Config) -> None:
     config.templates_path = [*config.templates_path, str(ASSETS / "templates")]
     config.html_static_path = [*config.html_static_path, str(ASSETS / "static")]
     config.html_favicon = str(ASSETS / "static" / "favicon.svg")
+
+
+def _is_notebook(env: BuildEnvironment, page: str) -> bool:
+    return Path(env.doc2path(page)).suffix == ".ipynb"
+
+
+def _read_notebooks_last(_app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+    pages.sort(key=lambda page: _is_notebook(env, page))
+
+
+def _wait_for_notebooks(app: Sphinx, env: BuildEnvironment, page: str) -> None:
+    """Sphinx is about to read this page. The build closes our input once all are executed."""
+    if app.config.tickreturns_wait and _is_notebook(env, page):
+        sys.stdin.read()
 
 
 def _link_editions(
@@ -78,7 +94,10 @@ def _drop_unused_files(app: Sphinx, failure: Exception | None) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("tickreturns_editions", [], "html")
+    app.add_config_value("tickreturns_wait", False, "")
     app.connect("config-inited", _add_assets)
+    app.connect("env-before-read-docs", _read_notebooks_last)
+    app.connect("env-purge-doc", _wait_for_notebooks)
     app.connect("html-page-context", _link_editions)
     app.connect("html-page-context", _link_calls)
     app.connect("html-page-context", _drop_live_code, priority=900)
