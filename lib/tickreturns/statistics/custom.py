@@ -1,7 +1,7 @@
 """A reader's own question: columns and statistics of their own, with the book's error bars."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -104,7 +104,7 @@ def estimate(
 
     def measured(*places: Ints) -> tuple[Floats, ...]:
         try:
-            found = [statistic(*map(_take, tables, one)) for one in zip(*places, strict=True)]
+            found = list(map(statistic, *map(_samples, tables, places)))
         except KeyError as error:
             raise TickReturnsError(
                 _no_column(study, error.args[0] if error.args else "")
@@ -140,14 +140,17 @@ def _versions(study: Study, kind: str | None) -> tuple[pd.DataFrame, Ints]:
     if kind is not None:
         shuffles.named(kind)
         data = pool(shuffled_by(study, kind))
-    table = data.to_frame().astype({"ticker": "category"})  # quick to resample
+    # Quick to resample: no strings, and a copy joins the columns of one type into one array.
+    table = data.to_frame().astype({"ticker": "category"}).copy()
     return table, np.arange(len(table)).reshape(-1, len(study.intervals))
 
 
-def _take(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
-    sample = table.take(rows)
-    sample.index = pd.RangeIndex(len(rows))  # repeated labels would upset pandas' alignment
-    return sample
+def _samples(table: pd.DataFrame, rows: Ints) -> Iterator[pd.DataFrame]:
+    """A table for each row of ``rows``. Slicing one large table is quicker than making many."""
+    joined, size = table.take(rows.ravel()), rows.shape[1]
+    for start in range(0, rows.size, size):
+        # Repeated labels would upset pandas' alignment.
+        yield joined.iloc[start : start + size].set_axis(pd.RangeIndex(size))
 
 
 def _numbers(found: list[Any], *, several: bool) -> Floats:
