@@ -3,7 +3,8 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from tickreturns import tickers as names
 from tickreturns.display import some
@@ -14,7 +15,7 @@ from tickreturns.executions.price_levels import PriceLevels
 from tickreturns.executions.session import Session
 from tickreturns.orders import MarketOrders, market_orders
 from tickreturns.reading.date_range import Dates, date_ranges
-from tickreturns.store import Store
+from tickreturns.store import Store, layout
 from tickreturns.store.activity import RANKING
 
 SMALL_TICK_MOVES = 0.4  # of the market orders
@@ -68,6 +69,15 @@ class Selection:
             keep_all=self.keep_all,
         )
 
+    def snapshot(self, tickers: tuple[str, ...]) -> "Snapshot":
+        paths = [path for name in tickers for path in layout.session_paths(self.store.root, name)]
+        files = tuple(
+            (path, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns)
+            for path, found in zip(paths, map(Path.stat, paths), strict=True)
+        )
+        settings = tuple((vars(self) | {"store": self.store.root}).values())
+        return Snapshot(self, tickers, settings, files)
+
     @property
     def options(self) -> list[str]:
         """In words, how these orders differ from the stored hours as they are usually read."""
@@ -77,6 +87,16 @@ class Selection:
             (self.keep_all, "nothing screened out"),
         )
         return [words for chosen, words in said if chosen]
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Some tickers of a selection as they are stored now. Equal snapshots give the same orders."""
+
+    selection: Selection = field(compare=False)
+    tickers: tuple[str, ...]
+    settings: tuple[object, ...]
+    files: tuple[object, ...]
 
 
 def parse_dates(dates: object) -> Dates | None:

@@ -1,9 +1,11 @@
 """From ticker names to the intervals that every statistic starts from."""
 
+import os
+import pickle
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, wraps
+from functools import cached_property, lru_cache, wraps
 from itertools import chain
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -16,7 +18,7 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import SessionInfo
 from tickreturns.intervals import Intervals, aggregate_returns, counts, cut, pool, starts
-from tickreturns.selection import Selection, choice_of, parse_dates, resolve
+from tickreturns.selection import Selection, Snapshot, choice_of, parse_dates, resolve
 from tickreturns.store import Store
 from tickreturns.tickers import normalize
 from tickreturns.ticks import Ints, Ticks, tick_returns
@@ -25,7 +27,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 OfAStudy = TypeVar("OfAStudy", bound=Callable[..., Any])
+Value = TypeVar("Value")
 
+SHARING_VARIABLE = (
+    "TICKRETURNS_SHARE_STUDIES"  # set for the kernels that run one chapter after another
+)
+SHARED_STUDIES = 2  # the edition's, and one that a chapter loads beside it
 SHUFFLED_INTERVALS = 20_000  # a small sample is shuffled several times, up to this many
 MOST_SHUFFLES = 20
 UNSOUND_SHARE = 0.1
@@ -152,8 +159,13 @@ def once_per_study(function: OfAStudy) -> OfAStudy:
     @wraps(function)
     def remembered(study: Study, *options: object, **named: object) -> Any:
         require(study)
-        if (key := (function, options, *named.items())) not in study._remembered:
-            study._remembered[key] = function(study, *options, **named)
+        if (key := (remembered, options, *named.items())) not in study._remembered:
+            original = vars(study).get("_original")
+            study._remembered[key] = (
+                function(study, *options, **named)
+                if original is None
+                else _lent(remembered(original, *options, **named))
+            )
         return study._remembered[key]
 
     return cast(OfAStudy, remembered)
@@ -220,8 +232,26 @@ def load(
         store or Store(), parse_dates(dates), hours, hidden, merge_ns, merge, keep_all
     )
     tickers = resolve(ticker, selection.store, selection.dates)
-    study = selected(selection, tickers, interval_length, seed)
-    return replace(study, choice=choice_of(ticker, tickers))
+    choice = choice_of(ticker, tickers)
+    if store is not None or not os.environ.get(SHARING_VARIABLE):
+        return replace(selected(selection, tickers, interval_length, seed), choice=choice)
+    original = _kept(selection.snapshot(tickers), interval_length, seed, choice)
+    study = _lent(replace(original))  # without what it remembers
+    vars(study)["_original"] = original
+    return study
+
+
+@lru_cache(SHARED_STUDIES)
+def _kept(source: Snapshot, length: int, seed: int, choice: str) -> Study:
+    """A study that no caller gets. They are lent copies of it, and of what it remembers."""
+    return replace(selected(source.selection, source.tickers, length, seed), choice=choice)
+
+
+def _lent(value: Value) -> Value:
+    """A copy through which the original cannot be changed: the arrays it shares are read-only."""
+    arrays: list[pickle.PickleBuffer] = []
+    rest = pickle.dumps(value, protocol=5, buffer_callback=arrays.append)
+    return cast(Value, pickle.loads(rest, buffers=[one.raw().toreadonly() for one in arrays]))
 
 
 def selected(selection: Selection, tickers: Sequence[str], length: int, seed: int) -> Study:
