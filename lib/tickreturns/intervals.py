@@ -145,12 +145,22 @@ def aggregate_returns(ticks: Ticks, length: int) -> Floats:
 
 def half_sums(ticks: Ticks, length: int, rows: Floats) -> tuple[Floats, Floats]:
     """Sums over each interval's first half, and over its second. ``rows`` have a value per step."""
+    return sums_between(half_edges(ticks, length), rows)
+
+
+def half_edges(ticks: Ticks, length: int) -> Ints:
+    """How many steps come before each interval's start, its middle and its end, a row for each."""
     first = starts(ticks, length)[0]
     edges = [first, first + length // 2, first + length]
-    start, middle, end = np.searchsorted(np.flatnonzero(ticks.returns), edges)
+    return np.searchsorted(np.flatnonzero(ticks.returns != 0), edges)
+
+
+def sums_between(edges: Ints, rows: Floats) -> tuple[Floats, Floats]:
+    """:func:`half_sums` with the :func:`half_edges` at hand."""
     sums = np.zeros((len(rows), rows.shape[1] + 1))
     np.cumsum(rows, axis=1, out=sums[:, 1:])
-    return sums[:, middle] - sums[:, start], sums[:, end] - sums[:, middle]
+    start, middle, end = (sums[:, places] for places in edges)
+    return middle - start, end - middle
 
 
 def cut(ticks: Ticks, length: int, unit: float) -> Intervals:

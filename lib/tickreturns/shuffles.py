@@ -6,6 +6,7 @@ sizes and signs apart follows Gillemot, Farmer and Lillo (2006). The others are 
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -65,16 +66,24 @@ def slots(ticks: Ticks) -> Ints:
 
 def orders_within(groups: Ints, count: int, rng: np.random.Generator) -> Ints:
     """``count`` rows, each a random order of the places that leaves every group where it is."""
-    # One sort of group, chance and place packed in an integer is several times faster than lexsort.
-    place_bits, group_bits = len(groups).bit_length(), int(groups.max(initial=0)).bit_length()
-    packed = rng.integers(1 << (63 - group_bits - place_bits), size=(count, len(groups)))
-    packed <<= place_bits
-    packed |= groups << (63 - group_bits) | np.arange(len(groups))
-    packed.sort(axis=1)
-    packed &= (1 << place_bits) - 1
-    orders = np.empty_like(packed)
-    orders[:, np.argsort(groups)] = packed
+    by_group = np.argsort(groups)
+    orders = np.empty((count, len(groups)), dtype=np.int64)
+    orders[:, by_group] = dealt(by_group, np.bincount(groups), count, rng)
     return orders
+
+
+def dealt(by_group: Ints, sizes: Ints, count: int, rng: np.random.Generator) -> Ints:
+    """``count`` rows of the places ``by_group``, with each group of these ``sizes`` shuffled."""
+    # Sorting chance and place packed in an integer is several times faster than argsort.
+    place_bits, group_bits = len(by_group).bit_length(), (len(sizes) - 1).bit_length()
+    chances = rng.integers(1 << (63 - group_bits - place_bits), size=(count, len(by_group)))
+    packed = chances.take(by_group, axis=1)
+    packed <<= place_bits
+    packed |= by_group
+    for start, end in pairwise([0, *np.cumsum(sizes).tolist()]):
+        packed[:, start:end].sort(axis=1)
+    packed &= (1 << place_bits) - 1
+    return packed
 
 
 def _reordered(ticks: Ticks, order: Ints) -> Ticks:
@@ -86,6 +95,6 @@ def _reordered(ticks: Ticks, order: Ints) -> Ticks:
 
 def _with_steps(ticks: Ticks, change: Callable[[Floats], Floats]) -> Ticks:
     """Other non-zero returns, in the same places."""
-    returns, places = ticks.returns.copy(), np.flatnonzero(ticks.returns)
+    returns, places = ticks.returns.copy(), np.flatnonzero(ticks.returns != 0)
     returns[places] = change(returns[places])
     return replace(ticks, returns=returns, quote_changes=None)

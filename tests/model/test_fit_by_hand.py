@@ -97,15 +97,21 @@ def test_fig_10_groups_the_asymmetry_by_the_product():
     assert found.fitted.y[[0, -1]] == approx([0.12, -0.09])
 
 
+def fitted_as(monkeypatch, fit_model):
+    """Let a model be no more than its draws of G."""
+    monkeypatch.setattr(validation, "fit_model", fit_model)
+    monkeypatch.setattr(validation, "simulated_totals", lambda model, variant, chance: model)
+
+
 def test_a_score_is_the_log_chance_of_the_bin_under_a_fit_to_other_dates(monkeypatch):
     # Of ten draws, 4 are under 2, then 3, 2 and 1 are in the next bins, and none is beyond 6.
-    draws, fitted_to = SimpleNamespace(size=np.repeat([2, 2.5, 3.5, 5], [4, 3, 2, 1])), []
+    draws, fitted_to = np.repeat([2, -2.5, 3.5, -5], [4, 3, 2, 1]), []
 
     def fit_model(data, among):
         fitted_to.append({date.day for date in data.date[among].tolist()})
-        return SimpleNamespace(draw=lambda variant, seed: draws)
+        return draws
 
-    monkeypatch.setattr(validation, "fit_model", fit_model)
+    fitted_as(monkeypatch, fit_model)
     data = having(pool_of(25, days=8), total=[1.9, -2.1, 3.1, -4.1, 6.1])
     chances = np.exp(tr.held_out_scores(data)["conditional_score"][:5])
     assert chances.tolist() == approx([0.4, 0.3, 0.2, 0.1, 0.5 / DRAWS], rel=1e-4)
@@ -141,10 +147,9 @@ def test_tickers_are_fitted_in_groups_of_enough_intervals(counts, groups):
 def test_each_date_is_scored_by_the_model_that_has_not_seen_it(monkeypatch):
     # A model gives the lowest bin the chance 1/4 if it was fitted to the first date, else 3/4.
     def fit_model(data, among):
-        draws = SimpleNamespace(size=np.array([1, 5, 5, 5] if among[0] else [1, 1, 1, 5]))
-        return SimpleNamespace(draw=lambda variant, seed: draws)
+        return np.array([1, 5, 5, 5] if among[0] else [1, 1, 1, 5])
 
-    monkeypatch.setattr(validation, "fit_model", fit_model)
+    fitted_as(monkeypatch, fit_model)
     chances = np.exp(tr.held_out_scores(pool_of(100, days=2))["product_score"].to_numpy())
     assert chances == approx(np.repeat([3 / 4, 1 / 4], 100), rel=1e-4)
     assert tr.held_out_scores(pool_of(200)).isna().all(axis=None)

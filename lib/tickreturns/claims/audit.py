@@ -7,7 +7,15 @@ import numpy as np
 
 from tickreturns.claims.comparison import Pair, shared_values
 from tickreturns.intervals import Returns
-from tickreturns.model.draws import VARIANTS, Model, conditional_mean, two_sided_noise
+from tickreturns.model.draws import (
+    VARIANTS,
+    Chance,
+    Model,
+    conditional_mean,
+    noise_numbers,
+    simulated_totals,
+    two_sided_noise,
+)
 from tickreturns.paper import PAPER
 from tickreturns.statistics.distributions import exceeding
 from tickreturns.statistics.ranks import group_count, model_by_rank
@@ -92,7 +100,7 @@ def _cut_off(model: Model, size: int, rng: np.random.Generator) -> Floats:
 
 
 def _one_tail(model: Model, size: int, rng: np.random.Generator) -> Floats:
-    return np.abs(two_sided_noise(model, model.noise_rates, size, rng))
+    return np.abs(two_sided_noise(model, model.noise_rates, *noise_numbers(size, rng)))
 
 
 READINGS = {
@@ -145,19 +153,19 @@ class TailRow:
 
 @cache
 def published_models(seed: int) -> list[TailRow]:
-    model = Model.published()
-    return [_row(variant, model.draw(variant, size=DRAWS, seed=seed)) for variant in VARIANTS]
+    model, chance = Model.published(), Chance.of(DRAWS, seed)
+    return [_row(variant, simulated_totals(model, variant, chance)) for variant in VARIANTS]
 
 
 @cache
 def rate_sensitivity(seed: int) -> list[TailRow]:
     """The conditional model with each adapted rate swapped for the fitted one, on shared draws."""
-    model = Model.published()
+    model, chance = Model.published(), Chance.of(DRAWS, seed)
     adapted, fitted = model.noise_rates, model.asymmetry_rates
     return [
         _row(
             f"{rates[0]:g} and {rates[1]:g}",
-            replace(model, noise_rates=rates).draw(size=DRAWS, seed=seed),
+            simulated_totals(replace(model, noise_rates=rates), "conditional", chance),
         )
         for rates in (adapted, (fitted[0], adapted[1]), (adapted[0], fitted[1]), fitted)
     ]
@@ -166,10 +174,10 @@ def rate_sensitivity(seed: int) -> list[TailRow]:
 def beside_data(study: Study) -> list[TailRow]:
     ours = "our simulated data" if study.simulated else "our data"
     return [
-        _row(ours, study.intervals),
+        _row(ours, study.intervals.total),
         replace(rate_sensitivity(study.seed)[0], label="model (simulated)"),
     ]
 
 
-def _row(label: str, draws: Returns) -> TailRow:
-    return TailRow(label, float(draws.total.std(ddof=1)), exceeding(draws.size, LEVELS))
+def _row(label: str, total: Floats) -> TailRow:
+    return TailRow(label, float(total.std(ddof=1)), exceeding(np.abs(total), LEVELS))

@@ -30,13 +30,13 @@ class Pair:
 
 def shared_values(returns: Returns) -> list[Pair]:
     """The values that a model has as well as data. "Top" is the last group of the rank plots."""
-    size, published = returns.size, PAPER["largest"]
+    size, net_steps, published = returns.size, returns.net_steps, PAPER["largest"]
     top = largest_returns(returns, published["count"])
     pairs = [
         Pair("R² of |G| on Δg", PAPER["r2_return_step"], _r_squared(size, returns.step)),
         Pair("Δg, top over lower half", PAPER["step_growth"], _rise(size, returns.step), "growth"),
-        Pair("R² of |G| on Δn", PAPER["r2_return_number"], _r_squared(size, returns.net_steps)),
-        Pair("Δn at the top", PAPER["top_net_steps"], _top(size, returns.net_steps), "top"),
+        Pair("R² of |G| on Δn", PAPER["r2_return_number"], _r_squared(size, net_steps)),
+        Pair("Δn at the top", PAPER["top_net_steps"], _top(size, net_steps), "top"),
     ]
     for name, symbol in (("size", "|G|"), ("step", "Δg"), ("net_steps", "Δn")):
         for end, word in enumerate(("least", "greatest")):
@@ -124,7 +124,12 @@ def _r_squared(first: Floats, second: Floats) -> float:
 
 
 def _top(size: Floats, values: Floats) -> float:
-    return float(group_means(size, values, group_count(len(size)))[-1])
+    """The last of :func:`group_means`, which needs no sorting unless its edge cuts a tie."""
+    groups = group_count(len(size))
+    below = (groups - 1) * len(size) // groups
+    top = size >= np.partition(size, below)[below]
+    tied = np.count_nonzero(top) > len(size) - below
+    return float(group_means(size, values, groups)[-1] if tied else mean(values[top]))
 
 
 def _rise(size: Floats, values: Floats) -> float:

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from tickreturns.intervals import Returns
-from tickreturns.model.draws import VARIANTS, Model, Variant, conditional_mean, two_exponentials
+from tickreturns.model.draws import (
+    VARIANTS,
+    Chance,
+    Model,
+    Variant,
+    conditional_mean,
+    simulated_totals,
+    two_exponentials,
+)
 from tickreturns.model.fit import fit_model
 from tickreturns.statistics.bootstrap import BlockBootstrap
 from tickreturns.statistics.distributions import gaussian_survival, histogram, levels, survival
@@ -87,10 +95,8 @@ def published_tails(seed: int) -> ModelTails:
 
 
 def _tails(model: Model, x: Floats, seed: int) -> dict[Variant, Curve]:
-    return {
-        variant: survival(model.draw(variant, size=TAIL_DRAWS, seed=seed).size, x)
-        for variant in VARIANTS
-    }
+    chance = Chance.of(TAIL_DRAWS, seed)
+    return {one: survival(np.abs(simulated_totals(model, one, chance)), x) for one in VARIANTS}
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The models' parameters, and draws from them."""
 
+from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from tickreturns.ticks import Floats
 
 Variant = Literal["product", "independent", "conditional"]
 VARIANTS: tuple[Variant, ...] = get_args(Variant)
-DRAWS = 200_000
+DRAWS, BATCH = 200_000, 25_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -69,21 +70,7 @@ class Model(Shown):
         """
         if variant not in VARIANTS:
             raise TickReturnsError(f"no model {variant!r}: choose from {', '.join(VARIANTS)}")
-        rng = np.random.default_rng([seed, 4])
-        excess = rng.exponential(self.mean_step / self.step_rate, size)
-        step = np.maximum(self.step_offset + excess, 0)  # a fitted x₀ can be negative
-        number = rng.normal(self.number_mean, self.number_std, size)
-        product = step * number
-        if variant == "product":
-            asymmetry = np.zeros(size)
-        elif variant == "conditional":
-            asymmetry = two_sided_noise(self, self.noise_rates, size, rng)
-            asymmetry += conditional_mean(product, self.alpha, self.beta)
-        elif self.observed_asymmetries is None:
-            asymmetry = two_sided_noise(self, self.asymmetry_rates, size, rng)
-        else:
-            asymmetry = rng.choice(self.observed_asymmetries, size)
-        return Returns(product + self.weight * asymmetry, step, number, asymmetry)
+        return simulate(self, variant, Chance.of(size, seed))
 
     def _table(self) -> Table:
         rows = [
@@ -93,13 +80,65 @@ class Model(Shown):
         return Table("Model", rows)
 
 
+class Chance(NamedTuple):
+    """The random numbers behind a draw. They are the same for every model, so models share them."""
+
+    exponential: Floats
+    normal: Floats
+    hazard: Floats
+    sign: Floats
+    picker: np.random.Generator  # of observed asymmetries
+
+    @classmethod
+    def of(cls, size: int, seed: int) -> "Chance":
+        rng = np.random.default_rng([seed, 4])
+        numbers, picker = (rng.standard_exponential(size), rng.standard_normal(size)), deepcopy(rng)
+        return cls(*numbers, *noise_numbers(size, rng), picker)
+
+
+def simulated_totals(model: Model, variant: Variant, chance: Chance) -> Floats:
+    """The G of :func:`simulate`, in batches that stay in the processor's cache."""
+    if variant == "independent" and model.observed_asymmetries is not None:
+        return simulate(model, variant, chance).total
+    batches = (slice(at, at + BATCH) for at in range(0, len(chance.normal), BATCH))
+    parts = (Chance._make([*(x[batch] for x in chance[:-1]), chance.picker]) for batch in batches)
+    return np.concatenate([simulate(model, variant, part).total for part in parts])
+
+
+def simulate(model: Model, variant: Variant, chance: Chance) -> Returns:
+    step = model.mean_step / model.step_rate * chance.exponential
+    step += model.step_offset
+    np.maximum(step, 0, out=step)  # a fitted x₀ can be negative
+    number = model.number_mean + model.number_std * chance.normal
+    product = step * number
+    if variant == "product":
+        return Returns(product, step, number, np.zeros(len(step)))
+    if variant == "conditional":
+        asymmetry = two_sided_noise(model, model.noise_rates, chance.hazard, chance.sign)
+        asymmetry += conditional_mean(product, model.alpha, model.beta)
+    elif model.observed_asymmetries is None:
+        asymmetry = two_sided_noise(model, model.asymmetry_rates, chance.hazard, chance.sign)
+    else:
+        asymmetry = deepcopy(chance.picker).choice(model.observed_asymmetries, len(step))
+    product += model.weight * asymmetry
+    return Returns(product, step, number, asymmetry)
+
+
+def noise_numbers(size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """The hazards and the signs of :func:`two_sided_noise`."""
+    return rng.exponential(size=size), rng.choice([-1.0, 1.0], size)
+
+
 def two_sided_noise(
-    model: Model, rates: tuple[float, float], size: int, rng: np.random.Generator
+    model: Model, rates: tuple[float, float], hazard: Floats, sign: Floats
 ) -> Floats:
     near, far = (rate / model.mean_step for rate in rates)
-    hazard, at_break = rng.exponential(size=size), near * model.asymmetry_break
-    magnitude = np.minimum(hazard, at_break) / near + np.maximum(hazard - at_break, 0) / far
-    return magnitude * rng.choice([-1, 1], size)
+    below = np.minimum(hazard, near * model.asymmetry_break)
+    noise = (hazard - below) / far
+    below /= near
+    noise += below
+    noise *= sign
+    return noise
 
 
 def conditional_mean(product: Floats, alpha: float, beta: float) -> Floats:

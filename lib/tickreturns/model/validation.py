@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaln, stdtr
 
 from tickreturns.intervals import Intervals
-from tickreturns.model.draws import DRAWS, VARIANTS
+from tickreturns.model.draws import DRAWS, VARIANTS, Chance, simulated_totals
 from tickreturns.model.fit import fit_model
 from tickreturns.statistics.results import NoFit
 from tickreturns.statistics.within import FEWEST_FOR_TAILS
@@ -55,9 +55,9 @@ def log_scores(study: Study) -> dict[str, Floats] | NoFit:
     if len(data) < fewest:
         return NoFit(f"it needs {fewest} intervals, and there are {len(data)}")
     scores = {name: np.full(len(data), np.nan) for name in MODELS}
-    failures = []
+    failures, chance = [], Chance.of(DRAWS, study.seed)
     for group in _alike(study, fewest):
-        found = _scores(data, group, study.seed)
+        found = _scores(data, group, chance)
         if isinstance(found, NoFit):
             failures.append(found)
         else:
@@ -81,7 +81,7 @@ def _alike(study: Study, fewest: int) -> list[NDArray[np.bool_]]:
     return [by_interval == number for number in range(last + 1)]
 
 
-def _scores(data: Intervals, group: NDArray[np.bool_], seed: int) -> dict[str, Floats] | NoFit:
+def _scores(data: Intervals, group: NDArray[np.bool_], chance: Chance) -> dict[str, Floats] | NoFit:
     """The group's dates are dealt in turn into folds."""
     dates = np.unique(data.date[group])
     if len(dates) < 2:
@@ -98,8 +98,9 @@ def _scores(data: Intervals, group: NDArray[np.bool_], seed: int) -> dict[str, F
             return NoFit(f"with some dates held out, {model.reason}")
         chances = {"student": _student_chances(data.total[rest])}
         for variant in VARIANTS:
-            size = model.draw(variant, seed=seed).size
-            chances[variant] = -np.diff([1, *((size > x).mean() for x in TAIL_EDGES), 0])
+            size = np.abs(simulated_totals(model, variant, chance))
+            beyond = (np.count_nonzero(size > x) / len(size) for x in TAIL_EDGES)
+            chances[variant] = -np.diff([1, *beyond, 0])
         for name, bins in chances.items():
             # Half a draw in each bin keeps one unforeseen return from deciding everything.
             scores[name][held_out] = np.log(bins + 0.5 / DRAWS)[observed[held_out]]

@@ -7,7 +7,7 @@ import numpy as np
 from tickreturns.statistics.bootstrap import BlockBootstrap
 from tickreturns.statistics.measures import RUN, mean, ratio
 from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.study import Study
+from tickreturns.study import Study, once_per_study
 from tickreturns.ticks import Floats, Ints, Ticks
 
 FIT_LAGS = (10, 1000)
@@ -46,6 +46,7 @@ class Memory:
         return self.fit if isinstance(self.fit, NoFit) else self.fit.exponent
 
 
+@once_per_study
 def size_memory(study: Study) -> Memory:
     """The paper's Fig. 4 and its power law, which we fit by least squares on logarithms.
 
@@ -80,6 +81,7 @@ def _power_decay(curve: Curve, noise: Floats) -> PowerDecay | NoFit:
     return PowerDecay(-slope, (lags[0], lags[-1]), Curve(lags, np.exp(intercept) * lags**slope))
 
 
+@once_per_study
 def wavelet_exponent(study: Study, *, steps_only: bool = False) -> Estimate | NoFit:
     """The exponent γ from how fast neighbouring averages of |δg| approach each other.
 
@@ -110,7 +112,7 @@ def wavelet_exponent(study: Study, *, steps_only: bool = False) -> Estimate | No
 def _squared_differences(level: Floats) -> Floats:
     """One row per scale and one column per run, on which the two averages meet."""
     runs = len(level)
-    total = np.cumsum([0, *ratio(level, level.mean())])
+    total = np.cumsum(np.append(0, ratio(level, level.mean())))
     squares = np.full((len(SCALES), runs), np.nan)
     for row, scale in enumerate(SCALES):
         averages = (total[scale:] - total[:-scale]) / scale

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtr, stdtrit
 
 from tickreturns.statistics.results import Curve, Estimate
@@ -19,6 +20,7 @@ from tickreturns.study import Study
 from tickreturns.ticks import Floats, Ints
 
 Statistic = Callable[..., Floats]
+Resampler = Callable[[Ints, Ints], list[Floats]]  # from each resample's shuffle and blocks' starts
 
 FEWEST_BLOCKS = 5
 FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 1000
@@ -82,16 +84,36 @@ class BlockBootstrap:
     ) -> Floats:
         """The statistic of each resample, along the first axis."""
         shuffles, size = tables[0].shape
-        flat = [table.ravel() for table in tables]
         count, batch = count or self.resamples, max(BATCH_VALUES // size, 1)
+        drawn = self._of_one_ticker(tables) if len(self.strata) == 1 else self._of_pool(tables)
         results = []
         for done in range(0, count, batch):
-            numbers = np.arange(done, min(done + batch, count))
-            places = self._places(len(numbers), rng)
-            if shuffles > 1:
-                places += (numbers % shuffles * size)[:, None]
-            results.append(statistic(*(values.take(places) for values in flat)))
+            rows = np.arange(done, min(done + batch, count)) % shuffles
+            results.append(statistic(*drawn(rows[:, None], self._starts(len(rows), rng))))
         return np.concatenate(results)
+
+    def _of_one_ticker(self, tables: Sequence[Floats]) -> Resampler:
+        """Copies whole blocks, which is several times as quick as finding each value's place."""
+        size, length = self.strata[0], self._blocks[0][0]
+        circles = [np.concatenate([table, table[:, : length - 1]], axis=1) for table in tables]
+        blocks = [sliding_window_view(circle, length, axis=1) for circle in circles]
+        return lambda rows, first: [
+            one[rows, first].reshape(len(rows), -1)[:, :size] for one in blocks
+        ]
+
+    def _of_pool(self, tables: Sequence[Floats]) -> Resampler:
+        lengths, offsets, sizes, steps = self._blocks
+        flat = [table.ravel() for table in tables]
+        ends, turns = np.repeat(offsets + sizes, lengths), np.repeat(sizes, lengths)
+
+        def drawn(rows: Ints, first: Ints) -> list[Floats]:
+            places = np.repeat(first, lengths, axis=1)
+            places += steps
+            np.subtract(places, turns, out=places, where=places >= ends)
+            places += rows * len(steps)
+            return [values.take(places) for values in flat]
+
+        return drawn
 
     @cached_property
     def _blocks(self) -> tuple[Ints, Ints, Ints, Ints]:
@@ -105,13 +127,9 @@ class BlockBootstrap:
         steps = np.arange(sizes.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
         return lengths, np.repeat(np.cumsum(sizes) - sizes, counts), np.repeat(sizes, counts), steps
 
-    def _places(self, resamples: int, rng: np.random.Generator) -> Ints:
-        lengths, offsets, sizes, steps = self._blocks
-        first = offsets + (rng.random((resamples, len(sizes))) * sizes).astype(np.int64)
-        places = np.repeat(first, lengths, axis=1)
-        places += steps
-        wrapped = places >= np.repeat(offsets + sizes, lengths)
-        return np.subtract(places, np.repeat(sizes, lengths), out=places, where=wrapped)
+    def _starts(self, resamples: int, rng: np.random.Generator) -> Ints:
+        _, offsets, sizes, _ = self._blocks
+        return offsets + (rng.random((resamples, len(sizes))) * sizes).astype(np.int64)
 
 
 def expanded_percentiles(resampled: Floats, blocks: float) -> Floats:

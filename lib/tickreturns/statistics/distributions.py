@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tickreturns.statistics.bootstrap import BlockBootstrap
 from tickreturns.statistics.measures import LARGE_SHARE, correlation, mean, ratio
@@ -20,18 +22,30 @@ def levels(values: Floats, count: int = 40) -> Floats:
 
 
 def exceeding(values: Floats, x: Floats) -> Floats:
-    """The share of defined values above each x, along the last axis."""
-    ordered = np.sort(values.reshape(-1, values.shape[-1]), axis=-1)
-    defined = (~np.isnan(ordered)).sum(axis=-1, keepdims=True)
-    below = np.array([np.searchsorted(row, x, side="right") for row in ordered])
-    return ratio(defined - below, defined).reshape(*values.shape[:-1], len(x))
+    """The share of defined values above each of the ascending x, along the last axis."""
+    return _shares_beyond(_passed(values, x), len(x))
+
+
+def _passed(values: Floats, x: Floats) -> NDArray[Any]:
+    """One more than the number of the ascending x that each value exceeds, and 0 for NaN."""
+    passed = (~np.isnan(values)).astype(np.min_scalar_type(len(x) + 1))
+    for level in x:
+        passed += values > level
+    return passed
+
+
+def _shares_beyond(passed: NDArray[Any], levels: int) -> Floats:
+    rows = passed.reshape(-1, passed.shape[-1])
+    counts = np.array([np.bincount(row, minlength=levels + 2) for row in rows])
+    beyond = counts[:, :0:-1].cumsum(axis=1)[:, ::-1]
+    return ratio(beyond[:, 1:], beyond[:, :1]).reshape(*passed.shape[:-1], levels)
 
 
 def survival(values: Floats, x: Floats, bootstrap: BlockBootstrap | None = None) -> Curve:
     """P(value > x), with a band if a bootstrap is given."""
     if bootstrap is None:
         return Curve(x, exceeding(values, x))
-    return bootstrap.curve(x, lambda column: exceeding(column, x), values)
+    return bootstrap.curve(x, lambda passed: _shares_beyond(passed, len(x)), _passed(values, x))
 
 
 def gaussian_survival(x: Floats) -> Curve:

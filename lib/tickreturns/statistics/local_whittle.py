@@ -163,7 +163,7 @@ def _of_each_day(ticks: Ticks) -> list[Periodogram]:
     def less_daily_means(values: Floats) -> Floats:
         return np.concatenate([day - day.mean(axis=0) for day in np.split(values, cuts)])
 
-    places = np.flatnonzero(ticks.returns)
+    places = np.flatnonzero(ticks.returns != 0)
     sizes = less_group_means(log_step_sizes(ticks), ticks.session_of_tick[places])
     start, end = np.searchsorted(places, [first, first + RUN])
     sums = np.cumsum(np.append(0, sizes))
@@ -187,7 +187,7 @@ def _of_each_day(ticks: Ticks) -> list[Periodogram]:
 
 
 def _of_daily_means(ticks: Ticks, less_one_shift: bool) -> list[Periodogram]:
-    session = ticks.session_of_tick[ticks.returns != 0]
+    session = ticks.session_of_tick.compress(ticks.returns != 0)
     steps = np.bincount(session)
     if (days := int(np.count_nonzero(steps >= FEWEST_STEPS))) < FEWEST_DAYS:
         return []

@@ -67,20 +67,31 @@ def covariance(first: Floats, second: Floats) -> Floats:
 def correlation(first: Floats, second: Floats) -> Floats:
     """Pearson's r, over the places where both are defined."""
     both = ~np.isnan(first + second)
-    first, second = np.where(both, first, 0.0), np.where(both, second, 0.0)
-    count = np.maximum(both.sum(axis=-1, keepdims=True), 1)
-    for values in (first, second):
-        values -= values.sum(axis=-1, keepdims=True) / count
-        values *= both
+    if both.all():
+        first, second = centred(first), centred(second)
+    else:
+        first, second = np.where(both, first, 0.0), np.where(both, second, 0.0)
+        count = np.maximum(both.sum(axis=-1, keepdims=True), 1)
+        for values in (first, second):
+            values -= values.sum(axis=-1, keepdims=True) / count
+            values *= both
     squares = np.vecdot(first, first) * np.vecdot(second, second)
     return ratio(np.vecdot(first, second), np.sqrt(squares))
+
+
+def _ranked(values: Floats, place: Ints) -> Floats:
+    """The value that sorting would bring to each row's ``place``. NaN comes last."""
+    if (most := place.max()) > (least := place.min()):
+        values = np.partition(values, most, axis=-1)[..., : most + 1]
+        values = np.sort(np.partition(values, least, axis=-1)[..., least:], axis=-1)
+        return np.take_along_axis(values, place - least, axis=-1)
+    return np.partition(values, most, axis=-1)[..., most, None]
 
 
 def large(size: Floats) -> NDArray[np.bool_]:
     """Which intervals have the largest 5% of returns, and those that tie with the last of them."""
     count = np.round(LARGE_SHARE * (~np.isnan(size)).sum(axis=-1, keepdims=True)).astype(int)
-    largest_first = -np.sort(-size, axis=-1)
-    return size >= np.take_along_axis(largest_first, np.maximum(count - 1, 0), axis=-1)
+    return size >= -_ranked(-size, np.maximum(count - 1, 0))
 
 
 def growth(size: Floats, values: Floats) -> Floats:
@@ -92,7 +103,7 @@ def growth(size: Floats, values: Floats) -> Floats:
     """
     undefined = np.isnan(values)
     half = np.maximum(size.shape[-1] - undefined.sum(axis=-1, keepdims=True) - 1, 0) // 2
-    middle = np.take_along_axis(np.sort(np.where(undefined, np.inf, size), axis=-1), half, axis=-1)
+    middle = _ranked(np.where(undefined, np.inf, size), half)
     return ratio(mean(values, large(size)), mean(values, size <= middle))
 
 
@@ -110,9 +121,9 @@ def tail_l_cv(values: Floats) -> Floats:
 
     λ₁ is their mean, and λ₂ half the mean absolute difference of two of them.
     """
-    ordered = -np.sort(-values, axis=-1)  # largest first, NaN last
     count = (~np.isnan(values)).sum(axis=-1, keepdims=True) // 4
-    ordered = ordered[..., : count.max() + 1]
+    top = np.partition(-values, most := count.max(), axis=-1)[..., : most + 1]
+    ordered = -np.sort(top, axis=-1)  # largest first, NaN last
     place = np.arange(ordered.shape[-1])
     excess = ordered - np.take_along_axis(ordered, count, axis=-1)
     spread = mean(excess * (1 - 2 * ratio(place, count - 1)), place < count)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.intervals import LARGEST, Returns
+from tickreturns.intervals import Returns
 from tickreturns.statistics.bootstrap import BlockBootstrap
 from tickreturns.statistics.measures import growth, large, mean, ratio
 from tickreturns.statistics.results import Curve, Estimate, NoFit
 from tickreturns.statistics.within import levelled, split
 from tickreturns.study import Study, once_per_study, unlike_rates
-from tickreturns.ticks import Floats
+from tickreturns.ticks import Floats, Ints
 
 FEWEST_GROUPS, MOST_GROUPS = 4, 1000  # the paper's window is a thousandth of its sample
 
@@ -33,10 +33,15 @@ def group_size(study: Study) -> int:
 
 def group_means(key: Floats, values: Floats, groups: int) -> Floats:
     """Means of ``values`` in equal groups, from the smallest ``key`` to the largest."""
-    ordered = np.take_along_axis(values, np.argsort(key, axis=-1), axis=-1)
-    first = np.arange(groups) * key.shape[-1] // groups
-    sums = np.add.reduceat(np.nan_to_num(ordered), first, axis=-1)
-    return ratio(sums, np.add.reduceat(~np.isnan(ordered), first, axis=-1, dtype=np.int64))
+    return _means_in_order(values, np.argsort(key, axis=-1), groups)
+
+
+def _means_in_order(values: Floats, order: Ints, groups: int) -> Floats:
+    ordered = np.take_along_axis(values, order, axis=-1)
+    first, missing = np.arange(groups) * order.shape[-1] // groups, np.isnan(ordered)
+    ordered[missing] = 0
+    sums = np.add.reduceat(ordered, first, axis=-1)
+    return ratio(sums, np.add.reduceat(~missing, first, axis=-1, dtype=np.int64))
 
 
 def group_curve(
@@ -61,9 +66,16 @@ def _ranks(study: Study, size: Floats) -> Floats:
     return np.concatenate(parts)
 
 
-def _by_rank(study: Study, rank: Floats, values: Floats, like: Floats | None = None) -> Curve:
-    groups, values = _groups(study), levelled(study, values, like)
-    return group_curve(BlockBootstrap.of(study), rank, values, groups, percentiles(groups))
+def _by_rank(study: Study, rank: Floats, *columns: Floats) -> list[Curve]:
+    """A curve for each column. They share their resamples, which are sorted once."""
+    groups = _groups(study)
+
+    def means(key: Floats, *values: Floats) -> Floats:
+        order = np.argsort(key, axis=-1)
+        return np.stack([_means_in_order(one, order, groups) for one in values], axis=1)
+
+    found = BlockBootstrap.of(study).curve(percentiles(groups), means, rank, *columns)
+    return [Curve(found.x, *rows) for rows in np.swapaxes([found.y, found.low, found.high], 0, 1)]
 
 
 def model_by_rank(draws: Returns, quantity: str, groups: int) -> Curve:
@@ -96,7 +108,8 @@ def _data_and_shuffled(study: Study, quantity: str) -> tuple[Curve, Curve]:
     def curve(returns: Returns) -> Curve:
         # A shuffle changes σ, and with it the level of Δg, by another factor for each ticker.
         like = study.intervals.step if quantity == "step" else None
-        return _by_rank(study, _ranks(study, returns.size), getattr(returns, quantity), like)
+        values = levelled(study, getattr(returns, quantity), like)
+        return _by_rank(study, _ranks(study, returns.size), values)[0]
 
     return curve(study.intervals), curve(study.shuffled)
 
@@ -112,10 +125,10 @@ class LargestTicks:
 
 def largest_ticks(study: Study, sizes: Floats) -> LargestTicks:
     """The paper's Fig. 1, for one side of G. A step that an interval lacks is left out."""
-    rank = _ranks(study, study.intervals.size)
+    rank, columns = _ranks(study, study.intervals.size), [levelled(study, x) for x in sizes.T]
     return LargestTicks(
-        tuple(_by_rank(study, rank, sizes[:, place]) for place in range(LARGEST)),
-        float(growth(rank, levelled(study, sizes[:, 0]))),
+        tuple(_by_rank(study, rank, *columns)),
+        float(growth(rank, columns[0])),
         float(mean(np.nansum(sizes, axis=1), large(rank))),
     )
 

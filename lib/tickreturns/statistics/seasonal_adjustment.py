@@ -57,10 +57,10 @@ def log_step_sizes(ticks: Ticks) -> Floats:
     A stock that moves by one tick would seem to change its steps as its price drifts. So sizes
     are taken in currency where they vary less in that than as returns.
     """
-    moved = ticks.returns != 0
+    moved = np.flatnonzero(ticks.returns != 0)
     logs = np.log(np.abs(ticks.returns[moved]))
     if ticks.quote_changes is not None:
         decimals = np.array([info.price_decimals for info in ticks.sessions])[ticks.session_of]
-        scale = np.repeat(10.0**-decimals, np.diff(ticks.bounds))[moved]
+        scale = np.repeat(10.0**-decimals, np.diff(moved.searchsorted(ticks.bounds)))
         logs = min(logs, np.log(np.abs(ticks.quote_changes[moved]) * scale), key=np.var)
     return np.round(logs - logs.mean(), 9)  # so that equal steps are exactly equal

@@ -8,7 +8,7 @@ from scipy.special import stdtr
 
 from tickreturns import shuffles
 from tickreturns.display import Shown, Table
-from tickreturns.intervals import half_sums
+from tickreturns.intervals import half_edges, sums_between
 from tickreturns.statistics.measures import less_group_means
 from tickreturns.statistics.seasonal_adjustment import log_step_sizes
 from tickreturns.statistics.within import FEWEST_INTERVALS
@@ -19,6 +19,7 @@ SIGNIFICANT = 0.05
 SMALLEST_P = 0.001
 SHUFFLED_STEPS = 5_000_000  # a larger sample gets fewer shuffles
 FEWEST_SHUFFLES, MOST_SHUFFLES = 20, 200
+BATCH_STEPS = 500_000
 PATTERN_PIECES, PATTERN_TURNS, MOST_DATES = 16, 999, 300
 
 
@@ -90,14 +91,18 @@ def _clustering(
     the sum of the halves' products, and the sum of their squares.
     """
     slot = shuffles.slots(ticks)[ticks.returns != 0]
-    widths = less_group_means(sizes, slot)
+    widths, edges = less_group_means(sizes, slot), half_edges(ticks, length)
+    by_slot, filled = np.argsort(slot), np.bincount(slot)
+    back = np.empty_like(by_slot)
+    back[by_slot] = np.arange(len(slot))
 
     def products(rows: Floats) -> Floats:
-        each = np.multiply(*half_sums(ticks, length, rows))
+        each = np.multiply(*sums_between(edges, rows))
         return np.stack([each.sum(axis=1), np.vecdot(each, each)])
 
-    batches = np.array_split(np.arange(count), min(count * len(slot) // 2_000_000 + 1, count))
-    mixed = (products(widths[shuffles.orders_within(slot, len(one), rng)]) for one in batches)
+    batches = np.array_split(np.arange(count), min(count * len(slot) // BATCH_STEPS + 1, count))
+    orders = (shuffles.dealt(by_slot, filled, len(one), rng) for one in batches)
+    mixed = (products(widths.take(order).take(back, axis=1)) for order in orders)
     return np.concatenate([products(widths[None]), *mixed], axis=1)
 
 
