@@ -1,5 +1,7 @@
 """The command line. Commands import the library only when they run, so that help is instant."""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -19,6 +21,7 @@ def main() -> None:
     """Run a command, and turn bad input into a message and a non-zero exit."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has Greek
+    atexit.register(gc.freeze)  # or Python searches all that was imported for garbage as it exits
     try:
         commands(prog_name="tickreturns")
     except (TickReturnsError, OSError) as error:

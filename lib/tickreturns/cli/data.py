@@ -1,11 +1,13 @@
 """The commands that fill and show the store."""
 
+import gc
 import sys
 from typing import Any
 
 import click
 
 ON_A_SCREEN = 40
+_OBJECTS_PER_COLLECTION = 100_000  # imports make many objects, and next to no garbage
 
 
 def _column_mapping(context: object, option: object, values: tuple[str, ...]) -> dict[str, str]:
@@ -64,6 +66,7 @@ def ingest(paths: tuple[str, ...], **options: Any) -> None:
 
     Format, compression, date and partner file are detected. TICKRETURNS_DATA names the store.
     """
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     from tickreturns import ingestion
 
     ingestion.ingest(paths, **options)

@@ -1,5 +1,6 @@
 """How the hot loops are compiled, and the machine operations that numba does not offer."""
 
+import inspect
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -9,18 +10,40 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = numba.njit  # its type stubs do not list _nrt
+_PACKAGE = Path(__file__).parents[1]
+_NEWEST_KNOWN = (0, 68)  # of the releases of numba whose cache _skip_compiler was checked against
 
 
 def cached(function: Function, **options: bool) -> Function:
     """Compile a function to run without the GIL, and keep the result on disk where possible."""
     try:
-        return _njit(cache=True, nogil=True, **options)(function)
+        compiled = _njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:  # neither the installation nor the home folder can be written to
         return _njit(nogil=True, **options)(function)
+    if numba.version_info.short <= _NEWEST_KNOWN and hasattr(compiled, "_cache"):
+        _skip_compiler(compiled._cache, allocates=options.get("_nrt", True))
+    return compiled
+
+
+def _skip_compiler(cache: Any, *, allocates: bool) -> None:
+    """Let a cache load machine code without first setting up the whole compiler.
+
+    That imports much of numba and of scipy, and takes longer than most files take to read. Finished
+    code needs only numba's allocator, unless it hashes text. A miss sets up the compiler as usual.
+    """
+
+    def load(signature: Any, context: Any) -> Any:
+        if allocates:
+            rtsys.initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    cache.load_overload = load
 
 
 def kernel(function: Function) -> Function:
@@ -30,7 +53,10 @@ def kernel(function: Function) -> Function:
     """
     # numba's cache notices an edit only in the function's own file, not in the helpers and
     # constants compiled into it. Its files are named after the function, so that name tells.
-    folders = {Path(__file__).parent, Path(function.__code__.co_filename).parent}
+    imported = (inspect.getmodule(value) for value in function.__globals__.values())
+    files = {Path(getattr(module, "__file__", None) or "") for module in imported}
+    folders = {file.parent for file in files if file.is_relative_to(_PACKAGE)}
+    folders |= {Path(__file__).parent, Path(function.__code__.co_filename).parent}
     sources = sorted(path for folder in folders for path in folder.glob("*.py"))
     function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):08x}"
     return cached(function, _nrt=False)
