@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import ingest
+from benchmarks import analysis, ingest
 from benchmarks.rows import Benchmark
 
 MODULES = ("ingest", "tables", "downloads", "analysis")
@@ -40,7 +40,8 @@ BENCHMARKS = _benchmarks()
 @click.option(
     "--against",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="Time ingest side by side with that of the checkout in this folder.",
+    help="Time ingest, or the named ones of stats, book and small-book, side by side with the "
+    "checkout in this folder.",
 )
 def main(names: tuple[str, ...], keep: Path | None, against: Path | None) -> None:
     """Make the inputs, measure, and print a Markdown table: all rows, or the named ones."""
@@ -50,7 +51,10 @@ def main(names: tuple[str, ...], keep: Path | None, against: Path | None) -> Non
         folder = (keep or Path(temporary)).absolute()
         folder.mkdir(parents=True, exist_ok=True)
         chosen = [BENCHMARKS[name] for name in names]
-        if against:
+        if against and names and set(names) <= set(analysis.COMPARED):
+            other = against.absolute()
+            chosen = [partial(analysis.against_checkout, x, checkout=other) for x in names]
+        elif against:
             chosen.append(partial(ingest.against_checkout, checkout=against.absolute()))
         for benchmark in chosen or BENCHMARKS.values():
             for row in benchmark(folder):

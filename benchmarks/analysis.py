@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -9,35 +10,49 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import click
 import psutil
 
 import tickreturns as tr
-from benchmarks.rows import MEGABYTE, TICKRETURNS, Benchmark, Row, run
+from benchmarks.rows import MEGABYTE, TICKRETURNS, Benchmark, Row, Run, run
 from tickreturns.simulation import simulated_sessions
 
 TICKERS = [f"SIM{number}" for number in range(10)]
 SESSIONS = 200  # of 5,001 market orders: a million a ticker
 GIGABYTE = 1000 * MEGABYTE
+LIBRARY = Path(__file__).absolute().parents[1] / "lib"
+SIMULATE = """
+import sys, tickreturns as tr
+from tickreturns.simulation import simulated_sessions
 
-
-def _paper_scale(folder: Path) -> dict[str, str]:
-    store = tr.Store(folder / "paper-scale")
-    for seed, ticker in enumerate(TICKERS):
-        if len(store.sessions(ticker)) < SESSIONS:
-            for session in simulated_sessions("persistent", SESSIONS, seed, ticker):
-                store.write(session)
-    return {"TICKRETURNS_DATA": str(store.root)}
-
-
-def _small_store(folder: Path) -> tuple[str, dict[str, str]]:
-    """The real IBM sample if it is at hand, else simulated data of about its size."""
-    store = tr.Store(folder / "one-week")
-    if samples := os.environ.get("TICKRETURNS_SAMPLES"):
-        tr.fetch(source=Path(samples, "lean"), store=store, quiet=True)
-    else:
-        for session in simulated_sessions("persistent", 13, 0, "IBM-SIZED"):
+store, days = tr.Store(), int(sys.argv[1])
+for seed, ticker in enumerate(sys.argv[2:]):
+    if len(store.sessions(ticker)) < days:
+        for session in simulated_sessions("persistent", days, seed, ticker):
             store.write(session)
-    return "IBM" if samples else "IBM-SIZED", {"TICKRETURNS_DATA": str(store.root)}
+"""
+
+
+def _store(root: Path, library: Path, script: str, *words: str) -> dict[str, str]:
+    """The environment of a library and a store that it wrote, since formats differ by release."""
+    if library != LIBRARY:
+        root = root.with_name(f"{root.name}-{library.parent.name}")
+    environment = {"TICKRETURNS_DATA": str(root), "PYTHONPATH": str(library)}
+    run([sys.executable, "-c", script, *words], environment)
+    return environment
+
+
+def _paper_scale(folder: Path, library: Path = LIBRARY) -> tuple[str, dict[str, str]]:
+    environment = _store(folder / "paper-scale", library, SIMULATE, str(SESSIONS), *TICKERS)
+    return ",".join(TICKERS), environment
+
+
+def _small_store(folder: Path, library: Path = LIBRARY) -> tuple[str, dict[str, str]]:
+    """The real IBM sample if it is at hand, else simulated data of about its size."""
+    if samples := os.environ.get("TICKRETURNS_SAMPLES"):
+        words = TICKRETURNS[-1], "fetch", "--from", str(Path(samples, "lean"))
+        return "IBM", _store(folder / "one-week", library, *words)
+    return "IBM-SIZED", _store(folder / "one-week", library, SIMULATE, "13", "IBM-SIZED")
 
 
 def _build(ticker: str, environment: dict[str, str]) -> tuple[float, int, int]:
@@ -60,7 +75,8 @@ def _build(ticker: str, environment: dict[str, str]) -> tuple[float, int, int]:
 
 
 def stats_at_scale(folder: Path) -> Iterator[Row]:
-    done = run([*TICKRETURNS, "stats", "--ticker", ",".join(TICKERS)], _paper_scale(folder))
+    tickers, environment = _paper_scale(folder)
+    done = run([*TICKRETURNS, "stats", "--ticker", tickers], environment)
     yield Row(
         "`stats` with the scorecard, 10 million market orders in ten tickers",
         f"{done.seconds:.1f} s, {done.peak_bytes / GIGABYTE:.2f} GB",
@@ -98,7 +114,7 @@ def breadth(folder: Path) -> Iterator[Row]:
 
 
 def book_at_scale(folder: Path) -> Iterator[Row]:
-    seconds, peak, largest = _build(",".join(TICKERS), _paper_scale(folder))
+    seconds, peak, largest = _build(*_paper_scale(folder))
     yield Row(
         "the whole book on that data",
         f"{seconds:.0f} s, {peak / GIGABYTE:.2f} GB; largest page or figure {largest // 1000} kB",
@@ -117,6 +133,35 @@ def small_book(folder: Path) -> Iterator[Row]:
     ticker, environment = _small_store(folder)
     seconds, _, _ = _build(ticker, environment)
     yield Row(f"the {ticker} book", f"{seconds:.0f} s")
+
+
+# By the benchmark's name: its data, its command and the rounds.
+COMPARED = {
+    "stats": (_paper_scale, "stats", 2),
+    "book": (_paper_scale, "build", 1),
+    "small-book": (_small_store, "build", 3),
+}
+
+
+def against_checkout(name: str, folder: Path, checkout: Path) -> Iterator[Row]:
+    """Whole processes of this checkout and another, in turn. The best round of each counts."""
+    if not (checkout / "lib" / "tickreturns").is_dir():
+        raise click.BadParameter(f"{checkout} has no lib/tickreturns", param_hint="--against")
+    data, command, rounds = COMPARED[name]
+    sides = [data(folder, library) for library in (LIBRARY, checkout / "lib")]
+
+    def timed(ticker: str, environment: dict[str, str]) -> Run:
+        with tempfile.TemporaryDirectory() as out:
+            options = ["--out", out] if command == "build" else []
+            return run([*TICKRETURNS, command, "--ticker", ticker, *options], environment)
+
+    runs = [[timed(*side) for side in sides] for _ in range(rounds)]
+    figures = []
+    for unit, field in ("s", "seconds"), ("CPU s", "cpu_seconds"):
+        here, there = (min(getattr(pair[side], field) for pair in runs) for side in (0, 1))
+        figures.append(f"{here:.1f} {unit} for {there:.1f}: **{here / there:.2f}x**")
+    what = "10 million market orders" if data is _paper_scale else sides[0][0]
+    yield Row(f"`{command}` on {what}, against the other checkout", "; ".join(figures))
 
 
 BENCHMARKS: dict[str, Benchmark] = {
