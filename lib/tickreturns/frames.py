@@ -52,7 +52,8 @@ def load_frame(
         trades: A row per trade, in time order: ``time`` and ``price``, and optionally
             ``size``, ``side`` and ``symbol``. Without ``quotes`` it also needs the ``bid``
             and ``ask`` just before each trade.
-        quotes: A row per change of the best quote: ``time``, ``bid`` and ``ask``.
+        quotes: A row per change of the best quote: ``time``, ``bid`` and ``ask``. Beside those,
+            in either table, ``bid_size`` and ``ask_size`` give the depth.
         ticker: A name for a table without a ``symbol`` column, "DATA" by default. With
             one, the symbols to pool; all by default.
         interval_length: As in :func:`load`.

@@ -27,7 +27,7 @@ def table(symbols, records):
 def unscreened(session):
     """As release 2 stored it."""
     account = dataclasses.replace(session.info.account, notices={})
-    info = dataclasses.replace(session.info, account=account, flags=())
+    info = dataclasses.replace(session.info, account=account, flags=(), contracts={})
     return dataclasses.replace(session, info=info)
 
 

@@ -57,15 +57,16 @@ def mbo(action, side, price, size, order=0, flags=LAST, **more):
     return bytes(dbn.MBOMsg(order_id=order, flags=flags, **fields))
 
 
-def quoted(action, side, price, size, bid, ask, schema="tbbo", **more):
+def quoted(action, side, price, size, bid, ask, schema="tbbo", sizes=(0, 0), **more):
     bid, ask = (dbn.UNDEF_PRICE if one is None else one * UNIT for one in (bid, ask))
     fields = _common(action, side, price, size, **more)
+    best = {"bid_px": bid, "ask_px": ask, "bid_sz": sizes[0], "ask_sz": sizes[1]}
     if schema in ("tcbbo", "cmbp-1"):
-        level = dbn.ConsolidatedBidAskPair(bid_px=bid, ask_px=ask)
+        level = dbn.ConsolidatedBidAskPair(**best)
         return bytes(
             dbn.CMBP1Msg(dbn.RType.from_schema(dbn.Schema(schema)), levels=level, **fields)
         )
-    level = dbn.BidAskPair(bid_px=bid, ask_px=ask)
+    level = dbn.BidAskPair(**best)
     if schema == "mbp-10":
         deeper = dbn.BidAskPair(bid_px=1, ask_px=999 * UNIT)
         return bytes(dbn.MBP10Msg(depth=0, levels=[level, *[deeper] * 9], **fields))

@@ -4,6 +4,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -47,8 +48,9 @@ class _Draft:
     ticker: str
     records: int = 0
     notices: Counter[str] = field(default_factory=Counter)
+    contracts: Counter[str] = field(default_factory=Counter)
     needs_quotes: bool = False
-    joins: dict[str, Join] = field(default_factory=dict)
+    join: Join | None = None
     flags: dict[str, Flag] = field(default_factory=dict)
     breaks: set[int] = field(default_factory=set)
 
@@ -115,7 +117,7 @@ class Collector:
     def sessions(self, format: str, sources: Mapping[str, str]) -> Iterator[Session]:
         """The finished sessions, made one at a time."""
         self._take_engine_counts()
-        joins = any("before" in draft.joins for draft in self._drafts)
+        joins = any(draft.join and draft.needs_quotes for draft in self._drafts)
         if self._options.quote_shift_ns and self._drafts and not joins:
             raise chunks.ContentError(
                 "--shift-quotes needs quotes with their own stamps, but these come with the trades"
@@ -125,8 +127,8 @@ class Collector:
                 "--maker-side is for tables: in order-level data the sides are known"
             )
         for draft in self._drafts:
-            for when, join in draft.joins.items():
-                self._joined[when].add(join.finish())
+            if draft.join:
+                self._add_joined(draft.join.finish())
         broken = np.array(sorted(self._broken_matches), np.int64)
         for owner in range(len(self._drafts)):
             yield self._session(owner, format, dict(sources), broken)
@@ -212,10 +214,11 @@ class Collector:
         else:
             self._drafts[owner].records += chunk.records
             self._drafts[owner].notices.update(chunk.notices)
+            self._drafts[owner].contracts.update(chunk.contracts)
 
     def _add_trades(self, owner: int, trades: chunks.Trades) -> None:
         draft = self._drafts[owner]
-        assert not draft.joins, "a feed must yield a session's trades before its quotes"
+        assert draft.join is None, "a feed must yield a session's trades before its quotes"
         draft.records += len(trades.time_ns)
         draft.needs_quotes = trades.bid is None
         rows = np.zeros(len(trades.time_ns), EXECUTION)
@@ -232,12 +235,14 @@ class Collector:
         draft.records += len(quotes.time_ns)
         if shift := self._options.quote_shift_ns:
             quotes = replace(quotes, time_ns=quotes.time_ns + shift)
-        draft.joins = draft.joins or {
-            when: Join(owner, self._executions.pieces(owner), DELAYS_NS[when])
-            for when in (DELAYS_NS if draft.needs_quotes else _AFTER)
-        }
-        for when, join in draft.joins.items():
-            self._joined[when].add(join.advance(quotes))
+        if draft.join is None:
+            wanted = DELAYS_NS if draft.needs_quotes else _AFTER
+            draft.join = Join(owner, partial(self._executions.pieces, owner), wanted)
+        self._add_joined(draft.join.advance(quotes))
+
+    def _add_joined(self, found: dict[str, records.Records]) -> None:
+        for when, rows in found.items():
+            self._joined[when].add(rows)
 
     def _hours(self, key: SessionKey) -> Ranges:
         hours = trading_ranges(key.market, key.date, self._options.hours, key.timezone)
@@ -253,7 +258,7 @@ class Collector:
         fields = _FIELDS | {"match": EXECUTION["match"]} if len(broken) else _FIELDS
         columns = _columns(self._executions, owner, fields)
         joined = {}
-        for when in draft.joins:
+        for when in draft.join.wanted if draft.join else ():
             row = joined_row(DELAYS_NS[when])
             joined[when] = _columns(self._joined[when], owner, {x: row[x] for x in row.names or ()})
         prices, price_decimals = _prices(columns, joined)
@@ -285,6 +290,7 @@ class Collector:
             closed=tuple((earlier[1], later[0]) for earlier, later in pairwise(hours)),
             breaks=tuple(sorted(breaks)),
             venue=key.venue,
+            contracts=dict(draft.contracts),
         )
         return Session(info, time_ns, side=columns["side"], kind=kind, **prices, **sizes)
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.executions.faults import is_rebuilt, stray_quotes
+from tickreturns.executions.faults import drop_stray_quotes, is_rebuilt
 from tickreturns.executions.merging import Indices, Ints, Merged
 from tickreturns.executions.session import LATE_NS, Session, holds_any
 
@@ -38,8 +38,7 @@ def quotes_after(
         np.copyto(early[:-1], following, where=given & (waits <= 0))
         np.copyto(late[:-1], following, where=given & (waits <= LATE_NS))
     if screen and not is_rebuilt(session.info):
-        for after in (early,) if exact else (early, late):
-            after[stray_quotes(session, merged, after)] = 0
+        drop_stray_quotes(session, merged, [early] if exact else [early, late])
     return early, late
 
 

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
+from functools import cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from tickreturns.executions.merging import Indices, Ints, Merged, Priced, priced
 from tickreturns.executions.session import Session, SessionInfo
-from tickreturns.feeds.common.chunks import OF_CONTRACT, REBUILT_BOOKS
+from tickreturns.feeds.common.chunks import REBUILT_BOOKS
 from tickreturns.feeds.formats import format_named
 from tickreturns.feeds.kinds import Kind
 from tickreturns.reading.days import DAY_NS, SECOND_NS, midnight_ns
@@ -92,17 +93,18 @@ def is_rebuilt(info: SessionInfo) -> bool:
     return any(re.search(format.order_level_files, name) for name in info.sources)
 
 
-def stray_quotes(session: Session, merged: Merged, after: Ints) -> Indices:
-    """The orders whose quote after is a spike: a leap from their own, and from the next order's."""
+def drop_stray_quotes(session: Session, merged: Merged, afters: Iterable[Ints]) -> None:
+    """Zero each quote after that is a spike: a leap from its order's quote, and from the next's."""
     twice_mid = merged.bid + merged.ask
-    moves = np.abs(after - twice_mid)
-    far = np.flatnonzero(moves > LEAP * 2 * _usual_spread(merged.bid, merged.ask))
-    if not len(far := far[(after[far] != 0) & merged.usable[far]]):
-        return far
-    kept = np.flatnonzero(merged.usable)
-    following = kept.take(kept.searchsorted(far, "right"), mode="clip")
-    nearest = np.minimum(moves[far], np.abs(after[far] - twice_mid[following]))
-    return far[nearest > LEAP * _large_step(priced(session, merged))]
+    least = LEAP * 2 * _usual_spread(merged.bid, merged.ask)
+    leap = cache(lambda: LEAP * _large_step(priced(session, merged)))
+    for after in afters:
+        far = np.flatnonzero(np.abs(after - twice_mid) > least)
+        if len(far := far[(after[far] != 0) & merged.usable[far]]):
+            kept = np.flatnonzero(merged.usable)
+            following = kept.take(kept.searchsorted(far, "right"), mode="clip")
+            nearest = np.abs(after[far] - twice_mid[[far, following]]).min(axis=0)
+            after[far[nearest > leap()]] = 0
 
 
 def _usual_spread(bid: Ints, ask: Ints) -> int:
@@ -117,7 +119,7 @@ def _large_step(orders: Priced) -> float:
         return math.inf
     above = len(sizes) // 100
     rank = len(sizes) - 1 - min(max(above, SET_ASIDE), len(sizes) // 2)
-    sizes.partition(rank)
+    sizes.sort()  # quicker than a partition, with so many ties
     percentile = float(sizes[rank]) * (SHORT_SESSION_MARGIN if above < SET_ASIDE else 1)
     return max(percentile, 2.0 * _usual_spread(orders.bid, orders.ask)) or math.inf
 
@@ -215,7 +217,7 @@ def _rolls(session: Session, merged: Merged) -> Iterator[Fault]:
     """Where one symbol passes from one contract to the next."""
     info = session.info
     format = format_named(info.format)
-    counts = [n for what, n in info.account.notices.items() if what.startswith(OF_CONTRACT)]
+    counts = list(info.contracts.values())
     if counts and sum(counts) == len(session.time_ns):
         yield from (Fault(Sort.ROLL, row, row) for row in accumulate(counts[:-1]))
     elif re.fullmatch(format.continuous_symbols, info.ticker):

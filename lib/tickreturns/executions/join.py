@@ -1,6 +1,6 @@
 """The one join of trades to quotes: each trade gets the quote that stood at some instant."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,29 +24,52 @@ def joined_row(delay_ns: int) -> np.dtype:
 
 
 class Join:
-    """Walks a session's quotes past its trades, holding neither in full."""
+    """Walks a session's quotes past its trades, holding neither in full.
 
-    def __init__(self, owner: int, trades: Iterator[Records], delay_ns: int = 0) -> None:
+    It gives each trade the ``wanted`` quotes among those of DELAYS_NS, and its rows by those names.
+    """
+
+    def __init__(
+        self, owner: int, trades: Callable[[], Iterator[Records]], wanted: Iterable[str]
+    ) -> None:
+        self.wanted = tuple(wanted)
+        self._walks = {when: _Walk(owner, trades(), DELAYS_NS[when]) for when in self.wanted}
+        self._quote_time = np.iinfo(np.int64).min
+
+    def advance(self, quotes: Quotes) -> dict[str, Records]:
+        """What these next quotes settle."""
+        if not len(quotes.time_ns):
+            return {}
+        self._quote_time = _last_in_order(quotes.time_ns, self._quote_time, "quotes")
+        given = quotes.bid != UNCHANGED, quotes.ask != UNCHANGED
+        settings = [None if side.all() else np.flatnonzero(side) for side in given]
+        return {when: walk.advance(quotes, settings) for when, walk in self._walks.items()}
+
+    def finish(self) -> dict[str, Records]:
+        """What the last quote settles."""
+        return {when: walk.finish() for when, walk in self._walks.items()}
+
+
+class _Walk:
+    def __init__(self, owner: int, trades: Iterator[Records], delay_ns: int) -> None:
         self._trades = trades
         self._delay_ns = delay_ns
         self._waiting = np.empty(0, np.int64)
         self._latest = np.zeros(1, joined_row(delay_ns))
         self._latest["owner"] = owner
-        self._quote_time = self._trade_time = np.iinfo(np.int64).min
+        self._trade_time = np.iinfo(np.int64).min
 
-    def advance(self, quotes: Quotes) -> Records:
+    def advance(self, quotes: Quotes, settings: Sequence[NDArray[np.intp] | None]) -> Records:
         """The quote of each further trade that no later quote can precede."""
-        self._quote_time = _last_in_order(quotes.time_ns, self._quote_time, "quotes")
-        times = self._trades_until(self._quote_time)
+        times = self._trades_until(int(quotes.time_ns[-1]))
         # One more row stands for the end of the chunk, and is carried to the next.
         earlier = np.append(quotes.time_ns.searchsorted(times), len(quotes.time_ns))
         joined = np.repeat(self._latest, len(earlier))
-        for side, size in zip(SIDES, SIZES, strict=True):
+        for side, size, setting in zip(SIDES, SIZES, settings, strict=True):
             prices = getattr(quotes, side)
-            setting = np.flatnonzero(prices != UNCHANGED)
-            count = setting.searchsorted(earlier)
+            count = earlier if setting is None else setting.searchsorted(earlier)
             first = count.searchsorted(1)
-            rows = setting[count[first:] - 1]
+            rows = count[first:] - 1 if setting is None else setting[count[first:] - 1]
             joined[side][first:] = prices[rows]
             joined[f"{side}_decimals"][first:] = quotes.price_decimals
             if not self._delay_ns:

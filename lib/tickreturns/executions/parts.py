@@ -1,5 +1,6 @@
 """A local day that arrives in several files: joining its parts, and taking it apart again."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -71,6 +72,7 @@ def joined(parts: Sequence[Session]) -> Session:
         breaks=tuple(sorted({instant for info in infos for instant in info.breaks})),
         venue=max(info.venue for info in infos),
         outdated=any(info.outdated for info in infos),
+        contracts=dict(sum((Counter(info.contracts) for info in infos), Counter[str]())),
     )
     scaled = [at_scale_of(part, whole) for part in parts]
     columns = {name: [getattr(part, name) for part in scaled] for name in (*_UNSCALED, *_SCALES)}

@@ -96,6 +96,7 @@ class SessionInfo:
         gives: Which of "depth", "gap" and "quote after" some of its executions have.
         outdated: It was stored, wholly or in part, in format 1 or 2, which kept none of those.
             Ingesting or fetching it again adds what its data gives.
+        contracts: Where the symbol may pass from one contract to the next, the executions of each.
     """
 
     ticker: str
@@ -114,6 +115,7 @@ class SessionInfo:
     venue: str = ""
     gives: tuple[str, ...] = field(default=(), compare=False)
     outdated: bool = field(default=False, compare=False)
+    contracts: dict[str, int] = field(default_factory=dict, compare=False)
 
     @property
     def hours(self) -> tuple[tuple[int, int], ...]:

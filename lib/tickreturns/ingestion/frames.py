@@ -40,7 +40,8 @@ def ingest_frame(
         trades: A row per trade, in time order: ``time`` and ``price``, and optionally
             ``size``, ``side`` and ``symbol``. Without ``quotes`` it also needs the ``bid``
             and ``ask`` just before each trade.
-        quotes: A row per change of the best quote: ``time``, ``bid`` and ``ask``.
+        quotes: A row per change of the best quote: ``time``, ``bid`` and ``ask``. Beside those,
+            in either table, ``bid_size`` and ``ask_size`` give the depth.
 
     Raises:
         TickReturnsError: A table cannot be read, or differs from a stored session.

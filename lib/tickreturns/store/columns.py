@@ -3,6 +3,8 @@
 All of it goes through buffers, since Arrow's own conversions import pandas.
 """
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 
@@ -25,8 +27,18 @@ _SCHEMA = pa.schema(
     [pa.field(name, pa.from_numpy_dtype(dtype), False) for name, dtype in PLAIN.items()]
     + [pa.field(name, pa.int64(), name in _MOVES.values()) for name in _STORED.values()]
 )
-FEW_VALUES = ["gap", *_MOVES.values()]
-ENCODINGS = {name: "DELTA_BINARY_PACKED" for name in _SCHEMA.names if name not in FEW_VALUES}
+_NAMES, _TYPES = _SCHEMA.names, _SCHEMA.types
+_WORTH_A_DICTIONARY = 2_000  # rows
+
+
+def encodings(session: Session) -> dict[str, Any]:
+    """The writer's options: a dictionary for columns of few values, and differences elsewhere."""
+    few = ["gap", *_MOVES.values()]
+    if len(session.time_ns) >= _WORTH_A_DICTIONARY:
+        few += ["side", "kind"]
+        few += [] if session.info.size_decimals else ["shares", "bid_size", "ask_size"]
+    others = {name: "DELTA_BINARY_PACKED" for name in _NAMES if name not in few}
+    return {"use_dictionary": few, "column_encoding": others}
 
 
 def plain(session: Session) -> list[np.ndarray]:
@@ -60,7 +72,7 @@ def table_of(session: Session) -> tuple[pa.Table, list[str]]:
             buffers.append([zeros, zeros])
     arrays = [
         pa.Array.from_buffers(kind, count, [x if x is None else pa.py_buffer(x) for x in pair])
-        for kind, pair in zip(_SCHEMA.types, buffers, strict=True)
+        for kind, pair in zip(_TYPES, buffers, strict=True)
     ]
     return pa.Table.from_arrays(arrays, schema=_SCHEMA), [_STORED[name] for name in given]
 

@@ -24,6 +24,7 @@ from tickreturns.store import columns
 
 FORMAT_VERSION = 3
 _KEY = b"tickreturns"
+_OF_CONTRACT = "executions of contract "
 _MEASURED: dict[tuple, SessionInfo] = {}
 _MOST_MEASURED = 50_000
 
@@ -77,8 +78,7 @@ def serialized(session: Session, parts: Sequence[Session] = ()) -> tuple[Footer,
         sink,
         table.schema,
         compression="none",
-        use_dictionary=columns.FEW_VALUES,
-        column_encoding=columns.ENCODINGS,
+        **columns.encodings(session),
         write_statistics=False,
         write_page_checksum=True,
         store_schema=False,
@@ -181,6 +181,11 @@ def _decoded(fields: dict[str, Any]) -> Footer:
     version, digest = fields.pop("version"), fields.pop("digest")
     details, _ = fields.pop("details", ""), fields.pop("filled", ())
     parts = tuple(map(_decoded, fields.pop("parts", ())))
+    if "contracts" not in fields:  # format 2 had them as notices
+        notices = fields["account"]["notices"].items()
+        fields["contracts"] = {
+            what.removeprefix(_OF_CONTRACT): n for what, n in notices if _OF_CONTRACT in what
+        }
     fields |= {
         "date": dt.date.fromisoformat(fields["date"]),
         "account": Account(**fields["account"]),

@@ -23,10 +23,7 @@ NEW_YORK = "America/New_York"
 MISSING = 0  # a side of the quote that is empty
 UNCHANGED = -1  # a side of the quote that this row does not set
 
-# Notices that the screening reads. The first is followed by the contract's name; a session's
-# contracts are counted in the order in which they trade.
-OF_CONTRACT = "executions of contract "
-REBUILT_BOOKS = "order books rebuilt"
+REBUILT_BOOKS = "order books rebuilt"  # a notice that the screening reads
 
 
 def quote_sum(bid: NDArray[np.int64], ask: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -124,6 +121,8 @@ class Tally:
     notices: Mapping[str, int] = field(default_factory=dict)
     # Counts of the whole file, wanted or not, to compare with those that its source publishes.
     census: Mapping[str, int] = field(default_factory=dict)
+    # The executions of each contract that the session's symbol stands for, in the order of trading.
+    contracts: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.feeds.common import partners
 from tickreturns.feeds.common.chunks import (
     NEW_YORK,
-    OF_CONTRACT,
     REBUILT_BOOKS,
     Break,
     Chunk,
@@ -116,7 +115,7 @@ class RecordReader:
         yield from self._maker.finish()
         sessions = defaultdict(list)
         for key, trades in self._trades.items():
-            yield Tally(key, notices=self._notices(key, trades))
+            yield self._tally(key, trades)
             for instrument in trades:
                 sessions[instrument].append(key)
         stopped: dict[int, bool] = {}
@@ -128,13 +127,14 @@ class RecordReader:
                         yield Break(key, time_ns)
             stopped[instrument] = not trading
 
-    def _notices(self, key: SessionKey, trades: Counter[int]) -> dict[str, int]:
+    def _tally(self, key: SessionKey, trades: Counter[int]) -> Tally:
         """What the rows will not show. Another file may bring this day's other contract."""
         notices = {REBUILT_BOOKS: len(trades)} if self._content == Content.ORDERS else {}
         unnamed = self._symbol_of(next(iter(trades)), midnight_ns(key.date, key.timezone)) is None
-        if len(trades) > 1 or unnamed or re.fullmatch(CONTINUOUS_SYMBOLS, key.ticker):
-            notices |= {f"{OF_CONTRACT}{instrument}": count for instrument, count in trades.items()}
-        return notices
+        may_roll = len(trades) > 1 or unnamed or re.fullmatch(CONTINUOUS_SYMBOLS, key.ticker)
+        contracts = {str(name): count for name, count in trades.items() if may_roll and count}
+        notices |= {f"executions of contract {name}": count for name, count in contracts.items()}
+        return Tally(key, notices=notices, contracts=contracts)
 
     def _chosen_publisher(self) -> int:
         number = str(self._options.exchange).strip()

@@ -33,9 +33,9 @@ class Standing:
             lasting = np.diff(at, append=len(events))
             np.maximum(bid[at[0] :], events["bid"][at].repeat(lasting), out=bid[at[0] :])
             np.minimum(ask[at[0] :], asks[at].repeat(lasting), out=ask[at[0] :])
-            venues.append(at)
+            venues.append((at, lasting))
         ask[ask == _NO_ASK] = MISSING
-        self._rows[session] = events.part(np.array([at[-1] for at in venues]))
+        self._rows[session] = events.part(np.array([at[-1] for at, _ in venues]))
         best = {"bid": bid, "ask": ask}
         for size, side in SIZES.items() if "bid_size" in events.columns else ():
             best[size] = _size_at(best[side], events[side], events[size], venues)
@@ -63,13 +63,12 @@ class Standing:
 
 
 def _size_at(
-    best: Ints, prices: Ints, sizes: NDArray[np.float64], venues: list[Ints]
+    best: Ints, prices: Ints, sizes: NDArray[np.float64], venues: list[tuple[Ints, Ints]]
 ) -> NDArray[np.float64]:
     """The sizes of all exchanges that stand at the best price, or 0 if one of them is unknown."""
     total = np.zeros(len(best))
     sizes = np.where(sizes > 0, sizes, -_UNKNOWN_SIZE)
-    for at in venues:
-        lasting = np.diff(at, append=len(best))
+    for at, lasting in venues:
         standing = sizes[at].repeat(lasting)
         standing *= prices[at].repeat(lasting) == best[at[0] :]
         total[at[0] :] += standing

@@ -183,7 +183,10 @@ class Rows:
         if (cells := self.columns.get(SPARE + column)) is None:
             return np.zeros(len(self))
         if cells.type in (pa.int64(), pa.float64()):
-            values, valid = arrays.numbers(cells), arrays.present(cells)
+            values = arrays.numbers(cells).astype(np.float64, copy=False)
+            if not cells.null_count and 0 <= values.min(initial=0) <= values.max(initial=0) < 2**53:
+                return values
+            valid = arrays.present(cells)
         else:
             text, mark = arrays.as_text(cells), self.origin.decimal_mark
             digits, places, valid, _ = _scan_any(text, mark or ".")
