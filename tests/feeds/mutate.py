@@ -29,7 +29,7 @@ def bounds_are_checked():
     engine = Engine()
     no_room = engine.apply(message(Action.TRADE))[:0]
     try:
-        rules.apply(engine._state, message(Action.TRADE), no_room)
+        rules.apply(engine._state, message(Action.TRADE), no_room, 0)
     except IndexError:
         return True
     return False

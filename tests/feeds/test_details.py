@@ -139,7 +139,7 @@ def test_taq_adds_up_the_exchanges_at_the_best_price_in_shares(details, date, lo
 )
 def test_sizes_and_late_quotes_may_be_finer_than_the_trades(details, header, options):
     trades = ["time,symbol,price,size", *(f"2024-03-15 10:0{n}:00,X,12,1" for n in (1, 2))]
-    rows = ["00:00,10,1,12,0.125", "01:00.02,10,1,12.5,-3", "01:30,10,1e99,12,"]
+    rows = ["00:00,10,1,12,0.12500000001", "01:00.02,10,1,12.5,-3", "01:30,10,1e99,12,"]
     quotes = [f"time,symbol,{header}", *(f"2024-03-15 10:{x}".replace(",", ",X,", 1) for x in rows)]
     found = details({"trades.csv": trades, "quotes.csv": quotes}, **options)
     assert found == [[0.125, 0, 11, 11.25], [0, 0, 11, 11]]

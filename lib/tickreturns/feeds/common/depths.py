@@ -21,11 +21,12 @@ def sizes_in_common(
 ) -> tuple[dict[str, Ints], int]:
     """The three as integers, with more decimals if the quotes' sizes need them and all trades fit.
 
-    A quote's size that cannot be held exactly becomes 0, and brings no decimals.
+    As in trades, digits past MOST_DECIMALS are rounded. A size that still cannot be held is 0.
     """
     sizes, target = np.stack([bid_size, ask_size]), decimals
     whole, held = _whole(sizes, target)
     if not held.all():
+        sizes = sizes.round(MOST_DECIMALS)
         left, largest = sizes[~held], float(shares.max(initial=0))
         for finer in range(decimals + 1, MOST_DECIMALS + 1):
             if not len(left) or largest * 10 ** (finer - decimals) >= _LARGEST:
