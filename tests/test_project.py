@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tomllib
@@ -19,18 +18,29 @@ from tickreturns.locations import book_root
 
 ROOT = book_root()
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+NEWEST_PYTHON = {
+    "x86_64-pc-windows-msvc": 15,
+    "x86_64-apple-darwin": 14,
+    "aarch64-apple-darwin": 15,
+    "aarch64-manylinux_2_28": 15,
+}
+
+
+def applying(lines):
+    """The requirements among these whose markers hold here."""
+    found = (Requirement(line) for line in lines if not line.startswith("#"))
+    return [one for one in found if not one.marker or one.marker.evaluate()]
 
 
 def pins():
-    lines = (ROOT / "requirements.txt").read_text().splitlines()
-    pairs = (line.split("==") for line in lines if not line.startswith("#"))
-    return {canonicalize_name(name): version for name, version in pairs}
+    found = applying((ROOT / "requirements.txt").read_text("utf-8").splitlines())
+    return {one.name: str(one.specifier).removeprefix("==") for one in found}
 
 
 def needed():
     """Every requirement that pyproject.toml leads to, directly or not."""
     direct = PROJECT["dependencies"] + sum(PROJECT["optional-dependencies"].values(), [])  # noqa: RUF017
-    waiting, found = [Requirement(text) for text in direct], set()
+    waiting, found = applying(direct), set()
     while waiting:
         requirement = waiting.pop()
         if requirement not in found and requirement.name != PROJECT["name"]:
@@ -45,8 +55,14 @@ def needed():
 
 
 def floors():
-    for one in map(Requirement, PROJECT["dependencies"]):
-        yield from (f"{one.name}=={x.version}" for x in one.specifier if x.operator == ">=")
+    """The oldest versions that the book and its PDF allow, which are those for Python 3.11."""
+    direct = map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["pdf"])
+    return "\n".join(
+        f"{one.name}=={bound.version}"
+        for one in direct
+        for bound in one.specifier
+        if bound.operator == ">=" and not one.marker
+    )
 
 
 def test_the_pins_are_what_pyproject_asks_for_and_what_is_installed():
@@ -54,8 +70,8 @@ def test_the_pins_are_what_pyproject_asks_for_and_what_is_installed():
         pytest.skip("the pins do not fit this Python")
     pinned, requirements = pins(), needed()
     names = {canonicalize_name(one.name) for one in requirements}
-    if (sys.platform, sys.version_info[:2]) == ("linux", (3, 11)):  # where the pins were made
-        assert names - {"pip", "setuptools", "wheel"} == set(pinned), "run `make pins`"
+    assert names == set(pinned), "run `python run.py pins`"
+    del pinned["setuptools"], pinned["wheel"]  # an environment may bring its own
     for one in requirements:
         if version := pinned.get(canonicalize_name(one.name)):
             assert one.specifier.contains(version, prereleases=True), one
@@ -72,41 +88,39 @@ def test_the_citation_has_the_version():
     assert f"\nversion: {PROJECT['version']}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
-def make(folder, python):
-    """Set up .venv with a stand-in for Python, which is a shell script."""
-    for name in ("Makefile", "pyproject.toml", "requirements.txt"):
-        shutil.copy(ROOT / name, folder)
-    (folder / "python").write_text(f"#!/bin/sh\n{python}\n")
-    (folder / "python").chmod(0o755)
-    launch = ["make", "--no-print-directory", "PYTHON=./python", ".venv/.book"]
-    return subprocess.run(launch, cwd=folder, capture_output=True, text=True)
+def test_every_tracked_name_is_allowed_on_windows_and_macos():
+    if not (ROOT / ".git").exists():
+        pytest.skip("needs a git clone")
+    listed = subprocess.check_output(["git", "ls-files", "-z"], cwd=ROOT, encoding="utf-8")
+    names = listed.lower().split("\0")
+    reserved = r'[<>:"\\|?*]|[. ](/|$)|(^|/)(con|prn|aux|nul|com\d|lpt\d)([./]|$)'
+    assert [name for name in names if re.search(reserved, name)] == []
+    assert len(set(names)) == len(names)
 
 
+@pytest.mark.installs
 @pytest.mark.parametrize(
-    ("change", "advice"),
+    ("platform", "python"),
     [
-        ("sys.hexversion = 0x030A0DF0", "needs Python 3.11 or later"),
-        ("sys.modules['ensurepip'] = None", "apt install python3-venv"),
+        (platform, f"3.{minor}")
+        for platform, newest in NEWEST_PYTHON.items()
+        for minor in range(11, newest + 1)
     ],
 )
-def test_make_refuses_an_unfit_python_in_one_line(tmp_path, change, advice):
-    done = make(tmp_path, f'exec "{sys.executable}" -c "import sys; {change}; $2"')
-    (line,) = done.stderr.splitlines()
-    assert advice in line
-    assert done.returncode
-    assert not (tmp_path / ".venv").exists()
+def test_the_pins_and_the_floors_resolve_from_wheels(platform, python, tmp_path):
+    def resolve(*options):
+        launch = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", *options]
+        launch += ["--only-binary=:all:", "--python-platform", platform, "--python-version", python]
+        launch += ["--python", sys.executable, "--no-python-downloads"]
+        done = subprocess.run(launch, cwd=ROOT, capture_output=True, encoding="utf-8")
+        assert done.returncode == 0, done.stderr
 
-
-def test_make_goes_on_without_pins_that_do_not_fit(tmp_path):
-    script = """case "$*" in
-        *"-m venv"*) mkdir -p .venv/bin; cp python .venv/bin; touch .venv/bin/pip;;
-        *--constraint*) exit 1;;
-        *install*) echo "$*" > installed;;
-    esac"""
-    done = make(tmp_path, script)
-    assert done.returncode == 0, done.stderr
-    assert "goes on without them" in done.stdout
-    assert "--editable ." in (tmp_path / "installed").read_text()
+    resolve("--all-extras", "--constraint", "requirements.txt")
+    if python == "3.11":
+        (tmp_path / "floors.txt").write_text(floors())
+        resolve("--extra", "pdf", "--constraint", (tmp_path / "floors.txt").as_uri())
+    else:  # the floors are older than this Python, so take the oldest that have wheels for it
+        resolve("--extra", "pdf", "--resolution", "lowest-direct")
 
 
 @pytest.mark.installs
@@ -119,15 +133,16 @@ def test_the_installed_package_builds_books_from_any_folder(origin, tmp_path):
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    work, scripts = tmp_path / "my wörk", tmp_path / "venv" / "bin"
+    work = tmp_path / "my wörk"
+    scripts = tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin")
     work.mkdir()
     source, versions = f"git+{ROOT.as_uri()}", ROOT / "requirements.txt"
     if origin.startswith("wheel"):
         run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, ROOT)
         (source,), versions = tmp_path.glob("*.whl"), tmp_path / "floors.txt"
-        versions.write_text("\n".join(floors()))
+        versions.write_text(floors())
     run(sys.executable, "-m", "venv", "--without-pip", scripts.parent)
-    install = [sys.executable, "-m", "uv", "pip", "install", "--python", scripts / "python"]
+    install = [sys.executable, "-m", "uv", "pip", "install", "--python", scripts.parent]
     run(*install, "--constraint", versions.as_uri(), source)
 
     bids = 100 + np.random.default_rng(0).integers(-2, 3, 5000).cumsum() / 100

@@ -16,14 +16,29 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - run: make fetch
-      - run: make lint
-      - run: make test
-      - run: make test-install
-      - run: make site
+      - run: python run.py fetch
+      - run: python run.py lint
+      - run: python run.py test
+      - run: python run.py test-install
+      - run: python run.py site
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/site
+
+  laptop:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [macos-latest, windows-latest]
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.13"
+      - run: python run.py build
+      - run: python run.py test tests/test_run.py tests/cli tests/downloads tests/store tests/ingestion
 
   deploy:
     if: github.event_name == 'push'

@@ -1,0 +1,148 @@
+"""Set up .venv and run a task in it, on Linux, macOS or Windows.
+
+    python run.py build [OPTION...]   build the book; any other tickreturns command works too
+    python run.py test [FILE...]      run the tests, or pytest with these files and options
+
+For maintainers: site, lint, test-install, bench, refresh, calibration, pins and setup [EXTRA...].
+docs/development.md describes them.
+"""
+
+from __future__ import annotations  # so that an old Python gets as far as its refusal
+
+import hashlib
+import importlib.util
+import os
+import platform
+import re
+import shlex
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+
+PYTEST = "python -m pytest --numprocesses logical --maxprocesses 4"
+# The tests start many processes. None should compile the library again or spin idle threads,
+# and all should agree on an encoding.
+FOR_TESTS = {"PYTHONDONTWRITEBYTECODE": "", "OPENBLAS_NUM_THREADS": "1", "PYTHONUTF8": "1"}
+
+# Each task's extra of the package, and its commands. The last takes the further arguments.
+TASKS = {
+    "test": (
+        "dev",
+        f"{PYTEST} --dist loadfile --no-loadscope-reorder --nbval --nbval-current-env "
+        "-m 'not installs' -o 'testpaths=tests index.ipynb chapters'",
+    ),
+    "test-install": ("dev", f"{PYTEST} -m installs tests/test_project.py"),
+    "lint": ("dev", "ruff check .", "ruff format --check .", "mypy", "lint-imports --no-cache"),
+    "site": (
+        "pdf",
+        "tickreturns build --ticker IBM --edition AIG --edition BAC --edition AIG,BAC,IBM "
+        "--edition SIM --no-figure-csv --pdf --out _build/site",
+    ),
+    "bench": ("dev", "python -m benchmarks"),
+    "refresh": ("book", "python -m tickreturns.publishing.refresh"),
+    "calibration": ("book", "python -m benchmarks.calibration"),
+    "pins": (
+        "dev",
+        "uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 "
+        "--no-python-downloads --quiet --no-annotate --output-file requirements.txt "
+        "--custom-compile-command 'python run.py pins'",
+    ),
+}
+
+
+def main(task: str = "--help", *arguments: str) -> None:
+    if task in ("-h", "--help"):
+        print(__doc__, end="")
+    elif task == "setup":
+        for extra in arguments or ["book"]:
+            set_up(extra)
+    elif task in TASKS:
+        extra, *lines = TASKS[task]
+        *first, last = map(shlex.split, lines)
+        set_up(extra)
+        for command in [*first, [*last, *arguments]]:
+            run(command, ROOT, FOR_TESTS if task.startswith("test") else {})
+    else:
+        set_up("pdf" if "--pdf" in arguments else "book")
+        run(["tickreturns", task, *arguments], Path.cwd(), {})
+
+
+def set_up(extra: str) -> None:
+    """Install the package with an extra, or with none for "book", unless nothing has changed."""
+    inputs = [(ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.txt")]
+    state = hashlib.sha256(b"".join([bytes(ROOT), *inputs])).hexdigest().encode()
+    stamp = VENV / f".{extra}"
+    if not (PYTHON.exists() and any(SCRIPTS.glob("pip*"))):
+        create_environment()
+    if not stamp.exists() or stamp.read_bytes() != state:
+        install("." if extra == "book" else f".[{extra}]")
+        for done in (stamp, VENV / ".book"):
+            done.write_bytes(state)
+
+
+def create_environment() -> None:
+    this = f"{sys.executable} is {platform.python_version()}"
+    if sys.hexversion < 0x030B0000:
+        sys.exit(f"error: tickreturns needs Python 3.11 or later, and {this}")
+    if (sys.platform, platform.machine()) == ("darwin", "x86_64") and sys.hexversion >= 0x030F0000:
+        sys.exit(f"error: on an Intel Mac, numba needs Python 3.11 to 3.14, and {this}")
+    if not importlib.util.find_spec("ensurepip"):
+        sys.exit(
+            f"error: {sys.executable} cannot make a virtual environment. "
+            "On Debian or Ubuntu: apt install python3-venv"
+        )
+    if subprocess.call([sys.executable, "-m", "venv", "--clear", VENV], stdout=sys.stderr):
+        sys.exit(f"error: {VENV} could not be made")
+
+
+def install(package: str) -> None:
+    print(f"Installing {package} into .venv", file=sys.stderr)
+    pip, pinned = ["pip", "install", "--prefer-binary"], ["--constraint", "requirements.txt"]
+    uv = ["uv", "pip", "install", "--compile-bytecode", "--python", str(PYTHON)]
+    unpinned, log = VENV / ".unpinned", VENV / "pins.log"
+    unpinned.unlink(missing_ok=True)
+    with log.open("wb") as output:
+
+        def works(*words: str) -> bool:
+            launch = [str(PYTHON), "-m", *words]
+            return not subprocess.call(launch, cwd=ROOT, stdout=output, stderr=output)
+
+        # uv is several times as quick as pip, but does not read pip's choice of an index.
+        settings = subprocess.run([PYTHON, "-m", "pip", "config", "list"], capture_output=True)
+        has_uv = not re.search(rb"\.(index-url|no-index)=", settings.stdout) and works(
+            *pip, *pinned, "uv"
+        )
+        for installer in [uv, pip] if has_uv else [pip]:
+            if works(*installer, *pinned, "--editable", package):
+                return
+        if not works(*pip, "--editable", package):
+            sys.exit(f"error: the installation failed, and {log} says why. It needs the network")
+    unpinned.touch()
+    print(f"note: the pins do not fit, so other versions are used. See {log}", file=sys.stderr)
+
+
+def run(command: list[str], folder: Path, variables: dict[str, str]) -> None:
+    """Run a program of .venv, and exit with its status if it fails."""
+    path = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", os.defpath)])
+    environment = {**os.environ, **variables, "PATH": path}
+    child = subprocess.Popen([SCRIPTS / command[0], *command[1:]], cwd=folder, env=environment)
+    # The child cleans up before it ends. Ctrl-C reaches it from the terminal.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    signal.signal(signal.SIGTERM, lambda *_: child.terminate())
+    if status := child.wait():
+        sys.exit(status if status > 0 else 128 - status)
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit("Aborted!")
+    except OSError as error:
+        sys.exit(f"error: {error}")
