@@ -20,8 +20,8 @@ def server(monkeypatch):
 
     monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
     monkeypatch.setenv("no_proxy", "*")
-    monkeypatch.setattr(transfer, "WAITS", (0, 0))
     with Server() as server:
+        monkeypatch.setattr(transfer, "sleep", server.pauses.append)
         threading.Thread(target=server.serve_forever, args=(0.005,)).start()
         entries = [dataclasses.replace(e, url=f"{server.url}{e.name}/") for e in catalogue.ENTRIES]
         monkeypatch.setattr(catalogue, "ENTRIES", entries)

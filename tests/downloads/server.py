@@ -12,10 +12,12 @@ class Server(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}/"
         self.files, self.faults, self.asked = {}, {}, []
+        self.head_fault = {}  # of every HEAD
+        self.pauses = []  # that the client would have slept
 
     def misbehave(self, path, *faults):
         """A fault is a dict: ``status``, ``cut`` after so many bytes, ``start`` in place of the
-        range asked for (0 ignores it), another ``content``, or more ``headers``."""
+        range asked for (0 ignores it), another ``content``, more ``headers``, or ``drop``."""
         self.faults[path] = list(faults)
 
     def starts(self, path):
@@ -28,7 +30,7 @@ class Server(ThreadingHTTPServer):
 
 class Handler(BaseHTTPRequestHandler):
     def do_HEAD(self):
-        self.answer({}, 0)
+        self.answer(self.server.head_fault, 0)
 
     def do_GET(self):
         path = self.path[1:]
@@ -39,13 +41,15 @@ class Handler(BaseHTTPRequestHandler):
 
     def answer(self, fault, start):
         content = fault.get("content", self.server.files.get(self.path[1:]))
-        if content is None or "status" in fault or (start and start >= len(content)):
-            self.send_error(fault.get("status", 404 if content is None else 416))
+        if fault.get("drop"):
             return b""
+        status = 206 if start else 200
+        if content is None or "status" in fault or (start and start >= len(content)):
+            status, content, start = fault.get("status", 404 if content is None else 416), b"", 0
         headers = {"Content-Length": len(content) - start, "ETag": f'"{zlib.crc32(content)}"'}
         if start:
             headers["Content-Range"] = f"bytes {start}-{len(content) - 1}/{len(content)}"
-        self.send_response(206 if start else 200)
+        self.send_response_only(status)
         for name, value in (headers | fault.get("headers", {})).items():
             if value is not None:
                 self.send_header(name, value)

@@ -20,7 +20,7 @@ from tests.writers.stores import write
 from tickreturns import IngestError, Store, TickReturnsError, ingest
 from tickreturns.cli import commands
 from tickreturns.downloads import catalogue, layouts
-from tickreturns.downloads.transfer import Transfer
+from tickreturns.downloads.transfer import WAITS, Transfer
 
 OCTOBER_2 = 1_696_204_800_000
 CHOICES = {
@@ -196,6 +196,49 @@ def test_a_corrupt_or_missing_file_is_not_ingested(published, tmp_path, name, lo
     assert Store().tickers() == []
 
 
+@pytest.mark.parametrize("folder", ["Nasdaq ITCH", "ITCH/Nasdaq ITCH", "ITCH/Nasdaq%20ITCH"])
+def test_a_local_copy_may_keep_the_publishers_folder(published, tmp_path, folder):
+    change_entry("island-2003", url=f"{published.url}ITCH/Nasdaq%20ITCH/")
+    local_copy(published, tmp_path / "copy" / folder, "island-2003")
+    assert fetch("island-2003", source=tmp_path / "copy").stored == 2
+
+
+@pytest.mark.parametrize("zip_is_sound", [True, False])
+def test_an_empty_kept_checksum_is_downloaded_again(published, zip_is_sound):
+    path = LAST_FILE["binance-um"]
+    fetch("binance-um", **CHOICES["binance-um"])
+    kept = Store().root / ".downloads" / path
+    checksum = write(kept.with_name(f"{kept.name}.CHECKSUM"), "")
+    if not zip_is_sound:
+        kept.write_bytes(damaged(kept.read_bytes()))
+    assert fetch("binance-um", **CHOICES["binance-um"]).unchanged == 1
+    assert checksum.read_bytes() == published.files[f"{path}.CHECKSUM"]
+    assert len(published.starts(path)) == (1 if zip_is_sound else 2)
+
+
+def test_a_server_that_drops_head_and_asks_for_a_pause_still_serves(published, capsys):
+    published.head_fault = {"drop": True}
+    published.misbehave(LAST_FILE["binance-um"], {"status": 503, "headers": {"Retry-After": 45}})
+    assert fetch("binance-um", **CHOICES["binance-um"]).stored == 1
+    assert "trying again in 45 s" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("day", "size"), [("2019-07-30", "3,662,140,094"), ("2019-10-30", "3,872,931,242")]
+)
+def test_two_more_nasdaq_days_are_held_to_their_size_and_checksum(
+    published, tmp_path, monkeypatch, day, size
+):
+    usage = shutil.disk_usage(".")._replace(free=10**12)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
+    path = f"nasdaq-2019/{dt.date.fromisoformat(day):%m%d%Y}.NASDAQ_ITCH50.gz"
+    published.files[path] = published.files[LAST_FILE["nasdaq-2019"]]
+    with pytest.raises(IngestError, match=f"published has {size}"):
+        fetch("nasdaq-2019", dates=day)
+    with pytest.raises(IngestError, match="SHA-256"):
+        fetch("nasdaq-2019", dates=day, source=local_copy(published, tmp_path, "nasdaq-2019"))
+
+
 def test_the_sample_is_not_taken_from_a_folder_that_would_misname_its_ticker(published, tmp_path):
     with pytest.raises(TickReturnsError, match=r"ibm/20131007_quote\.zip: missing from"):
         fetch(source=local_copy(published, tmp_path / "copy", "sample", flat=True))
@@ -230,7 +273,7 @@ def test_a_missing_day_is_named_and_the_others_are_stored(published):
 def test_a_server_that_goes_down_is_given_up_once_and_loses_nothing(published):
     published.files |= binance_files("binance-um", "BTCUSDT", 3)
     path = "binance-um/bookTicker/BTCUSDT/BTCUSDT-bookTicker-2023-10-03.zip"
-    published.misbehave(path, {"cut": 40}, *[{"status": 503}] * 2)
+    published.misbehave(path, {"cut": 40}, *[{"status": 503}] * len(WAITS))
     choice = {"ticker": "BTCUSDT", "dates": "2023-10-02:2023-10-04"}
     with pytest.raises(IngestError, match=r"2023-10-03, BTCUSDT 2023-10-04: .*503.*fetch again"):
         fetch("binance-um", **choice)

@@ -1,9 +1,11 @@
 import random
+import time
+from email.utils import formatdate
 
 import pytest
 import requests
 
-from tickreturns.downloads.transfer import MissingError, Transfer, UnreachableError
+from tickreturns.downloads.transfer import WAITS, MissingError, Transfer, UnreachableError
 from tickreturns.errors import TickReturnsError
 
 CONTENT = random.Random(0).randbytes(10_000)
@@ -54,9 +56,10 @@ def test_a_drop_is_seen_without_a_content_length_if_the_size_is_known(transfer, 
 
 
 def test_tries_that_get_no_further_end_and_a_later_run_resumes(transfer, server):
-    server.misbehave("day.gz", *[{"start": 0, "cut": 4000}] * 3)
+    server.misbehave("day.gz", *[{"start": 0, "cut": 4000}] * (len(WAITS) + 1))
     with pytest.raises(UnreachableError, match=r"day\.gz \(the connection was dropped\)"):
         transfer.run()
+    assert sum(server.pauses) == 120
     positions = []
     transfer.run(on_position=positions.append)
     assert (transfer.path.read_bytes() == CONTENT, server.asked[-1][1]) == (True, 4000)
@@ -77,6 +80,60 @@ def test_a_refusal_keeps_what_has_arrived(transfer, server, fault, error, words)
     with pytest.raises(error, match=words):
         transfer.run(len(CONTENT))
     assert transfer.path.read_bytes() == CONTENT[:4000]
+
+
+def busy(retry_after, **headers):
+    return {"status": 429, "headers": {"Retry-After": retry_after, **headers}}
+
+
+NOON = "Sun, 06 Nov 1994 12:00:00 GMT"
+
+
+@pytest.mark.parametrize(
+    ("fault", "pause"),
+    [
+        (busy("90"), 90),
+        (busy("Sun, 06 Nov 1994 12:01:15 GMT", Date=NOON), 75),
+        (busy("Sun Nov  6 12:00:40 1994", Date=NOON), 40),
+        (busy(NOON), 1),
+        (busy("0"), 1),
+        (busy("-5"), 1),
+        (busy("soon"), 1),
+    ],
+)
+def test_it_waits_as_long_as_the_server_asks(transfer, server, fault, pause):
+    server.misbehave("day.gz", fault)
+    transfer.run()
+    assert (transfer.path.read_bytes() == CONTENT, server.pauses) == (True, [pause])
+
+
+def test_a_date_to_wait_for_is_read_by_our_clock_if_the_server_has_none(transfer, server):
+    server.misbehave("day.gz", busy(formatdate(time.time() + 500, usegmt=True)))
+    transfer.run()
+    assert 100 < server.pauses[0] <= 500
+
+
+@pytest.mark.parametrize(
+    ("asked", "pauses"), [("86400", []), ("250", [250, 250]), pytest.param("9" * 5000, [], id="9s")]
+)
+def test_it_gives_up_rather_than_wait_for_long_or_come_back_early(transfer, server, asked, pauses):
+    server.misbehave("day.gz", *[busy(asked)] * 3)
+    with pytest.raises(UnreachableError, match="HTTP 429 and asks for a pause of"):
+        transfer.run()
+    assert (server.pauses, len(server.asked)) == (pauses, len(pauses) + 1)
+
+
+@pytest.mark.parametrize("fault", [{"drop": True}, {"status": 405}, {"status": 503}])
+def test_the_size_is_learnt_from_get_where_head_fails(transfer, server, fault):
+    server.head_fault = fault
+    assert (transfer.offered_size(), server.pauses) == (10_000, [])
+
+
+def test_a_pause_asked_for_at_head_is_not_evaded_by_get(transfer, server):
+    server.head_fault = busy("400")
+    with pytest.raises(UnreachableError):
+        transfer.offered_size()
+    assert (server.pauses, server.asked) == ([400], [])
 
 
 def test_a_file_sent_with_a_content_encoding_is_not_unpacked(transfer, server):

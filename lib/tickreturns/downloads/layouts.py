@@ -65,7 +65,7 @@ class LeanSample:
     @cached_property
     def _files(self) -> dict[File, tuple[str, dt.date]]:
         files = {}
-        for line in (book_root() / "data" / "SHA256SUMS").read_text().splitlines():
+        for line in (book_root() / "data" / "SHA256SUMS").read_text("ascii").splitlines():
             checksum, path = line.split()
             ticker, name = path.split("/")
             file = File(path, sha256=checksum, folder_matters=True)

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import requests
 from filelock import FileLock, Timeout
@@ -34,8 +34,10 @@ def local_copy(entry: Entry, place: Path, unchecked: list[str]) -> Supplier:
         raise TickReturnsError(f"{place}: no such folder or file")
 
     def supply(file: File) -> Path:
-        steps = PurePosixPath(urlsplit(entry.url + file.path).path).parts[1:]
-        candidates = [place.joinpath(*steps[start:]) for start in range(len(steps))]
+        address = urlsplit(entry.url + file.path).path
+        # Most tools save "Nasdaq%20ITCH" with a space, and some as it is.
+        spellings = [PurePosixPath(one).parts[1:] for one in (unquote(address), address)]
+        candidates = [place.joinpath(*one[at:]) for one in spellings for at in range(len(one))]
         if place.name == file.name:
             candidates.append(place)
         if file.folder_matters:
@@ -64,8 +66,8 @@ def download(
     except Timeout:
         raise TickReturnsError(f"another fetch is downloading to {folder}: let it finish") from None
     with lock, requests.Session() as session:
-        downloader = _Downloader(entry.url, folder, session, unchecked)
-        total = downloader.plan(files, quiet)
+        downloader = _Downloader(entry.url, folder, session, unchecked, quiet)
+        total = downloader.plan(files)
         # A notebook or a log is no terminal, but a long download should still show there.
         pause = 0.2 if sys.stderr.isatty() else 10
         with tqdm(
@@ -82,12 +84,13 @@ def download(
 
 class _Downloader:
     def __init__(
-        self, url: str, folder: Path, session: requests.Session, unchecked: list[str]
+        self, url: str, folder: Path, session: requests.Session, unchecked: list[str], quiet: bool
     ) -> None:
         self._url, self._folder, self._session, self._unchecked = url, folder, session, unchecked
+        self._quiet = quiet
         self._unreachable: UnreachableError | None = None
 
-    def plan(self, files: Sequence[File], quiet: bool) -> int:
+    def plan(self, files: Sequence[File]) -> int:
         """The bytes of the files that are not here yet, after making sure of room for them."""
         sizes, scratch, held = [], [], 0
         for file in files:
@@ -107,18 +110,22 @@ class _Downloader:
                 f"ingesting need about {_in_units(needed)}. Make room, or name a store on "
                 "another disk in TICKRETURNS_DATA"
             )
-        if total and not quiet:
-            print(f"downloading {_in_units(total - held)} to {self._folder}", file=sys.stderr)
+        if total:
+            self._tell(f"downloading {_in_units(total - held)} to {self._folder}")
         return total
 
     def supply(self, file: File, bar: tqdm) -> Path:
         path = self._folder / file.path
-        sha256 = _known_checksum(file, path)
-        if not path.exists() or fault_in(path, file.name, sha256):
+        sha256 = file.sha256
+        with suppress(TickReturnsError):  # a kept checksum that is damaged is fetched again
+            sha256 = _known_checksum(file, path)
+        lacks_checksum = file.checksum_beside and not sha256
+        if lacks_checksum or not _is_sound(path, sha256):
             try:
                 with self._while_reachable():
                     sha256 = self._published_checksum(file)
-                    self._download(file, sha256, bar)
+                    if not (lacks_checksum and _is_sound(path, sha256)):
+                        self._download(file, sha256, bar)
             except OSError as fault:
                 cause = "the disk is full" if fault.errno == errno.ENOSPC else fault.strerror
                 raise TickReturnsError(
@@ -153,7 +160,11 @@ class _Downloader:
         )
 
     def _transfer(self, path: str) -> Transfer:
-        return Transfer(self._session, self._url + path, self._folder / f"{path}.part")
+        return Transfer(self._session, self._url + path, self._folder / f"{path}.part", self._tell)
+
+    def _tell(self, line: str) -> None:
+        if not self._quiet:
+            tqdm.write(line, file=sys.stderr)
 
     @contextmanager
     def _while_reachable(self) -> Iterator[None]:
@@ -165,6 +176,10 @@ class _Downloader:
         except UnreachableError as error:
             self._unreachable = error
             raise
+
+
+def _is_sound(path: Path, sha256: str | None) -> bool:
+    return path.exists() and not fault_in(path, path.name, sha256)
 
 
 def _known_checksum(file: File, path: Path) -> str | None:

@@ -1,9 +1,13 @@
 """Getting one file from a server that may drop connections, ignore ranges or change the file."""
 
+import datetime as dt
+import math
 import re
-import time
 from collections.abc import Callable
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
 from pathlib import Path
+from time import sleep
 from typing import TypeVar
 
 import requests
@@ -11,9 +15,11 @@ import urllib3
 
 from tickreturns.errors import TickReturnsError
 
-WAITS = (0.5, 1, 2, 4, 8)  # seconds before each new try; getting further starts them afresh
+WAITS = (1, 2, 4, 8, 15, 30, 60)  # seconds before each new try; getting further starts them afresh
+LONGEST_WAIT = 600  # in all, of what the server asks for between two steps forward
 TIMEOUT_SECONDS = 30
 _BLOCK_BYTES = 1 << 16
+_MISSING = (404, 410)
 _TRY_LATER = {408, 425, 429, 500, 502, 503, 504}
 _NETWORK_FAULTS = (requests.RequestException, urllib3.exceptions.HTTPError)
 
@@ -29,7 +35,11 @@ class UnreachableError(TickReturnsError):
 
 
 class _TryAgain(Exception):
-    """This try failed in a way that the next may not."""
+    """This try failed in a way that the next may not. The server may ask for a ``pause``."""
+
+    def __init__(self, cause: str, pause: float = 0) -> None:
+        super().__init__(cause)
+        self.pause = pause
 
 
 class Transfer:
@@ -39,9 +49,11 @@ class Transfer:
     one version is never joined to the end of another.
     """
 
-    def __init__(self, session: requests.Session, url: str, path: Path) -> None:
+    def __init__(
+        self, session: requests.Session, url: str, path: Path, tell: Callable[[str], object] = str
+    ) -> None:
         self.url, self.path = url, path
-        self._session = session
+        self._session, self._tell = session, tell
         self._version = path.with_name(f"{path.name}.version")
         self._ask_for_range = True
 
@@ -54,11 +66,15 @@ class Transfer:
         """The size that the server announces, if it does."""
 
         def ask() -> int | None:
-            response = self._session.head(
-                self.url, headers=_headers(), timeout=TIMEOUT_SECONDS, allow_redirects=True
-            )
-            plausible = response.status_code == 200 and not _is_page(response)
-            return _extent(response)[1] if plausible else None
+            # Some servers drop or refuse HEAD. The headers of a GET say as much.
+            with suppress(*_NETWORK_FAULTS), self._request("HEAD") as response:
+                if response.status_code in (200, *_MISSING):
+                    return _announced_size(response)
+                if "Retry-After" in response.headers:
+                    _try_again_if_busy(response)
+            with self._request("GET") as response:
+                _try_again_if_busy(response)
+                return _announced_size(response)
 
         return self._persist(ask)
 
@@ -79,26 +95,36 @@ class Transfer:
         self._version.unlink(missing_ok=True)
 
     def _persist(self, attempt: Callable[[], Result]) -> Result:
-        waits, furthest = list(WAITS), self.held
+        waits, asked, furthest = list(WAITS), 0.0, self.held
         while True:
             try:
                 return attempt()
             except (_TryAgain, *_NETWORK_FAULTS) as fault:
                 if self.held > furthest:
-                    waits, furthest = list(WAITS), self.held
-                if not waits:
+                    waits, asked, furthest = list(WAITS), 0, self.held
+                pause = fault.pause if isinstance(fault, _TryAgain) else 0
+                asked += pause
+                if not waits or asked > LONGEST_WAIT:
                     raise UnreachableError(
                         f"cannot download {self.url} ({_in_words(fault)}). Run fetch again to go "
                         "on from here, or give a local copy with --from"
                     ) from None
-                time.sleep(waits.pop(0))
+                pause = max(pause, waits.pop(0))
+                if pause > WAITS[0]:
+                    self._tell(f"{_in_words(fault)}: trying again in {pause:.0f} s")
+                sleep(pause)
+
+    def _request(self, method: str, start: int = 0) -> requests.Response:
+        # Ranges count the bytes as sent, so these must be the file's own.
+        headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={start}-"} if start else {})
+        return self._session.request(
+            method, self.url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS
+        )
 
     def _try(self, size: int | None, on_position: Callable[[int], object]) -> None:
-        headers = _headers(self.held if self._ask_for_range else 0)
+        start = self.held if self._ask_for_range else 0
         self._ask_for_range = True  # one refusal must not cost every later try its start
-        with self._session.get(
-            self.url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS
-        ) as response:
+        with self._request("GET", start) as response:
             self._check(response)
             position, total = _extent(response)
             if size and total and size != total:
@@ -125,12 +151,12 @@ class Transfer:
 
     def _check(self, response: requests.Response) -> None:
         code = response.status_code
-        if code in (404, 410):
+        if code in _MISSING:
             raise MissingError(f"{self.url}: the server has no such file (HTTP {code})")
         if code == 416:
             self._ask_for_range = False
-        if code == 416 or code in _TRY_LATER:
             raise _TryAgain(f"the server answers HTTP {code}")
+        _try_again_if_busy(response)
         if code not in (200, 206):
             raise TickReturnsError(f"{self.url}: the server refuses it (HTTP {code})")
         if _is_page(response):
@@ -147,12 +173,38 @@ class Transfer:
         )
         if not self._version.exists() or self._version.read_bytes() != version.encode():
             self.discard()
-            self._version.write_text(version)
+            self._version.write_bytes(version.encode())
 
 
-def _headers(start: int = 0) -> dict[str, str]:
-    # Ranges count the bytes as sent, so these must be the file's own.
-    return {"Accept-Encoding": "identity"} | ({"Range": f"bytes={start}-"} if start else {})
+def _try_again_if_busy(response: requests.Response) -> None:
+    if response.status_code in _TRY_LATER:
+        pause = _retry_after(response)
+        request = f" and asks for a pause of {pause:,.0f} s" if pause else ""
+        raise _TryAgain(f"the server answers HTTP {response.status_code}{request}", pause)
+
+
+def _retry_after(response: requests.Response) -> float:
+    """The seconds that the server asks for, as a number or as a date; 0 if that is unreadable."""
+    text = response.headers.get("Retry-After", "").strip()
+    if text.isdecimal():
+        return float(text)
+    if then := _instant(text):
+        now = _instant(response.headers.get("Date", "")) or dt.datetime.now(dt.UTC)
+        return max(0, math.ceil((then - now).total_seconds()))  # by its clock, which may differ
+    return 0
+
+
+def _instant(text: str) -> dt.datetime | None:
+    try:
+        instant = parsedate_to_datetime(text)
+    except (ValueError, OverflowError):
+        return None
+    return instant if instant.tzinfo else instant.replace(tzinfo=dt.UTC)
+
+
+def _announced_size(response: requests.Response) -> int | None:
+    plausible = response.status_code == 200 and not _is_page(response)
+    return _extent(response)[1] if plausible else None
 
 
 def _is_page(response: requests.Response) -> bool:
