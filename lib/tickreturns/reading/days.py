@@ -19,7 +19,7 @@ def midnight_ns(date: dt.date, timezone: str) -> int:
 def clock(date: dt.date, timezone: str, time_ns: int) -> str:
     """What the clock shows, as HH:MM:SS, at a time since local midnight."""
     seconds = (midnight_ns(date, timezone) + time_ns) // SECOND_NS
-    local = dt.datetime.fromtimestamp(seconds, ZoneInfo(timezone))
+    local = _local(seconds, timezone)
     return "24:00:00" if local.date() > date else f"{local:%H:%M:%S}"
 
 
@@ -28,8 +28,14 @@ def local_days(utc_ns: NDArray[np.int64], timezone: str) -> Iterator[tuple[dt.da
     start = 0
     while start < len(utc_ns):
         seconds = int(utc_ns[start]) // SECOND_NS
-        date = dt.datetime.fromtimestamp(seconds, ZoneInfo(timezone)).date()
+        date = _local(seconds, timezone).date()
         following = min(midnight_ns(date + dt.timedelta(days=1), timezone), 2**63 - 1)
         stop = start + max(1, int(np.searchsorted(utc_ns[start:], following)))
         yield date, slice(start, stop), midnight_ns(date, timezone)
         start = stop
+
+
+def _local(seconds: int, timezone: str) -> dt.datetime:
+    # On Windows, fromtimestamp refuses an instant before 1970.
+    since_1970 = dt.timedelta(seconds=seconds)
+    return (dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + since_1970).astimezone(ZoneInfo(timezone))
