@@ -3,15 +3,18 @@ import http.server
 import os
 import shutil
 import threading
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
 
 import tickreturns as tr
 from tests.markets import walk
+from tickreturns.publishing.site import PDF_TOOLS
 
 MARKUP = "<I>$A$/*B*--C"
 REPOSITORY = "https://github.com/owner/name"
+HAS_PDF = all(map(find_spec, PDF_TOOLS))
 
 
 @pytest.fixture(scope="session")
@@ -20,7 +23,7 @@ def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     store = tr.Store(folder / "store")
     store.write(walk(np.random.default_rng(0).integers(-3, 4, 3200), ticker=MARKUP))
-    options = {"editions": [MARKUP], "repository": f"{REPOSITORY}/tree/draft"}
+    options = {"editions": [MARKUP], "repository": f"{REPOSITORY}/tree/draft", "pdf": HAS_PDF}
     return tr.build(out=folder / "sub päth", store=store, quiet=True, **options).parent
 
 

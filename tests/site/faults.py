@@ -15,8 +15,20 @@ def pages(site):
     return sorted(path for path in site.rglob("*.html") if "_static" not in path.parts)
 
 
-def faults_of(browser, base, site):
-    """Open every page at phone width, and list what is wrong."""
+def unlike_pages(site):
+    """Without those that only repeat another: source listings, and prose in further editions."""
+    seen = set()
+    for path in pages(site):
+        html = path.read_text("utf-8")
+        article = html.partition("<article")[2].partition("</article>")[0] or path.name
+        kind = "listing" if "_modules" in path.parts else article
+        if kind not in seen:
+            seen.add(kind)
+            yield path
+
+
+def faults_of(browser, base, site, paths=None):
+    """Open the pages at phone width, and list what is wrong."""
     faults = []
     page = browser.new_page(viewport=PHONE)
 
@@ -24,8 +36,7 @@ def faults_of(browser, base, site):
     page.on("console", lambda x: x.type == "error" and faults.append(f"{x.location}: {x.text}"))
     page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
     page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
-    listings = [path for path in pages(site) if "_modules" in path.parts]
-    for path in sorted({*pages(site)} - {*listings[1:]}):  # the source listings are all alike
+    for path in paths or unlike_pages(site):
         name = path.relative_to(site).as_posix()
         page.goto(base + name)
         page.evaluate("async () => { await window.MathJax?.startup?.promise; }")

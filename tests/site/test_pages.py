@@ -1,15 +1,20 @@
 """The built site, as a browser shows it."""
 
 import csv
+import html
+import re
+import tempfile
+import unicodedata
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from bs4 import BeautifulSoup
 
-from tests.site.conftest import MARKUP, REPOSITORY
+from tests.site.conftest import HAS_PDF, MARKUP, REPOSITORY
 from tests.site.faults import DESK, PHONE, faults_of, pages
 
 pytestmark = pytest.mark.long
+needs_pdf = pytest.mark.skipif(not HAS_PDF, reason="needs the extra named pdf")
 
 
 def test_every_page_is_sound_under_a_sub_path(browser, served, site):
@@ -17,8 +22,10 @@ def test_every_page_is_sound_under_a_sub_path(browser, served, site):
     assert faults_of(browser, served, site) == []
 
 
-def test_every_page_is_sound_from_disk(browser, site):
-    assert faults_of(browser, f"{site.as_uri()}/", site) == []
+def test_each_kind_of_page_is_sound_from_disk(browser, site):
+    kinds = "index", "search", "genindex", "chapters/model", "docs/store", "_modules/index"
+    paths = [one / f"{kind}.html" for one in (site, site / "editions/SIM") for kind in kinds]
+    assert faults_of(browser, f"{site.as_uri()}/", site, paths) == []
 
 
 def test_the_editions_share_one_set_of_static_files(site):
@@ -27,12 +34,16 @@ def test_the_editions_share_one_set_of_static_files(site):
 
 
 def test_no_link_is_broken_and_no_chapter_warns(site):
-    soups = {path: BeautifulSoup(path.read_text("utf-8"), "html.parser") for path in pages(site)}
-    anchors = {path: {tag["id"] for tag in soup.select("[id]")} for path, soup in soups.items()}
-    for path, soup in soups.items():
-        assert not soup.select(".output.stderr"), path
-        assert all(image.get("alt") for image in soup.select("article img")), path
-        for link in (urlsplit(tag["href"]) for tag in soup.select("a[href]")):
+    # Sphinx's HTML is regular enough for patterns, and parsing it all is slow.
+    texts = {path: path.read_text("utf-8") for path in pages(site)}
+    anchors = {path: set(re.findall(r'\sid="([^"]+)"', text)) for path, text in texts.items()}
+    for path, text in texts.items():
+        assert not re.search(r'class="output stderr|<pre><span></span>&lt;Text&gt;', text), path
+        images = re.findall(r'<img [^>]*src="[^"]*_images/[^>]*>', text)
+        assert all(re.search(r'alt="[^"]', image) for image in images), path
+        addresses = set(re.findall(r'<a\s[^>]*?href="([^"]*)"', text))
+        assert addresses, path
+        for link in map(urlsplit, map(html.unescape, addresses)):
             if not link.scheme:
                 target = (path.parent / unquote(link.path)).resolve() if link.path else path
                 assert target.exists(), (path, link)
@@ -99,5 +110,48 @@ def test_executed_editions_offer_numbers_and_every_chapter_its_notebook(site):
             rows = list(csv.DictReader(file.read_text("utf-8").splitlines()))
             assert len(rows) > 5
             assert all("SIMULATED" in row["source"] and row["x"] for row in rows)
-        notebook = path.parent / soup.select_one("a[href$='.ipynb']")["href"]
+        notebook = path.parent / soup.select_one("a.btn-download-source-button")["href"]
         assert ('ticker = \\"SIM\\"' in notebook.read_text("utf-8")) == executed
+
+
+def squeezed(text):
+    """Letters and digits alone, whatever the line breaks, hyphens and ligatures."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text)))
+
+
+@needs_pdf
+def test_each_edition_links_to_a_pdf_that_names_its_data(site):
+    from pypdf import PdfReader
+
+    (other,) = set((site / "editions").iterdir()) - {site / "editions/SIM"}
+    lines = {site: "Data: IBM,", site / "editions/SIM": "Simulated data: SIM,", other: MARKUP}
+    for folder, line in lines.items():
+        assert 'href="book.pdf"' in (folder / "index.html").read_text("utf-8")
+        assert line in PdfReader(folder / "book.pdf").pages[0].extract_text()
+
+
+@needs_pdf
+def test_the_pdf_holds_the_book_and_nothing_that_needs_a_screen(site):
+    from pypdf import PdfReader
+
+    edition = site / "editions/SIM"
+    book = PdfReader(edition / "book.pdf")
+    texts = [page.extract_text() for page in book.pages]
+    whole = "\n".join(texts)
+    letters = squeezed(whole)
+    marks = [x for part in book.outline for x in (part if isinstance(part, list) else [part])]
+    starts = {x.title: book.get_destination_page_number(x) + 1 for x in marks if "/Title" in x}
+    for path in [edition / "index.html", *edition.glob("chapters/*.html")]:
+        article = BeautifulSoup(path.read_text("utf-8"), "html.parser").article
+        title = article.h1.get_text().removesuffix("#")
+        assert squeezed(f"{title}{starts[title]}") in squeezed(texts[1]), title
+        assert squeezed(title) in squeezed(texts[starts[title] - 1]), title
+        for caption in article.find_all("figcaption"):
+            assert squeezed(caption.get_text())[:14] in letters, caption
+    for shown in ("def width_share", "𝛿𝑔", "(10)", "Physical Review E"):
+        assert shown in whole
+    hidden = r"provenance\.banner|def errors|hide code|Plotted numbers|as one PDF|\\[a-z]{3}|</"
+    assert re.findall(hidden, whole) == []
+    assert tempfile.gettempdir() not in whole
+    links = [x.get_object() for page in book.pages for x in page.get("/Annots", [])]
+    assert {urlsplit(x["/A"]["/URI"]).scheme for x in links if "/A" in x} <= {"http", "https"}

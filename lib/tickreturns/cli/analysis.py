@@ -107,6 +107,9 @@ def stats(ticker: str, as_json: bool, by: str | None, **options: Any) -> None:
     help="Offer each figure's numbers. Leave them out of a site that you publish.",
 )
 @click.option(
+    "--pdf", is_flag=True, help="Also write each edition as book.pdf. Needs the extra named pdf."
+)
+@click.option(
     "--repository",
     metavar="URL",
     help="Add buttons for this repository and for Binder.  [default: a GitHub workflow's own]",

@@ -31,14 +31,6 @@ from papermill.parameterize import parameterize_notebook
 LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
 LAUNCHES = 3
 PATIENCE_S = 60
-TUNING = {
-    "OPENBLAS_NUM_THREADS": "1",
-    # glibc would hand each large array back to the system, and fault the next one in page by page.
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
-}
-# What outlives the first notebook is modules and caches, which no later collection need search.
-SETTLE = "__import__('gc').freeze()"
 
 _SILENT = logging.Logger(__name__)  # failures are raised, and need not be logged as well
 _SILENT.addHandler(logging.NullHandler())
@@ -57,9 +49,8 @@ class Kernel:
 
     def __init__(self, folder: Path, environment: Mapping[str, str], cell_timeout: int) -> None:
         self._folder = folder
-        self._variables = {**TUNING, **os.environ, **environment}
+        self._variables = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **environment}
         self._cell_timeout = cell_timeout
-        self._runs = 0
         self._lock = threading.Lock()
         self._killed = False
         self._manager: Any = None
@@ -82,9 +73,6 @@ class Kernel:
         )
         self._running.kc = self._client
         self._client.execute("%reset -f", silent=True)
-        self._runs += 1
-        if self._runs == 2:
-            self._client.execute(SETTLE, silent=True)
         try:
             return self._running.execute()
         except CellTimeoutError:

@@ -126,12 +126,14 @@ def _name(assignment: str) -> str:
     return assignment.partition(" = ")[0]
 
 
-def offer_figure_numbers(path: Path) -> None:
-    """Move each figure's CSV out of the notebook, to a file with a link under the figure."""
+def prepare_for_site(path: Path) -> None:
+    """Drop empty prose, and move each figure's CSV to a file with a link under the figure."""
     notebook = nbformat.read(path, as_version=4)
     cells = []
     for cell in notebook.cells:
         cells.append(cell)
+        if "outputs" in cell:  # Jupyter Book would show the plain text of empty Markdown
+            cell.outputs = [x for x in cell.outputs if x.get("data", {}).get("text/markdown") != ""]
         for output in cell.get("outputs", []):
             if numbers := output.get("data", {}).pop("text/csv", None):
                 name = f"{cell.metadata.mystnb.figure.name}.csv"

@@ -57,7 +57,7 @@ def _failure(log: str, status: int) -> Exception:
         if f"[Errno {number}]" in log:
             return OSError(number, os.strerror(number))
     lines = log.splitlines() or [f"Jupyter Book ended with status {status}"]
-    causes = [line for line in lines if re.search("WARNING|ERROR|Error", line)] or lines
+    causes = [line for line in lines if re.search("WARNING|ERROR|Error|exception:", line)] or lines
     more = [f"and {len(causes) - MOST_CAUSES:,} more"] if causes[MOST_CAUSES:] else []
     return TickReturnsError(
         "\n".join(["the book could not be rendered:", *causes[:MOST_CAUSES], *more])

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ import yaml
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.figures.chart import CSV_VARIABLE
-from tickreturns.locations import book_root
+from tickreturns.locations import book_root, is_checkout
 from tickreturns.publishing import notebooks, output, rendering, stopping
 from tickreturns.publishing.rendering import HTML
 from tickreturns.publishing.repository import buttons
@@ -27,6 +28,7 @@ from tickreturns.tickers import SIMULATED_TICKER
 
 DEFAULT_TICKER = "IBM"
 BOOK_FILES = ("_config.yml", "_toc.yml", "index.ipynb", "chapters", "docs")
+PDF_TOOLS = ("typst", "tylax")
 LONGEST_FOLDER_NAME = 40
 # Windows keeps these names for devices, and most of its disks and a Mac's take TOP-10 for top-10.
 UNSAFE_FOLDER = re.compile(r"CON|PRN|AUX|NUL|(COM|LPT)[0-9]|(.*-)?(TOP|SMALL-TICK)-[0-9]+(-.*)?")
@@ -65,6 +67,7 @@ def build(
     merge: str | None = None,
     keep_all: bool = False,
     figure_csv: bool = True,
+    pdf: bool = False,
     repository: str | None = None,
     cell_timeout: int = notebooks.CELL_TIMEOUT_S,
     store: Store | None = None,
@@ -89,6 +92,8 @@ def build(
         keep_all: As in :func:`load`, for every edition.
         figure_csv: Whether each figure offers its plotted numbers. They derive from the
             vendor's data, so leave them out of a site that you publish.
+        pdf: Whether each edition also gets a ``book.pdf`` in its folder, to which its front page
+            links. It needs the extra ``pdf``.
         repository: The address of the book's repository, for buttons that lead there and to
             Binder; ``/tree/BRANCH`` at its end names a branch. By default it is that of the GitHub
             workflow, if one is running. ``""`` gives no buttons.
@@ -107,7 +112,10 @@ def build(
     check_parameters(interval_length, seed)
     if not (isinstance(cell_timeout, int | float) and cell_timeout > 0):
         raise TickReturnsError(f"cell_timeout must be seconds above zero, not {cell_timeout!r}")
-    settings: dict[str, Any] = {"html_theme_options": buttons(repository)}
+    if pdf and not all(map(find_spec, PDF_TOOLS)):
+        where = f'-e "{book_root()}[pdf]"' if is_checkout() else '"tickreturns[pdf]"'
+        raise TickReturnsError(f"a PDF needs the extra named pdf: pip install {where}")
+    settings = {"html_theme_options": buttons(repository), "tickreturns_pdf": bool(pdf)}
     store, days = store or Store(), parse_dates(dates)
 
     def edition_of(asked: str | Iterable[str]) -> Edition:
@@ -177,7 +185,7 @@ def _execute(
     count, total = itertools.count(1), str(len(editions))
 
     def done(path: Path) -> None:
-        notebooks.offer_figure_numbers(path)
+        notebooks.prepare_for_site(path)
         which = f" ({editions[path].label})" if len(sources) > 1 else ""
         tell(f"  {next(count):{len(total)}}/{total} {path.stem}{which}")
 

@@ -1,4 +1,4 @@
-"""The Sphinx extension that gives the book its stylesheet, edition switcher and source links."""
+"""The Sphinx extension that gives the book its stylesheet, editions, source links and PDF."""
 
 import re
 import sys
@@ -12,6 +12,7 @@ from sphinx.environment import BuildEnvironment
 import tickreturns
 
 ASSETS = Path(__file__).parent / "assets"
+PDF = "book.pdf"
 # Source maps, translations, and the parts of MathJax that its one loaded bundle holds already.
 UNUSED = (
     "**/*.map",
@@ -73,6 +74,24 @@ def _link_calls(
         context["body"] = CALL.sub(linked, context["body"])
 
 
+def _link_pdf(
+    app: Sphinx, page: str, _template: str, context: dict[str, Any], _tree: object
+) -> None:
+    if app.config.tickreturns_pdf and page == app.config.root_doc:
+        link = f'<p class="pdf-link"><a href="{PDF}">This edition as one PDF</a></p>'
+        context["body"] = context["body"].replace("</h1>", f"</h1>{link}", 1)
+
+
+def _write_pdf(app: Sphinx, failure: Exception | None) -> None:
+    if app.config.tickreturns_pdf and failure is None:
+        from tickreturns.publishing import pdf  # its tools are an extra
+
+        (edition,) = (one["label"] for one in app.config.tickreturns_editions if one["current"])
+        about = {"series": app.config.html_title, "edition": edition, "author": app.config.author}
+        site = Path(app.outdir)
+        pdf.write(site, Path(app.srcdir, "_toc.yml"), site / PDF, **about)
+
+
 def _drop_live_code(
     _app: Sphinx, _page: str, _template: str, context: dict[str, Any], _tree: object
 ) -> None:
@@ -94,13 +113,16 @@ def _drop_unused_files(app: Sphinx, failure: Exception | None) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("tickreturns_editions", [], "html")
+    app.add_config_value("tickreturns_pdf", False, "html")
     app.add_config_value("tickreturns_wait", False, "")
     app.connect("config-inited", _add_assets)
     app.connect("env-before-read-docs", _read_notebooks_last)
     app.connect("env-purge-doc", _wait_for_notebooks)
     app.connect("html-page-context", _link_editions)
     app.connect("html-page-context", _link_calls)
+    app.connect("html-page-context", _link_pdf)
     app.connect("html-page-context", _drop_live_code, priority=900)
     app.connect("build-finished", _drop_unused_files, priority=900)
+    app.connect("build-finished", _write_pdf)
     app.add_css_file("tickreturns.css", priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
