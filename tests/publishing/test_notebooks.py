@@ -212,3 +212,9 @@ def test_refreshing_twice_changes_nothing(store_with, tmp_path, monkeypatch):
     first = path.read_bytes()
     refresh(tmp_path)
     assert path.read_bytes() == first
+
+
+def test_editions_run_one_after_another_with_their_slow_chapters_first():
+    runs = {Path(x, name): {"ticker": x} for x in "BA" for name in ("data.ipynb", "audit.ipynb")}
+    order = [f"{path.parent} {path.stem}" for path in notebooks._in_order(runs)]
+    assert order == ["B audit", "B data", "A audit", "A data"]

@@ -39,8 +39,7 @@ def execute(
     """Run notebooks in place. A failure or an interrupt stops them all at once."""
     from tickreturns.publishing.kernel import Kernel  # papermill is slow to import
 
-    ranks = {name: rank for rank, name in enumerate(SLOWEST)}
-    waiting = deque(sorted(notebooks, key=lambda path: ranks.get(path.stem, len(ranks))))
+    waiting = deque(_in_order(notebooks))
 
     def work(kernel: Kernel) -> None:
         with closing(kernel):
@@ -67,6 +66,16 @@ def execute(
             waiting.clear()
             for kernel in kernels:
                 kernel.kill()
+
+
+def _in_order(notebooks: Mapping[Path, Parameters]) -> list[Path]:
+    """Edition by edition, since a kernel keeps the last studies, and the slowest of each first."""
+    editions = list(notebooks.values())
+    ranks = {name: rank for rank, name in enumerate(SLOWEST)}
+    return sorted(
+        notebooks,
+        key=lambda path: (editions.index(notebooks[path]), ranks.get(path.stem, len(ranks))),
+    )
 
 
 def _taken_from(waiting: deque[Path]) -> Iterable[Path]:

@@ -150,9 +150,8 @@ class _Page:
                 paragraph.unwrap()
             fields = {"body": self.content(one, places), "side": side[1] if side else "left"}
             spans = {name: str(int(str(one.get(name, "1")))) for name in ("colspan", "rowspan")}
-            return _call(
-                "", **fields, **spans, words=_call("array-of", *self._words(one, "strong"))
-            )
+            words = _call("array-of", *self._words(one, "strong"))
+            return _call("", **fields, **spans, words=words)  # a dictionary
 
         rows = (_call("array-of", *map(cell, x.select("th, td"))) for x in table.select("tr"))
         return _call("fitted-table", str(len(table.select("thead > tr"))), *rows)
