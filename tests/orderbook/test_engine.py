@@ -32,6 +32,7 @@ AROUND = ["bid_size", "ask_size", "gap", "early", "late"]
 def tiny_order_table(monkeypatch):
     """So that collisions, wrap-around and growth all happen."""
     monkeypatch.setattr(engine_module, "_FIRST_SLOTS", 4)
+    monkeypatch.setattr(engine_module, "_RING_SLOTS", 16)
     monkeypatch.setattr(
         engine_module, "_room_for_orders", lambda slots: min(slots // 2, limits.MAX_LIVE_ORDERS)
     )
@@ -104,6 +105,17 @@ def test_long_streams_with_deep_books_match_the_plain_twin(prices):
     stream["book"] = rng.integers(0, BOOKS, count)
     found = assert_matches_twin(stream, 777)
     assert all(np.count_nonzero(found[name]) > 100 for name in AROUND)
+
+
+def test_rising_references_that_outlive_the_ring_match_the_plain_twin():
+    rng, count = np.random.default_rng(0), 2_000
+    stream = bids(count, rng.integers(1, 60, count))
+    stream["action"] = rng.choice([Action.ADD, Action.ADD, Action.DELETE, Action.EXECUTE], count)
+    # Now and then an add, too, names an earlier order.
+    looks_back = (stream["action"] != Action.ADD) | (rng.random(count) < 0.1)
+    stream["order"] -= looks_back * rng.integers(1, 40, count)
+    stream["book"] = stream["order"] % BOOKS
+    assert_matches_twin(stream, 500)
 
 
 def test_the_example_in_the_docstring_runs():
@@ -243,4 +255,4 @@ def test_memory_does_not_grow_with_the_prices_that_were_once_used():
     engine = Engine()
     engine.apply(message(Action.ADD, order=-1, side=BUY, price=10**6, shares=1))
     engine.apply(stream)
-    assert sum(array.nbytes for array in engine._state) < 10_000
+    assert sum(array.nbytes for array in (*engine._state.orders, *engine._state[1:])) < 10_000

@@ -10,6 +10,7 @@ from tickreturns.orderbook.records import EXECUTION, Records
 from tickreturns.reading import limits
 
 _FIRST_SLOTS = 1 << 14
+_RING_SLOTS = 1 << 20
 _CACHE_LINE = 64
 
 
@@ -32,10 +33,10 @@ class Engine:
 
     def __init__(self, books: int = 1) -> None:
         self._state = rules.State(
-            orders=np.zeros(_FIRST_SLOTS, orders.ORDER),
+            orders=_blank_orders(_FIRST_SLOTS),
             pool=np.zeros(2 * levels.FIRST_CAPACITY, levels.LEVEL),
-            ladders=np.zeros(2, levels.LADDER),
-            status=np.zeros(1, rules.STATUS),
+            books=np.zeros(1, rules.BOOK),
+            events=np.zeros(1, rules.EVENT),
             counts=np.zeros((1, records.COUNTS), np.int64),
             usage=np.array(
                 [(0, _room_for_orders(_FIRST_SLOTS), 0, levels.FIRST_CAPACITY)], levels.USAGE
@@ -48,12 +49,12 @@ class Engine:
     def reserve_books(self, books: int) -> None:
         """Make sure that books 0 to ``books - 1`` exist."""
         state = self._state
-        known = len(state.status) - 1
+        known = len(state.books) - 1
         if books > known:
             # New rows go before the stand-in book, which stays last.
             self._state = state._replace(
-                ladders=_with_blank_rows(state.ladders, 2 * known, 2 * (books - known)),
-                status=_with_blank_rows(state.status, known, books - known),
+                books=_with_blank_rows(state.books, known, books - known),
+                events=_with_blank_rows(state.events, known, books - known),
                 counts=_with_blank_rows(state.counts, known, books - known),
             )
 
@@ -73,17 +74,21 @@ class Engine:
             done += applied
             self._applied += applied
             if done == len(messages):
+                self._state.counts[:, records.MESSAGES] += self._state.books["messages"]
+                self._state.books["messages"] = 0
                 return self._out[:filled].view(records.OPAQUE).copy().view(EXECUTION)
             self._grow()
 
     def quote(self, book: int = 0) -> tuple[int, int]:
         """The best bid and ask; 0 for an empty side."""
-        status = self._state.status[book]
-        return int(status["bid"]), int(status["ask"])
+        status, event = self._state.books[book], self._state.events[book]
+        if status["mid_event"]:
+            return int(event["bid"]), int(event["ask"])
+        return int(status["bids"]["best"]), int(status["asks"]["best"])
 
     def levels(self, side: int, book: int = 0) -> list[tuple[int, int]]:
         """The price and shares of each level on the BUY or the SELL side, best first."""
-        ladder = self._state.ladders[2 * book + (side < 0)]
+        ladder = self._state.books[book]["asks" if side < 0 else "bids"]
         run = self._state.pool[ladder["start"] : ladder["start"] + ladder["depth"]]
         return [(abs(rank), shares) for rank, shares in reversed(run.tolist()) if shares]
 
@@ -101,9 +106,10 @@ class Engine:
         if usage["widest"] > rules.MAX_CAPACITY:
             raise self._past_limit(f"{limits.MAX_LEVELS_PER_SIDE:,} price levels on one side")
         if usage["orders"] > usage["room_for_orders"]:
-            larger = _blank(2 * len(state.orders), orders.ORDER)
-            orders.rehash(state.orders, larger)
-            usage["room_for_orders"] = _room_for_orders(len(larger))
+            larger = _blank_orders(2 * len(state.orders.table))
+            for old in state.orders:
+                orders.rehash(old, larger.table)
+            usage["room_for_orders"] = _room_for_orders(len(larger.table))
             self._state = state._replace(orders=larger)
         else:
             pool = _with_blank_rows(state.pool, len(state.pool), len(state.pool))
@@ -116,6 +122,10 @@ class Engine:
 def _room_for_orders(slots: int) -> int:
     """A sparse table is faster; a large one is filled further, to save memory."""
     return min(slots // (8 if slots < 1 << 19 else 2), limits.MAX_LIVE_ORDERS)
+
+
+def _blank_orders(slots: int) -> orders.Orders:
+    return orders.Orders(_blank(min(slots, _RING_SLOTS), orders.ORDER), _blank(slots, orders.ORDER))
 
 
 def _blank(count: int, row: np.dtype) -> NDArray:

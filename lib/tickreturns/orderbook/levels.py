@@ -9,42 +9,44 @@ early, and the levels above keep the step that their orders remember.
 import numpy as np
 
 from tickreturns.orderbook.records import Records
-from tickreturns.reading.compiled import helper, item
+from tickreturns.reading.compiled import helper, item, prefetch
 
 LEVEL = np.dtype([("rank", np.int64), ("shares", np.int64)])
 LADDER = np.dtype(
     [
         ("start", np.int64),
-        ("depth", np.int64),
-        ("capacity", np.int64),
         ("best", np.int64),  # the best price, or 0
-    ]
+        ("depth", np.int32),
+        ("capacity", np.int32),
+    ],
+    align=True,
 )
 USAGE = np.dtype([(name, np.int64) for name in ("orders", "room_for_orders", "levels", "widest")])
 
 FIRST_CAPACITY = 16
 TOP = 16  # the best levels, which are searched first
-
-
-@helper
-def ladder_index(book: int, rank: int) -> int:
-    """Where the ladder of a rank or a side is: the bids of a book, then its asks."""
-    return 2 * book + (rank < 0)
+_DEEP = 128  # the levels that are fetched for a search beyond those
+PER_CACHE_LINE = 4
 
 
 @helper
 def _search(pool: Records, ladder: np.void, rank: int) -> int:
     """The step of the first level whose rank is not below the given one, or the depth."""
-    at, span = ladder["start"], ladder["depth"]
-    if not span:
-        return 0
-    if span > TOP and item(pool, at + span - TOP)["rank"] <= rank:  # the deep ones are not cached
-        at, span = at + span - TOP, TOP
-    while span > 1:  # by arithmetic, since the processor cannot predict these comparisons
-        half = span >> 1
-        at += half & (item(pool, at + half - 1)["rank"] - rank) >> 63
-        span -= half
-    return at - ladder["start"] + (item(pool, at)["rank"] < rank)
+    start, low, high = ladder["start"], 0, ladder["depth"] + 0
+    if high <= TOP or item(pool, start + high - TOP)["rank"] <= rank:
+        while high and item(pool, start + high - 1)["rank"] >= rank:
+            high -= 1
+        return high
+    # The deeper levels are not cached. Asked for together, they come in the time of one.
+    for below in range(TOP, min(high, _DEEP), PER_CACHE_LINE):
+        prefetch(pool, start + high - below)
+    while low < high:
+        middle = (low + high) >> 1
+        if item(pool, start + middle)["rank"] < rank:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @helper

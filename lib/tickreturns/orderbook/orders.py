@@ -1,4 +1,11 @@
-"""The live orders of all books: a hash table with linear probing, keyed by reference."""
+"""The live orders of all books, keyed by reference.
+
+Exchanges number orders as they come, and most orders end soon. So a new order goes into a
+ring, at the place that the low bits of its reference name, next to the other recent ones. One
+that is still there when its place is needed moves to a hash table with linear probing.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,7 +13,7 @@ from tickreturns.feeds.common.messages import ANY_BOOK
 from tickreturns.orderbook.records import Records
 from tickreturns.reading.compiled import helper, item, kernel
 
-# A slot with no shares is free. The table's length is a power of two, and it is never full.
+# A slot with no shares is free.
 ORDER = np.dtype(
     [
         ("reference", np.int64),
@@ -22,54 +29,105 @@ _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)
 
 
+class Orders(NamedTuple):
+    """The length of each is a power of two, and the table is never full."""
+
+    ring: Records
+    table: Records
+
+
 @helper
-def home(orders: Records, reference: int) -> int:
+def home(table: Records, reference: int) -> int:
     """The slot where the search for a reference starts."""
     mixed = np.uint64(reference) * _GOLDEN_RATIO
     mixed = (mixed ^ (mixed >> _HALF)) * _GOLDEN_RATIO
-    return np.int64(mixed >> _HALF) & (len(orders) - 1)  # type: ignore[return-value]
+    return np.int64(mixed >> _HALF) & (len(table) - 1)  # type: ignore[return-value]
 
 
 @helper
-def find(orders: Records, reference: int, book: int) -> int:
+def in_ring(orders: Orders, reference: int) -> np.void:
+    """The place of a reference in the ring, whatever is in it."""
+    return item(orders.ring, reference & (len(orders.ring) - 1))
+
+
+@helper
+def _is(order: np.void, reference: int, book: int) -> bool:
+    return (order["reference"] == reference) & ((order["book"] == book) | (book == ANY_BOOK))
+
+
+@helper
+def _slot(table: Records, reference: int, book: int) -> int:
     """The slot of an order, or the free slot where it would go."""
-    slot = home(orders, reference)
-    while item(orders, slot)["shares"]:
-        order = item(orders, slot)
-        if order["reference"] == reference and (order["book"] == book or book == ANY_BOOK):
-            break
-        slot = (slot + 1) & (len(orders) - 1)
+    slot = home(table, reference)
+    while item(table, slot)["shares"] and not _is(item(table, slot), reference, book):
+        slot = (slot + 1) & (len(table) - 1)
     return slot
 
 
 @helper
-def free(orders: Records, slot: int) -> None:
-    """Empty a slot, and move later entries back so that no search stops short of them."""
-    mask = len(orders) - 1
-    later = (slot + 1) & mask
-    while item(orders, later)["shares"]:
-        order = item(orders, later)
-        if (later - home(orders, order["reference"])) & mask >= (later - slot) & mask:
-            orders[slot] = order
-            slot = later
-        later = (later + 1) & mask
-    item(orders, slot)["shares"] = 0
+def find(orders: Orders, reference: int, book: int) -> np.void:
+    """An order, which has no shares if it is unknown."""
+    order = in_ring(orders, reference)
+    if _is(order, reference, book) & (order["shares"] != 0):
+        return order
+    return item(orders.table, _slot(orders.table, reference, book))
 
 
 @helper
-def free_book(orders: Records, book: int) -> int:
+def _keep(table: Records, order: np.void) -> None:
+    if order["shares"]:
+        table[np.uint64(_slot(table, order["reference"], order["book"]))] = order
+
+
+@helper
+def new(orders: Orders, reference: int) -> np.void:
+    """The place to fill for an order that is not yet known."""
+    order = in_ring(orders, reference)
+    _keep(orders.table, order)
+    return order
+
+
+@helper
+def _free(table: Records, slot: int) -> None:
+    """Empty a slot, and move later entries back so that no search stops short of them."""
+    mask = len(table) - 1
+    later = (slot + 1) & mask
+    while item(table, later)["shares"]:
+        order = item(table, later)
+        if (later - home(table, order["reference"])) & mask >= (later - slot) & mask:
+            table[slot] = order
+            slot = later
+        later = (later + 1) & mask
+    item(table, slot)["shares"] = 0
+
+
+@helper
+def free(orders: Orders, order: np.void) -> None:
+    """Remove an order that has shares."""
+    held = in_ring(orders, order["reference"])
+    if _is(held, order["reference"], order["book"]) & (held["shares"] != 0):
+        held["shares"] = 0
+    else:
+        _free(orders.table, _slot(orders.table, order["reference"], order["book"]))
+
+
+@helper
+def free_book(orders: Orders, book: int) -> int:
     """Remove every order of a book, and say how many there were."""
     removed = 0
-    for slot in range(len(orders)):
-        while orders[slot]["shares"] and orders[slot]["book"] == book:
-            free(orders, slot)
+    for order in orders.ring:
+        if order["shares"] and order["book"] == book:
+            order["shares"] = 0
+            removed += 1
+    for slot in range(len(orders.table)):
+        while orders.table[slot]["shares"] and orders.table[slot]["book"] == book:
+            _free(orders.table, slot)
             removed += 1
     return removed
 
 
 @kernel
-def rehash(orders: Records, larger: Records) -> None:
-    """Copy every order into an empty, larger table."""
-    for order in orders:
-        if order["shares"]:
-            larger[find(larger, order["reference"], order["book"])] = order
+def rehash(old: Records, table: Records) -> None:
+    """Copy the orders of a ring or a table into a larger table."""
+    for order in old:
+        _keep(table, order)

@@ -12,18 +12,24 @@ from tickreturns.orderbook.records import Records
 from tickreturns.reading.compiled import helper, item, kernel, prefetch
 from tickreturns.reading.limits import MAX_LEVELS_PER_SIDE
 
-STATUS = np.dtype(
+# All that every message needs of its book, in one cache line.
+BOOK = np.dtype(
     [
-        ("bid", np.int64),  # the quote as of the last message that left the book consistent
-        ("ask", np.int64),
-        ("waiting", np.int64),  # 1 + the last row that waits for its quote after, or 0
+        ("bids", levels.LADDER),
+        ("asks", levels.LADDER),
+        ("newest", np.int64),  # no order of the book has a higher reference
+        ("messages", np.uint32),  # in this chunk
         ("halted", np.bool_),
+        ("crossed", np.bool_),
         ("mid_event", np.bool_),
+        ("waits", np.bool_),  # whether a row waits for its quote after
     ],
     align=True,
 )
+# The rest: the quote before an unfinished event, and 1 + the last row that waits.
+EVENT = np.dtype([("bid", np.int64), ("ask", np.int64), ("waiting", np.int64)])
 
-_LOOK_AHEAD = 8  # messages between asking for an order's slot and needing it
+_LOOK_AHEAD = 6  # messages between asking for something and needing it
 MAX_CAPACITY = 2 * MAX_LEVELS_PER_SIDE  # a ladder widens when half of it is occupied
 MAX_PRICE = 1 << 62  # so that two prices can be added
 MAX_SHARES = 1 << 38  # so that the shares of all live orders cannot overflow a level
@@ -32,25 +38,36 @@ MAX_SHARES = 1 << 38  # so that the shares of all live orders cannot overflow a 
 class State(NamedTuple):
     """Everything that the engine keeps between chunks."""
 
-    orders: Records
+    orders: orders.Orders
     pool: Records
-    ladders: Records
-    status: Records
+    books: Records
+    events: Records
     counts: NDArray[np.int64]
     usage: Records
 
 
 @helper
-def _reduce(state: State, slot: int, shares: int) -> None:
-    order = item(state.orders, slot)
+def _ladder(state: State, book: int, rank: int) -> np.void:
+    """The ladder of a rank or a side."""
+    return item(state.books, book)["asks"] if rank < 0 else item(state.books, book)["bids"]
+
+
+@helper
+def _quote(state: State, book: int) -> tuple[int, int]:
+    return _ladder(state, book, BUY)["best"], _ladder(state, book, SELL)["best"]
+
+
+@helper
+def _reduce(state: State, order: np.void, shares: int) -> None:
     if shares > order["shares"]:
         state.counts[order["book"], records.OVERSIZED] += 1
         shares = order["shares"]
-    ladder = item(state.ladders, levels.ladder_index(order["book"], order["rank"]))
+    ladder = _ladder(state, order["book"], order["rank"])
     levels.remove_shares(state.pool, ladder, order["rank"], order["step"], shares)
-    order["shares"] -= shares
-    if order["shares"] == 0:
-        orders.free(state.orders, slot)
+    if shares < order["shares"]:
+        order["shares"] -= shares
+    else:
+        orders.free(state.orders, order)
         state.usage[0]["orders"] -= 1
 
 
@@ -59,41 +76,44 @@ def _add(state: State, book: int, reference: int, side: int, price: int, shares:
     if not (0 < shares < MAX_SHARES and 0 < price < MAX_PRICE and abs(side) == 1):
         state.counts[book, records.INVALID] += 1
         return
-    slot = orders.find(state.orders, reference, book)
-    if item(state.orders, slot)["shares"]:
-        state.counts[book, records.REUSED] += 1
-        _reduce(state, slot, item(state.orders, slot)["shares"])
-        slot = orders.find(state.orders, reference, book)
-    order = item(state.orders, slot)
+    if reference > item(state.books, book)["newest"]:
+        item(state.books, book)["newest"] = reference
+    else:
+        order = orders.find(state.orders, reference, book)
+        if order["shares"]:
+            state.counts[book, records.REUSED] += 1
+            _reduce(state, order, order["shares"])
+    order = orders.new(state.orders, reference)
     order["reference"] = reference
     order["rank"] = price * side
     order["shares"] = shares
     order["book"] = book
     state.usage[0]["orders"] += 1
-    ladder = item(state.ladders, levels.ladder_index(book, side))
+    ladder = _ladder(state, book, side)
     order["step"] = levels.add_shares(state.pool, ladder, state.usage[0], price * side, shares)
 
 
 @helper
 def _clear(state: State, book: int) -> None:
-    if state.ladders[2 * book]["depth"] or state.ladders[2 * book + 1]["depth"]:
+    if _ladder(state, book, BUY)["depth"] or _ladder(state, book, SELL)["depth"]:
         state.usage[0]["orders"] -= orders.free_book(state.orders, book)
     for side in (BUY, SELL):
-        ladder = item(state.ladders, levels.ladder_index(book, side))
+        ladder = _ladder(state, book, side)
         ladder["depth"] = 0
         ladder["best"] = 0
 
 
 @helper
 def _report(row: np.void, state: State, book: int, message: np.void) -> None:
-    """Fill an execution from its message and the quote before it."""
-    status = state.status[book]
+    """Fill an execution from its message and the last consistent quote."""
+    status, event = item(state.books, book), item(state.events, book)
     halted = status["halted"] and message["kind"] == Kind.VISIBLE.value
     row["time_ns"] = message["time_ns"]
     row["price"] = message["price"]
     row["shares"] = message["shares"]
-    row["bid"] = status["bid"]
-    row["ask"] = status["ask"]
+    row["bid"], row["ask"] = (
+        (event["bid"], event["ask"]) if status["mid_event"] else _quote(state, book)
+    )
     row["bid_size"] = row["ask_size"] = row["gap"] = row["early"] = row["late"] = 0
     row["match"] = message["link"]
     row["owner"] = book
@@ -105,7 +125,7 @@ def _report(row: np.void, state: State, book: int, message: np.void) -> None:
 def _report_depth(row: np.void, state: State) -> None:
     """Add what stands on the side that is hit, unless an unfinished event has moved its price."""
     buying = row["side"] == BUY
-    ladder = item(state.ladders, levels.ladder_index(row["owner"], -row["side"]))
+    ladder = _ladder(state, row["owner"], -row["side"])
     if abs(row["side"]) == 1 and 0 < ladder["best"] == (row["ask"] if buying else row["bid"]):
         shares = levels.best_shares(state.pool, ladder)
         row["bid_size"], row["ask_size"] = (0, shares) if buying else (shares, 0)
@@ -115,18 +135,19 @@ def _report_depth(row: np.void, state: State) -> None:
 @helper
 def _report_after(row: np.void, state: State, known: bool) -> None:
     """Add the present quote as the one after, unless it is one-sided or crossed."""
-    book = row["owner"]
-    bid, ask = item(state.ladders, 2 * book)["best"], item(state.ladders, 2 * book + 1)["best"]
+    bid, ask = _quote(state, row["owner"])
     usable = known and 0 < bid <= ask and row["kind"] != Kind.UNKNOWN_ORDER.value
     row["early"] = row["late"] = bid + ask if usable else 0
 
 
 @helper
-def _end_wait(out: Records, state: State, status: np.void, known: bool) -> None:
+def _end_wait(out: Records, state: State, book: int, known: bool) -> None:
     """Give a book's waiting rows their quote after. Until now, ``late`` has chained them."""
-    while status["waiting"]:
-        row = item(out, status["waiting"] - 1)
-        status["waiting"] = row["late"]
+    event = item(state.events, book)
+    item(state.books, book)["waits"] = False
+    while event["waiting"]:
+        row = item(out, event["waiting"] - 1)
+        event["waiting"] = row["late"]
         _report_after(row, state, known)
 
 
@@ -134,8 +155,8 @@ def _end_wait(out: Records, state: State, status: np.void, known: bool) -> None:
 def _report_trade(row: np.void, state: State, book: int, message: np.void) -> None:
     _report(row, state, book, message)
     if message["order"] and row["kind"] == Kind.VISIBLE.value:
-        slot = orders.find(state.orders, message["order"], book)
-        if not item(state.orders, slot)["shares"]:
+        order = orders.find(state.orders, message["order"], book)
+        if not order["shares"]:
             row["kind"] = Kind.UNKNOWN_ORDER.value
     if row["kind"] != Kind.UNKNOWN_ORDER.value:
         _report_depth(row, state)
@@ -151,7 +172,7 @@ def _report_fill(row: np.void, state: State, book: int, message: np.void, order:
     row["side"] = -np.sign(order["rank"])
     if not row["price"]:
         row["price"] = abs(order["rank"])
-    best = item(state.ladders, levels.ladder_index(book, order["rank"]))["best"]
+    best = _ladder(state, book, order["rank"])["best"]
     if row["kind"] == Kind.VISIBLE.value and abs(order["rank"]) != best:
         state.counts[book, records.AWAY] += 1
     _report_depth(row, state)
@@ -159,42 +180,53 @@ def _report_fill(row: np.void, state: State, book: int, message: np.void, order:
 
 @helper
 def _settle(state: State, book: int) -> None:
-    status = item(state.status, book)
-    bid, ask = item(state.ladders, 2 * book)["best"], item(state.ladders, 2 * book + 1)["best"]
-    if bid > ask > 0 and not status["bid"] > status["ask"] > 0:
+    status = item(state.books, book)
+    bid, ask = _quote(state, book)
+    crossed = (bid > ask) & (ask > 0)
+    if crossed and not status["crossed"]:
         state.counts[book, records.CROSSED] += 1
-    status["bid"] = bid
-    status["ask"] = ask
+    status["crossed"], status["mid_event"] = crossed, False
+
+
+# A whole market fits in no cache, so what a message needs is asked for early, in three stages that
+# each use what the one before has fetched. Where they can, they choose by arithmetic: an action is
+# hard to predict, and a needless hint costs less than a wrong guess.
 
 
 @helper
-def _fetch_order(state: State, message: np.void) -> None:
-    """Ask early for what a message will need: a whole market fits in no cache."""
-    slot = orders.home(state.orders, message["order"])
-    prefetch(state.orders, slot)
-    prefetch(state.orders, slot + 2)
-    if message["action"] == Action.REPLACE.value:
-        slot = orders.home(state.orders, message["link"])
-        prefetch(state.orders, slot)
-        prefetch(state.orders, slot + 2)
-    prefetch(state.ladders, 2 * message["book"])
-    prefetch(state.status, message["book"])
-    prefetch(state.counts, records.COUNTS * message["book"])
+def _fetch_ring(state: State, message: np.void) -> None:
+    prefetch(state.orders.ring, message["order"] & (len(state.orders.ring) - 1))
+    prefetch(state.books, message["book"])
+
+
+@helper
+def _fetch_table(state: State, message: np.void) -> None:
+    """The slot of an order that has left the ring, and of one that is about to."""
+    table, reference, action = state.orders.table, message["order"], message["action"]
+    adds, replaces = action == Action.ADD.value, action == Action.REPLACE.value
+    gone = (orders.in_ring(state.orders, reference)["reference"] != reference) & (not adds)
+    slot = orders.home(table, reference) * gone
+    prefetch(table, slot)
+    prefetch(table, slot + 1)
+    held = orders.in_ring(state.orders, message["link"] if replaces else reference)
+    leaves = (held["shares"] > 0) & (adds | replaces)
+    prefetch(table, orders.home(table, held["reference"]) * leaves)
 
 
 @helper
 def _fetch_levels(state: State, message: np.void) -> None:
-    """The same for its levels, whose place is known once the order and the ladder have come."""
-    if not 0 <= message["book"] < len(state.status):
+    if not 0 <= message["book"] < len(state.books):
         return
-    if message["action"] == Action.ADD.value:
-        ladder = item(state.ladders, levels.ladder_index(message["book"], message["side"]))
-        for below in range(1, levels.TOP + 2, 4):
-            prefetch(state.pool, ladder["start"] + ladder["depth"] - below)
-    else:
-        order = item(state.orders, orders.find(state.orders, message["order"], message["book"]))
-        ladder = item(state.ladders, levels.ladder_index(message["book"], order["rank"]))
-        prefetch(state.pool, ladder["start"] + order["step"])
+    side = message["side"]
+    if message["action"] != Action.ADD.value:
+        order = orders.find(state.orders, message["order"], message["book"])
+        side = np.sign(order["rank"])
+        prefetch(state.pool, _ladder(state, message["book"], side)["start"] + order["step"])
+        if message["action"] != Action.REPLACE.value:
+            return
+    ladder = _ladder(state, message["book"], side)
+    for below in range(1, levels.TOP + 2, levels.PER_CACHE_LINE):
+        prefetch(state.pool, ladder["start"] + ladder["depth"] - below)
 
 
 @helper
@@ -214,27 +246,33 @@ def apply(state: State, messages: MessageArray, out: Records, filled: int) -> tu
 
     The last book is a stand-in, charged with the messages that belong to no other.
     """
-    nobody = len(state.status) - 1
+    nobody = len(state.books) - 1
     for index in range(len(messages)):
         if not has_room(state):
             return index, filled
-        if index + 2 * _LOOK_AHEAD < len(messages):
-            _fetch_order(state, item(messages, index + 2 * _LOOK_AHEAD))
+        if index + 3 * _LOOK_AHEAD < len(messages):
+            _fetch_ring(state, item(messages, index + 3 * _LOOK_AHEAD))
+            _fetch_table(state, item(messages, index + 2 * _LOOK_AHEAD))
             _fetch_levels(state, item(messages, index + _LOOK_AHEAD))
 
         message = item(messages, index)
         action = message["action"]
         book = message["book"] if 0 <= message["book"] < nobody else nobody
         reference, side, adding = message["order"], message["side"], action == Action.ADD.value
-        status = item(state.status, book)
-        if status["waiting"] and item(out, status["waiting"] - 1)["time_ns"] != message["time_ns"]:
-            _end_wait(out, state, status, True)
-
-        if Action.CANCEL.value <= action <= Action.EXECUTE.value:
-            slot = orders.find(state.orders, reference, message["book"])
-            order = item(state.orders, slot)
+        names_order = Action.CANCEL.value <= action <= Action.EXECUTE.value
+        order = orders.in_ring(state.orders, reference)
+        if names_order:
+            order = orders.find(state.orders, reference, message["book"])
             if order["shares"]:
                 book = order["book"]
+        status, event = item(state.books, book), item(state.events, book)
+        if status["waits"] and item(out, event["waiting"] - 1)["time_ns"] != message["time_ns"]:
+            _end_wait(out, state, book, True)
+        if message["mid_event"] and not status["mid_event"]:
+            event["bid"], event["ask"] = _quote(state, book)
+            status["mid_event"] = True
+
+        if names_order:
             partial = action == Action.CANCEL.value or action == Action.EXECUTE.value
             shares = message["shares"] if partial else order["shares"]
             executed = action == Action.EXECUTE.value and shares > 0 and book != nobody
@@ -247,7 +285,7 @@ def apply(state: State, messages: MessageArray, out: Records, filled: int) -> tu
             else:
                 if action == Action.REPLACE.value:
                     reference, side, adding = message["link"], np.sign(order["rank"]), True
-                _reduce(state, slot, shares)
+                _reduce(state, order, shares)
             if executed:
                 _report_after(out[filled], state, True)
                 filled += 1
@@ -260,7 +298,8 @@ def apply(state: State, messages: MessageArray, out: Records, filled: int) -> tu
         elif (action == Action.TRADE.value or action == Action.MATCH.value) and book != nobody:
             _report_trade(out[filled], state, book, message)
             if action == Action.MATCH.value:
-                out[filled]["late"], status["waiting"] = status["waiting"], filled + 1
+                out[filled]["late"], event["waiting"] = event["waiting"], filled + 1
+                status["waits"] = True
             else:
                 _report_after(out[filled], state, True)
             filled += 1
@@ -277,12 +316,10 @@ def apply(state: State, messages: MessageArray, out: Records, filled: int) -> tu
 
         if adding:
             _add(state, book, reference, side, message["price"], message["shares"])
-        state.counts[book, records.MESSAGES] += 1
-        item(state.status, book)["mid_event"] = message["mid_event"]
+        status["messages"] += 1
         if not message["mid_event"]:
             _settle(state, book)
     for row in out[:filled]:
-        if row["owner"] >= 0:
-            status = item(state.status, row["owner"])
-            _end_wait(out, state, status, not status["mid_event"])
+        if row["owner"] >= 0 and item(state.books, row["owner"])["waits"]:
+            _end_wait(out, state, row["owner"], not item(state.books, row["owner"])["mid_event"])
     return len(messages), filled
