@@ -78,7 +78,7 @@ def set_up(extra: str) -> None:
     inputs = [(ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.txt")]
     state = hashlib.sha256(b"".join([bytes(ROOT), *inputs])).hexdigest().encode()
     stamp = VENV / f".{extra}"
-    if not (PYTHON.exists() and any(SCRIPTS.glob("pip*"))):
+    if not PYTHON.exists():
         create_environment()
     if not stamp.exists() or stamp.read_bytes() != state:
         install("." if extra == "book" else f".[{extra}]")
@@ -113,6 +113,8 @@ def install(package: str) -> None:
             launch = [str(PYTHON), "-m", *words]
             return not subprocess.call(launch, cwd=ROOT, stdout=output, stderr=output)
 
+        if not any(SCRIPTS.glob("pip*")):  # an environment that another tool made
+            works("ensurepip")
         # uv is several times as quick as pip, but does not read pip's choice of an index.
         settings = subprocess.run([PYTHON, "-m", "pip", "config", "list"], capture_output=True)
         has_uv = not re.search(rb"\.(index-url|no-index)=", settings.stdout) and works(

@@ -112,8 +112,11 @@ def test_the_pins_and_the_floors_resolve_from_wheels(platform, python, tmp_path)
         launch = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", *options]
         launch += ["--only-binary=:all:", "--python-platform", platform, "--python-version", python]
         launch += ["--python", sys.executable, "--no-python-downloads"]
-        done = subprocess.run(launch, cwd=ROOT, capture_output=True, encoding="utf-8")
-        assert done.returncode == 0, done.stderr
+        for index in (["--offline"], []):  # most of the answers are in uv's cache after the first
+            done = subprocess.run(launch + index, cwd=ROOT, capture_output=True, encoding="utf-8")
+            if done.returncode == 0:
+                return
+        pytest.fail(done.stderr)
 
     resolve("--all-extras", "--constraint", "requirements.txt")
     if python == "3.11":

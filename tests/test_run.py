@@ -58,6 +58,13 @@ def test_it_installs_again_only_for_another_extra_or_other_pins(installers, clon
     assert installers.set_up("book", "dev") is None
 
 
+def test_an_environment_without_pip_is_given_one_and_not_cleared(installers):
+    installers.script["SCRIPTS"].mkdir(parents=True)
+    installers.script["PYTHON"].touch()
+    installers.set_up()
+    assert installers.calls[0] == "ensurepip"
+
+
 def test_an_index_chosen_for_pip_is_not_bypassed(installers):
     installers.settings = b"global.index-url='https://example.org/simple'\n"
     assert installers.set_up().startswith("pip install")
