@@ -1,10 +1,10 @@
 """Reading one file or pair into the store: the unit that threads and Dask workers run."""
 
 import errno
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
+from itertools import takewhile
 from pathlib import Path
 
 from tickreturns.errors import TickReturnsError
@@ -70,8 +70,9 @@ def _names(sources: tuple[Source, ...]) -> list[str]:
     """The files' names, with as many of their folders as it takes to tell them apart."""
     if len(names := {source.name: None for source in sources}) == len(sources):
         return list(names)
-    paths = [source.path / (source.member or "") for source in sources]
-    return [path.relative_to(os.path.commonpath(paths)).as_posix() for path in paths]
+    paths = [(source.path / (source.member or "")).parts for source in sources]
+    shared = sum(1 for _ in takewhile(lambda step: len(set(step)) == 1, zip(*paths, strict=False)))
+    return ["/".join(path[shared:]) for path in paths]
 
 
 def store_chunks(
