@@ -1,7 +1,7 @@
 """One ticker's tick returns (Eq. 1), session after session."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,6 +14,59 @@ from tickreturns.orders import MarketOrders
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Singles = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class OrderDetails:
+    """What the order that starts each tick met and did. What the data lacks is NaN."""
+
+    mid: Singles
+    shares: Singles
+    depth: Singles
+    gap: Singles  # in currency, as the mid-quote is
+    early: Singles  # its own impact as a log return, by the early quote after it
+    late: Singles  # by the late one; the very same array where the quote after is exact
+
+    @property
+    def exact(self) -> bool:
+        return self.late is self.early
+
+    @classmethod
+    def of(cls, orders: MarketOrders) -> "OrderDetails":
+        twice_mid = orders.bid + orders.ask
+        price, size = 10.0**orders.info.price_decimals, 10.0**orders.info.size_decimals
+
+        def known(stored: Ints, form: Callable[[Ints], Floats]) -> Singles:
+            values = np.full(len(stored), np.nan, np.float32)
+            if stored.any():
+                np.copyto(values, form(stored), where=stored != 0)
+            return values
+
+        def own(after: Ints) -> Floats:
+            with np.errstate(all="ignore"):
+                return np.log1p((after - twice_mid) / twice_mid)
+
+        early = known(orders.early, own)
+        return cls(
+            known(twice_mid, lambda x: x / (2 * price)),
+            known(orders.shares, lambda x: x / size),
+            known(orders.depth, lambda x: x / size),
+            known(orders.gap, lambda x: x / price),
+            early,
+            early if orders.exact or not orders.late.any() else known(orders.late, own),
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence[tuple["OrderDetails", Ints | slice]]) -> "OrderDetails":
+        """The given places of each part, one part after the other."""
+
+        def column(name: str) -> Singles:
+            return np.concatenate([getattr(part, name)[places] for part, places in parts])
+
+        mid, shares, depth, gap, early = map(column, ("mid", "shares", "depth", "gap", "early"))
+        late = early if all(part.exact for part, _ in parts) else column("late")
+        return cls(mid, shares, depth, gap, early, late)
 
 
 @dataclass(frozen=True)
@@ -38,6 +91,7 @@ class Ticks:
     spread_in_ticks: float  # the mean over all orders
     dropped: dict[str, int]
     skipped: int = 0  # ticks of each stretch before its first interval
+    details: OrderDetails | None = None  # None where no orders lie behind the returns
 
     @property
     def ticker(self) -> str:
@@ -97,6 +151,7 @@ class Ticks:
             spreads=self.spreads[places],
             order_counts=self.order_counts[kept],
             prices=self.prices[kept],
+            details=self.details and OrderDetails.joined([(self.details, places)]),
         )
 
 
@@ -104,12 +159,13 @@ def tick_returns(sessions: Iterable[MarketOrders]) -> Ticks:
     """Chain the sessions of one ticker, with no return across a night or a break."""
     infos: list[SessionInfo] = []
     returns, changes, signs, times, spreads, lengths, session_of = [], [], [], [], [], [], []
-    counts, prices = [], []
+    counts, prices, details = [], [], []
     inferred = one_tick = 0
     in_ticks = 0.0
     dropped: Counter[str] = Counter()
     for orders in sessions:
         twice_mid, spread = orders.bid + orders.ask, orders.ask - orders.bid
+        met = OrderDetails.of(orders)
         for start, end in zip((0, *orders.breaks), (*orders.breaks, len(orders)), strict=True):
             but_last = slice(start, max(end - 1, start))
             changes.append(np.diff(twice_mid[start:end]))
@@ -117,6 +173,7 @@ def tick_returns(sessions: Iterable[MarketOrders]) -> Ticks:
             signs.append(orders.sign[but_last])
             times.append(orders.time_ns[but_last])
             spreads.append((2 * spread[but_last] / twice_mid[but_last]).astype(np.float32))
+            details.append((met, but_last))
             lengths.append(len(changes[-1]))
             session_of.append(len(infos))
         infos.append(orders.info)
@@ -144,6 +201,7 @@ def tick_returns(sessions: Iterable[MarketOrders]) -> Ticks:
         one_tick_spreads=one_tick,
         spread_in_ticks=in_ticks / max(sum(counts), 1),
         dropped=dict(dropped),
+        details=OrderDetails.joined(details),
     )
 
 

@@ -82,7 +82,7 @@ def draw(
     if recipe.shift:
         width[count // 2 :] *= SHIFT
     if recipe.clock:
-        width *= np.interp(minutes, list(DAILY_PATTERN), list(DAILY_PATTERN.values()))
+        width *= daily_pattern(minutes)
     if factor is not None:
         width *= np.exp(factor[np.repeat(np.arange(days), lengths), minutes.astype(int)])
     signs = rng.choice(np.array([-1, 1], np.int8), count)
@@ -127,6 +127,10 @@ def draw(
     )
 
 
+def daily_pattern(minutes: Floats) -> Floats:
+    return np.interp(minutes, list(DAILY_PATTERN), list(DAILY_PATTERN.values()))
+
+
 def _level(recipe: Recipe, lengths: Ints, rng: np.random.Generator) -> Floats:
     count = int(lengths.sum())
     if recipe.day_levels:
@@ -138,15 +142,15 @@ def _level(recipe: Recipe, lengths: Ints, rng: np.random.Generator) -> Floats:
         from tickreturns.feeds.simulated import fractional_noise  # numba is slow to import
 
         return LONG_SCATTER * fractional_noise(count, 1 - LONG_EXPONENT / 2, rng)
-    return _fading(count, recipe.decay, rng) if recipe.decay else np.zeros(count)
+    return fading(count, recipe.decay, rng) if recipe.decay else np.zeros(count)
 
 
 def common_factor(days: int, rng: np.random.Generator) -> Floats:
     """One wandering level for all tickers, by day and minute. It fades over an hour."""
-    return _fading(days * int(DAY_MINUTES), 60, rng).reshape(days, -1)
+    return fading(days * int(DAY_MINUTES), 60, rng).reshape(days, -1)
 
 
-def _fading(count: int, decay: int, rng: np.random.Generator) -> Floats:
+def fading(count: int, decay: int, rng: np.random.Generator) -> Floats:
     """An AR(1) series whose autocorrelation is exp(−lag / decay)."""
     size, kept = 1 << count.bit_length(), math.exp(-1 / decay)
     response = math.sqrt(1 - kept**2) / (1 - kept * np.exp(-2j * np.pi * np.fft.rfftfreq(size)))
