@@ -1,7 +1,7 @@
 """Measure the scorecard on the control markets: `make calibration`.
 
 Writes data/calibration.json, which the chapter on controls shows. With words as arguments, only
-the markets whose names hold one of them are run again.
+the markets whose names hold one of them are run again; `book:` runs the planted order books.
 """
 
 import json
@@ -24,6 +24,11 @@ def main(words: list[str]) -> None:
                 trials = pool.map(partial(calibration.trial, name, size), range(SEEDS))
                 tallies.setdefault(name, {})[str(size)] = tally = calibration.tally(list(trials))
                 print(name, size, tally, flush=True)
+        for name in controls.BOOKS:
+            if not words or any(word in f"book: {name}" for word in words):
+                trials = pool.map(partial(calibration.book_trial, name), range(SEEDS))
+                tallies[name] = {str(controls.WEEK): calibration.tally(list(trials))}
+                print(name, tallies[name], flush=True)
     result = {"seeds": SEEDS, "tallies": tallies}
     text = json.dumps(result, separators=(",", ":"), ensure_ascii=False)
     calibration.FILE.write_text(text.replace("},", "},\n") + "\n", encoding="utf-8")

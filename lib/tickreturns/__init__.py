@@ -28,7 +28,9 @@ if TYPE_CHECKING:
     from tickreturns.publishing.site import build
     from tickreturns.statistics.budget import Causes, causes
     from tickreturns.statistics.custom import attach, estimate
+    from tickreturns.statistics.forecast import held_out_errors
     from tickreturns.statistics.local_whittle import LongMemory, long_memory
+    from tickreturns.statistics.own_impact import Impact, impact
     from tickreturns.statistics.results import Estimate, NoFit
     from tickreturns.statistics.seasonality_tests import TimeOfDay, time_of_day
     from tickreturns.statistics.summary import Summary, summarize
@@ -42,6 +44,7 @@ __all__ = [
     "Claim",
     "Estimate",
     "Flag",
+    "Impact",
     "IngestError",
     "IngestReport",
     "Intervals",
@@ -67,7 +70,9 @@ __all__ = [
     "figure",
     "figure_data",
     "fit_model",
+    "held_out_errors",
     "held_out_scores",
+    "impact",
     "ingest",
     "ingest_frame",
     "load",
@@ -101,7 +106,9 @@ _HOMES = {
     "publishing.site": "build",
     "statistics.budget": "Causes causes",
     "statistics.custom": "attach estimate",
+    "statistics.forecast": "held_out_errors",
     "statistics.local_whittle": "LongMemory long_memory",
+    "statistics.own_impact": "Impact impact",
     "statistics.results": "Estimate NoFit",
     "statistics.seasonality_tests": "TimeOfDay time_of_day",
     "statistics.summary": "Summary summarize",

@@ -11,11 +11,11 @@ from scipy.stats import kurtosis
 import tickreturns as tr
 from tests.by_hand import having, pool_of
 from tests.markets import session, study, walk
+from tickreturns._released.spread import liquidity
 from tickreturns.statistics import distributions, ranks, summary
 from tickreturns.statistics.ladder import effect
 from tickreturns.statistics.regimes import grouped, width_share
 from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.spread import liquidity
 
 
 def test_the_summary():

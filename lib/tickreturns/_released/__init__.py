@@ -19,7 +19,8 @@ _PAGES = "publishing.chapters"
 MOVED = {
     "claims.controls": ("_released.calibration", "claims.calibration"),
     "figures.beyond": ("figures.controls",),
-    "publishing.chapters.wide_steps": ("_released.prose",),
+    "figures.wide_steps": ("_released.spread", "figures.impact"),
+    "publishing.chapters.wide_steps": ("_released.prose", f"{_PAGES}.impact"),
     "publishing.findings": (
         "publishing.scorecard",
         *(f"{_PAGES}.{page}" for page in ("front", "model", "conclusion")),
@@ -39,6 +40,7 @@ MOVED = {
     "statistics.day": ("_released.statistics", "statistics.intraday_profile"),
     "statistics.long_memory": ("_released.statistics",),
     "statistics.memory": ("_released.statistics", "statistics.autocorrelation"),
+    "statistics.spread": ("_released.spread",),
 }
 
 

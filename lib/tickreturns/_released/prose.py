@@ -2,16 +2,16 @@
 
 import math
 
+from tickreturns._released.spread import Liquidity
 from tickreturns.claims.answer import Answer
 from tickreturns.claims.audit import Finding
 from tickreturns.publishing.chapters.across_stocks import width_or_number as regimes
 from tickreturns.publishing.chapters.wide_steps import daily_pattern, headline
-from tickreturns.publishing.prose import Text, say
+from tickreturns.publishing.prose import Text, compare, say, table
 from tickreturns.statistics.autocorrelation import Memory
 from tickreturns.statistics.intraday_profile import Profile
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.seasonality_tests import TimeOfDay
-from tickreturns.statistics.spread import Liquidity
 from tickreturns.study import Study
 
 __all__ = ["audited", "conclusion", "pattern", "regimes", "two_estimators"]
@@ -58,3 +58,32 @@ def audited(findings: list[Finding]) -> Text:
                 f=finding,
             )
     return text
+
+
+def tails_in_spreads(found: Liquidity | NoFit) -> Text:
+    if isinstance(found, NoFit):
+        return Text("")
+
+    def effect(drop: Estimate | NoFit) -> Text:
+        if isinstance(drop, NoFit):
+            return Text("cannot be measured")
+        return compare(
+            drop,
+            0,
+            above="**thins the tails**",
+            below="**fattens the tails**",
+            unsure="does not clearly change the tails",
+        )
+
+    rows = [
+        ("σ, as everywhere else", found.plain.kurtosis, ""),
+        ("its own interval's spread", found.by_spread.kurtosis, found.drop),
+        ("the spread of the interval before", found.by_earlier_spread.kurtosis, found.earlier_drop),
+    ]
+    return table(["G in units of", "excess kurtosis", "its drop"], rows) + say(
+        "Dividing by the interval's own spread {own}. Dividing by the spread of the interval "
+        "before {earlier}. That row leaves out the first interval of each session, which has "
+        "none before it, and its drop is measured on the intervals that remain.",
+        own=effect(found.drop),
+        earlier=effect(found.earlier_drop),
+    )

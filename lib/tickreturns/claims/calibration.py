@@ -8,18 +8,24 @@ from tickreturns.claims.controls import (
     BEYOND,
     CAUSE,
     CLAIMS,
+    FIRST,
     LONG_MEMORY,
     MARKETS,
     NAMES,
     PATTERN,
+    RANGE_HOLDS,
     TAILS,
     TEN_WEEKS,
     WIDE_STEPS,
+    planted_book,
 )
 from tickreturns.claims.rules import Verdict
 from tickreturns.claims.verdicts import judge
 from tickreturns.locations import book_root
 from tickreturns.statistics.budget import shares_of
+from tickreturns.statistics.drivers import drivers
+from tickreturns.statistics.forecast import coming_first
+from tickreturns.statistics.own_impact import own_share
 from tickreturns.statistics.seasonality_tests import SIGNIFICANT
 
 RELIABLE = 0.9  # the share of seeds in which a verdict should come out right
@@ -57,6 +63,14 @@ def trial(name: str, size: int, seed: int) -> Trial:
     if market.cause and (ranked := list(shares_of(told.causes))):
         found[CAUSE] = ranked[0] == market.cause
     return found
+
+
+def book_trial(name: str, seed: int) -> Trial:
+    """One run of a planted order book."""
+    study, share = planted_book(name, seed)
+    first, found = coming_first(study), own_share(study)
+    told = {test: candidate in first for candidate, test in FIRST.items()}
+    return drivers(study) | told | {RANGE_HOLDS: found.low <= share <= found.high}
 
 
 def tally(trials: list[Trial]) -> dict[str, list[int]]:

@@ -8,12 +8,15 @@ from functools import cache, partial
 import numpy as np
 
 from tickreturns.claims.markets import LONG_EXPONENT, ORDERS_A_DAY, Recipe, common_factor, draw
+from tickreturns.claims.order_books import Plant, planted
 from tickreturns.claims.rules import Verdict
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import Claim, judge
 from tickreturns.feeds.simulated import HURST, ORDERS_PER_SESSION, Liquidity
 from tickreturns.orders import market_orders
 from tickreturns.simulation import simulated_sessions
+from tickreturns.statistics.drivers import DRIVERS
+from tickreturns.statistics.forecast import CANDIDATES
 from tickreturns.statistics.ranks import RankComparison, compare_by_rank
 from tickreturns.study import Study, study_of
 from tickreturns.ticks import tick_returns
@@ -185,6 +188,50 @@ MARKETS = dict(
         _pool("common factor", Recipe(), _MEMORY, (0.5,) * 10, days=2, together=True),
     ]
 )
+
+
+# What is tested on a planted book: which drivers are named, which candidates are said to come
+# first, and whether the range of the own share holds the planted one.
+VOLUME, GAPS, QUOTES = DRIVERS
+FIRST = {candidate: f"{candidate} first" for candidate in CANDIDATES}
+RANGE_HOLDS = "range holds"
+BOOK_TESTS = (*DRIVERS, *FIRST.values(), RANGE_HOLDS)
+
+
+@dataclass(frozen=True)
+class PlantedBook:
+    plant: Plant
+    truth: Truth
+
+
+def _book(plant: Plant, *holds: str, unplanted: tuple[str, ...] = ()) -> PlantedBook:
+    """What shows the level may well foretell the steps, so it is left ``unplanted``."""
+    untold = {GAPS, FIRST["gap"], FIRST["depth"]} if plant.late_quotes else {RANGE_HOLDS}
+    untold |= {FIRST[name] for name in unplanted}
+    return PlantedBook(plant, {test: test in holds for test in BOOK_TESTS if test not in untold})
+
+
+BOOKS = {
+    "nothing wanders": _book(Plant()),
+    "gaps": _book(Plant(gaps=True), GAPS, unplanted=("gap",)),
+    "sizes": _book(Plant(sizes=True), VOLUME, unplanted=("size",)),
+    "revisions": _book(Plant(revisions=True), QUOTES),
+    "gaps, orders sized to the depth": _book(
+        Plant(gaps=True, depth=True), GAPS, unplanted=("gap", "depth", "size")
+    ),
+    "gaps, late quotes": _book(Plant(gaps=True, late_quotes=True), RANGE_HOLDS),
+    "revisions, late quotes": _book(Plant(revisions=True, late_quotes=True), QUOTES, RANGE_HOLDS),
+    "gaps, leading spread": _book(
+        Plant(gaps=True, leading_spread=True), GAPS, FIRST["spread"], unplanted=("gap",)
+    ),
+    "gaps, echoing spread": _book(Plant(gaps=True, echo=True), GAPS, unplanted=("gap",)),
+    "gaps and spread by the clock": _book(Plant(gaps=True, clock=True), GAPS),
+}
+
+
+def planted_book(name: str, seed: int) -> tuple[Study, float]:
+    """A week of one of the ``BOOKS``, and its planted own share."""
+    return planted(BOOKS[name].plant, name, INTERVAL_LENGTH, _generator(name, seed), seed)
 
 
 def order_book_tests() -> list[tuple[str, str]]:

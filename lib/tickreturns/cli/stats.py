@@ -12,6 +12,7 @@ from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.findings import merge_note
 from tickreturns.executions.session import SessionInfo
 from tickreturns.statistics.budget import CAUSES, shares_of
+from tickreturns.statistics.own_impact import impact
 from tickreturns.statistics.results import Estimate
 from tickreturns.statistics.summary import summarize, top_returns
 from tickreturns.study import Study, dropped_orders, title, unlike_rates
@@ -48,6 +49,7 @@ def as_json(study: Study) -> str:
     clock = dict(
         zip(("share", "share_low", "share_high"), shares["time_of_day"].values(), strict=True)
     )
+    own = impact(study)
     document = {
         "tickers": study.tickers,
         "simulated": study.simulated,
@@ -66,6 +68,8 @@ def as_json(study: Study) -> str:
         "needs_the_open": without_the_open(study) is not None,
         "causes": shares,
         "time_of_day": asdict(found.daily) | clock,
+        "impact": _finite({"share": own.share, "low": own.low, "high": own.high})
+        | {"early": _ends(own.early), "late": _ends(own.late), "note": own.note},
         "largest_returns": [
             {name: value for name, value in asdict(one).items() if name != "row"}
             for one in top_returns(study, LISTED_RETURNS)
@@ -96,7 +100,12 @@ def as_text(study: Study) -> str:
     ]
     missing = f"Causes of wide steps: not measured: {found.causes.day.note}"
     lines += ["", repr(found.causes) if shares_of(found.causes) else missing, "", repr(found.daily)]
-    lines += ["", "Scorecard, with 95% intervals for a sample of this length"]
+    lines += [
+        "",
+        repr(impact(study)),
+        "",
+        "Scorecard, with 95% intervals for a sample of this length",
+    ]
     for claim in claims:
         lines += ["", f"{claim.number}. {claim.claim}", f"   verdict: {claim.outcome}"]
         lines += [f"   {c.measure} (claimed: {c.rule}): {in_words(c)}" for c in claim.checks]

@@ -5,12 +5,10 @@ import textwrap
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tickreturns.figures.chart import BLACK, BLUE, GREY, ORANGE, RED, Chart, source_of
-from tickreturns.figures.paper import rarest
 from tickreturns.statistics.budget import CAUSES, Causes, shares_of
 from tickreturns.statistics.intraday_profile import Profile
 from tickreturns.statistics.ladder import DATA, Effect
 from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.statistics.spread import Liquidity
 from tickreturns.study import Study
 
 
@@ -77,35 +75,4 @@ def ladder(study: Study, found: dict[str, Effect]) -> Chart:
                         panel.axes.axvline(one.value, color=ends[kind], ls=":", lw=0.8, zorder=0)
             panel.axes.set_yticks(range(len(found)), list(found))
             panel.axes.set_ylim(-0.5, len(found) - 0.3)
-    return chart
-
-
-def spread(study: Study, found: Liquidity | NoFit) -> Chart:
-    with Chart(source_of(study)) as chart:
-        (panel,) = chart.panels
-        panel.label("mean spread (σ)", "mean step Δg (σ)")
-        if isinstance(found, NoFit):
-            panel.note(f"Nothing to draw: {found.reason}.")
-        else:
-            panel.density(found.plane)
-            panel.curve(found.plane.line, "least squares", "fit")
-            panel.legend(loc="lower left", bbox_to_anchor=(0, 1))
-    return chart
-
-
-def tails_in_spreads(study: Study, found: Liquidity | NoFit) -> Chart:
-    with Chart(source_of(study)) as chart:
-        (panel,) = chart.panels
-        panel.label("x (standard deviations of each series)", "P(|return| > x)")
-        if isinstance(found, NoFit):
-            panel.note(f"Nothing to draw: {found.reason}.")
-        else:
-            panel.log_y(rarest(study), 1.5)
-            panel.curve(found.plain.tail, "G", "data", marker="")
-            panel.curve(found.by_spread.tail, "G over its own spread", "other")
-            panel.curve(
-                found.by_earlier_spread.tail, "G over the spread before", "product", marker=""
-            )
-            panel.curve(found.gaussian, "Gaussian", "reference")
-            panel.legend(loc="upper right")
     return chart

@@ -109,6 +109,7 @@ class StepByStep:
     rank_correlation: float  # Spearman's
 
 
+@once_per_study
 def step_by_step(study: Study) -> dict[str, StepByStep]:
     """Ranks are taken within each ticker. A quantity that is lacking or constant is left out."""
     sums = {name: np.zeros((3, TENTHS)) for name in SIDE_BY_SIDE}

@@ -61,10 +61,6 @@ class Gain:
     over_clock: Estimate | NoFit
     over_steps: Estimate | NoFit  # over the clock and the earlier steps together
 
-    @property
-    def comes_first(self) -> bool:
-        return isinstance(self.over_steps, Estimate) and self.over_steps.low > 0
-
 
 @once_per_study
 def gain(study: Study, candidate: str) -> Gain | NoFit:
@@ -76,6 +72,12 @@ def gain(study: Study, candidate: str) -> Gain | NoFit:
     if np.isnan(errors := _errors(study, candidate)).all():
         return NoFit(TOO_SHORT)
     return Gain(within(study, fall, *errors[:2]), within(study, fall, *errors[2:]))
+
+
+def coming_first(study: Study) -> list[str]:
+    """The candidates that clearly gain over the clock and the earlier steps together."""
+    gains = {name: x.over_steps for name in CANDIDATES if isinstance(x := gain(study, name), Gain)}
+    return [name for name, x in gains.items() if isinstance(x, Estimate) and x.low > 0]
 
 
 @once_per_study

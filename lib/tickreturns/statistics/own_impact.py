@@ -170,6 +170,7 @@ class Habits:
     step_is_half_gap: float  # of those with a step
 
 
+@once_per_study
 def habits(study: Study) -> Habits:
     def counts(ticks: Ticks) -> list[tuple[int, int]]:
         met = details(ticks)

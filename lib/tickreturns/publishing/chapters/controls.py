@@ -1,7 +1,15 @@
 """Controls."""
 
-from tickreturns.claims.calibration import COVERED, RELIABLE, SHORT_COVERAGE, Calibration
+from tickreturns.claims.calibration import (
+    COVERED,
+    MOST_WRONG,
+    RELIABLE,
+    SHORT_COVERAGE,
+    Calibration,
+)
 from tickreturns.claims.controls import (
+    BOOK_TESTS,
+    BOOKS,
     CAUSE,
     CLAIMS,
     MARKETS,
@@ -9,6 +17,7 @@ from tickreturns.claims.controls import (
     ORDER_BOOK_CLAIMS,
     SIZE_NAMES,
     TESTS,
+    WEEK,
     WIDE_STEPS,
 )
 from tickreturns.claims.rules import Verdict
@@ -49,11 +58,7 @@ def supported(calibration: Calibration, size: int) -> Text:
         if (holds := MARKETS[name].truth.get(test)) is None:
             return Text("")
         share = calibration.shares(name, size, test)[0]
-        style = "supported" if holds and share >= RELIABLE else ""
-        if calibration.fails(name, size, test):
-            style = "contradicted"
-        text = f"{_percent(share)}" if holds else f"({_percent(share)})"
-        return Text(f'<span class="verdict {style}">{text}</span>' if style else text)
+        return _said_yes(share, holds=holds, fails=calibration.fails(name, size, test))
 
     rows = [
         (name, *(entry(name, test) for test in TESTS))
@@ -61,6 +66,37 @@ def supported(calibration: Calibration, size: int) -> Text:
         if size in market.sizes
     ]
     return table([f"simulated market, {SIZE_NAMES[size]}", *TESTS], rows)
+
+
+def _said_yes(share: float, *, holds: bool, fails: bool) -> Text:
+    style = "contradicted" if fails else "supported" if holds and share >= RELIABLE else ""
+    text = f"{_percent(share)}" if holds else f"({_percent(share)})"
+    return Text(f'<span class="verdict {style}">{text}</span>' if style else text)
+
+
+def planted_books(calibration: Calibration) -> Text:
+    """The same for the order books with a planted driver, and the worst of it in words."""
+    shares = {
+        (name, test): (calibration.shares(name, WEEK, test)[0], holds)
+        for name, book in BOOKS.items()
+        for test, holds in book.truth.items()
+    }
+
+    def entry(name: str, test: str) -> Text:
+        if (name, test) not in shares:
+            return Text("")
+        share, holds = shares[name, test]
+        fails = share < RELIABLE if holds else share > 2 * MOST_WRONG
+        return _said_yes(share, holds=holds, fails=fails)
+
+    rows = [(name, *(entry(name, test) for test in BOOK_TESTS)) for name in BOOKS]
+    return table(["simulated book, 5 days", *BOOK_TESTS], rows) + say(
+        "Of {seeds} runs of each book, what is planted is found in at least {found}%, and what is "
+        "absent in at most {false}%.",
+        seeds=calibration.seeds,
+        found=_percent(min(share for share, holds in shares.values() if holds)),
+        false=_percent(max(share for share, holds in shares.values() if not holds)),
+    )
 
 
 def failures(calibration: Calibration) -> Text:

@@ -10,12 +10,9 @@ from tickreturns.publishing.provenance import name_of
 from tickreturns.statistics.budget import CAUSES, shares_of
 from tickreturns.statistics.intraday_profile import Profile
 from tickreturns.statistics.ladder import DATA, Effect, kurtosis_kept
-from tickreturns.statistics.results import Estimate, NoFit, or_missing
+from tickreturns.statistics.results import NoFit, or_missing
 from tickreturns.statistics.seasonality_tests import SIGNIFICANT, TimeOfDay
-from tickreturns.statistics.spread import Liquidity
 from tickreturns.study import Study
-
-CLEAR_LINK = 0.05  # an R²
 
 
 def headline(study: Study, found: Answer) -> Text:
@@ -142,56 +139,4 @@ def beyond_the_clock(daily: TimeOfDay) -> Text:
         else "**Nothing shows beyond the clock** ({p}). For their time of day, the intervals "
         "differ in width no more than shuffled ones do. A faint effect could still hide here.",
         p=chance(daily.p),
-    )
-
-
-def steps_and_spread(found: Liquidity | NoFit) -> Text:
-    if isinstance(found, NoFit):
-        return why_not("The steps are not set against the spread", found)
-    if isinstance(found.r_squared, NoFit) or isinstance(
-        rest := found.r_squared_beyond_clock, NoFit
-    ):
-        return why_not("No line is fitted", found.r_squared)
-    return say(
-        "The spread explains R² = {whole} of the variance of Δg. Both may follow the clock, "
-        "which could be all that links them. With the daily pattern taken out of both, R² is "
-        "{rest}. {reading}",
-        whole=found.r_squared,
-        rest=rest,
-        reading=compare(
-            rest,
-            CLEAR_LINK,
-            above="So over the day as a whole, the clock is not all that links them.",
-            below="So little links them beyond the clock.",
-            unsure="Whether much links them beyond the clock is undecided.",
-        ),
-    )
-
-
-def tails_in_spreads(found: Liquidity | NoFit) -> Text:
-    if isinstance(found, NoFit):
-        return Text("")
-
-    def effect(drop: Estimate | NoFit) -> Text:
-        if isinstance(drop, NoFit):
-            return Text("cannot be measured")
-        return compare(
-            drop,
-            0,
-            above="**thins the tails**",
-            below="**fattens the tails**",
-            unsure="does not clearly change the tails",
-        )
-
-    rows = [
-        ("σ, as everywhere else", found.plain.kurtosis, ""),
-        ("its own interval's spread", found.by_spread.kurtosis, found.drop),
-        ("the spread of the interval before", found.by_earlier_spread.kurtosis, found.earlier_drop),
-    ]
-    return table(["G in units of", "excess kurtosis", "its drop"], rows) + say(
-        "Dividing by the interval's own spread {own}. Dividing by the spread of the interval "
-        "before {earlier}. That row leaves out the first interval of each session, which has "
-        "none before it, and its drop is measured on the intervals that remain.",
-        own=effect(found.drop),
-        earlier=effect(found.earlier_drop),
     )

@@ -1,0 +1,74 @@
+"""Returns in units of the earlier spread. A spread that only echoes past steps passes this test."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tickreturns.figures.chart import Chart, source_of
+from tickreturns.figures.paper import rarest
+from tickreturns.intervals import starts
+from tickreturns.statistics.distributions import gaussian_survival, levels, survival
+from tickreturns.statistics.measures import excess_kurtosis, ratio, std
+from tickreturns.statistics.results import Curve, Estimate, NoFit
+from tickreturns.statistics.spread import SpreadLink, kurtosis_drop, spread_link
+from tickreturns.statistics.within import split, within
+from tickreturns.study import Study
+from tickreturns.ticks import Floats
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """The returns in some unit."""
+
+    tail: Curve
+    kurtosis: Estimate | NoFit
+
+
+@dataclass(frozen=True)
+class Liquidity(SpreadLink):
+    plain: Scaled
+    by_spread: Scaled  # G over the interval's own mean spread
+    by_earlier_spread: Scaled  # over that of the interval before, where there is one
+    earlier_drop: Estimate | NoFit  # to by_earlier_spread, on the intervals that have both
+    gaussian: Curve
+
+
+def liquidity(study: Study) -> Liquidity | NoFit:
+    if isinstance(found := spread_link(study), NoFit):
+        return found
+    data = study.intervals
+    stretches = (starts(ticks, study.interval_length)[1] for ticks in study.ticks)
+    follows = np.concatenate([np.diff(stretch, prepend=-1) == 0 for stretch in stretches])
+    earlier = np.where(follows, ratio(data.total, np.roll(data.spread, 1)), np.nan)
+    x = levels(data.size)
+
+    def scaled(values: Floats) -> Scaled:
+        standard = np.concatenate([ratio(one, std(one)) for one in split(study, values)])
+        return Scaled(survival(np.abs(standard), x), within(study, excess_kurtosis, values))
+
+    return Liquidity(
+        **vars(found),
+        plain=scaled(data.total),
+        by_spread=scaled(ratio(data.total, data.spread)),
+        by_earlier_spread=scaled(earlier),
+        earlier_drop=kurtosis_drop(study, earlier),
+        gaussian=gaussian_survival(x),
+    )
+
+
+def tails_in_spreads(study: Study, found: Liquidity | NoFit) -> Chart:
+    with Chart(source_of(study)) as chart:
+        (panel,) = chart.panels
+        panel.label("x (standard deviations of each series)", "P(|return| > x)")
+        if isinstance(found, NoFit):
+            panel.note(f"Nothing to draw: {found.reason}.")
+        else:
+            panel.log_y(rarest(study), 1.5)
+            panel.curve(found.plain.tail, "G", "data", marker="")
+            panel.curve(found.by_spread.tail, "G over its own spread", "other")
+            panel.curve(
+                found.by_earlier_spread.tail, "G over the spread before", "product", marker=""
+            )
+            panel.curve(found.gaussian, "Gaussian", "reference")
+            panel.legend(loc="upper right")
+    return chart
