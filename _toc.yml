@@ -16,6 +16,7 @@ parts:
     chapters:
       - file: chapters/gallery
       - file: chapters/wide-steps
+      - file: chapters/impact
       - file: chapters/controls
       - file: chapters/across-stocks
       - file: chapters/choices

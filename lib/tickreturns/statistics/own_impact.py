@@ -121,7 +121,7 @@ def _share(study: Study, reading: str, largest: bool) -> Estimate | NoFit:
 
 
 def half_means(ticks: Ticks, length: int, values: Singles | Floats) -> Floats:
-    """The mean of the positive values in each interval's first half, and in its second: two rows."""
+    """The mean of the positive values in each interval's first half, and in its second."""
     edges = (starts(ticks, length)[0][:, None] + [0, length // 2, length]).ravel()
     counted = np.append(values > 0, False)
     total, count = (

@@ -50,16 +50,16 @@ def holdings(study: Study) -> Text:
     if not is_exact(study):
         said.append(
             Text(
-                "Its trades and quotes come apart, so nobody knows which quote is the one just after "
-                "an order. We read it twice: *early*, at the order's own time stamp, and *late*, "
-                "50 ms on or just before the next order."
+                "Its trades and quotes come apart, so nobody knows which quote is the one just "
+                "after an order. We read it twice: *early*, at the order's own time stamp, and "
+                "*late*, 50 ms on or just before the next order."
             )
         )
-    if old := sum(info.version < 3 for info in study.sessions):
+    if old := sum(info.outdated for info in study.sessions):
         said.append(
             say(
-                "**{old} of the {all} sessions were stored before the store kept the depth, the gap "
-                "and the quote after.** Ingest or fetch them again to fill those in.",
+                "**{old} of the {all} sessions were stored before the store kept the depth, the "
+                "gap and the quote after.** Ingest or fetch them again to fill those in.",
                 old=old,
                 all=len(study.sessions),
             )
@@ -89,8 +89,8 @@ def one_return(orders: pd.DataFrame) -> Text:
     told = {
         1: "The data cannot say how much of that was the orders' own.",
         2: "The orders themselves made {x[0]:+.1f} of that, and revisions {x[1]:+.1f}.",
-        3: "Of that, {x[0]:+.1f} showed at the orders' own time stamps, {x[1]:+.1f} within the next "
-        "50 ms, and {x[2]:+.1f} later still.",
+        3: "Of that, {x[0]:+.1f} showed at the orders' own time stamps, {x[1]:+.1f} within the "
+        "next 50 ms, and {x[2]:+.1f} later still.",
     }
     return say(
         "The price moved by {all:+.1f} basis points. " + told[len(moves)], all=sum(moves), x=moves
@@ -269,7 +269,8 @@ def _first(study: Study) -> Text:
         return why_not("Whether anything comes first is not tested", gain(study, CANDIDATES[0]))
     if first := coming_first(study):
         return say(
-            "**The earlier {x} foretell{s} the steps**, beyond the time of day and the earlier steps.",
+            "**The earlier {x} foretell{s} the steps**, beyond the time of day and the earlier "
+            "steps.",
             x=join(first),
             s="s" * (len(first) == 1),
         )
