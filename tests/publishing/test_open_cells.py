@@ -13,8 +13,11 @@ from tests.markets import walk
 from tickreturns.claims.statements import STATEMENTS
 from tickreturns.claims.verdicts import judge
 from tickreturns.locations import book_root
+from tickreturns.statistics.drivers import link
+from tickreturns.statistics.forecast import gain
 from tickreturns.statistics.ladder import kurtosis_kept
 from tickreturns.statistics.regimes import width_share
+from tickreturns.statistics.results import or_missing
 
 pytestmark = pytest.mark.long
 CHAPTERS = [
@@ -27,6 +30,7 @@ CHAPTERS = [
     "statistical-model",
     "conclusion",
     "wide-steps",
+    "impact",
 ]
 WIDEST = 79  # characters, which a page shows without scrolling
 
@@ -70,6 +74,9 @@ def assert_the_cells_give_the_verdicts_values(study):
         "variance": ends(tr.causes(study).variance),
         "keep_signs": ends(kurtosis_kept(study, "keep signs")),
         "keep_sizes": ends(kurtosis_kept(study, "keep sizes")),
+        "own_share": ends(tr.impact(study).early),
+        "size_link": ends(or_missing(link(study, "size"))),
+        "spread_gain": ends(gain(study, "spread").over_steps),
     }
     for number, statement in STATEMENTS.items():
         for rule, check in zip(

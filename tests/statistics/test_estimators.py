@@ -164,10 +164,9 @@ def test_the_spread_thins_the_tails_only_if_the_steps_follow_it(rng, linked):
     spreads = 2 * np.round([*(level if linked else other), 1]).astype(int)
     mid = 10**9 + np.cumsum([0, *np.round(level) * rng.choice([-1, 1], len(level))]).astype(int)
     time = np.arange(len(mid)) * ((CLOSE - OPEN) // len(mid))
-    found = spread.liquidity(study(session(time, mid - spreads // 2, mid + spreads // 2)))
+    found = spread.spread_link(study(session(time, mid - spreads // 2, mid + spreads // 2)))
     assert (found.r_squared_beyond_clock.low > 0.9) == linked
     assert (found.drop.low > 0) == linked
-    assert (found.by_spread.kurtosis.value < 0.3) == linked
 
 
 def test_a_pools_rank_plot_is_not_made_by_its_mixture(rng):

@@ -1,0 +1,60 @@
+"""The drivers of order books in which one is planted. The long runs are `make calibration`."""
+
+import json
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import tickreturns as tr
+from tests.markets import command
+from tickreturns.claims import calibration
+from tickreturns.claims.controls import BOOKS, WEEK, planted_book
+from tickreturns.statistics.drivers import drivers, link, step_by_step
+from tickreturns.statistics.forecast import coming_first, gain
+from tickreturns.statistics.own_impact import details, habits, own_share, widening
+
+SEED = 100  # not one of the calibration's
+
+
+@pytest.mark.parametrize("name", BOOKS)
+def test_a_run_finds_what_is_planted_and_nothing_else(name):
+    found, truth = calibration.book_trial(name, SEED), BOOKS[name].truth
+    assert {test: bool(found.get(test)) for test in truth} == truth
+
+
+def test_the_stored_runs_keep_their_bounds():
+    stored = calibration.stored()
+    for name, book in BOOKS.items():
+        for test, holds in book.truth.items():
+            share = stored.shares(name, WEEK, test)[0]
+            assert share >= 0.9 if holds else share <= 0.1, (name, test)
+
+
+def test_the_engine_gives_back_the_planted_share_and_a_shuffle_loses_it():
+    study, share = planted_book("revisions", SEED)
+    assert tr.impact(study).share == approx(share, abs=0.005)
+    assert tr.impact(tr.shuffle(study)).share == approx(0, abs=0.02)
+
+
+def test_orders_sized_to_the_depth_imitate_volume():
+    study, _ = planted_book("gaps, orders sized to the depth", SEED)
+    assert link(study, "size").low > 0.5
+    assert habits(study).sized_to_depth == approx(0.6, abs=0.02)
+
+
+def test_an_echo_foretells_the_steps_until_they_are_known_themselves():
+    found = gain(planted_book("gaps, echoing spread", SEED)[0], "spread")
+    assert found.over_clock.low > 0.2 > 0 > found.over_steps.low
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize(
+    ("ticker", "share", "largest"), [("AAPL", 0.449, 0.38), ("GOOG", 0.389, 0.30)]
+)
+def test_known_own_shares(store_with, ticker, share, largest):
+    done = command("stats", "--ticker", ticker, "--json", store=(store := store_with(ticker)))
+    found = json.loads(done.stdout)["impact"]
+    assert found["low"] < found["share"] == approx(share, abs=0.0005)
+    study = tr.load(ticker, store=store)
+    assert own_share(study, largest=True).share == approx(largest, abs=0.005)
