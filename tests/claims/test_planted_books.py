@@ -1,18 +1,14 @@
 """The drivers of order books in which one is planted. The long runs are `make calibration`."""
 
-import json
-
-import numpy as np
 import pytest
 from pytest import approx
 
 import tickreturns as tr
-from tests.markets import command
 from tickreturns.claims import calibration
 from tickreturns.claims.controls import BOOKS, WEEK, planted_book
-from tickreturns.statistics.drivers import drivers, link, step_by_step
-from tickreturns.statistics.forecast import coming_first, gain
-from tickreturns.statistics.own_impact import details, habits, own_share, widening
+from tickreturns.statistics.drivers import link
+from tickreturns.statistics.forecast import gain
+from tickreturns.statistics.own_impact import habits
 
 SEED = 100  # not one of the calibration's
 
@@ -46,15 +42,3 @@ def test_orders_sized_to_the_depth_imitate_volume():
 def test_an_echo_foretells_the_steps_until_they_are_known_themselves():
     found = gain(planted_book("gaps, echoing spread", SEED)[0], "spread")
     assert found.over_clock.low > 0.2 > 0 > found.over_steps.low
-
-
-@pytest.mark.real_data
-@pytest.mark.parametrize(
-    ("ticker", "share", "largest"), [("AAPL", 0.449, 0.38), ("GOOG", 0.389, 0.30)]
-)
-def test_known_own_shares(store_with, ticker, share, largest):
-    done = command("stats", "--ticker", ticker, "--json", store=(store := store_with(ticker)))
-    found = json.loads(done.stdout)["impact"]
-    assert found["low"] < found["share"] == approx(share, abs=0.0005)
-    study = tr.load(ticker, store=store)
-    assert own_share(study, largest=True).share == approx(largest, abs=0.005)

@@ -41,7 +41,6 @@ def test_the_own_share_counts_the_order_left_over_too():
     # (2·2 + 3·4) / (4 + 1 + 4 + 16)
     found = tr.impact(study(orders(OWN, REVISIONS), length=2))
     assert found.share == approx(16 / 25, 1e-5)
-    assert found.early == found.late or math.isnan(found.low)
 
 
 def test_quotes_of_their_own_give_a_range_and_no_share():

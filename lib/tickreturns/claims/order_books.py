@@ -92,7 +92,7 @@ def _day(plant: Plant, rng: np.random.Generator) -> _Day:
         scale = typical * (level if follows else np.ones(count))
         return scale.reshape(-1, *[1] * len(shape)) * rng.lognormal(0, 0.5, (count, *shape))
 
-    def whole(values: Floats) -> Ints:
+    def whole(values: Floats | Ints) -> Ints:
         return np.ceil(values).astype(np.int64)
 
     gaps, shares = (
@@ -129,7 +129,7 @@ def _day(plant: Plant, rng: np.random.Generator) -> _Day:
 
 def _outward(sign: Ints) -> Ints:
     """+1 for the ladders of asks, and −1 for those of bids."""
-    return (sign[:, None] * [1, -1])[..., None]
+    return (sign[:, None] * np.array([1, -1]))[..., None]
 
 
 def _messages(day: _Day) -> MessageArray:

@@ -8,14 +8,15 @@ import numpy as np
 from tickreturns.statistics.measures import correlation, ratio, std
 from tickreturns.statistics.own_impact import details, half_means, revisions
 from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.statistics.within import within
+from tickreturns.statistics.within import split, within
 from tickreturns.study import Study, once_per_study
 from tickreturns.ticks import Floats, Singles, Ticks
 
 CLEAR_CORRELATION = 0.2
 PINNED_SCATTER = 0.02  # of a logarithm: what varies less than this explains nothing
 TENTHS = 10
-LACKING = "the data does not give it"
+LACKING = NoFit("the data does not give it")
+CONSTANT, CONSTANT_STEPS = NoFit("it hardly varies"), NoFit("the steps hardly vary")
 
 
 def _wait(ticks: Ticks) -> Floats:
@@ -61,18 +62,12 @@ def link(study: Study, name: str) -> Estimate | NoFit:
 
     steps, values = _log_halves(study, "step"), _log_halves(study, name)
     if np.isnan(values).all():
-        return NoFit(LACKING)
-    varies = [
-        [
-            bool(std(part.ravel()) > PINNED_SCATTER)
-            for part in np.split(x, np.cumsum(study.strata)[:-1], 1)
-        ]
-        for x in (steps, values)
-    ]
-    if not any(varies[0]):
-        return NoFit("the steps hardly vary")
-    if not (both := np.logical_and(*varies)).any():
-        return NoFit("it hardly varies")
+        return LACKING
+    varies = np.array(
+        [[std(part.ravel()) > PINNED_SCATTER for part in split(study, x)] for x in (steps, values)]
+    )
+    if not (both := varies.all(axis=0)).any():
+        return CONSTANT if varies[0].any() else CONSTANT_STEPS
     return within(study, across, *steps, *values, counted=np.repeat(both, study.strata))
 
 
@@ -85,13 +80,13 @@ def drivers(study: Study) -> dict[str, bool | None]:
 
     def named(name: str) -> bool | None:
         if isinstance(found := link(study, name), NoFit):
-            return False if "hardly" in found.reason else None
+            return False if found in (CONSTANT, CONSTANT_STEPS) else None
         if found.low > CLEAR_CORRELATION:
             return True
         return False if found.high < CLEAR_CORRELATION else None
 
     def given(*names: str) -> list[str]:
-        return [name for name in names if link(study, name) != NoFit(LACKING)]
+        return [name for name in names if link(study, name) != LACKING]
 
     tests = given("size", SIZE_OVER_DEPTH), given("gap"), given("revision")
     found = {driver: set(map(named, x)) for driver, x in zip(DRIVERS, tests, strict=True) if x}

@@ -68,7 +68,7 @@ def gain(study: Study, candidate: str) -> Gain | NoFit:
         return 1 - ratio(np.nansum(after, axis=-1), np.nansum(before, axis=-1))
 
     if all(np.isnan(QUANTITIES[candidate](ticks)).all() for ticks in study.ticks):
-        return NoFit(LACKING)
+        return LACKING
     if np.isnan(errors := _errors(study, candidate)).all():
         return NoFit(TOO_SHORT)
     return Gain(within(study, fall, *errors[:2]), within(study, fall, *errors[2:]))

@@ -14,7 +14,7 @@ from tickreturns.statistics.within import FEWEST_INTERVALS, within
 from tickreturns.study import Study, caveats, once_per_study, require, study_of
 from tickreturns.ticks import Bools, Floats, OrderDetails, Singles, Ticks
 
-LARGEST_STEPS = 0.01  # of the tick returns
+LARGEST_STEPS = 0.01
 NO_QUOTE_AFTER = "the data has no quote just after an order"
 FINER_LENGTH = 20  # orders
 
@@ -64,7 +64,7 @@ def impact(study: Study) -> Impact:
 
 @once_per_study
 def own_share(study: Study, *, largest: bool = False) -> Impact:
-    """With ``largest``, only among each ticker's largest 1% of tick returns."""
+    """With ``largest``, only among each ticker's largest 1% of steps."""
     early, late = _readings(study, lambda reading: _share(study, reading, largest))
     if is_exact(study):
         share, low, high = early.value, early.low, early.high
@@ -100,7 +100,8 @@ def _share(study: Study, reading: str, largest: bool) -> Estimate | NoFit:
         own, returns = getattr(details(ticks), reading), ticks.returns
         counted = ~np.isnan(own)
         if largest:
-            counted &= np.abs(returns) >= np.quantile(np.abs(returns), 1 - LARGEST_STEPS)
+            size = np.abs(returns)
+            counted &= size >= np.quantile(size[size > 0], 1 - LARGEST_STEPS)
         edges = np.append(0, starts(ticks, study.interval_length)[0][1:])
         return np.array(
             [np.add.reduceat(np.where(counted, x * returns, 0), edges) for x in (own, returns)]
@@ -122,7 +123,7 @@ def _share(study: Study, reading: str, largest: bool) -> Estimate | NoFit:
 
 def half_means(ticks: Ticks, length: int, values: Singles | Floats) -> Floats:
     """The mean of the positive values in each interval's first half, and in its second."""
-    edges = (starts(ticks, length)[0][:, None] + [0, length // 2, length]).ravel()
+    edges = (starts(ticks, length)[0][:, None] + np.array([0, length // 2, length])).ravel()
     counted = np.append(values > 0, False)
     total, count = (
         np.add.reduceat(x, edges, dtype=float).reshape(-1, 3)[:, :2]

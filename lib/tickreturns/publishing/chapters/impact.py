@@ -114,7 +114,7 @@ def order_or_quotes(study: Study) -> Text:
     wider = [widening(study, reading) for reading in readings]
     rows = [
         ("own share, in all tick returns", *(cell(getattr(found, x), ".0%") for x in readings)),
-        ("in the largest 1% of them", *(cell(getattr(largest, x), ".0%") for x in readings)),
+        ("in the largest 1% of steps", *(cell(getattr(largest, x), ".0%") for x in readings)),
     ]
     if not isinstance(wider[0].ratio, NoFit):
         rows += [
@@ -172,7 +172,7 @@ def links(study: Study) -> Text:
     rows = [
         (name, single.get(name, ""), found)
         for name in (SIDE_BY_SIDE[0], SIZE_OVER_DEPTH, *SIDE_BY_SIDE[1:], "revision")
-        if (found := link(study, name)) != NoFit(LACKING)
+        if (found := link(study, name)) != LACKING
     ]
     header = ["", "rank correlation with single steps", "link across halves"]
     return table(header, rows) + _named(study)
@@ -288,7 +288,7 @@ def in_a_sentence(study: Study) -> Text:
         return Text(
             "Whether the orders or the quotes move the price is withheld, like the verdicts."
         )
-    found, volume = own_share(study), drivers(study).get(DRIVERS[0], "")
+    found, volume = own_share(study), drivers(study).get(DRIVERS[0])
     if math.isnan(found.early.value):
         return why_not(
             "We cannot say whether the orders or the quotes move the price", NoFit(found.note)
@@ -296,12 +296,13 @@ def in_a_sentence(study: Study) -> Text:
     size = {
         True: "; wide steps go with large orders",
         False: "; wide steps do not go with large orders",
+        None: "",
     }
     return say(
         "The orders' own impact makes {share} of the variance of the tick returns, and quotes that "
         "move between orders make the rest{size}.",
         share=_share(found),
-        size=Text(size.get(volume, "")),
+        size=Text(size[volume]),
     )
 
 
