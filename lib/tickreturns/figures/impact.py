@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator
 
 from tickreturns.figures.chart import BLACK, BLUE, GREEN, GREY, ORANGE, SERIES, Chart, source_of
 from tickreturns.statistics.drivers import SIDE_BY_SIDE, StepByStep
@@ -41,7 +42,11 @@ def slow_motion(
 
         sizes.label("", "shares", "(b) the orders")
         if (orders["shares"] > 0).any():
-            sizes.log_y(orders[["shares", "depth"]].where(lambda x: x > 0).min().min() / 1.6)
+            both = orders[["shares", "depth"]].to_numpy(float)
+            least, most = both[both > 0].min(), both[both > 0].max()
+            sizes.log_y(least / 1.6, most * 1.6)
+            if most < 30 * least:
+                sizes.axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             shown = {
                 "buy": (orders["shares"].where(orders["sign"] > 0), "^", ORANGE),
                 "sell": (orders["shares"].where(orders["sign"] < 0), "v", BLUE),
@@ -52,7 +57,6 @@ def slow_motion(
                 if shares.notna().any():
                     look = {"color": colour, "linestyle": "", "marker": marker, "markersize": 4.5}
                     sizes.curve(Curve(x, shares.to_numpy(float)), name, "other", **look)
-            sizes.axes.set_ylim(top=1.6 * orders[["shares", "depth"]].max().max())
             sizes.legend(**beside)
         else:
             sizes.note("The data has no sizes.")

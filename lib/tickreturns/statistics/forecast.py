@@ -75,9 +75,17 @@ def gain(study: Study, candidate: str) -> Gain | NoFit:
 
 
 def coming_first(study: Study) -> list[str]:
-    """The candidates that clearly gain over the clock and the earlier steps together."""
-    gains = {name: x.over_steps for name in CANDIDATES if isinstance(x := gain(study, name), Gain)}
-    return [name for name, x in gains.items() if isinstance(x, Estimate) and x.low > 0]
+    """The candidates for which both gains are clear.
+
+    One that gains only beside the earlier steps foretells nothing itself: it explains some of their
+    noise away, as the size of an order that swept several prices does.
+    """
+
+    def clear(found: Gain | NoFit) -> bool:
+        both = (found.over_clock, found.over_steps) if isinstance(found, Gain) else [found]
+        return all(isinstance(one, Estimate) and one.low > 0 for one in both)
+
+    return [name for name in CANDIDATES if clear(gain(study, name))]
 
 
 @once_per_study

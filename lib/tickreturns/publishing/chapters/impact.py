@@ -178,22 +178,22 @@ def links(study: Study) -> Text:
     return table(header, rows) + _named(study)
 
 
+def _either(words: list[str]) -> Text:
+    return Text(" or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])))
+
+
 def _named(study: Study) -> Text:
     found = drivers(study)
 
-    def those(outcome: bool | None, word: str = "and") -> Text:
-        names = [_DRIVERS[name] for name, x in found.items() if x is outcome]
-        return Text(join(names).markdown.replace(" and ", f" {word} "))
+    def those(outcome: bool | None) -> list[str]:
+        return [_DRIVERS[name] for name, x in found.items() if x is outcome]
 
+    subject = "They" if those(True) else "Wide steps"
     said = {
-        "Wide steps go with **{x}**.": those(True),
-        "They do not go with {x}."
-        if True in found.values()
-        else "Wide steps do not go with {x}.": those(False, "or"),
-        "Whether wide steps go with {x} is undecided.": those(None, "or"),
-        "The data cannot tell of {x}.": Text(
-            " or ".join(x for name, x in _DRIVERS.items() if name not in found)
-        ),
+        "Wide steps go with **{x}**.": join(those(True)),
+        subject + " do not go with {x}.": _either(those(False)),
+        "Whether wide steps go with {x} is undecided.": _either(those(None)),
+        "The data cannot test {x}.": _either([x for x in DRIVERS if x not in found]),
     }
     return sentences(*(say(words, x=x) for words, x in said.items() if x.markdown))
 
@@ -275,10 +275,9 @@ def _first(study: Study) -> Text:
             s="s" * (len(first) == 1),
         )
     return say(
-        "**Nothing is shown to come first**: beyond the time of day and the earlier steps, the "
-        "earlier {x} give{s} no clear gain.",
-        x=join(tried),
-        s="s" * (len(tried) == 1),
+        "**Nothing is shown to come first**: no earlier {x} clearly foretells the steps, beyond "
+        "the time of day and the earlier steps.",
+        x=_either(tried),
     )
 
 
