@@ -58,6 +58,8 @@ def shown_measures(study):
             if tags and tags[0].startswith("measure-"):
                 exec(compile(ast.Module(body, []), chapter, "exec"), names)
                 found[tags[0].removeprefix("measure-")] = eval(ast.unparse(last), names)
+            elif "defines" in tags:  # what a later measure needs
+                exec(cell.source, names)
     return found
 
 
@@ -108,7 +110,9 @@ def test_on_a_pool_of_unlike_tickers():
                 rng.random(orders) < rate
             )
             steps, sides = rng.normal(0, widths).round(), rng.choice([-1, 1], orders + 1)
-            tr.Store().write(walk(steps, ticker=ticker, day=day, side=sides, spread=20))
+            shares = rng.integers(1, 500, orders + 1)
+            session = walk(steps, ticker=ticker, day=day, side=sides, spread=20, shares=shares)
+            tr.Store().write(session)
     assert_the_cells_give_the_verdicts_values(tr.load("A,B,THIN"))
 
 
