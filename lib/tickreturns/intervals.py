@@ -137,9 +137,13 @@ def starts(ticks: Ticks, length: int) -> tuple[Ints, Ints]:
 def aggregate_returns(ticks: Ticks, length: int) -> Floats:
     """G as a log return, and exactly zero where an interval ends at the price it began."""
     first, _ = starts(ticks, length)
-    total = _rows(ticks.returns, first, length).sum(axis=1)
+    return _totals(ticks, first, _rows(ticks.returns, first, length))
+
+
+def _totals(ticks: Ticks, first: Ints, returns: Floats) -> Floats:
+    total = returns.sum(axis=1)
     if ticks.quote_changes is not None:
-        total[_rows(ticks.quote_changes, first, length).sum(axis=1) == 0] = 0
+        total[_rows(ticks.quote_changes, first, returns.shape[1]).sum(axis=1) == 0] = 0
     return total
 
 
@@ -167,11 +171,12 @@ def cut(ticks: Ticks, length: int, unit: float) -> Intervals:
     """Cut one ticker into intervals, with returns divided by ``unit``."""
     first, stretch = starts(ticks, length)
     session = ticks.session_of[stretch]
-    returns = _rows(ticks.returns, first, length) / unit
-    total = aggregate_returns(ticks, length) / unit
+    returns = _rows(ticks.returns, first, length)
+    total = _totals(ticks, first, returns) / unit
+    returns /= unit
     direction = np.sign(total)
     ups, downs = (returns > 0).sum(axis=1), (returns < 0).sum(axis=1)
-    rise, fall = np.maximum(returns, 0).sum(axis=1), np.maximum(-returns, 0).sum(axis=1)
+    rise, fall = np.maximum(returns, 0).sum(axis=1), np.abs(np.minimum(returns, 0).sum(axis=1))
     moves = (ups + downs).astype(float)
     with np.errstate(invalid="ignore"):
         step, asymmetry = (rise + fall) / moves, rise / ups - fall / downs

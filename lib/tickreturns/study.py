@@ -105,21 +105,21 @@ class Study(Shown):
             raise TickReturnsError(
                 f"no market orders of {name!r}: this study has {some(self.tickers)}"
             )
-        frames, stretches = [], 0
-        for orders in filter(len, self.selection.market_orders(name)):
-            frames.append(orders.to_frame())
-            frames[-1]["stretch"] += stretches
-            stretches += len(orders.breaks) + 1
-        table, ticks = pd.concat(frames, ignore_index=True), self.ticks[self.tickers.index(name)]
+        sessions = list(filter(len, self.selection.market_orders(name)))
+        table = pd.concat([orders.to_frame() for orders in sessions], ignore_index=True)
+        before = np.cumsum([0, *(len(orders.breaks) + 1 for orders in sessions[:-1])])
+        table["stretch"] += np.repeat(before, list(map(len, sessions)))
+        ticks = self.ticks[self.tickers.index(name)]
         has_return = np.flatnonzero(np.diff(table["stretch"].to_numpy()) == 0)
         if len(has_return) != len(ticks.returns):
             raise TickReturnsError(f"the stored data of {name!r} has changed: load it again")
         first, length = starts(ticks, self.interval_length)[0], self.interval_length
         rows = has_return[(first[:, None] + np.arange(length)).ravel()]
-        return table.assign(
-            tick_return=pd.Series(ticks.returns, has_return),
-            interval=pd.Series(np.arange(len(rows)) // length, rows, dtype="Int64"),
-        )
+        returns, interval = np.full(len(table), np.nan), np.full(len(table), -1)
+        returns[has_return], interval[rows] = ticks.returns, np.arange(len(rows)) // length
+        table["tick_return"] = returns
+        table["interval"] = pd.arrays.IntegerArray(interval, interval < 0)
+        return table
 
     @cached_property
     def strata(self) -> tuple[int, ...]:

@@ -147,4 +147,9 @@ def conditional_mean(product: Floats, alpha: float, beta: float) -> Floats:
 
 def two_exponentials(x: Floats, rates: tuple[float, float], knee: float, unit: float) -> Floats:
     """P(size > x): one survival function, continuous where its rate changes at ``knee``."""
-    return np.exp(-(rates[0] * np.minimum(x, knee) + rates[1] * np.maximum(x - knee, 0)) / unit)
+    return np.exp(-(exposures(x, knee) @ rates) / unit)
+
+
+def exposures(x: Floats, knee: float) -> Floats:
+    """The parts of x below and above the knee, along a new last axis."""
+    return np.stack([np.minimum(x, knee), np.maximum(x - knee, 0)], axis=-1)

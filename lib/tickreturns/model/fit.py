@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize, minimize_scalar
 
 from tickreturns.intervals import Intervals
-from tickreturns.model.draws import Model, conditional_mean, two_exponentials
+from tickreturns.model.draws import Model, conditional_mean, exposures
 from tickreturns.paper import PAPER
 from tickreturns.statistics.results import NoFit
 from tickreturns.study import Study, require
@@ -118,22 +118,24 @@ def _adapted_rates(model: Model, product: Floats, size: Floats) -> tuple[float, 
     The paper gives no procedure. This one maximizes the likelihood of the counts in bins.
     """
     knee = model.asymmetry_break
-    shares = np.linspace(0, 1, 9)[1:-1]
+    eighths = np.linspace(0, 1, 9)[1:-1]
     edges = np.unique(
-        [*np.quantile(size[size <= knee], shares), knee, *np.quantile(size[size > knee], shares)]
+        [*np.quantile(size[size <= knee], eighths), knee, *np.quantile(size[size > knee], eighths)]
     )
     counts = np.bincount(np.searchsorted(edges, size), minlength=len(edges) + 1)
     shifts = np.abs(conditional_mean(product, model.alpha, model.beta))
     weights, cuts = np.histogram(shifts, 200)
     shifts = (cuts[1:] + cuts[:-1]) / 2
 
-    def surprise(log_rates: Floats) -> float:
-        def above(x: Floats) -> Floats:
-            half = two_exponentials(np.abs(x), tuple(np.exp(log_rates)), knee, model.mean_step) / 2
-            return np.where(x >= 0, half, 1 - half)
+    gaps = np.concatenate([edges[:, None] - shifts, edges[:, None] + shifts], axis=1)
+    shares = np.tile(weights, 2) / weights.sum()
+    # The noise is above a gap with half the chance that its size is, or 1 less that if negative.
+    certain, halves = (gaps < 0) @ shares, np.where(gaps < 0, -shares, shares) / 2
+    exposure = exposures(np.abs(gaps), knee) / model.mean_step
 
-        beyond = (above(edges[:, None] - shifts) + above(edges[:, None] + shifts)) @ weights
-        chances = -np.diff([1, *(beyond / weights.sum()), 0])
+    def surprise(log_rates: Floats) -> float:
+        beyond = certain + np.vecdot(np.exp(exposure @ -np.exp(log_rates)), halves)
+        chances = -np.diff([1, *beyond.tolist(), 0])
         return float(-counts @ np.log(np.maximum(chances, 1e-300)) / len(size))
 
     start, reach = np.log(model.asymmetry_rates), math.log(RATE_RANGE)
