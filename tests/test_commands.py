@@ -6,9 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import tickreturns as tr
 from tests.markets import OPEN, command, session, walk
+from tickreturns.cli import commands
 
 SUMMARY = (
     "market_orders intervals return_std mean_step mean_nonzero number_difference_mean "
@@ -20,6 +22,11 @@ def strict_json(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
+def stats(*options):
+    """Run it in this process, where a start of its own would show nothing more."""
+    return CliRunner().invoke(commands, ["stats", *options], catch_exceptions=False)
+
+
 def test_orders_prints_exact_decimals():
     tr.Store().write(session([0, 0, 7], [1000, 1000, 5], [1010, 1011, 10_001], side=[1, 1, -1]))
     assert command("orders", "--ticker", "xyz").stdout.splitlines() == [
@@ -29,7 +36,7 @@ def test_orders_prints_exact_decimals():
     ]
 
 
-def test_stats_json_has_the_summary_and_the_scorecard():
+def test_stats_json_has_the_summary_and_the_scorecard(sim):
     result = strict_json(command("stats", "--ticker", "SIM", "--json").stdout)
     assert set(SUMMARY.split()) <= set(result)
     assert result["simulated"] is True
@@ -41,7 +48,7 @@ def test_stats_json_has_the_summary_and_the_scorecard():
     assert all(one["low"] <= one["share"] <= one["high"] for one in result["causes"].values())
     assert result["time_of_day"]["share_high"] == result["causes"]["time_of_day"]["high"]
     sizes = [abs(one["total"]) for one in result["largest_returns"]]
-    assert sizes == sorted(tr.load("SIM").intervals.size, reverse=True)[:5]
+    assert sizes == sorted(sim.intervals.size, reverse=True)[:5]
     for claim in result["claims"]:
         assert {"claim", "paper", "estimate", "low", "high", "verdict"} <= set(claim)
         assert claim["low"] < claim["high"]
@@ -53,13 +60,13 @@ def test_the_reading_options_reach_the_analysis():
     pairs = np.arange(2001) // 2 * 10**9 + np.arange(2001) % 2 * 50_000
     tr.Store().write(walk(steps, time=pairs))
 
-    def stats(*options):
-        done = command("stats", "--ticker", "XYZ", "--json", *options)
+    def read(*options):
+        done = stats("--ticker", "XYZ", "--json", *options)
         return strict_json(done.stdout)["market_orders"], "--merge 100us" in done.stderr
 
-    assert stats() == (2000, True)
-    assert stats("--keep-all") == (2001, True)
-    assert stats("--merge", "100us") == (1001, False)
+    assert read() == (2000, True)
+    assert read("--keep-all") == (2001, True)
+    assert read("--merge", "100us") == (1001, False)
 
 
 def test_what_is_undefined_is_null():
@@ -71,7 +78,7 @@ def test_what_is_undefined_is_null():
 
 
 def test_stats_prints_the_scorecard_and_labels_simulated_data():
-    printed = command("stats", "--ticker", "SIM").stdout
+    printed = stats("--ticker", "SIM").stdout
     assert "SIMULATED" in printed
     assert printed.count("verdict: ") == 9
 

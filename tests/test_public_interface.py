@@ -133,7 +133,8 @@ def test_a_name_that_never_was_is_still_an_import_error():
 
 
 @pytest.mark.parametrize("path", RELEASED_NOTEBOOKS, ids=lambda x: f"{x.parent.name}-{x.stem}")
-def test_a_released_notebook_runs_and_shows_its_results(path):
+def test_a_released_notebook_runs_and_shows_its_results(path, monkeypatch):
+    monkeypatch.setattr("tickreturns.figures.chart.DOTS_PER_INCH", 50)
     rng = np.random.default_rng(0)
     for ticker in ("IBM", "PEER"):
         widths = rng.lognormal(0.5, 0.5, 200).repeat(100)

@@ -20,9 +20,15 @@ from tickreturns.locations import book_root
 from tickreturns.publishing import kernel, notebooks
 from tickreturns.publishing.notebooks import execute, notebooks_in
 from tickreturns.publishing.refresh import refresh
+from tickreturns.study import SHARING_VARIABLE
 
 pytestmark = pytest.mark.long
 NOTEBOOKS = notebooks_in(book_root())
+QUICK = """
+import tickreturns.figures.chart, tickreturns.statistics.bootstrap
+tickreturns.statistics.bootstrap.MOST_RESAMPLES = 50
+tickreturns.figures.chart.DOTS_PER_INCH = 50
+"""
 
 
 def read(path):
@@ -39,6 +45,14 @@ def prose(path):
 
 def chapter(name, folder):
     return Path(shutil.copy(book_root() / "chapters" / f"{name}.ipynb", folder))
+
+
+def quickened(path, copy):
+    """A copy with few resamples and coarse figures, which take most of a chapter's time."""
+    quick = read(path)
+    quick.cells.insert(0, nbformat.v4.new_code_cell(QUICK))
+    nbformat.write(quick, copy)
+    return copy
 
 
 def notebook(path, *sources):
@@ -89,7 +103,7 @@ def test_all_ten_figures_of_the_paper_are_drawn():
 
 def test_each_parameter_changes_the_result(tmp_path):
     tr.Store().write(walk(np.random.default_rng(0).integers(-5, 6, 30_000), ticker="0700"))
-    path = chapter("introduction", tmp_path)
+    path = quickened(chapter("introduction", tmp_path), tmp_path / "quick.ipynb")
     done, result = papermill(path, "-p", "ticker", "0700")
     assert done.returncode == 0, done.stderr
     runs = {
@@ -173,10 +187,8 @@ def test_every_chapter_runs_on_degenerate_data(tmp_path):
         for path in NOTEBOOKS:
             # These two spend their time on simulations that do not depend on the data.
             if path.stem not in ("audit", "controls"):
-                runs[Path(shutil.copy(path, tmp_path / f"{ticker}-{path.name}"))] = {
-                    "ticker": ticker
-                }
-    execute(runs, {CSV_VARIABLE: "1"})
+                runs[quickened(path, tmp_path / f"{ticker}-{path.name}")] = {"ticker": ticker}
+    execute(runs, {CSV_VARIABLE: "1", SHARING_VARIABLE: "1"})
     for path in runs:
         assert [one.text for one in outputs(path) if one.output_type == "stream"] == [], path.name
         assert not re.search(r"\b(nan|inf|None)\b", prose(path)), path.name
@@ -189,16 +201,11 @@ def test_nbval_fails_when_a_library_result_changes(tmp_path):
     shutil.copytree(book_root() / "data", tmp_path / "data", ignore=shutil.ignore_patterns("store"))
     path = chapter("model", tmp_path)
     variables = os.environ | {"PYTHONPATH": str(library), "TICKRETURNS_SAMPLES": ""}
-
-    def nbval():
-        launch = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", path.name]
-        return subprocess.run(launch, cwd=tmp_path, env=variables, capture_output=True, text=True)
-
-    assert nbval().returncode == 0
     module = library / "tickreturns" / "intervals.py"
     module.write_text(module.read_text("utf-8").replace("weight=2 *", "weight=3 *"), "utf-8")
-    changed = nbval()
-    assert changed.returncode == 1
+    launch = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", path.name]
+    changed = subprocess.run(launch, cwd=tmp_path, env=variables, capture_output=True, text=True)
+    assert re.search(r"\b1 failed, \d+ passed", changed.stdout)  # the cell with the weight alone
     assert "mismatch 'text/markdown'" in changed.stdout
 
 

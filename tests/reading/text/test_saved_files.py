@@ -126,11 +126,20 @@ def test_a_code_page_is_asked_for(tmp_path):
     assert read(tmp_path, files, encoding="cp1252")[0].ticker == "ÉDF"
 
 
+def cuts(line):
+    """Lengths to cut off: all within the last cell, and those that end beside a cell's edge."""
+    return [
+        cut
+        for cut in range(1, len(line))
+        if "," not in line[-cut:] or "," in line[-cut - 1 :][:2] or cut == len(line) - 1
+    ]
+
+
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_a_file_cut_inside_its_last_line_is_never_read_as_something_else(tmp_path, sample):
     clean = read(tmp_path, SAMPLES[sample])
     for name, lines in SAMPLES[sample].items():
-        for cut in range(1, len(lines[-1])):
+        for cut in cuts(lines[-1]):
             try:
                 files = SAMPLES[sample] | {name: "\n".join(lines)[:-cut]}
                 report, _ = ingested(tmp_path, files)
