@@ -22,7 +22,7 @@ Parameters = Mapping[str, object]
 
 AT_ONCE = min(os.cpu_count() or 1, 4)  # each kernel holds the whole study in memory
 # These start first, so that no core idles at the end.
-SLOWEST = ("controls", "audit", "choices", "step-size", "wide-steps", "statistical-model")
+SLOWEST = ("controls", "audit", "choices", "impact", "step-size", "wide-steps", "statistical-model")
 CELL_TIMEOUT_S = 3600
 
 

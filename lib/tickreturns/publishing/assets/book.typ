@@ -130,6 +130,7 @@
   show heading.where(level: 2): set block(above: 0.6em, below: 0.8em)
   show heading.where(level: 3): set text(size: 13pt)
   show heading.where(level: 3): set block(above: 1.5em, below: 0.75em)
+  show regex("--[a-z-]+"): box // an option is not parted from its dashes
   // An address or a checksum that is wider than a column may break anywhere.
   show regex("[!-~]{45,}"): it => it.text.clusters().join(sym.zws)
 
