@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -32,6 +33,8 @@ class Spool:
         self._runs: list[_Run] = []
         self._unsorted: list[Records] = []
         self._bytes_in_memory = 0
+        self._writer = ThreadPoolExecutor(1)  # so that whoever makes the rows need not wait
+        self._spilling: Future[list[_Run]] | None = None
 
     def add(self, rows: Records) -> None:
         """Take rows, of any mix of owners."""
@@ -43,8 +46,11 @@ class Spool:
 
     def pieces(self, owner: int) -> Iterator[Records]:
         """An owner's rows, a bounded piece at a time."""
-        self._sort()
+        self._await_spill()
+        self._runs += self._sorted(self._unsorted)
+        self._unsorted = []
         for index in range(len(self._runs)):
+            self._await_spill()  # rows may have been added since the last piece
             owners, bounds, rows = self._runs[index]
             at = owners.searchsorted(np.int32(owner))
             if at < len(owners) and owners[at] == owner:
@@ -61,30 +67,41 @@ class Spool:
 
     def close(self) -> None:
         """Give the scratch file back. It has no name, so a killed process leaves none."""
+        self._writer.shutdown()
         if self._file:
             self._file.close()
 
-    def _sort(self) -> None:
-        if not self._unsorted:
-            return
-        rows = np.concatenate(self._unsorted)
-        self._unsorted = []
+    def _sorted(self, parts: list[Records]) -> list[_Run]:
+        if not parts:
+            return []
+        rows = np.concatenate(parts)
+        parts.clear()
         owners = rows.view(self._dtype)["owner"].copy()
         if (owners[1:] < owners[:-1]).any():
             # numpy sorts 16-bit keys by radix, several times faster.
             order = np.argsort(owners.astype(np.min_scalar_type(owners.max())), kind="stable")
             rows, owners = rows.take(order), owners[order]
         bounds = np.concatenate([[0], np.flatnonzero(np.diff(owners)) + 1, [len(owners)]])
-        self._runs.append(_Run(owners[bounds[:-1]], bounds, rows))
+        return [_Run(owners[bounds[:-1]], bounds, rows)]
 
     def _spill(self) -> None:
-        self._sort()
+        self._await_spill()
+        self._spilling = self._writer.submit(self._written, self._unsorted)
+        self._unsorted, self._bytes_in_memory = [], 0
+
+    def _await_spill(self) -> None:
+        if self._spilling:
+            self._runs, self._spilling = self._spilling.result(), None
+
+    def _written(self, unsorted: list[Records]) -> list[_Run]:
+        """All runs, with a last one of these rows, in the scratch file."""
+        runs = self._runs + self._sorted(unsorted)
         self._file = self._file or tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
-        for index, run in enumerate(self._runs):
+        for index, run in enumerate(runs):
             if not isinstance(run.rows, int):
-                self._runs[index] = run._replace(rows=self._file.seek(0, 2))
+                runs[index] = run._replace(rows=self._file.seek(0, 2))
                 self._file.write(run.rows.view(np.uint8).data)
-        self._bytes_in_memory = 0
+        return runs
 
     def _load(self, offset: int, count: int) -> Records:
         assert self._file
