@@ -26,6 +26,8 @@ parts:
       - file: chapters/your-data
       - file: docs/sources
       - file: docs/formats
+      - file: docs/tables
+      - file: docs/vendors
       - file: docs/checks
       - file: docs/store
       - file: docs/performance

@@ -29,9 +29,7 @@ if TYPE_CHECKING:
 OfAStudy = TypeVar("OfAStudy", bound=Callable[..., Any])
 Value = TypeVar("Value")
 
-SHARING_VARIABLE = (
-    "TICKRETURNS_SHARE_STUDIES"  # set for the kernels that run one chapter after another
-)
+SHARING_VARIABLE = "TICKRETURNS_SHARE_STUDIES"  # set for kernels that run many chapters
 SHARED_STUDIES = 2  # the edition's, and one that a chapter loads beside it
 SHUFFLED_INTERVALS = 20_000  # a small sample is shuffled several times, up to this many
 MOST_SHUFFLES = 20
