@@ -27,7 +27,17 @@ def _processor() -> str:
     return next(names, platform.machine())
 
 
+def _compared(names: tuple[str, ...], checkout: Path) -> list[Benchmark]:
+    if not (checkout / "lib" / "tickreturns").is_dir():
+        raise click.BadParameter(f"{checkout} has no lib/tickreturns", param_hint="--against")
+    if alone := [name for name in names if name not in COMPARED]:
+        raise click.UsageError(f"--against does not go with {', '.join(alone)}")
+    chosen = names or [name for name in ingest.COMPARED if name != "itch-day"]
+    return [partial(COMPARED[name], name, checkout=checkout) for name in chosen]
+
+
 BENCHMARKS = _benchmarks()
+COMPARED = {name: one.against_checkout for one in (ingest, analysis) for name in one.COMPARED}
 
 
 @click.command()
@@ -40,23 +50,21 @@ BENCHMARKS = _benchmarks()
 @click.option(
     "--against",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="Time ingest, or the named ones of stats, book and small-book, side by side with the "
-    "checkout in this folder.",
+    help=f"Time these side by side with the checkout in this folder: {', '.join(COMPARED)}. "
+    "By default, the ingests but for the whole day.",
 )
 def main(names: tuple[str, ...], keep: Path | None, against: Path | None) -> None:
     """Make the inputs, measure, and print a Markdown table: all rows, or the named ones."""
+    if against:
+        chosen = _compared(names, against.absolute())
+    else:
+        chosen = [BENCHMARKS[name] for name in names or BENCHMARKS]
     click.echo(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     click.echo("| work | measured |\n|---|---|")
     with tempfile.TemporaryDirectory(prefix="tickreturns-bench-") as temporary:
         folder = (keep or Path(temporary)).absolute()
         folder.mkdir(parents=True, exist_ok=True)
-        chosen = [BENCHMARKS[name] for name in names]
-        if against and names and set(names) <= set(analysis.COMPARED):
-            other = against.absolute()
-            chosen = [partial(analysis.against_checkout, x, checkout=other) for x in names]
-        elif against:
-            chosen.append(partial(ingest.against_checkout, checkout=against.absolute()))
-        for benchmark in chosen or BENCHMARKS.values():
+        for benchmark in chosen:
             for row in benchmark(folder):
                 click.echo(f"| {row.work} | {row.measured} |")
 

@@ -10,17 +10,15 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import click
 import psutil
 
 import tickreturns as tr
-from benchmarks.rows import MEGABYTE, TICKRETURNS, Benchmark, Row, Run, run
+from benchmarks.rows import LIBRARY, MEGABYTE, TICKRETURNS, Benchmark, Row, Run, run
 from tickreturns.simulation import simulated_sessions
 
 TICKERS = [f"SIM{number}" for number in range(10)]
 SESSIONS = 200  # of 5,001 market orders: a million a ticker
 GIGABYTE = 1000 * MEGABYTE
-LIBRARY = Path(__file__).absolute().parents[1] / "lib"
 SIMULATE = """
 import sys, tickreturns as tr
 from tickreturns.simulation import simulated_sessions
@@ -145,8 +143,6 @@ COMPARED = {
 
 def against_checkout(name: str, folder: Path, checkout: Path) -> Iterator[Row]:
     """Whole processes of this checkout and another, in turn. The best round of each counts."""
-    if not (checkout / "lib" / "tickreturns").is_dir():
-        raise click.BadParameter(f"{checkout} has no lib/tickreturns", param_hint="--against")
     data, command, rounds = COMPARED[name]
     sides = [data(folder, library) for library in (LIBRARY, checkout / "lib")]
 

@@ -4,19 +4,18 @@ import shutil
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-import click
 import numpy as np
 import pyarrow.parquet as pq
 
 from benchmarks import inputs, programs, whole_day
 from benchmarks.programs import Program
-from benchmarks.rows import MEGABYTE, TICKRETURNS, Benchmark, Row, Run, run
+from benchmarks.rows import LIBRARY, MEGABYTE, TICKRETURNS, Benchmark, Row, Run, run
 from tickreturns.store import Store
 
 ROUNDS = 3
@@ -25,6 +24,9 @@ TEN = [inputs.symbol(book) for book in range(0, inputs.SYMBOLS, inputs.SYMBOLS /
 SHORT_DAY = 10_000_000  # messages
 _HOW = ("in-process", "whole process")
 _ITCH_BOOK = (programs.itch_book_stored, programs.itch_book_tables)
+_START_UP = f"start-up: ITCH 5.0 of {inputs.FEW_MESSAGES:,} messages"
+
+Works = dict[str, tuple[list[Path], list[str]]]  # by description: the files and the tickers
 
 
 class Seconds(NamedTuple):
@@ -45,12 +47,13 @@ def _emptied(path: Path) -> Path:
 
 
 def _ingest(
-    paths: Sequence[Path], out: Path, tickers: Sequence[str], library: Path | None = None
+    paths: Sequence[Path], out: Path, tickers: Sequence[str], library: Path = LIBRARY
 ) -> Run:
     chosen = ["--ticker", ",".join(tickers)] if tickers else []
     environment = {
         "TICKRETURNS_DATA": str(out),
-        **({"PYTHONPATH": str(library)} if library else {}),
+        "PYTHONPATH": str(library),
+        "PYTHONDONTWRITEBYTECODE": "",  # an installed package has its bytecode
     }
     return run([*TICKRETURNS, "ingest", *paths, *chosen], environment)
 
@@ -62,9 +65,17 @@ def _as_process(program: Program, paths: Sequence[Path], out: Path, tickers: Seq
     return run([*module, program.__name__, out, " ".join(tickers), *paths])
 
 
-def _compile(folder: Path) -> None:
+def _compile(folder: Path, library: Path = LIBRARY) -> None:
     """Keep the first use of the ITCH reader, which compiles it, out of what is measured."""
-    _as_process(programs.ours, [inputs.market_day(folder)], _emptied(folder / "out" / "first"), TEN)
+    _ingest([inputs.market_day(folder)], _emptied(folder / "out" / "first"), TEN, library)
+
+
+def _cache(paths: Sequence[Path]) -> None:
+    """Read files, so that no program is the first to get them from the disk."""
+    for path in paths:
+        with path.open("rb") as file:
+            while file.read(MEGABYTE):
+                pass
 
 
 def _race(
@@ -130,9 +141,7 @@ def nasdaq_day(folder: Path, messages: int = whole_day.MESSAGES) -> Iterator[Row
     """A whole market, every symbol, to stored executions. Each program runs once."""
     path = inputs.nasdaq_day(folder, messages)
     _compile(folder)
-    with path.open("rb") as file:  # so that no program is the first to read it from disk
-        while file.read(MEGABYTE):
-            pass
+    _cache([path])
     runs = [
         _as_process(one, [path], _emptied(_output(folder, one)), [])
         for one in (programs.ours, *_ITCH_BOOK)
@@ -187,31 +196,89 @@ def memory(folder: Path) -> Iterator[Row]:
     large.unlink()
 
 
-def against_checkout(folder: Path, checkout: Path) -> Iterator[Row]:
-    """Whole processes of this checkout and another, in turn. The best round of each counts."""
-    if not (checkout / "lib" / "tickreturns").is_dir():
-        raise click.BadParameter(f"{checkout} has no lib/tickreturns", param_hint="--against")
-    flow, day = inputs.market_day(folder), inputs.nasdaq_day(folder, SHORT_DAY)
-    works = {
-        f"ITCH 5.0 ({_size(flow)}), 10 of {inputs.SYMBOLS} symbols": ([flow], TEN),
-        f"ITCH 5.0 ({_size(flow)}), all symbols": ([flow], []),
-        f"{_day(day, SHORT_DAY)}, all symbols": ([day], []),
+def start_up(folder: Path) -> Iterator[Row]:
+    """A file so small that the time is that of starting."""
+    _compile(folder)
+    paths, out = [inputs.few_messages(folder)], _output(folder, programs.ours)
+    best = min(_ingest(paths, _emptied(out), []).seconds for _ in range(ROUNDS))
+    yield Row(_START_UP, f"{best:.2f} s")
+
+
+def _flow_works(folder: Path) -> Works:
+    path = inputs.market_day(folder)
+    return {
+        f"ITCH 5.0 ({_size(path)}), {chosen} {inputs.SYMBOLS} symbols": ([path], tickers)
+        for chosen, tickers in (("10 of", TEN), ("all", []))
     }
-    works |= {f"{name} ({_size(*one)})": (one, []) for name, one in _text_files(folder).items()}
-    libraries = (Path(__file__).parents[1] / "lib", checkout / "lib")
-    for work, (paths, tickers) in works.items():
-        rounds, deadline = [], time.monotonic() + PATIENCE_SECONDS
-        while len(rounds) < 2 or (len(rounds) < ROUNDS and time.monotonic() < deadline):
-            out = _output(folder, programs.ours)
-            rounds.append([_ingest(paths, _emptied(out), tickers, one) for one in libraries])
-        figures = []
-        for unit, field in (("s", "seconds"), ("CPU s", "cpu_seconds")):
-            here, there = np.min([[getattr(one, field) for one in pair] for pair in rounds], 0)
-            figures.append(f"{here:.2f} {unit} for {there:.2f}: **{here / there:.2f}x**")
+
+
+def _day_works(folder: Path, messages: int) -> Works:
+    path = inputs.nasdaq_day(folder, messages)
+    return {f"{_day(path, messages)}, all symbols": ([path], [])}
+
+
+def _text_works(folder: Path) -> Works:
+    return {f"{name} ({_size(*one)})": (one, []) for name, one in _text_files(folder).items()}
+
+
+# By the benchmark's name: its work, and whether itch-book runs too.
+COMPARED: dict[str, tuple[Callable[[Path], Works], bool]] = {
+    "start-up": (lambda folder: {_START_UP: ([inputs.few_messages(folder)], [])}, False),
+    "itch-flow": (_flow_works, True),
+    "itch-short-day": (partial(_day_works, messages=SHORT_DAY), True),
+    "text": (_text_works, False),
+    "itch-day": (partial(_day_works, messages=whole_day.MESSAGES), True),
+}
+
+
+def against_checkout(name: str, folder: Path, checkout: Path) -> Iterator[Row]:
+    """Whole processes of this checkout, another and itch-book, in turn. The best round counts."""
+    works, with_peer = COMPARED[name]
+    stores = {
+        LIBRARY: _output(folder, programs.ours),
+        checkout / "lib": folder / "out" / "other",
+    }
+    peer, peer_out = programs.itch_book_stored, _output(folder, programs.itch_book_stored)
+    for work, (paths, tickers) in works(folder).items():
+        for library, out in stores.items():
+            if name == "text":
+                _ingest(paths, _emptied(out), tickers, library)
+            else:
+                _compile(folder, library)
+        _cache(paths)
+        rounds: list[list[Run]] = []
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while len(rounds) < ROUNDS and time.monotonic() < deadline:
+            runs = [_ingest(paths, _emptied(out), tickers, one) for one, out in stores.items()]
+            runs += [_as_process(peer, paths, _emptied(peer_out), tickers)] if with_peer else []
+            rounds.append(runs)
+        seconds, cpu_seconds, peaks = (
+            np.min([[getattr(one, field) for one in runs] for runs in rounds], 0)
+            for field in ("seconds", "cpu_seconds", "peak_bytes")
+        )
+        sizes = [sum(x.stat().st_size for x in out.rglob("*.parquet")) for out in stores.values()]
+        figures = [
+            f"{here:,.{places}f} {unit} for {there:,.{places}f}: **{here / there:.2f}x**"
+            for unit, places, (here, there) in (
+                ("s", 2, seconds[:2]),
+                ("CPU s", 2, cpu_seconds[:2]),
+                ("MB of memory", 0, peaks[:2] / MEGABYTE),
+                ("MB stored", 2, np.array(sizes) / MEGABYTE),
+            )
+        ]
         yield Row(f"{work}, against the other checkout", "; ".join(figures))
+        if with_peer:
+            _check_same_quotes(folder)
+            yield Row(
+                "the same, against itch-book",
+                f"itch-book {seconds[2]:.2f} s, {cpu_seconds[2]:.2f} CPU s, "
+                f"{peaks[2] / MEGABYTE:,.0f} MB: **{seconds[2] / seconds[0]:.2f}x** its throughput "
+                f"(the other checkout {seconds[2] / seconds[1]:.2f}x)",
+            )
 
 
 BENCHMARKS: dict[str, Benchmark] = {
+    "start-up": start_up,
     "itch-day": nasdaq_day,
     "itch-short-day": partial(nasdaq_day, messages=SHORT_DAY),
     "itch-flow": real_flow,

@@ -21,6 +21,7 @@ from tickreturns.feeds.kinds import Kind
 from tickreturns.reading.readahead import read_ahead
 
 SYMBOLS = 200
+FEW_MESSAGES = 20_000
 SECOND_NS = 10**9
 OPEN_NS = 34_200 * SECOND_NS
 PASS_NS = 1_800 * SECOND_NS  # one copy of the flow is fitted into this, so that ten fill a day
@@ -60,6 +61,18 @@ def market_day(folder: Path, passes: int = 1) -> Path:
                     )
                     part["time_ns"] = OPEN_NS + done * PASS_NS + times[batch]
                     file.write(_encode(part, _packed_symbols(SYMBOLS)).data)
+    return path
+
+
+def few_messages(folder: Path) -> Path:
+    """ITCH 5.0 of the start of one symbol's flow."""
+    name, flow = flows.one_stock()
+    path = folder / f"{name}, begun" / ITCH_NAME
+    if not path.exists():
+        part = flow[:FEW_MESSAGES].copy()
+        part["time_ns"] = OPEN_NS + np.arange(len(part)) * (PASS_NS // len(part))
+        with _itch_file(path, 1) as file:
+            file.write(_encode(part, _packed_symbols(1)).data)
     return path
 
 

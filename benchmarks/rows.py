@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 MEGABYTE = 10**6
+LIBRARY = Path(__file__).absolute().parents[1] / "lib"
 TICKRETURNS = (sys.executable, "-c", "from tickreturns.cli import main; main()")
 
 
