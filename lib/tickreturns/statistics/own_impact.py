@@ -16,6 +16,7 @@ from tickreturns.ticks import Bools, Floats, OrderDetails, Singles, Ticks
 
 LARGEST_STEPS = 0.01
 NO_QUOTE_AFTER = "the data has no quote just after an order"
+OUTDATED = "the store did not yet keep the quote after an order: ingest or fetch the data again"
 FINER_LENGTH = 20  # orders
 
 
@@ -112,7 +113,7 @@ def _share(study: Study, reading: str, largest: bool) -> Estimate | NoFit:
 
     own, whole = np.concatenate(list(map(sums, study.ticks)), axis=1)
     if not whole.any():
-        return NoFit(NO_QUOTE_AFTER)
+        return NoFit(OUTDATED if any(info.outdated for info in study.sessions) else NO_QUOTE_AFTER)
     found = within(study, share, own, whole)
     thin = isinstance(found, NoFit) or math.isnan(found.low)
     if thin and not largest and study.interval_length > FINER_LENGTH:

@@ -20,7 +20,14 @@ from tickreturns.statistics.drivers import (
     step_by_step,
 )
 from tickreturns.statistics.forecast import CANDIDATES, Gain, coming_first, gain
-from tickreturns.statistics.own_impact import Impact, habits, is_exact, own_share, widening
+from tickreturns.statistics.own_impact import (
+    NO_QUOTE_AFTER,
+    Impact,
+    habits,
+    is_exact,
+    own_share,
+    widening,
+)
 from tickreturns.statistics.results import Estimate, NoFit
 from tickreturns.statistics.spread import SpreadLink, spread_link
 from tickreturns.study import Study, unsound
@@ -106,7 +113,8 @@ def _share(found: Impact) -> Text:
 
 def order_or_quotes(study: Study) -> Text:
     if math.isnan((found := own_share(study)).early.value):
-        return why_not("The tick returns are not split", NoFit(found.note))
+        source = say("For that, {x}.", x=WHOLE_BOOK) if found.note == NO_QUOTE_AFTER else Text("")
+        return sentences(why_not("The tick returns are not split", NoFit(found.note)), source)
     largest, readings = (
         own_share(study, largest=True),
         ["early"] if is_exact(study) else ["early", "late"],
