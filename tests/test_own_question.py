@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,26 @@ def test_orders_know_their_tick_return_and_interval():
     ratios = [1.1, 1, 1.1, np.nan, 0.5, 0.5, np.nan]
     np.testing.assert_allclose(orders["tick_return"], np.log(ratios))
     assert orders["interval"].tolist() == [0, 0, pd.NA, pd.NA, 1, 1, pd.NA]
+
+
+def test_orders_keep_their_own_days_times_and_decimals():
+    for day, decimals in (1, 2), (2, 2), (3, 3):
+        one = walk([day, day], start=1000, time=[0, 1, 2], day=day)
+        tr.Store().write(replace(one, info=replace(one.info, price_decimals=decimals)))
+    orders = tr.load("XYZ", interval_length=2).market_orders()
+    assert orders["stretch"].tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
+    assert orders["bid"][::3].tolist() == [10, 10, 1]
+    assert orders["time"][::3].tolist() == [pd.Timestamp(f"2024-04-0{n} 09:30Z") for n in "123"]
+
+
+def test_a_statistic_may_change_its_table():
+    def changing(intervals):
+        intervals.loc[:, "moves"] += 1
+        intervals["mine"] = intervals["moves"] - 1
+        return intervals["mine"].mean()
+
+    found = tr.estimate(stored("A"), changing)
+    assert (found.value, found.low, found.high) == (100, 100, 100)
 
 
 def test_orders_grouped_by_interval_give_each_tickers_returns():

@@ -71,6 +71,7 @@ class Selection:
 
     def snapshot(self, tickers: tuple[str, ...]) -> "Snapshot":
         paths = [path for name in tickers for path in layout.session_paths(self.store.root, name)]
+        paths = list(filter(Path.exists, paths))  # reading names a broken link better
         files = tuple(
             (path, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns)
             for path, found in zip(paths, map(Path.stat, paths), strict=True)

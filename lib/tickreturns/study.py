@@ -3,10 +3,10 @@
 import os
 import pickle
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, wraps
-from itertools import chain
+from itertools import chain, groupby
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -18,6 +18,8 @@ from tickreturns.errors import TickReturnsError
 from tickreturns.executions.evidence import summarize_flags
 from tickreturns.executions.session import SessionInfo
 from tickreturns.intervals import Intervals, aggregate_returns, counts, cut, pool, starts
+from tickreturns.orders import MarketOrders
+from tickreturns.reading.days import midnight_ns
 from tickreturns.selection import Selection, Snapshot, choice_of, parse_dates, resolve
 from tickreturns.store import Store
 from tickreturns.tickers import normalize
@@ -103,7 +105,7 @@ class Study(Shown):
             raise TickReturnsError(
                 f"no market orders of {name!r}: this study has {some(self.tickers)}"
             )
-        sessions = list(filter(len, self.selection.market_orders(name)))
+        sessions = list(_joined(filter(len, self.selection.market_orders(name))))
         table = pd.concat([orders.to_frame() for orders in sessions], ignore_index=True)
         before = np.cumsum([0, *(len(orders.breaks) + 1 for orders in sessions[:-1])])
         table["stretch"] += np.repeat(before, list(map(len, sessions)))
@@ -141,6 +143,28 @@ class Study(Shown):
             rows.append(("left out", some(list(self.left_out))))
         rows += [("flagged", flag.finding) for flag, _ in summarize_flags(self.sessions)]
         return Table(f"Study of {title(self)}", rows)
+
+
+def _joined(sessions: Iterable[MarketOrders]) -> Iterator[MarketOrders]:
+    """Neighbouring sessions in the same units as one, since a table for each is slow to make."""
+
+    def units(orders: MarketOrders) -> object:
+        info = orders.info
+        return info.price_decimals, info.size_decimals, info.timezone, orders.exact
+
+    for _, alike in groupby(sessions, units):
+        days = list(alike)
+        midnights = [midnight_ns(day.info.date, day.info.timezone) for day in days]
+        opens = np.cumsum([0, *map(len, days[:-1])])
+        columns: dict[str, Any] = {
+            name: np.concatenate([vars(day)[name] for day in days])
+            for name, values in vars(days[0]).items()
+            if isinstance(values, np.ndarray)
+        }
+        columns["time_ns"] += np.repeat(np.subtract(midnights, midnights[0]), list(map(len, days)))
+        breaks = [at + day.breaks for at, day in zip(opens, days, strict=True)]
+        columns["breaks"] = np.sort(np.concatenate([opens[1:], *breaks]))
+        yield replace(days[0], **columns)
 
 
 def require(study: object) -> None:
