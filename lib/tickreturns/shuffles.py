@@ -66,7 +66,7 @@ def slots(ticks: Ticks) -> Ints:
 
 def orders_within(groups: Ints, count: int, rng: np.random.Generator) -> Ints:
     """``count`` rows, each a random order of the places that leaves every group where it is."""
-    by_group = np.argsort(groups)
+    by_group = np.argsort(groups, kind="stable")  # or each kind of processor has its own order
     orders = np.empty((count, len(groups)), dtype=np.int64)
     orders[:, by_group] = dealt(by_group, np.bincount(groups), count, rng)
     return orders

@@ -71,7 +71,7 @@ def _alike(study: Study, fewest: int) -> list[NDArray[np.bool_]]:
     many = len(study.ticks) > MOST_GROUPS
     enough = max(fewest, len(study.intervals) // MOST_GROUPS * many)
     group, current, held = np.zeros(len(study.ticks), dtype=int), 0, 0
-    for place in np.argsort([ticks.move_rate for ticks in study.ticks]):
+    for place in np.argsort([ticks.move_rate for ticks in study.ticks], kind="stable"):
         if held >= enough:
             current, held = current + 1, 0
         group[place] = current

@@ -49,7 +49,8 @@ class Kernel:
 
     def __init__(self, folder: Path, environment: Mapping[str, str], cell_timeout: int) -> None:
         self._folder = folder
-        self._variables = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **environment}
+        self._variables = {"OPENBLAS_NUM_THREADS": "1", SHARING_VARIABLE: "1"}
+        self._variables |= {**os.environ, **environment}
         self._cell_timeout = cell_timeout
         self._lock = threading.Lock()
         self._killed = False

@@ -92,7 +92,7 @@ def _clustering(
     """
     slot = shuffles.slots(ticks)[ticks.returns != 0]
     widths, edges = less_group_means(sizes, slot), half_edges(ticks, length)
-    by_slot, filled = np.argsort(slot), np.bincount(slot)
+    by_slot, filled = np.argsort(slot, kind="stable"), np.bincount(slot)
     back = np.empty_like(by_slot)
     back[by_slot] = np.arange(len(slot))
 
