@@ -96,7 +96,8 @@ class MarketOrders(Shown):
         import pandas as pd
 
         info = self.info
-        utc = pd.to_datetime(self.time_ns + midnight_ns(info.date, info.timezone), utc=True)
+        instants = self.time_ns + midnight_ns(info.date, info.timezone)
+        utc = pd.to_datetime(instants.view("datetime64[ns]"), utc=True)
         unit = 10.0**info.price_decimals
         shares = self.shares / 10.0**info.size_decimals if info.size_decimals else self.shares
 

@@ -20,7 +20,6 @@ from tickreturns.locations import book_root
 from tickreturns.publishing import kernel, notebooks
 from tickreturns.publishing.notebooks import execute, notebooks_in
 from tickreturns.publishing.refresh import refresh
-from tickreturns.study import SHARING_VARIABLE
 
 pytestmark = pytest.mark.long
 NOTEBOOKS = notebooks_in(book_root())
@@ -188,7 +187,7 @@ def test_every_chapter_runs_on_degenerate_data(tmp_path):
             # These two spend their time on simulations that do not depend on the data.
             if path.stem not in ("audit", "controls"):
                 runs[quickened(path, tmp_path / f"{ticker}-{path.name}")] = {"ticker": ticker}
-    execute(runs, {CSV_VARIABLE: "1", SHARING_VARIABLE: "1"})
+    execute(runs, {CSV_VARIABLE: "1"})
     for path in runs:
         assert [one.text for one in outputs(path) if one.output_type == "stream"] == [], path.name
         assert not re.search(r"\b(nan|inf|None)\b", prose(path)), path.name

@@ -148,6 +148,18 @@ def test_a_shuffle_within_groups_keeps_them_and_is_even(rng):
     assert np.bincount(orders[:, 0]) / 3000 == pytest.approx([1 / 3, 0, 1 / 3, 0, 1 / 3], abs=0.03)
 
 
+def test_a_seed_shuffles_alike_however_the_processor_sorts_ties(monkeypatch):
+    def shuffled():
+        return shuffles.orders_within(np.arange(60) % 3, 1, np.random.default_rng(0)).tolist()
+
+    def last_tie_first(values, kind=None):
+        return np.lexsort((np.arange(len(values)) * (1 if kind == "stable" else -1), values))
+
+    usual = shuffled()
+    monkeypatch.setattr(np, "argsort", last_tie_first)
+    assert shuffled() == usual
+
+
 def test_the_day_shows_where_the_large_returns_were_planted(rng):
     sizes = np.repeat([10] * 4 + [100] + [10] * 8, 2000)
     planted = study(*(with_sizes(sizes, rng, day=number) for number in (1, 2)))

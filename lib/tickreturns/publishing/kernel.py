@@ -28,6 +28,8 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
 
+from tickreturns.study import SHARING_VARIABLE
+
 LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
 LAUNCHES = 3
 PATIENCE_S = 60
