@@ -13,7 +13,6 @@ from tests.markets import study, walk
 from tickreturns.cli.stats import as_json
 from tickreturns.publishing.chapters import impact as page
 from tickreturns.statistics import drivers, forecast, own_impact
-from tickreturns.statistics.results import NoFit
 
 
 def orders(own, revisions, *, late=None, depth=0, gap=0, **options):
@@ -112,14 +111,16 @@ def test_a_gap_that_is_wide_by_chance_is_a_step_but_no_driver():
     half_gap = rng.integers(1, 30, 20_000)
     data = study(orders(half_gap * rng.choice([-1, 1], 20_000), 0, gap=2 * half_gap))
     assert drivers.step_by_step(data)["gap"].rank_correlation > 0.99
-    assert drivers.drivers(data) == {"volume": False, "gaps": False}
+    # Every order has one size, as in a table without sizes, and no quote is ever revised.
+    assert drivers.drivers(data) == {"gaps": False, "quotes": False}
+    assert "cannot test volume" in page.answer(data).markdown
 
 
 def test_a_falling_price_links_nothing_to_steps_of_one_tick():
     steps = np.random.default_rng(0).choice([-1, 1], 20_000, p=[0.7, 0.3])
     data = study(orders(0 * steps, steps, gap=2, start=12_000))
     assert not any(drivers.drivers(data).values())
-    assert drivers.link(data, "revision") == NoFit("the steps hardly vary")
+    assert drivers.link(data, "revision") == drivers.CONSTANT
 
 
 def test_rank_correlation_with_ties():

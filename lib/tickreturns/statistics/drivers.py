@@ -41,6 +41,10 @@ SIZE_OVER_DEPTH = "size over depth"
 DRIVERS = "volume", "gaps", "quotes"
 
 
+def is_lacking(study: Study, name: str) -> bool:
+    return all(np.isnan(QUANTITIES[name](ticks)).all() for ticks in study.ticks)
+
+
 @once_per_study
 def _log_halves(study: Study, name: str) -> Floats:
     if name == SIZE_OVER_DEPTH:
@@ -62,12 +66,12 @@ def link(study: Study, name: str) -> Estimate | NoFit:
 
     steps, values = _log_halves(study, "step"), _log_halves(study, name)
     if np.isnan(values).all():
-        return LACKING
+        return LACKING if name == SIZE_OVER_DEPTH or is_lacking(study, name) else CONSTANT
     varies = np.array(
         [[std(part.ravel()) > PINNED_SCATTER for part in split(study, x)] for x in (steps, values)]
     )
     if not (both := varies.all(axis=0)).any():
-        return CONSTANT if varies[0].any() else CONSTANT_STEPS
+        return CONSTANT_STEPS if varies[1].any() else CONSTANT
     return within(study, across, *steps, *values, counted=np.repeat(both, study.strata))
 
 
@@ -88,7 +92,8 @@ def drivers(study: Study) -> dict[str, bool | None]:
     def given(*names: str) -> list[str]:
         return [name for name in names if link(study, name) != LACKING]
 
-    tests = given("size", SIZE_OVER_DEPTH), given("gap"), given("revision")
+    has_sizes = link(study, "size") != CONSTANT  # a table without sizes has 1 throughout
+    tests = given("size", SIZE_OVER_DEPTH) if has_sizes else [], given("gap"), given("revision")
     found = {driver: set(map(named, x)) for driver, x in zip(DRIVERS, tests, strict=True) if x}
     return {
         driver: False if False in outcomes else None if None in outcomes else True

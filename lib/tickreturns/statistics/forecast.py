@@ -7,7 +7,7 @@ import numpy as np
 
 from tickreturns.errors import TickReturnsError
 from tickreturns.intervals import starts
-from tickreturns.statistics.drivers import LACKING, QUANTITIES
+from tickreturns.statistics.drivers import LACKING, QUANTITIES, is_lacking
 from tickreturns.statistics.measures import ratio
 from tickreturns.statistics.own_impact import details
 from tickreturns.statistics.results import Estimate, NoFit
@@ -67,7 +67,7 @@ def gain(study: Study, candidate: str) -> Gain | NoFit:
     def fall(before: Floats, after: Floats) -> Floats:
         return 1 - ratio(np.nansum(after, axis=-1), np.nansum(before, axis=-1))
 
-    if all(np.isnan(QUANTITIES[candidate](ticks)).all() for ticks in study.ticks):
+    if is_lacking(study, candidate):
         return LACKING
     if np.isnan(errors := _errors(study, candidate)).all():
         return NoFit(TOO_SHORT)

@@ -115,10 +115,8 @@ def order_or_quotes(study: Study) -> Text:
     if math.isnan((found := own_share(study)).early.value):
         source = say("For that, {x}.", x=WHOLE_BOOK) if found.note == NO_QUOTE_AFTER else Text("")
         return sentences(why_not("The tick returns are not split", NoFit(found.note)), source)
-    largest, readings = (
-        own_share(study, largest=True),
-        ["early"] if is_exact(study) else ["early", "late"],
-    )
+    largest = own_share(study, largest=True)
+    readings = ["early"] if is_exact(study) else ["early", "late"]
     wider = [widening(study, reading) for reading in readings]
     rows = [
         ("own share, in all tick returns", *(cell(getattr(found, x), ".0%") for x in readings)),
