@@ -91,8 +91,8 @@ def planted_books(calibration: Calibration) -> Text:
 
     rows = [(name, *(entry(name, test) for test in BOOK_TESTS)) for name in BOOKS]
     return table(["simulated book, 5 days", *BOOK_TESTS], rows) + say(
-        "Of {seeds} runs of each book, what is planted is found in at least {found}%, and what is "
-        "absent in at most {false}%.",
+        "Each book was run with {seeds} seeds. At worst, what is planted is found in {found}% of "
+        "the runs, and what is absent in {false}%.",
         seeds=calibration.seeds,
         found=_percent(min(share for share, holds in shares.values() if holds)),
         false=_percent(max(share for share, holds in shares.values() if not holds)),
