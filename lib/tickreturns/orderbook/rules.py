@@ -30,6 +30,7 @@ BOOK = np.dtype(
 EVENT = np.dtype([("bid", np.int64), ("ask", np.int64), ("waiting", np.int64)])
 
 _LOOK_AHEAD = 6  # messages between asking for something and needing it
+_CACHED_LEVELS = 1 << 18  # with fewer, asking for one early costs more than it saves
 MAX_CAPACITY = 2 * MAX_LEVELS_PER_SIDE  # a ladder widens when half of it is occupied
 MAX_PRICE = 1 << 62  # so that two prices can be added
 MAX_SHARES = 1 << 38  # so that the shares of all live orders cannot overflow a level
@@ -253,7 +254,8 @@ def apply(state: State, messages: MessageArray, out: Records, filled: int) -> tu
         if index + 3 * _LOOK_AHEAD < len(messages):
             _fetch_ring(state, item(messages, index + 3 * _LOOK_AHEAD))
             _fetch_table(state, item(messages, index + 2 * _LOOK_AHEAD))
-            _fetch_levels(state, item(messages, index + _LOOK_AHEAD))
+            if state.usage[0]["levels"] > _CACHED_LEVELS:
+                _fetch_levels(state, item(messages, index + _LOOK_AHEAD))
 
         message = item(messages, index)
         action = message["action"]

@@ -28,7 +28,7 @@ _SCHEMA = pa.schema(
     + [pa.field(name, pa.int64(), name in _MOVES.values()) for name in _STORED.values()]
 )
 _NAMES, _TYPES = _SCHEMA.names, _SCHEMA.types
-_WORTH_A_DICTIONARY = 2_000  # rows
+_WORTH_A_DICTIONARY = 10_000  # rows
 
 
 def encodings(session: Session) -> dict[str, Any]:
