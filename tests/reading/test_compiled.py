@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numba
+import numpy as np
 import pytest
 
 from tickreturns.feeds.kinds import Kind
@@ -52,6 +53,22 @@ def test_cached_code_runs_without_the_compiler_which_is_there_for_a_miss(tmp_pat
     (tmp_path / "program.py").write_text(PROGRAM)
     assert output() == ["2.0", "True"]
     assert output("miss") == ["2.0", str(numba.version_info.short > compiled._NEWEST_KNOWN), "1"]
+
+
+DRAWING = """
+import numpy as np
+from tickreturns.reading.compiled import kernel
+
+print(kernel(lambda random: random.random())(np.random.default_rng(0)))
+"""
+
+
+def test_a_cached_kernel_takes_an_argument_that_needs_the_allocator(tmp_path):
+    (tmp_path / "program.py").write_text(DRAWING)
+    compiling, loading = (
+        float(subprocess.check_output([sys.executable, tmp_path / "program.py"])) for _ in "12"
+    )
+    assert compiling == loading == np.random.default_rng(0).random()
 
 
 def test_an_edit_to_a_module_whose_constants_are_compiled_in_renames_the_cache(monkeypatch):

@@ -26,11 +26,11 @@ def cached(function: Function, **options: bool) -> Function:
     except RuntimeError:  # neither the installation nor the home folder can be written to
         return _njit(nogil=True, **options)(function)
     if numba.version_info.short <= _NEWEST_KNOWN and hasattr(compiled, "_cache"):
-        _skip_compiler(compiled._cache, allocates=options.get("_nrt", True))
+        _skip_compiler(compiled._cache)
     return compiled
 
 
-def _skip_compiler(cache: Any, *, allocates: bool) -> None:
+def _skip_compiler(cache: Any) -> None:
     """Let a cache load machine code without first setting up the whole compiler.
 
     That imports much of numba and of scipy, and takes longer than most files take to read. Finished
@@ -38,8 +38,7 @@ def _skip_compiler(cache: Any, *, allocates: bool) -> None:
     """
 
     def load(signature: Any, context: Any) -> Any:
-        if allocates:
-            rtsys.initialize(context)
+        rtsys.initialize(context)  # a kernel's arguments may need it too
         with cache._guard_against_spurious_io_errors():
             return cache._load_overload(signature, context)
 
