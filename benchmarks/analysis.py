@@ -119,7 +119,7 @@ def book_at_scale(folder: Path) -> Iterator[Row]:
     )
 
 
-def start_up(folder: Path) -> Iterator[Row]:
+def small_stats(folder: Path) -> Iterator[Row]:
     ticker, environment = _small_store(folder)
     for words in ["--help"], ["stats", "--ticker", ticker]:
         seconds = min(run([*TICKRETURNS, *words], environment).seconds for _ in range(3))
@@ -164,6 +164,6 @@ BENCHMARKS: dict[str, Benchmark] = {
     "stats": stats_at_scale,
     "breadth": breadth,
     "book": book_at_scale,
-    "start-up": start_up,
+    "small-stats": small_stats,
     "small-book": small_book,
 }
