@@ -114,9 +114,9 @@ def todays_code():
         yield "\n".join(cell.source for cell in cells if cell.cell_type == "code")
 
 
-def test_all_that_released_notebooks_reach_for_is_recorded():
-    released = (path.read_text("utf-8") for path in RELEASED_NOTEBOOKS)
-    assert {path for code in released for path in reached_by(code)} - PATHS == set()
+def test_all_that_notebooks_reach_for_is_recorded():
+    notebooks = [*(path.read_text("utf-8") for path in RELEASED_NOTEBOOKS), *todays_code()]
+    assert {path for code in notebooks for path in reached_by(code)} - PATHS == set()
 
 
 def test_todays_notebooks_use_no_forwarded_name():
