@@ -1,4 +1,4 @@
-"""Measure the scorecard on the control markets: `make calibration`.
+"""Measure the scorecard on the control markets: `python run.py calibration`.
 
 Writes data/calibration.json, which the chapter on controls shows. With words as arguments, only
 the markets whose names hold one of them are run again; `book:` runs the planted order books.

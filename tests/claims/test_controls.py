@@ -1,4 +1,4 @@
-"""The verdicts on markets whose truth is planted. The long runs are `make calibration`."""
+"""The verdicts on markets whose truth is planted. The long runs are `run.py calibration`."""
 
 import numpy as np
 import pytest
@@ -169,4 +169,4 @@ def test_the_stored_calibration_is_what_the_code_gives_now():
     stored, name = calibration.stored(), controls.NAMES["persistent"]
     size = stored.sizes[0]
     found = calibration.tally([calibration.trial(name, size, seed) for seed in range(stored.seeds)])
-    assert found == stored.tallies[name][str(size)], "run `make calibration`"
+    assert found == stored.tallies[name][str(size)], "run `run.py calibration`"

@@ -1,4 +1,4 @@
-"""The drivers of order books in which one is planted. The long runs are `make calibration`."""
+"""The drivers of order books in which one is planted. The long runs are `run.py calibration`."""
 
 import pytest
 from pytest import approx

@@ -118,5 +118,5 @@ class Calibration:
 
 
 def stored() -> Calibration:
-    """What `make calibration` measured; it takes too long to repeat in every book."""
+    """What `run.py calibration` measured; it takes too long to repeat in every book."""
     return Calibration(**json.loads(FILE.read_text(encoding="utf-8")))

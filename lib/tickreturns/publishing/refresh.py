@@ -1,4 +1,4 @@
-"""Renew the outputs that the checkout's notebooks hold: `make refresh`."""
+"""Renew the outputs that the checkout's notebooks hold: `python run.py refresh`."""
 
 import base64
 import shutil

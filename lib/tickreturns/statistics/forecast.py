@@ -40,7 +40,7 @@ def held_out_errors(study: Study, candidate: str) -> "pd.DataFrame":
         candidate: ``"spread"``, ``"gap"``, ``"depth"`` or ``"size"``.
 
     Returns:
-        A row per interval, ready for :func:`attach`, with the squared errors of four forecasts:
+        A row per interval, ready for :func:`attach`, with the squared errors of the forecasts
         ``clock``, ``clock_and_candidate``, ``steps`` (the clock and earlier steps) and
         ``steps_and_candidate``. They are NaN for the first interval after a night or a break, where
         the data lacks the candidate, and for a ticker without a second date and 100 intervals.

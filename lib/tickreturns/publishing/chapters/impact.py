@@ -72,7 +72,8 @@ def holdings(study: Study) -> Text:
             )
         )
     elif lacking:
-        said.append(say("It lacks {x}; {source}.", x=join(lacking), source=WHOLE_BOOK))
+        subject = "It" if said else "This data"
+        said.append(say(subject + " lacks {x}; {source}.", x=join(lacking), source=WHOLE_BOOK))
     return sentences(*said)
 
 

@@ -131,7 +131,7 @@ def rungs(study: Study, ladder: dict[str, Effect], found: Answer) -> Text:
 
 def beyond_the_clock(daily: TimeOfDay) -> Text:
     if daily.p is None:
-        return say("The test was not made: {daily.reason}.", daily=daily)
+        return say("Whether there is more than the clock is not tested: {x}.", x=daily.reason)
     return say(
         "**There is more than the clock** ({p}). Some intervals are wide, and others narrow, for "
         "their time of day."
