@@ -72,8 +72,7 @@ def holdings(study: Study) -> Text:
             )
         )
     elif lacking:
-        subject = "It" if said else "This data"
-        said.append(say(subject + " lacks {x}; {source}.", x=join(lacking), source=WHOLE_BOOK))
+        said.append(say("The data lacks {x}; {source}.", x=join(lacking), source=WHOLE_BOOK))
     return sentences(*said)
 
 
