@@ -18,7 +18,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx.ext.viewcode
-    - tickreturns.publishing.theme
+    - tickreturns.book.theme
   recursive_update: true
   config:
     smartquotes_action: qe  # no dashes, which would spoil the --options that flags name

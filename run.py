@@ -45,7 +45,7 @@ TASKS = {
         "--edition SIM --no-figure-csv --pdf --out _build/site",
     ),
     "bench": ("dev", "python -m benchmarks"),
-    "refresh": ("book", "python -m tickreturns.publishing.refresh"),
+    "refresh": ("book", "python -m tickreturns.book.refresh"),
     "calibration": ("book", "python -m benchmarks.calibration"),
     "pins": (
         "dev",

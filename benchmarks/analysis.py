@@ -14,14 +14,14 @@ import psutil
 
 import tickreturns as tr
 from benchmarks.rows import LIBRARY, MEGABYTE, TICKRETURNS, Benchmark, Row, Run, run
-from tickreturns.simulation import simulated_sessions
+from tickreturns.marketdata.simulation import simulated_sessions
 
 TICKERS = [f"SIM{number}" for number in range(10)]
 SESSIONS = 200  # of 5,001 market orders: a million a ticker
 GIGABYTE = 1000 * MEGABYTE
 SIMULATE = """
 import sys, tickreturns as tr
-from tickreturns.simulation import simulated_sessions
+from tickreturns.marketdata.simulation import simulated_sessions
 
 store, days = tr.Store(), int(sys.argv[1])
 for seed, ticker in enumerate(sys.argv[2:]):

@@ -9,7 +9,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from tickreturns.claims import calibration, controls
+from tickreturns.beyond import calibration, controls
 
 SEEDS = 40
 

@@ -18,7 +18,7 @@ FIRST_DAY = dt.date(2024, 3, 1)
 _ON_LOOPBACK = """
 from dataclasses import replace
 from tickreturns.cli import main
-from tickreturns.downloads import catalogue, layouts
+from tickreturns.marketdata.downloads import catalogue, layouts
 
 def moved(entry, island={island!r}):
     if island and entry.name == "island-2003":

@@ -6,19 +6,13 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from tickreturns.feeds import lobster
-from tickreturns.feeds.common.chunks import Messages
-from tickreturns.feeds.common.messages import (
-    Action,
-    MessageArray,
-    blank_messages,
-    message,
-    messages,
-)
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
+from tickreturns.marketdata.feeds import lobster
+from tickreturns.marketdata.feeds.common.chunks import Messages
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import Action, MessageArray, blank_messages, message, messages
 
 CENT = 100
 MID = 5_000_000

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from benchmarks import inputs, programs, whole_day
 from benchmarks.programs import Program
 from benchmarks.rows import LIBRARY, MEGABYTE, TICKRETURNS, Benchmark, Row, Run, run
-from tickreturns.store import Store
+from tickreturns.marketdata.store import Store
 
 ROUNDS = 3
 PATIENCE_SECONDS = 30  # no further round is begun after this

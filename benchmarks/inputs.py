@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from pyarrow import csv
 
 from benchmarks import flows, whole_day
-from tickreturns.feeds.common.messages import Action, MessageArray
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.readahead import read_ahead
+from tickreturns.marketdata.reading.readahead import read_ahead
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import Action, MessageArray
 
 SYMBOLS = 200
 FEW_MESSAGES = 20_000

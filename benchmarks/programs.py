@@ -16,8 +16,8 @@ _BLOCK_BYTES = 1 << 20
 
 def ours(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
     """Ingest into an empty store."""
-    from tickreturns.ingestion import ingest
-    from tickreturns.store import Store
+    from tickreturns.marketdata.ingestion import ingest
+    from tickreturns.marketdata.store import Store
 
     ingest(paths, ticker=tickers or None, store=Store(out), quiet=True)
 

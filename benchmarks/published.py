@@ -14,9 +14,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from benchmarks.inputs import _csv, _new
-from tickreturns.downloads.catalogue import entry_named
-from tickreturns.downloads.layouts import Part
-from tickreturns.reading.date_range import date_ranges
+from tickreturns.marketdata.downloads.catalogue import entry_named
+from tickreturns.marketdata.downloads.layouts import Part
+from tickreturns.marketdata.reading.date_range import date_ranges
 
 # Not the real file's name, so that no book takes this day for the real one.
 ISLAND_NAME = "S010303-v2-made-up"

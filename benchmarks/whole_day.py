@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.flows import CENT
-from tickreturns.feeds.common.messages import MESSAGE, Action, MessageArray, blank_messages
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.compiled import helper, kernel
+from tickreturns.common.compiled import helper, kernel
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import MESSAGE, Action, MessageArray, blank_messages
 
 MESSAGES = 268_744_780
 SYMBOLS = 8_906

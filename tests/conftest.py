@@ -17,7 +17,7 @@ def empty_store(tmp_path, monkeypatch):
 def one_kernel():
     """The tests run side by side already, and a further kernel only repeats imports and caches."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tickreturns.publishing.notebooks.AT_ONCE", 1)
+        patch.setattr("tickreturns.book.notebooks.AT_ONCE", 1)
         yield
 
 

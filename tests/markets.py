@@ -7,10 +7,10 @@ import sys
 
 import numpy as np
 
-from tickreturns.executions.session import Account, Session, SessionInfo
-from tickreturns.orders import market_orders
-from tickreturns.study import study_of
-from tickreturns.ticks import tick_returns
+from tickreturns.core.orders import market_orders
+from tickreturns.core.study import study_of
+from tickreturns.core.ticks import tick_returns
+from tickreturns.marketdata.executions.session import Account, Session, SessionInfo
 
 OPEN, CLOSE = 34_200 * 10**9, 57_600 * 10**9
 

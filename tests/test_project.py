@@ -14,7 +14,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import tickreturns as tr
-from tickreturns.locations import book_root
+from tickreturns.common.locations import book_root
 
 ROOT = book_root()
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]

@@ -14,9 +14,9 @@ from IPython.core.formatters import DisplayFormatter
 
 import tickreturns as tr
 from tests.markets import walk
+from tickreturns.book.notebooks import notebooks_in
 from tickreturns.cli import commands
-from tickreturns.locations import book_root
-from tickreturns.publishing.notebooks import notebooks_in
+from tickreturns.common.locations import book_root
 
 pytestmark = pytest.mark.long
 RECORD = Path(__file__).with_name("public_interface.txt")
@@ -127,14 +127,14 @@ def test_todays_notebooks_use_no_forwarded_name():
 
 def test_a_name_that_never_was_is_still_an_import_error():
     with pytest.raises(ImportError):
-        from tickreturns.statistics.day import nonsense  # noqa: F401
+        from tickreturns.core.statistics.day import nonsense  # noqa: F401
     with pytest.raises(ImportError):
         import tickreturns.statistics.nonsense  # noqa: F401
 
 
 @pytest.mark.parametrize("path", RELEASED_NOTEBOOKS, ids=lambda x: f"{x.parent.name}-{x.stem}")
 def test_a_released_notebook_runs_and_shows_its_results(path, monkeypatch):
-    monkeypatch.setattr("tickreturns.figures.chart.DOTS_PER_INCH", 50)
+    monkeypatch.setattr("tickreturns.paper.figures.chart.DOTS_PER_INCH", 50)
     rng = np.random.default_rng(0)
     for ticker in ("IBM", "PEER"):
         widths = rng.lognormal(0.5, 0.5, 200).repeat(100)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tickreturns.locations import book_root
+from tickreturns.common.locations import book_root
 
 
 @pytest.fixture

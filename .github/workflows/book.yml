@@ -38,7 +38,7 @@ jobs:
         with:
           python-version: "3.13"
       - run: python run.py build
-      - run: python run.py test tests/test_run.py tests/cli tests/downloads tests/store tests/ingestion
+      - run: python run.py test tests/test_run.py tests/cli/test_data.py tests/marketdata/downloads tests/marketdata/store tests/marketdata/ingestion
 
   deploy:
     if: github.event_name == 'push'

@@ -4,21 +4,14 @@ import math
 from collections.abc import Sequence
 from itertools import groupby
 
-from tickreturns.claims.market_map import MAPPED, Place
-from tickreturns.claims.rules import Verdict
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.publishing.prose import (
-    Text,
-    cell,
-    join,
-    say,
-    shown,
-    table,
-)
-from tickreturns.publishing.scorecard import badge
-from tickreturns.statistics.regimes import Regime
-from tickreturns.statistics.results import Estimate
-from tickreturns.ticks import Floats
+from tickreturns.beyond.market_map import MAPPED, Place
+from tickreturns.beyond.regimes import Regime
+from tickreturns.book.prose import Text, cell, join, say, shown, table
+from tickreturns.book.scorecard import badge
+from tickreturns.core.statistics.results import Estimate
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.statements import STATEMENTS
 
 MOST_NAMED = 8
 

@@ -2,15 +2,8 @@
 
 from collections.abc import Sequence
 
-from tickreturns.claims.audit import LEVELS, TOLERANCE, Finding, TailRow
-from tickreturns.publishing.prose import (
-    Text,
-    cell,
-    join,
-    say,
-    significant,
-    table,
-)
+from tickreturns.beyond.audit import LEVELS, TOLERANCE, Finding, TailRow
+from tickreturns.book.prose import Text, cell, join, say, significant, table
 
 LITTLE_CHANGE = 1.25  # a factor on a tail probability
 CLAIMED = {

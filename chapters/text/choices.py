@@ -2,23 +2,17 @@
 
 from collections.abc import Sequence
 
-from tickreturns.claims.choices import Choice, changes
-from tickreturns.claims.rules import Verdict
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import Claim
-from tickreturns.executions.account import REASONS
-from tickreturns.feeds.kinds import Kind
-from tickreturns.publishing.prose import (
-    Text,
-    compare,
-    say,
-    table,
-    why_not,
-)
-from tickreturns.publishing.scorecard import badge, claims_named
-from tickreturns.statistics.calendar_time import Clocks
-from tickreturns.statistics.results import NoFit
-from tickreturns.study import Study
+from tickreturns.beyond.calendar_time import Clocks
+from tickreturns.beyond.choices import Choice, changes
+from tickreturns.book.prose import Text, compare, say, table, why_not
+from tickreturns.book.scorecard import badge, claims_named
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.study import Study
+from tickreturns.marketdata import REASONS
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import Claim
 
 
 def verdicts_by_choice(choices: Sequence[Choice]) -> Text:

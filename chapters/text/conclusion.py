@@ -1,17 +1,15 @@
 """The conclusion."""
 
-from tickreturns.claims.comparison import data_values, reaches_as_far
-from tickreturns.claims.rules import Verdict
-from tickreturns.claims.verdicts import Claim
-from tickreturns.paper import PAPER
-from tickreturns.publishing.chapters.statistical_model import beside_paper
-from tickreturns.publishing.prose import (
-    Text,
-    say,
-)
-from tickreturns.publishing.scorecard import claims_named
-from tickreturns.statistics.ranks import group_count
-from tickreturns.study import Study
+from tickreturns.book.prose import Text, say
+from tickreturns.book.scorecard import claims_named
+from tickreturns.core.statistics.ranks import group_count
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.comparison import data_values, reaches_as_far
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.verdicts import Claim
+from tickreturns.paper.values import PAPER
+
+from .statistical_model import beside_paper
 
 
 def disagreements(claims: list[Claim]) -> Text:

@@ -1,13 +1,13 @@
 """Controls."""
 
-from tickreturns.claims.calibration import (
+from tickreturns.beyond.calibration import (
     COVERED,
     MOST_WRONG,
     RELIABLE,
     SHORT_COVERAGE,
     Calibration,
 )
-from tickreturns.claims.controls import (
+from tickreturns.beyond.controls import (
     BOOK_TESTS,
     BOOKS,
     CAUSE,
@@ -20,11 +20,11 @@ from tickreturns.claims.controls import (
     WEEK,
     WIDE_STEPS,
 )
-from tickreturns.claims.rules import Verdict
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import Claim
-from tickreturns.publishing.prose import Text, say, table
-from tickreturns.publishing.scorecard import badge, claims_named
+from tickreturns.book.prose import Text, say, table
+from tickreturns.book.scorecard import badge, claims_named
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import Claim
 
 
 def verdicts_by_market(cards: dict[str, list[Claim]]) -> Text:

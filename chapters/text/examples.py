@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.session import SIMULATED, Account, SessionInfo
-from tickreturns.feeds.common.messages import BUY, SELL, Action, message, messages
-from tickreturns.feeds.kinds import Kind
-from tickreturns.intervals import Intervals, cut, starts
-from tickreturns.orders import MarketOrders
-from tickreturns.selection import parse_dates
-from tickreturns.statistics.summary import LargeReturn
-from tickreturns.study import Study, locate
-from tickreturns.ticks import Floats, tick_returns
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.intervals import Intervals, cut, starts
+from tickreturns.core.orders import MarketOrders
+from tickreturns.core.selection import parse_dates
+from tickreturns.core.statistics.summary import LargeReturn
+from tickreturns.core.study import Study, locate
+from tickreturns.core.ticks import Floats, tick_returns
+from tickreturns.marketdata import SIMULATED, Account, SessionInfo
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import BUY, SELL, Action, message, messages
 
 Levels = list[tuple[int, int]]  # price in cents and shares, best first
 

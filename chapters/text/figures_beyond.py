@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from tickreturns.claims.market_map import MAPPED, Place
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.figures.chart import BLACK, BLUE, GREY, Chart, Panel, drawable, source_of
-from tickreturns.figures.paper import PUBLISHED, RANK, rarest
-from tickreturns.statistics.autocorrelation import Memory
-from tickreturns.statistics.calendar_time import Clocks
-from tickreturns.statistics.regimes import Regime
-from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.statistics.within import Pooled
-from tickreturns.study import Study
+from tickreturns.beyond.calendar_time import Clocks
+from tickreturns.beyond.market_map import MAPPED, Place
+from tickreturns.beyond.regimes import Regime
+from tickreturns.core.statistics.autocorrelation import Memory
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.statistics.within import Pooled
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.figures.chart import BLACK, BLUE, GREY, Chart, Panel, drawable, source_of
+from tickreturns.paper.figures.plots import PUBLISHED, RANK, rarest
 
 SPREAD = "mean spread (ticks)"
 SPREAD_TICKS = [digit * 10**power for power in range(7) for digit in (1, 2, 5)]

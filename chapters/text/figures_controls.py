@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from tickreturns.claims.calibration import RELIABLE, Calibration
-from tickreturns.claims.controls import MARKETS, NAMES, ORDER_BOOK_CLAIMS, SIZE_NAMES, TESTS
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.figures.chart import GREY, SERIES, Chart
-from tickreturns.statistics.ranks import RankComparison
-from tickreturns.statistics.results import Curve
+from tickreturns.beyond.calibration import RELIABLE, Calibration
+from tickreturns.beyond.controls import MARKETS, NAMES, ORDER_BOOK_CLAIMS, SIZE_NAMES, TESTS
+from tickreturns.core.statistics.ranks import RankComparison
+from tickreturns.core.statistics.results import Curve
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.figures.chart import GREY, SERIES, Chart
 
 CONTROLS = "SIMULATED DATA: the control markets"
 MARGIN = 3  # blank runs on each side of a strip

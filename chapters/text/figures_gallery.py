@@ -2,10 +2,11 @@
 
 from string import ascii_lowercase
 
-from tickreturns.examples import Tape
-from tickreturns.figures.chart import BLACK, BLUE, ORANGE, Chart, source_of
-from tickreturns.statistics.results import Curve
-from tickreturns.study import Study
+from tickreturns.core.statistics.results import Curve
+from tickreturns.core.study import Study
+from tickreturns.paper.figures.chart import BLACK, BLUE, ORANGE, Chart, source_of
+
+from .examples import Tape
 
 NARROW = 5.2  # inches, so that a phone shows it at a size that can be read
 

@@ -4,11 +4,20 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator
 
-from tickreturns.figures.chart import BLACK, BLUE, GREEN, GREY, ORANGE, SERIES, Chart, source_of
-from tickreturns.statistics.drivers import SIDE_BY_SIDE, StepByStep
-from tickreturns.statistics.results import Curve, NoFit
-from tickreturns.statistics.spread import SpreadLink
-from tickreturns.study import Study
+from tickreturns.beyond.drivers import SIDE_BY_SIDE, StepByStep
+from tickreturns.beyond.spread import SpreadLink
+from tickreturns.core.statistics.results import Curve, NoFit
+from tickreturns.core.study import Study
+from tickreturns.paper.figures.chart import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    SERIES,
+    Chart,
+    source_of,
+)
 
 BASIS_POINTS = 1e4
 

@@ -3,14 +3,15 @@
 import numpy as np
 from matplotlib.ticker import LogLocator
 
-from tickreturns.examples import BookWalk, OneInterval
-from tickreturns.figures.chart import BLACK, BLUE, ORANGE, RED, Chart, Panel, source_of
-from tickreturns.figures.paper import draw_ranks, rarest
-from tickreturns.statistics.distributions import Tails
-from tickreturns.statistics.local_whittle import MemoryExponent
-from tickreturns.statistics.ranks import DiffusionCheck, RankComparison
-from tickreturns.statistics.results import Curve, Estimate, NoFit, or_missing
-from tickreturns.study import Study
+from tickreturns.core.statistics.distributions import Tails
+from tickreturns.core.statistics.ranks import DiffusionCheck, RankComparison
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit, or_missing
+from tickreturns.core.study import Study
+from tickreturns.paper.figures.chart import BLACK, BLUE, ORANGE, RED, Chart, Panel, source_of
+from tickreturns.paper.figures.plots import draw_ranks, rarest
+from tickreturns.paper.statistics.local_whittle import MemoryExponent
+
+from .examples import BookWalk, OneInterval
 
 
 def book_walk(walk: BookWalk) -> Chart:

@@ -4,12 +4,12 @@ import textwrap
 
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from tickreturns.figures.chart import BLACK, BLUE, GREY, ORANGE, RED, Chart, source_of
-from tickreturns.statistics.budget import CAUSES, Causes, shares_of
-from tickreturns.statistics.intraday_profile import Profile
-from tickreturns.statistics.ladder import DATA, Effect
-from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.study import Study
+from tickreturns.beyond.budget import CAUSES, Causes, shares_of
+from tickreturns.beyond.intraday_profile import Profile
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.study import Study
+from tickreturns.paper.figures.chart import BLACK, BLUE, GREY, ORANGE, RED, Chart, source_of
+from tickreturns.paper.statistics.ladder import DATA, Effect
 
 
 def day(study: Study, found: Profile) -> Chart:

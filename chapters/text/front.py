@@ -1,20 +1,20 @@
 """The front page, whose answer the conclusion repeats."""
 
-from tickreturns.claims.answer import Mechanism
-from tickreturns.claims.answer import answer as answered
-from tickreturns.claims.rules import UNDECIDED, Verdict
-from tickreturns.claims.verdicts import Claim
-from tickreturns.publishing.chapters.gallery import carriers
-from tickreturns.publishing.chapters.wide_steps import headline, needs_the_open, peak, share
-from tickreturns.publishing.prose import Text, say, sentences
-from tickreturns.statistics.budget import shares_of
-from tickreturns.statistics.intraday_profile import intraday_profile
-from tickreturns.statistics.local_whittle import FEWEST_DAYS, within_days
-from tickreturns.statistics.measures import growth
-from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.seasonality_tests import SIGNIFICANT
-from tickreturns.statistics.within import point_estimate, speaks_for
-from tickreturns.study import Study, unlike_rates, unsound
+from tickreturns.beyond.answer import Mechanism, answer as answered
+from tickreturns.beyond.budget import shares_of
+from tickreturns.beyond.intraday_profile import intraday_profile
+from tickreturns.beyond.seasonality_tests import SIGNIFICANT
+from tickreturns.book.prose import Text, say, sentences
+from tickreturns.core.statistics.measures import growth
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.statistics.within import point_estimate, speaks_for
+from tickreturns.core.study import Study, unlike_rates, unsound
+from tickreturns.paper.claims.rules import UNDECIDED, Verdict
+from tickreturns.paper.claims.verdicts import Claim
+from tickreturns.paper.statistics.local_whittle import FEWEST_DAYS, within_days
+
+from .gallery import carriers
+from .wide_steps import headline, needs_the_open, peak, share
 
 _MEMORY = {
     Verdict.SUPPORTED: "The width has long memory, both within days and across them.",

@@ -1,15 +1,16 @@
 """The largest returns."""
 
-from tickreturns.claims.influence import Suspect
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import carrier
-from tickreturns.examples import tape
-from tickreturns.figures.chart import Chart
-from tickreturns.figures.gallery import gallery as drawn
-from tickreturns.publishing.prose import Text, join, say, sentences
-from tickreturns.publishing.scorecard import claims_named
-from tickreturns.statistics.summary import top_returns
-from tickreturns.study import Study
+from tickreturns.book.prose import Text, join, say, sentences
+from tickreturns.book.scorecard import claims_named
+from tickreturns.core.statistics.summary import top_returns
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.influence import Suspect
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import carrier
+from tickreturns.paper.figures.chart import Chart
+
+from .examples import tape
+from .figures_gallery import gallery as drawn
 
 SHOWN = 8
 

@@ -5,12 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from tickreturns.figures import impact as figures
-from tickreturns.figures.chart import Chart
-from tickreturns.publishing.prose import Text, cell, compare, join, say, sentences, table, why_not
-from tickreturns.publishing.provenance import name_of
-from tickreturns.statistics import own_impact
-from tickreturns.statistics.drivers import (
+from tickreturns.beyond import own_impact
+from tickreturns.beyond.drivers import (
     DRIVERS,
     LACKING,
     SIDE_BY_SIDE,
@@ -19,8 +15,8 @@ from tickreturns.statistics.drivers import (
     link,
     step_by_step,
 )
-from tickreturns.statistics.forecast import CANDIDATES, Gain, coming_first, gain
-from tickreturns.statistics.own_impact import (
+from tickreturns.beyond.forecast import CANDIDATES, Gain, coming_first, gain
+from tickreturns.beyond.own_impact import (
     NO_QUOTE_AFTER,
     Impact,
     habits,
@@ -28,9 +24,14 @@ from tickreturns.statistics.own_impact import (
     own_share,
     widening,
 )
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.spread import SpreadLink, spread_link
-from tickreturns.study import Study, unsound
+from tickreturns.beyond.spread import SpreadLink, spread_link
+from tickreturns.book.prose import Text, cell, compare, join, say, sentences, table, why_not
+from tickreturns.book.provenance import name_of
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.study import Study, unsound
+from tickreturns.paper.figures.chart import Chart
+
+from . import figures_impact as figures
 
 CLEAR_LINK = 0.05  # an R²
 WHOLE_BOOK = Text("`tickreturns fetch island-2003` gets a free day of order-level data")

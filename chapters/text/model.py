@@ -1,14 +1,9 @@
 """The model."""
 
-from tickreturns.publishing.prose import (
-    Text,
-    compare,
-    say,
-    why_not,
-)
-from tickreturns.statistics.regimes import width_share
-from tickreturns.statistics.results import NoFit
-from tickreturns.study import Study
+from tickreturns.beyond.regimes import width_share
+from tickreturns.book.prose import Text, compare, say, why_not
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.study import Study
 
 
 def regime(study: Study) -> Text:

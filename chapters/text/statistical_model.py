@@ -2,22 +2,14 @@
 
 from collections.abc import Sequence
 
-from tickreturns.claims.audit import SYMBOLS
-from tickreturns.claims.comparison import Pair
-from tickreturns.model.curves import ModelTails
-from tickreturns.paper import PAPER
-from tickreturns.publishing.prose import (
-    Text,
-    cell,
-    join,
-    say,
-    significant,
-    table,
-    why_not,
-)
-from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.summary import correlations
-from tickreturns.study import Study
+from tickreturns.beyond.audit import SYMBOLS
+from tickreturns.book.prose import Text, cell, join, say, significant, table, why_not
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.statistics.summary import correlations
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.comparison import Pair
+from tickreturns.paper.model.curves import ModelTails
+from tickreturns.paper.values import PAPER
 
 
 def fitted_tails(tails: ModelTails) -> Text:

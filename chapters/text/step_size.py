@@ -1,15 +1,10 @@
 """The size of the steps."""
 
-from tickreturns.paper import PAPER
-from tickreturns.publishing.prose import (
-    Text,
-    say,
-    table,
-    why_not,
-)
-from tickreturns.statistics.autocorrelation import Memory
-from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.summary import Largest
+from tickreturns.book.prose import Text, say, table, why_not
+from tickreturns.core.statistics.autocorrelation import Memory
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.statistics.summary import Largest
+from tickreturns.paper.values import PAPER
 
 SIMILAR_EXPONENTS = 0.1
 

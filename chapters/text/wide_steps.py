@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from tickreturns.claims.answer import Answer, Mechanism, without_the_open
-from tickreturns.publishing.prose import Text, chance, compare, join, say, table, why_not
-from tickreturns.publishing.provenance import name_of
-from tickreturns.statistics.budget import CAUSES, shares_of
-from tickreturns.statistics.intraday_profile import Profile
-from tickreturns.statistics.ladder import DATA, Effect, kurtosis_kept
-from tickreturns.statistics.results import NoFit, or_missing
-from tickreturns.statistics.seasonality_tests import SIGNIFICANT, TimeOfDay
-from tickreturns.study import Study
+from tickreturns.beyond.answer import Answer, Mechanism, without_the_open
+from tickreturns.beyond.budget import CAUSES, shares_of
+from tickreturns.beyond.intraday_profile import Profile
+from tickreturns.beyond.seasonality_tests import SIGNIFICANT, TimeOfDay
+from tickreturns.book.prose import Text, chance, compare, join, say, table, why_not
+from tickreturns.book.provenance import name_of
+from tickreturns.core.statistics.results import NoFit, or_missing
+from tickreturns.core.study import Study
+from tickreturns.paper.statistics.ladder import DATA, Effect, kurtosis_kept
 
 
 def headline(study: Study, found: Answer) -> Text:

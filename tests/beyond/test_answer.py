@@ -7,13 +7,13 @@ import pytest
 
 import tickreturns as tr
 from tests.markets import command, study, walk
-from tickreturns.claims.answer import answer, without_the_open
-from tickreturns.claims.controls import MARKETS, WEEK
-from tickreturns.claims.markets import Recipe, draw
-from tickreturns.claims.verdicts import carrier, judge
-from tickreturns.publishing.chapters import front
-from tickreturns.statistics.budget import CAUSES, shares_of
-from tickreturns.study import study_of
+from tickreturns.beyond.answer import answer, without_the_open
+from tickreturns.beyond.budget import CAUSES, shares_of
+from tickreturns.beyond.controls import MARKETS, WEEK
+from tickreturns.beyond.markets import Recipe, draw
+from tickreturns.book.text import front
+from tickreturns.core.study import study_of
+from tickreturns.paper.claims.verdicts import carrier, judge
 
 
 def told(data):

@@ -6,10 +6,10 @@ import pytest
 
 from tests.by_hand import pool_of
 from tests.markets import study, walk
-from tickreturns.claims import answer as module
-from tickreturns.statistics.budget import Causes
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.seasonality_tests import TimeOfDay
+from tickreturns.beyond import answer as module
+from tickreturns.beyond.budget import Causes
+from tickreturns.beyond.seasonality_tests import TimeOfDay
+from tickreturns.core.statistics.results import Estimate, NoFit
 
 YES, NO, OPEN, THIN = "supported", "contradicted", "undecided", "too little data"
 # Claim 3, whose growth must lie above 1.1: its outcome, value and lower end.

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.markets import study, walk
-from tickreturns.claims import calibration, controls
-from tickreturns.claims.controls import (
+from tickreturns.beyond import calibration, controls
+from tickreturns.beyond.controls import (
     BEYOND,
     CAUSE,
     MARKETS,
@@ -15,12 +15,12 @@ from tickreturns.claims.controls import (
     WIDE_STEPS,
     YEAR,
 )
-from tickreturns.claims.markets import Recipe, draw
-from tickreturns.claims.verdicts import judge
-from tickreturns.statistics.ladder import ladder
-from tickreturns.statistics.measures import correlation, excess_kurtosis
-from tickreturns.statistics.seasonality_tests import time_of_day
-from tickreturns.study import study_of
+from tickreturns.beyond.markets import Recipe, draw
+from tickreturns.beyond.seasonality_tests import time_of_day
+from tickreturns.core.statistics.measures import correlation, excess_kurtosis
+from tickreturns.core.study import study_of
+from tickreturns.paper.claims.verdicts import judge
+from tickreturns.paper.statistics.ladder import ladder
 
 SEEDS = range(100, 110)  # not those of the calibration
 

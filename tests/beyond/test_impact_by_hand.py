@@ -10,9 +10,9 @@ from pytest import approx
 
 import tickreturns as tr
 from tests.markets import study, walk
+from tickreturns.beyond import drivers, forecast, own_impact
+from tickreturns.book.text import impact as page
 from tickreturns.cli.stats import as_json
-from tickreturns.publishing.chapters import impact as page
-from tickreturns.statistics import drivers, forecast, own_impact
 
 
 def orders(own, revisions, *, late=None, depth=0, gap=0, **options):

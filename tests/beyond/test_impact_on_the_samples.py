@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 
 import tickreturns as tr
+from tickreturns.beyond.drivers import drivers, link, step_by_step
+from tickreturns.beyond.forecast import coming_first, gain
+from tickreturns.beyond.own_impact import own_share, widening
 from tickreturns.cli.stats import as_json
-from tickreturns.statistics.drivers import drivers, link, step_by_step
-from tickreturns.statistics.forecast import coming_first, gain
-from tickreturns.statistics.own_impact import own_share, widening
 
 pytestmark = pytest.mark.real_data
 

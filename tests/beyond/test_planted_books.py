@@ -4,11 +4,11 @@ import pytest
 from pytest import approx
 
 import tickreturns as tr
-from tickreturns.claims import calibration
-from tickreturns.claims.controls import BOOKS, WEEK, planted_book
-from tickreturns.statistics.drivers import link
-from tickreturns.statistics.forecast import gain
-from tickreturns.statistics.own_impact import habits
+from tickreturns.beyond import calibration
+from tickreturns.beyond.controls import BOOKS, WEEK, planted_book
+from tickreturns.beyond.drivers import link
+from tickreturns.beyond.forecast import gain
+from tickreturns.beyond.own_impact import habits
 
 SEED = 100  # not one of the calibration's
 

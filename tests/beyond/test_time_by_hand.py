@@ -10,18 +10,18 @@ from pytest import approx
 import tickreturns as tr
 from tests.by_hand import ends, having, of_widths, pool_of
 from tests.markets import study, walk
-from tickreturns.statistics import autocorrelation as memory
-from tickreturns.statistics import calendar_time, seasonality_tests
-from tickreturns.statistics.intraday_profile import intraday_profile, remainders
-from tickreturns.statistics.local_whittle import (
+from tickreturns.beyond import calendar_time, seasonality_tests
+from tickreturns.beyond.intraday_profile import intraday_profile, remainders
+from tickreturns.core.statistics import autocorrelation as memory
+from tickreturns.core.statistics.results import Curve, NoFit
+from tickreturns.paper.statistics.local_whittle import (
     Periodogram,
     across_days,
     local_whittle,
     periodogram,
     within_days,
 )
-from tickreturns.statistics.results import Curve, NoFit
-from tickreturns.statistics.seasonal_adjustment import (
+from tickreturns.paper.statistics.seasonal_adjustment import (
     deseasonalize,
     deseasonalize_ticks,
     knots,
@@ -243,7 +243,7 @@ def test_the_peak_and_the_largest_return_are_set_aside_in_turn(monkeypatch):
     data = study(walk([1, 2, -1, -2] * 3, time=minutes * 60 * SECOND), length=2)
     data = having(data, total=[1, -3, 1, 1, 3, 1])
     monkeypatch.setattr(
-        "tickreturns.statistics.intraday_profile.effect",
+        "tickreturns.beyond.intraday_profile.effect",
         lambda _, __, x: np.flatnonzero(x).tolist(),
     )
     assert remainders(data, intraday_profile(data)) == [[], [4], [1]]

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from tickreturns.book.text.examples import tape
 
 import tickreturns as tr
 from tests.markets import session, walk
-from tickreturns.examples import tape
-from tickreturns.statistics.summary import top_returns
+from tickreturns.core.statistics.summary import top_returns
 
 SECOND = 10**9
 

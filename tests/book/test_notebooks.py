@@ -15,18 +15,18 @@ import pytest
 
 import tickreturns as tr
 from tests.markets import walk
-from tickreturns.figures.chart import CSV_VARIABLE
-from tickreturns.locations import book_root
-from tickreturns.publishing import kernel, notebooks
-from tickreturns.publishing.notebooks import execute, notebooks_in
-from tickreturns.publishing.refresh import refresh
+from tickreturns.book import kernel, notebooks
+from tickreturns.book.notebooks import execute, notebooks_in
+from tickreturns.book.refresh import refresh
+from tickreturns.common.locations import book_root
+from tickreturns.paper.figures.chart import CSV_VARIABLE
 
 pytestmark = pytest.mark.long
 NOTEBOOKS = notebooks_in(book_root())
 QUICK = """
-import tickreturns.figures.chart, tickreturns.statistics.bootstrap
-tickreturns.statistics.bootstrap.MOST_RESAMPLES = 50
-tickreturns.figures.chart.DOTS_PER_INCH = 50
+import tickreturns.paper.figures.chart, tickreturns.core.statistics.bootstrap
+tickreturns.core.statistics.bootstrap.MOST_RESAMPLES = 50
+tickreturns.paper.figures.chart.DOTS_PER_INCH = 50
 """
 
 

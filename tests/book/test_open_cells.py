@@ -10,14 +10,14 @@ import pytest
 
 import tickreturns as tr
 from tests.markets import walk
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import judge
-from tickreturns.locations import book_root
-from tickreturns.statistics.drivers import link
-from tickreturns.statistics.forecast import gain
-from tickreturns.statistics.ladder import kurtosis_kept
-from tickreturns.statistics.regimes import width_share
-from tickreturns.statistics.results import or_missing
+from tickreturns.beyond.drivers import link
+from tickreturns.beyond.forecast import gain
+from tickreturns.beyond.regimes import width_share
+from tickreturns.common.locations import book_root
+from tickreturns.core.statistics.results import or_missing
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import judge
+from tickreturns.paper.statistics.ladder import kurtosis_kept
 
 pytestmark = pytest.mark.long
 CHAPTERS = [
@@ -95,7 +95,7 @@ def assert_the_cells_give_the_verdicts_values(study):
 
 @pytest.fixture(autouse=True)
 def few_resamples(monkeypatch):
-    monkeypatch.setattr("tickreturns.statistics.bootstrap.MOST_RESAMPLES", 50)
+    monkeypatch.setattr("tickreturns.core.statistics.bootstrap.MOST_RESAMPLES", 50)
 
 
 def test_on_the_simulated_market():

@@ -16,10 +16,10 @@ import pytest
 import tickreturns as tr
 from tests.markets import walk
 from tests.writers.books import small_book
+from tickreturns.book import notebooks, rendering, stopping
+from tickreturns.book.output import MANIFEST, publish
+from tickreturns.book.site import Edition
 from tickreturns.cli import commands
-from tickreturns.publishing import notebooks, rendering, stopping
-from tickreturns.publishing.output import MANIFEST, publish
-from tickreturns.publishing.site import Edition
 
 NAMES = [f"T{number}" for number in range(1000)]
 FULL = os.strerror(errno.ENOSPC)
@@ -130,7 +130,7 @@ def test_a_signal_leaves_the_previous_site_and_nothing_else(tmp_path, number, st
     scratch.mkdir()
     small_book(tmp_path / "book", "6 * 7", "import time; time.sleep(600)")
     launch = (
-        "import pathlib, sys; from tickreturns.publishing import site; "
+        "import pathlib, sys; from tickreturns.book import site; "
         "site.book_root = lambda: pathlib.Path(sys.argv[-1]).with_name('book'); "
         "site.notebooks.AT_ONCE = 1; from tickreturns.cli import main; main()"
     )
@@ -155,7 +155,7 @@ def test_a_signal_leaves_the_previous_site_and_nothing_else(tmp_path, number, st
 
 def test_a_hung_cell_is_named_and_so_is_the_way_to_give_it_longer(tmp_path, monkeypatch):
     book = small_book(tmp_path / "book", "import time; time.sleep(600)")
-    monkeypatch.setattr("tickreturns.publishing.site.book_root", lambda: book)
+    monkeypatch.setattr("tickreturns.book.site.book_root", lambda: book)
     words = ["build", "--ticker", "SIM", "--out", str(tmp_path / "out"), "--cell-timeout", "2"]
     with pytest.raises(tr.TickReturnsError, match=r"^index.ipynb, cell 2: .* 2 s.*--cell-timeout"):
         commands(words, standalone_mode=False)

@@ -1,4 +1,4 @@
-"""Setting pages that are written by hand. tests/site reads the real book's PDF."""
+"""Setting pages that are written by hand. tests/book/site reads the real book's PDF."""
 
 import html
 import sys
@@ -16,7 +16,7 @@ def set_page(folder, body):
     pytest.importorskip("typst")
     from pypdf import PdfReader
 
-    from tickreturns.publishing import pdf
+    from tickreturns.book import pdf
 
     (folder / "index.html").write_text(f"<article><h1>Title</h1>{body}</article>", "utf-8")
     (folder / "toc.yml").write_text("root: index")
@@ -58,7 +58,7 @@ def test_a_wide_table_fits_and_a_long_one_repeats_its_header(tmp_path):
 
 
 def test_a_strip_of_panels_is_halved_between_two_of_them(tmp_path):
-    pdf = pytest.importorskip("tickreturns.publishing.pdf", exc_type=ImportError)
+    pdf = pytest.importorskip("tickreturns.book.pdf", exc_type=ImportError)
     strip = np.zeros((1000, 100), np.uint8)
     strip[100:200] = strip[498:502] = strip[440:460] = 255
     Image.fromarray(strip).save(tmp_path / "strip.png")

@@ -7,12 +7,12 @@ from markdown_it import MarkdownIt
 
 import tickreturns as tr
 from tests.markets import study, walk
-from tickreturns.claims.controls import MARKETS
-from tickreturns.executions.session import Flag
-from tickreturns.publishing import provenance
-from tickreturns.publishing.chapters import front, model
-from tickreturns.publishing.prose import compare, say, table, why_not
-from tickreturns.statistics.results import Estimate
+from tickreturns.beyond.controls import MARKETS
+from tickreturns.book import provenance
+from tickreturns.book.prose import compare, say, table, why_not
+from tickreturns.book.text import front, model
+from tickreturns.core.statistics.results import Estimate
+from tickreturns.marketdata.executions.session import Flag
 
 HOSTILE = ["<b>X</b>", "[a](b)", "`{eq}`x", "$x$", "A|B", "*A*", "# A", "1. A", "- A", "&amp;"]
 

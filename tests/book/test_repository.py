@@ -2,7 +2,7 @@ import pytest
 
 import tickreturns as tr
 from tests.writers.books import small_book
-from tickreturns.publishing.repository import buttons
+from tickreturns.book.repository import buttons
 
 HOME = "https://github.com/a/b.c"
 
@@ -52,7 +52,7 @@ def test_a_workflow_knows_its_repository_and_branch(monkeypatch):
 
 def test_a_plain_build_offers_nothing_that_is_not_there(tmp_path, monkeypatch):
     book = small_book(tmp_path / "book", "6 * 7")
-    monkeypatch.setattr("tickreturns.publishing.site.book_root", lambda: book)
+    monkeypatch.setattr("tickreturns.book.site.book_root", lambda: book)
     page = tr.build("SIM", out=tmp_path / "out", quiet=True).read_text("utf-8")
     assert "btn-download-source-button" in page
     assert not [x for x in ("repository-button", "launch-buttons", "book.pdf") if x in page]

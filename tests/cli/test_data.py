@@ -7,10 +7,10 @@ from click.testing import CliRunner
 from tests.writers import itch
 from tests.writers.stores import only_session, run, write
 from tests.writers.tapes import filed, stored_orders, tape
-from tickreturns import ingestion
 from tickreturns.cli import commands, data
 from tickreturns.cli.orders import write_orders
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata import ingestion
 
 
 def invoke(*arguments):

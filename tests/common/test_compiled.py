@@ -7,9 +7,9 @@ import numba
 import numpy as np
 import pytest
 
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading import compiled
-from tickreturns.reading.compiled import cached, kernel
+from tickreturns.common import compiled
+from tickreturns.common.compiled import cached, kernel
+from tickreturns.orderbook.kinds import Kind
 
 
 @pytest.mark.parametrize("compile", [cached, kernel])
@@ -29,7 +29,7 @@ def test_a_loop_is_compiled_where_no_folder_can_hold_the_cache(monkeypatch, comp
 PROGRAM = """
 import sys
 import numpy as np
-from tickreturns.reading.compiled import cached, kernel
+from tickreturns.common.compiled import cached, kernel
 
 @cached
 def allocate(count):
@@ -57,7 +57,7 @@ def test_cached_code_runs_without_the_compiler_which_is_there_for_a_miss(tmp_pat
 
 DRAWING = """
 import numpy as np
-from tickreturns.reading.compiled import kernel
+from tickreturns.common.compiled import kernel
 
 print(kernel(lambda random: random.random())(np.random.default_rng(0)))
 """

@@ -4,15 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
+from tickreturns.book.text.examples import interval_of, largest_interval
 
 import tickreturns as tr
 from tests.markets import study, walk
-from tickreturns.examples import interval_of, largest_interval
-from tickreturns.intervals import cut
-from tickreturns.statistics.seasonal_adjustment import deseasonalize_ticks
-from tickreturns.ticks import tick_returns
+from tickreturns.core.intervals import cut
+from tickreturns.core.ticks import tick_returns
+from tickreturns.paper.statistics.seasonal_adjustment import deseasonalize_ticks
 
 
 def assert_exact_decomposition(intervals):

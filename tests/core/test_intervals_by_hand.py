@@ -10,11 +10,11 @@ from pytest import approx
 import tickreturns as tr
 from tests.by_hand import pool_of
 from tests.markets import session, study, walk
-from tickreturns import shuffles
-from tickreturns.executions.session import Flag
-from tickreturns.intervals import cut, half_sums, stacked
-from tickreturns.orders import market_orders
-from tickreturns.study import locate, shuffled_by, study_of, unlike_rates, unsound
+from tickreturns.core import shuffles
+from tickreturns.core.intervals import cut, half_sums, stacked
+from tickreturns.core.orders import market_orders
+from tickreturns.core.study import locate, shuffled_by, study_of, unlike_rates, unsound
+from tickreturns.marketdata.executions.session import Flag
 
 CENT = 1e-7  # as a return, at the price where a walk starts
 

@@ -2,8 +2,8 @@ import pytest
 
 from tests.markets import CLOSE, OPEN, session
 from tickreturns import Kind, Store, TickReturnsError, market_orders
-from tickreturns.executions.findings import merge_note
-from tickreturns.selection import Selection, parse_dates, resolve
+from tickreturns.core.selection import Selection, parse_dates, resolve
+from tickreturns.marketdata.executions.findings import merge_note
 
 
 def test_executions_join_on_stamp_and_side_and_keep_the_first_quote():

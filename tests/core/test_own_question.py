@@ -12,7 +12,7 @@ import pytest
 
 import tickreturns as tr
 from tests.markets import command, session, study, walk
-from tickreturns.locations import book_root
+from tickreturns.common.locations import book_root
 
 
 def stored(tickers="AB", days=(1, 2), orders=3000):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 import tickreturns as tr
-from tickreturns.locations import book_root
+from tickreturns.common.locations import book_root
 
 PAGE = (book_root() / "chapters" / "api.md").read_text("utf-8")
 

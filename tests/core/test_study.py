@@ -3,7 +3,7 @@ import pytest
 
 import tickreturns as tr
 from tests.markets import walk
-from tickreturns.study import SHARED_STUDIES, SHARING_VARIABLE, once_per_study
+from tickreturns.core.study import SHARED_STUDIES, SHARING_VARIABLE, once_per_study
 
 STEPS = np.random.default_rng(0).integers(-2, 3, 500)
 

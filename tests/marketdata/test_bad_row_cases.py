@@ -4,8 +4,8 @@ import pytest
 from click.testing import CliRunner
 
 import tickreturns as tr
-from tickreturns.claims.verdicts import scorecard
 from tickreturns.cli import commands
+from tickreturns.paper.claims.verdicts import scorecard
 
 
 def command(*words):

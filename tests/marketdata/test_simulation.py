@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import tickreturns as tr
-from tickreturns.feeds.common.messages import Action
-from tickreturns.feeds.simulated import fractional_noise, simulate
-from tickreturns.simulation import simulated_sessions
-from tickreturns.statistics.autocorrelation import autocorrelation
+from tickreturns.core.statistics.autocorrelation import autocorrelation
+from tickreturns.marketdata.feeds.simulated import fractional_noise, simulate
+from tickreturns.marketdata.simulation import simulated_sessions
+from tickreturns.orderbook.messages import Action
 
 
 def test_sim_is_large_and_labelled(sim):

@@ -2,12 +2,15 @@ import doctest
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from tests.orderbook.twin import Twin
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.messages import (
+from tickreturns.common import limits
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.orderbook import engine as engine_module, records
+from tickreturns.orderbook.engine import Engine
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import (
     ANY_BOOK,
     BUY,
     MESSAGE,
@@ -17,11 +20,6 @@ from tickreturns.feeds.common.messages import (
     message,
     messages,
 )
-from tickreturns.feeds.kinds import Kind
-from tickreturns.orderbook import engine as engine_module
-from tickreturns.orderbook import records
-from tickreturns.orderbook.engine import Engine
-from tickreturns.reading import limits
 
 BOOKS = 3
 COLUMNS = ["time_ns", "price", "shares", "side", "kind", "bid", "ask"]

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from tickreturns.feeds.common.messages import BUY, SELL, Action
-from tickreturns.feeds.kinds import BREAK_MARK, Kind
 from tickreturns.orderbook import records
+from tickreturns.orderbook.kinds import BREAK_MARK, Kind
+from tickreturns.orderbook.messages import BUY, SELL, Action
 
 
 @dataclass

@@ -6,7 +6,7 @@ import nbformat
 import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from tickreturns.locations import book_root
+from tickreturns.common.locations import book_root
 
 
 def small_book(folder, *sources):

@@ -5,8 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tickreturns.ingestion import ingest
-from tickreturns.store import Store
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.store import Store
 
 COMMAND = [sys.executable, "-c", "from tickreturns.cli import main; main()"]
 

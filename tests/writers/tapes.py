@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from tickreturns.ingestion import ingest, ingest_frame
-from tickreturns.orders import market_orders
-from tickreturns.store import Store
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.ingestion import ingest, ingest_frame
+from tickreturns.marketdata.store import Store
 
 
 def tape(count=400, start="2024-05-06 10:00", wait="1001ms", seed=0):

@@ -1,78 +1,73 @@
 """What only released programs still use. Today's code imports nothing from here.
 
-Readers hold the notebooks of earlier releases, which import submodules by the paths of their day.
-``MOVED`` says where those names now live, and an import hook forwards them. Code that only such
-notebooks call is in this folder's other modules.
+Readers hold notebooks and pickles of earlier releases, which name modules by the paths of their
+day. This import hook makes those paths work. ``moved`` and ``renamed`` say where everything is now,
+and the other modules hold code that only such notebooks call.
 """
 
+import pkgutil
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import Any
 
+from tickreturns._released.moved import MOVED
+from tickreturns._released.renamed import RENAMED
+
 PACKAGE = "tickreturns."
-_PAGES = "publishing.chapters"
-
-# A released module, and the modules in which to look for a name that it no longer has.
-MOVED = {
-    "claims.controls": ("_released.calibration", "claims.calibration"),
-    "figures.beyond": ("figures.controls",),
-    "figures.wide_steps": ("_released.spread", "figures.impact"),
-    "publishing.chapters.wide_steps": ("_released.prose", f"{_PAGES}.impact"),
-    "publishing.findings": (
-        "publishing.scorecard",
-        *(f"{_PAGES}.{page}" for page in ("front", "model", "conclusion")),
-    ),
-    "publishing.remarks": (
-        "_released.prose",
-        *(f"{_PAGES}.{page}" for page in ("audit", "choices", "controls", "statistical_model")),
-        f"{_PAGES}.step_size",
-    ),
-    "publishing.tables": (
-        *(f"{_PAGES}.{page}" for page in ("across_stocks", "audit", "choices", "controls")),
-        *(f"{_PAGES}.{page}" for page in ("statistical_model", "step_size")),
-    ),
-    "sample": ("downloads.fetching",),
-    "statistics.clock": ("statistics.calendar_time",),
-    "statistics.daily": ("statistics.seasonality_tests",),
-    "statistics.day": ("_released.statistics", "statistics.intraday_profile"),
-    "statistics.long_memory": ("_released.statistics",),
-    "statistics.memory": ("_released.statistics", "statistics.autocorrelation"),
-    "statistics.spread": ("_released.spread",),
-}
 
 
-class _Loader(SourceFileLoader):
-    """Runs a module's own file, if it still has one, and forwards the names that it lacks."""
+def _new_homes(old_path: str) -> list[str]:
+    """Today's modules that hold the names of an old module. There are none if it never was."""
+    if old_path in MOVED:
+        return list(MOVED[old_path])
+    old_package, _, module = old_path.rpartition(".")
+    packages = _new_homes(old_package) if old_package else []
+    return [f"{package}.{module}" for package in packages if _holds_module(package, module)]
+
+
+def _holds_module(package: str, module: str) -> bool:
+    folders = getattr(import_module(PACKAGE + package), "__path__", [])
+    return PathFinder.find_spec(module, folders) is not None
+
+
+class _OldModule(ModuleType):
+    """Stands in for a module that has moved, and looks each name up in its new homes."""
+
+    def __getattr__(self, name: str) -> Any:
+        old_path = self.__name__.removeprefix(PACKAGE)
+        if new_path := RENAMED.get(f"{old_path}.{name}"):
+            return pkgutil.resolve_name(PACKAGE + new_path)
+        if not name.startswith("__"):
+            if _new_homes(f"{old_path}.{name}"):
+                return import_module(f"{self.__name__}.{name}")
+            for home in _new_homes(old_path):
+                if name in (names := vars(import_module(PACKAGE + home))):
+                    return names[name]
+        raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+
+
+class _Importer:
+    """Finds and loads the old paths, as an entry of ``sys.meta_path``."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name.startswith(PACKAGE) and _new_homes(name.removeprefix(PACKAGE)):
+            return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
+        return None
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return _OldModule(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
-        if self.path:
-            super().exec_module(module)
-
-        def forwarded(name: str) -> Any:
-            if not name.startswith("_"):
-                for home in MOVED[self.name.removeprefix(PACKAGE)]:
-                    if name in (names := vars(import_module(PACKAGE + home))):
-                        return names[name]
-            raise AttributeError(f"module {self.name!r} has no attribute {name!r}")
-
-        vars(module)["__getattr__"] = forwarded
-
-
-class _Finder:
-    @staticmethod
-    def find_spec(
-        name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        if not name.startswith(PACKAGE) or name.removeprefix(PACKAGE) not in MOVED:
-            return None
-        spec = PathFinder.find_spec(name, path, target) or ModuleSpec(name, None)
-        spec.loader = _Loader(name, spec.origin or "")
-        return spec
+        """There is nothing to run, since each name is looked up when it is asked for."""
 
 
 def forward_old_paths() -> None:
-    if _Finder not in sys.meta_path:
-        sys.meta_path.insert(0, _Finder)
+    # It goes first, because an upgrade in place leaves the old packages' folders of bytecode, and
+    # Python would take each for an empty package.
+    if not any(isinstance(finder, _Importer) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _Importer())

@@ -1,7 +1,7 @@
 """The calibration, with the summaries that release 1's chapter on controls asks of it."""
 
-from tickreturns.claims import calibration
-from tickreturns.claims.controls import order_book_tests
+from tickreturns.beyond import calibration
+from tickreturns.beyond.controls import order_book_tests
 
 
 class _Calibration(calibration.Calibration):

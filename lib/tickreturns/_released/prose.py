@@ -3,16 +3,16 @@
 import math
 
 from tickreturns._released.spread import Liquidity
-from tickreturns.claims.answer import Answer
-from tickreturns.claims.audit import Finding
-from tickreturns.publishing.chapters.across_stocks import width_or_number as regimes
-from tickreturns.publishing.chapters.wide_steps import daily_pattern, headline
-from tickreturns.publishing.prose import Text, compare, say, table
-from tickreturns.statistics.autocorrelation import Memory
-from tickreturns.statistics.intraday_profile import Profile
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.seasonality_tests import TimeOfDay
-from tickreturns.study import Study
+from tickreturns.beyond.answer import Answer
+from tickreturns.beyond.audit import Finding
+from tickreturns.beyond.intraday_profile import Profile
+from tickreturns.beyond.seasonality_tests import TimeOfDay
+from tickreturns.book.prose import Text, compare, say, table
+from tickreturns.book.text.across_stocks import width_or_number as regimes
+from tickreturns.book.text.wide_steps import daily_pattern, headline
+from tickreturns.core.statistics.autocorrelation import Memory
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.study import Study
 
 __all__ = ["audited", "conclusion", "pattern", "regimes", "two_estimators"]
 

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.figures.chart import Chart, source_of
-from tickreturns.figures.paper import rarest
-from tickreturns.intervals import starts
-from tickreturns.statistics.distributions import gaussian_survival, levels, survival
-from tickreturns.statistics.measures import excess_kurtosis, ratio, std
-from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.statistics.spread import SpreadLink, kurtosis_drop, spread_link
-from tickreturns.statistics.within import split, within
-from tickreturns.study import Study
-from tickreturns.ticks import Floats
+from tickreturns.beyond.spread import SpreadLink, kurtosis_drop, spread_link
+from tickreturns.core.intervals import starts
+from tickreturns.core.statistics.distributions import gaussian_survival, levels, survival
+from tickreturns.core.statistics.measures import excess_kurtosis, ratio, std
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.statistics.within import split, within
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.figures.chart import Chart, source_of
+from tickreturns.paper.figures.plots import rarest
 
 
 @dataclass(frozen=True)

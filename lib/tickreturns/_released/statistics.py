@@ -1,10 +1,10 @@
 """Statistics under their released names."""
 
-from tickreturns.statistics import local_whittle
-from tickreturns.statistics.autocorrelation import wavelet_exponent as memory_exponent
-from tickreturns.statistics.intraday_profile import intraday_profile as course
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.study import Study
+from tickreturns.beyond.intraday_profile import intraday_profile as course
+from tickreturns.core.statistics.autocorrelation import wavelet_exponent as memory_exponent
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.study import Study
+from tickreturns.paper.statistics import local_whittle
 
 __all__ = ["course", "long_memory", "memory_exponent"]
 

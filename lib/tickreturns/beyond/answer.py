@@ -7,15 +7,15 @@ from enum import StrEnum
 
 import numpy as np
 
-from tickreturns.claims.rules import Verdict
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import Claim, judge
-from tickreturns.statistics.budget import CAUSES, Causes, causes, shares_of
-from tickreturns.statistics.ladder import kurtosis_kept
-from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.seasonality_tests import SIGNIFICANT, TimeOfDay, time_of_day
-from tickreturns.study import Study, TooLittleDataError, narrowed, once_per_study, unsound
-from tickreturns.ticks import Ints, Ticks
+from tickreturns.beyond.budget import CAUSES, Causes, causes, shares_of
+from tickreturns.beyond.seasonality_tests import SIGNIFICANT, TimeOfDay, time_of_day
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.study import Study, TooLittleDataError, narrowed, once_per_study, unsound
+from tickreturns.core.ticks import Ints, Ticks
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import Claim, judge
+from tickreturns.paper.statistics.ladder import kurtosis_kept
 
 NAMED_SHARE = 0.2  # a smaller cause does not make the headline
 RIVAL = 1 / 3  # of what the sizes bring back of the kurtosis; from here on the signs count too

@@ -5,9 +5,15 @@ from functools import cache
 
 import numpy as np
 
-from tickreturns.claims.comparison import Pair, shared_values
-from tickreturns.intervals import Returns
-from tickreturns.model.draws import (
+from tickreturns.core.intervals import Returns
+from tickreturns.core.statistics.distributions import exceeding
+from tickreturns.core.statistics.ranks import group_count, model_by_rank
+from tickreturns.core.statistics.results import Curve
+from tickreturns.core.statistics.summary import correlations
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.claims.comparison import Pair, shared_values
+from tickreturns.paper.model.draws import (
     VARIANTS,
     Chance,
     Model,
@@ -16,13 +22,7 @@ from tickreturns.model.draws import (
     simulated_totals,
     two_sided_noise,
 )
-from tickreturns.paper import PAPER
-from tickreturns.statistics.distributions import exceeding
-from tickreturns.statistics.ranks import group_count, model_by_rank
-from tickreturns.statistics.results import Curve
-from tickreturns.statistics.summary import correlations
-from tickreturns.study import Study
-from tickreturns.ticks import Floats
+from tickreturns.paper.values import PAPER
 
 SAMPLES, SAMPLES_A_READING = 100, 25
 TOLERANCE = 0.1  # the paper rounds most values, and reads some off its plots

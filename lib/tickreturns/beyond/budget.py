@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.display import Shown, Table
-from tickreturns.intervals import half_sums, starts
-from tickreturns.statistics.bootstrap import jackknife_margin
-from tickreturns.statistics.measures import covariance, ratio
-from tickreturns.statistics.results import Estimate, NoFit, or_missing
-from tickreturns.statistics.within import FEWEST_INTERVALS, speaks_for, within
-from tickreturns.study import Study, once_per_study
-from tickreturns.ticks import Bools, Floats, Ticks
+from tickreturns.common.display import Shown, Table
+from tickreturns.core.intervals import half_sums, starts
+from tickreturns.core.statistics.bootstrap import jackknife_margin
+from tickreturns.core.statistics.measures import covariance, ratio
+from tickreturns.core.statistics.results import Estimate, NoFit, or_missing
+from tickreturns.core.statistics.within import FEWEST_INTERVALS, speaks_for, within
+from tickreturns.core.study import Study, once_per_study
+from tickreturns.core.ticks import Bools, Floats, Ticks
 
 CAUSES = {
     "time_of_day": "the time of day",

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.statistics.bootstrap import BlockBootstrap
-from tickreturns.statistics.distributions import gaussian_survival, levels, survival
-from tickreturns.statistics.measures import excess_kurtosis, ratio
-from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.study import Study
-from tickreturns.ticks import Floats, Ticks
+from tickreturns.core.statistics.bootstrap import BlockBootstrap
+from tickreturns.core.statistics.distributions import gaussian_survival, levels, survival
+from tickreturns.core.statistics.measures import excess_kurtosis, ratio
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Floats, Ticks
 
 FEWEST_SPANS = 25
 

@@ -3,8 +3,9 @@
 import json
 from dataclasses import dataclass
 
-from tickreturns.claims.answer import Mechanism, answer
-from tickreturns.claims.controls import (
+from tickreturns.beyond.answer import Mechanism, answer
+from tickreturns.beyond.budget import shares_of
+from tickreturns.beyond.controls import (
     BEYOND,
     CAUSE,
     CLAIMS,
@@ -19,14 +20,13 @@ from tickreturns.claims.controls import (
     WIDE_STEPS,
     planted_book,
 )
-from tickreturns.claims.rules import Verdict
-from tickreturns.claims.verdicts import judge
-from tickreturns.locations import book_root
-from tickreturns.statistics.budget import shares_of
-from tickreturns.statistics.drivers import drivers
-from tickreturns.statistics.forecast import coming_first
-from tickreturns.statistics.own_impact import own_share
-from tickreturns.statistics.seasonality_tests import SIGNIFICANT
+from tickreturns.beyond.drivers import drivers
+from tickreturns.beyond.forecast import coming_first
+from tickreturns.beyond.own_impact import own_share
+from tickreturns.beyond.seasonality_tests import SIGNIFICANT
+from tickreturns.common.locations import book_root
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.verdicts import judge
 
 RELIABLE = 0.9  # the share of seeds in which a verdict should come out right
 MOST_WRONG = 0.05  # for a verdict; the other tests are allowed twice that

@@ -5,15 +5,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from tickreturns.claims.rules import Verdict
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import Claim, judge
-from tickreturns.executions.faults import Sort
-from tickreturns.selection import Selection
-from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.seasonal_adjustment import deseasonalize_ticks
-from tickreturns.store import Store
-from tickreturns.study import Study, TooLittleDataError, selected, study_of
+from tickreturns.core.selection import Selection
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.study import Study, TooLittleDataError, selected, study_of
+from tickreturns.marketdata import Sort, Store
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import Claim, judge
+from tickreturns.paper.statistics.seasonal_adjustment import deseasonalize_ticks
 
 LENGTHS = (10, 30, 100, 300, 1000)
 GRID_SHIFTS = (0.25, 0.5, 0.75)  # of an interval

@@ -7,19 +7,18 @@ from functools import cache, partial
 
 import numpy as np
 
-from tickreturns.claims.markets import LONG_EXPONENT, ORDERS_A_DAY, Recipe, common_factor, draw
-from tickreturns.claims.order_books import Plant, planted
-from tickreturns.claims.rules import Verdict
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import Claim, judge
-from tickreturns.feeds.simulated import HURST, ORDERS_PER_SESSION, Liquidity
-from tickreturns.orders import market_orders
-from tickreturns.simulation import simulated_sessions
-from tickreturns.statistics.drivers import DRIVERS
-from tickreturns.statistics.forecast import CANDIDATES
-from tickreturns.statistics.ranks import RankComparison, compare_by_rank
-from tickreturns.study import Study, study_of
-from tickreturns.ticks import tick_returns
+from tickreturns.beyond.drivers import DRIVERS
+from tickreturns.beyond.forecast import CANDIDATES
+from tickreturns.beyond.markets import LONG_EXPONENT, ORDERS_A_DAY, Recipe, common_factor, draw
+from tickreturns.beyond.order_books import Plant, planted
+from tickreturns.core.orders import market_orders
+from tickreturns.core.statistics.ranks import RankComparison, compare_by_rank
+from tickreturns.core.study import Study, study_of
+from tickreturns.core.ticks import tick_returns
+from tickreturns.marketdata import HURST, ORDERS_PER_SESSION, Liquidity, simulated_sessions
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import Claim, judge
 
 INTERVAL_LENGTH = 100
 WEEK, STATED_SIZE, TEN_WEEKS, YEAR = 640, 2000, 6400, 32_000  # intervals

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.statistics.measures import correlation, ratio, std
-from tickreturns.statistics.own_impact import details, half_means, revisions
-from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.statistics.within import split, within
-from tickreturns.study import Study, once_per_study
-from tickreturns.ticks import Floats, Singles, Ticks
+from tickreturns.beyond.own_impact import details, half_means, revisions
+from tickreturns.core.statistics.measures import correlation, ratio, std
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.statistics.within import split, within
+from tickreturns.core.study import Study, once_per_study
+from tickreturns.core.ticks import Floats, Singles, Ticks
 
 CLEAR_CORRELATION = 0.2
 PINNED_SCATTER = 0.02  # of a logarithm: what varies less than this explains nothing

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.intervals import starts
-from tickreturns.statistics.drivers import LACKING, QUANTITIES, is_lacking
-from tickreturns.statistics.measures import ratio
-from tickreturns.statistics.own_impact import details
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.seasonal_adjustment import LEVELLING_PIECES, spline_basis
-from tickreturns.statistics.within import split, within
-from tickreturns.study import Study, once_per_study, require
-from tickreturns.ticks import Floats, Ints, Singles, Ticks
+from tickreturns.beyond.drivers import LACKING, QUANTITIES, is_lacking
+from tickreturns.beyond.own_impact import details
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.intervals import starts
+from tickreturns.core.statistics.measures import ratio
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.statistics.within import split, within
+from tickreturns.core.study import Study, once_per_study, require
+from tickreturns.core.ticks import Floats, Ints, Singles, Ticks
+from tickreturns.paper.statistics.seasonal_adjustment import LEVELLING_PIECES, spline_basis
 
 if TYPE_CHECKING:
     import pandas as pd

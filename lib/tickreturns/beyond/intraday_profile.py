@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.intervals import Intervals
-from tickreturns.statistics.ladder import Effect, effect
-from tickreturns.statistics.measures import large, ratio
-from tickreturns.statistics.results import Curve
-from tickreturns.statistics.within import levelled, split
-from tickreturns.study import Study
-from tickreturns.ticks import Floats
+from tickreturns.core.intervals import Intervals
+from tickreturns.core.statistics.measures import large, ratio
+from tickreturns.core.statistics.results import Curve
+from tickreturns.core.statistics.within import levelled, split
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.statistics.ladder import Effect, effect
 
 LONGEST_DAY_OF_HALF_HOURS = 13  # hours
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from tickreturns.claims.verdicts import Claim, judge
-from tickreturns.statistics.budget import causes
-from tickreturns.statistics.regimes import FEWEST_BINS, Regime, grouped
-from tickreturns.statistics.results import Estimate
-from tickreturns.statistics.within import FEWEST_FOR_TAILS
+from tickreturns.beyond.budget import causes
+from tickreturns.beyond.regimes import FEWEST_BINS, Regime, grouped
+from tickreturns.core.statistics.results import Estimate
+from tickreturns.core.statistics.within import FEWEST_FOR_TAILS
+from tickreturns.paper.claims.verdicts import Claim, judge
 
 MAPPED = (1, 2, 3, 4, 8)
 

@@ -9,10 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tickreturns.executions.hours import parse_hours
-from tickreturns.executions.session import SIMULATED, Account, SessionInfo
-from tickreturns.intervals import SWEEP
-from tickreturns.ticks import Floats, Ints, Ticks
+from tickreturns.core.intervals import SWEEP
+from tickreturns.core.ticks import Floats, Ints, Ticks
+from tickreturns.marketdata import SIMULATED, Account, SessionInfo, parse_hours
 
 ORDERS_A_DAY = 12_800  # as IBM has in the public sample
 OPEN_NS, CLOSE_NS = parse_hours("09:30-16:00")[0]
@@ -139,7 +138,7 @@ def _level(recipe: Recipe, lengths: Ints, rng: np.random.Generator) -> Floats:
         wild = np.arange(len(lengths)) % 5 == rng.integers(5)
         return np.repeat(math.log(WILD_DAY) * rng.permutation(wild), lengths)
     if recipe.long_memory:
-        from tickreturns.feeds.simulated import fractional_noise  # numba is slow to import
+        from tickreturns.marketdata import fractional_noise  # numba is slow to import
 
         return LONG_SCATTER * fractional_noise(count, 1 - LONG_EXPONENT / 2, rng)
     return fading(count, recipe.decay, rng) if recipe.decay else np.zeros(count)

@@ -10,20 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tickreturns.claims.markets import (
-    DAY_MINUTES,
-    OPEN_NS,
-    ORDERS_A_DAY,
-    daily_pattern,
-    fading,
-)
-from tickreturns.executions.replay import replay_session
-from tickreturns.executions.session import SIMULATED
-from tickreturns.feeds.common.messages import Action, MessageArray, blank_messages
-from tickreturns.frames import load_frame
-from tickreturns.orders import market_orders
-from tickreturns.study import Study, study_of
-from tickreturns.ticks import Floats, Ints, tick_returns
+from tickreturns.beyond.markets import DAY_MINUTES, OPEN_NS, ORDERS_A_DAY, daily_pattern, fading
+from tickreturns.core.frames import load_frame
+from tickreturns.core.orders import market_orders
+from tickreturns.core.study import Study, study_of
+from tickreturns.core.ticks import Floats, Ints, tick_returns
+from tickreturns.marketdata import SIMULATED, replay_session
+from tickreturns.orderbook.messages import Action, MessageArray, blank_messages
 
 DAYS, LEVELS, FIRST_PRICE = 5, 6, 50_000
 FIRST_DATE = dt.date(2001, 1, 8)

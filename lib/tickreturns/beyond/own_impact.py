@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.display import Shown, Table
-from tickreturns.intervals import starts
-from tickreturns.statistics.measures import growth, ratio
-from tickreturns.statistics.results import Estimate, NoFit, or_missing
-from tickreturns.statistics.within import FEWEST_INTERVALS, within
-from tickreturns.study import Study, caveats, once_per_study, require, study_of
-from tickreturns.ticks import Bools, Floats, OrderDetails, Singles, Ticks
+from tickreturns.common.display import Shown, Table
+from tickreturns.core.intervals import starts
+from tickreturns.core.statistics.measures import growth, ratio
+from tickreturns.core.statistics.results import Estimate, NoFit, or_missing
+from tickreturns.core.statistics.within import FEWEST_INTERVALS, within
+from tickreturns.core.study import Study, caveats, once_per_study, require, study_of
+from tickreturns.core.ticks import Bools, Floats, OrderDetails, Singles, Ticks
 
 LARGEST_STEPS = 0.01
 NO_QUOTE_AFTER = "the data has no quote just after an order"

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.selection import Selection, is_test_symbol, resolve
-from tickreturns.statistics.measures import centred, mean, ratio
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.summary import Summary, summarize
-from tickreturns.statistics.within import within
-from tickreturns.store import Store
-from tickreturns.study import Study, TooLittleDataError, selected, study_of
-from tickreturns.ticks import Floats, Ticks
+from tickreturns.core.selection import Selection, is_test_symbol, resolve
+from tickreturns.core.statistics.measures import centred, mean, ratio
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.statistics.summary import Summary, summarize
+from tickreturns.core.statistics.within import within
+from tickreturns.core.study import Study, TooLittleDataError, selected, study_of
+from tickreturns.core.ticks import Floats, Ticks
+from tickreturns.marketdata import Store
 
 MOST_ON_THEIR_OWN = 12
 FEWEST_BINS, MOST_BINS, TICKERS_A_BIN = 3, 8, 10

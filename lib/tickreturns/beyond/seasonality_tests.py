@@ -6,14 +6,14 @@ from itertools import compress
 import numpy as np
 from scipy.special import stdtr
 
-from tickreturns import shuffles
-from tickreturns.display import Shown, Table
-from tickreturns.intervals import half_edges, sums_between
-from tickreturns.statistics.measures import less_group_means
-from tickreturns.statistics.seasonal_adjustment import log_step_sizes
-from tickreturns.statistics.within import FEWEST_INTERVALS
-from tickreturns.study import Study, once_per_study
-from tickreturns.ticks import Floats, Ticks
+from tickreturns.common.display import Shown, Table
+from tickreturns.core import shuffles
+from tickreturns.core.intervals import half_edges, sums_between
+from tickreturns.core.statistics.measures import less_group_means
+from tickreturns.core.statistics.within import FEWEST_INTERVALS
+from tickreturns.core.study import Study, once_per_study
+from tickreturns.core.ticks import Floats, Ticks
+from tickreturns.paper.statistics.seasonal_adjustment import log_step_sizes
 
 SIGNIFICANT = 0.05
 SMALLEST_P = 0.001

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.statistics.distributions import Density, density
-from tickreturns.statistics.drivers import PINNED_SCATTER
-from tickreturns.statistics.intraday_profile import hours
-from tickreturns.statistics.ladder import kurtosis_gap
-from tickreturns.statistics.measures import correlation, ratio, signed_square, std
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.seasonal_adjustment import deseasonalize
-from tickreturns.statistics.within import FEWEST_INTERVALS, levelled, split, within
-from tickreturns.study import Study, once_per_study
-from tickreturns.ticks import Floats
+from tickreturns.beyond.drivers import PINNED_SCATTER
+from tickreturns.beyond.intraday_profile import hours
+from tickreturns.core.statistics.distributions import Density, density
+from tickreturns.core.statistics.measures import correlation, ratio, signed_square, std
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.statistics.within import FEWEST_INTERVALS, levelled, split, within
+from tickreturns.core.study import Study, once_per_study
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.statistics.ladder import kurtosis_gap
+from tickreturns.paper.statistics.seasonal_adjustment import deseasonalize
 
 
 @dataclass(frozen=True)

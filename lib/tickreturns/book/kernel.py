@@ -2,7 +2,7 @@
 
 papermill's public call starts and stops a kernel for each notebook, and cannot be interrupted from
 another thread. So this uses its client and its record directly, and pyproject.toml bounds its
-version. Raise the bound once tests/publishing passes on the new one.
+version. Raise the bound once tests/book passes on the new one.
 """
 
 import asyncio
@@ -28,7 +28,7 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
 
-from tickreturns.study import SHARING_VARIABLE
+from tickreturns.core.study import SHARING_VARIABLE
 
 LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
 LAUNCHES = 3

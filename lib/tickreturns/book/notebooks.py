@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 
 import nbformat
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.publishing.stopping import scratch_folder
+from tickreturns.book.stopping import scratch_folder
+from tickreturns.common.errors import TickReturnsError
 
 if TYPE_CHECKING:
-    from tickreturns.publishing.kernel import Kernel
+    from tickreturns.book.kernel import Kernel
 
 Parameters = Mapping[str, object]
 
@@ -37,7 +37,7 @@ def execute(
     cell_timeout: int = CELL_TIMEOUT_S,
 ) -> None:
     """Run notebooks in place. A failure or an interrupt stops them all at once."""
-    from tickreturns.publishing.kernel import Kernel  # papermill is slow to import
+    from tickreturns.book.kernel import Kernel  # papermill is slow to import
 
     waiting = deque(_in_order(notebooks))
 

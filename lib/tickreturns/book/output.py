@@ -5,9 +5,9 @@ import os
 import shutil
 from pathlib import Path
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.publishing.rendering import NO_ROOM
-from tickreturns.publishing.stopping import scratch_folder, uninterrupted
+from tickreturns.book.rendering import NO_ROOM
+from tickreturns.book.stopping import scratch_folder, uninterrupted
+from tickreturns.common.errors import TickReturnsError
 
 MANIFEST = ".tickreturns-files.json"
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tickreturns.statistics.results import Estimate, NoFit
+from tickreturns.core.statistics.results import Estimate, NoFit
 
 UNDEFINED = "undefined"
 

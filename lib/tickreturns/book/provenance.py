@@ -4,16 +4,20 @@ import platform
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from tickreturns.downloads.catalogue import source_of
-from tickreturns.executions.account import total
-from tickreturns.executions.evidence import summarize_flags
-from tickreturns.executions.findings import merge_note
-from tickreturns.executions.session import SIMULATED, Flag, SessionInfo
-from tickreturns.feeds.formats import described
-from tickreturns.publishing.prose import Text, cell, escape, folded, join, say, table
-from tickreturns.statistics.calendar_time import interval_seconds
-from tickreturns.statistics.summary import summarize
-from tickreturns.study import Study, dropped_orders, unlike_rates
+from tickreturns.beyond.calendar_time import interval_seconds
+from tickreturns.book.prose import Text, cell, escape, folded, join, say, table
+from tickreturns.core.statistics.summary import summarize
+from tickreturns.core.study import Study, dropped_orders, unlike_rates
+from tickreturns.marketdata import (
+    SIMULATED,
+    Flag,
+    SessionInfo,
+    described,
+    merge_note,
+    source_of,
+    summarize_flags,
+    total,
+)
 
 MOST_NAMED, MOST_ROWS, MOST_FILES, MOST_FLAGS = 10, 12, 30, 2
 PACKAGES = "tickreturns numpy scipy numba pyarrow matplotlib papermill jupyter-book"

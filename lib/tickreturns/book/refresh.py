@@ -8,10 +8,10 @@ from pathlib import Path
 
 import nbformat
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.figures.chart import CSV_VARIABLE
-from tickreturns.locations import book_root
-from tickreturns.publishing.notebooks import execute, notebooks_in
+from tickreturns.book.notebooks import execute, notebooks_in
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.common.locations import book_root
+from tickreturns.paper.figures.chart import CSV_VARIABLE
 
 
 def refresh(book: Path) -> None:

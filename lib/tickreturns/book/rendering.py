@@ -15,7 +15,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
 
 HTML = Path("_build", "html")  # where Jupyter Book writes
 MOST_CAUSES = 10

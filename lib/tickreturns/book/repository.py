@@ -5,7 +5,7 @@ import re
 from typing import Any
 from urllib.parse import quote, unquote
 
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
 
 BINDER = "https://mybinder.org"
 BINDER_READS = ("https://github.com", "https://gitlab.com")

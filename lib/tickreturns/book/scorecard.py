@@ -1,16 +1,10 @@
 """Claims and their verdicts, as every chapter shows them."""
 
-from tickreturns.claims.rules import UNDECIDED, WITHHELD, Rule, Verdict
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import Check, Claim
-from tickreturns.publishing.prose import (
-    Text,
-    cell,
-    join,
-    say,
-    table,
-)
-from tickreturns.statistics.results import Estimate
+from tickreturns.book.prose import Text, cell, join, say, table
+from tickreturns.core.statistics.results import Estimate
+from tickreturns.paper.claims.rules import UNDECIDED, WITHHELD, Rule, Verdict
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import Check, Claim
 
 MARKS = {
     Verdict.SUPPORTED: "✓",

@@ -15,16 +15,16 @@ from typing import Any
 
 import yaml
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.figures.chart import CSV_VARIABLE
-from tickreturns.locations import book_root, is_checkout
-from tickreturns.publishing import notebooks, output, rendering, stopping
-from tickreturns.publishing.rendering import HTML
-from tickreturns.publishing.repository import buttons
-from tickreturns.selection import choice_of, parse_dates, resolve
-from tickreturns.store import Store
-from tickreturns.study import check_parameters
-from tickreturns.tickers import SIMULATED_TICKER
+from tickreturns.book import notebooks, output, rendering, stopping
+from tickreturns.book.rendering import HTML
+from tickreturns.book.repository import buttons
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.common.locations import book_root, is_checkout
+from tickreturns.common.tickers import SIMULATED_TICKER
+from tickreturns.core.selection import choice_of, parse_dates, resolve
+from tickreturns.core.study import check_parameters
+from tickreturns.marketdata import Store
+from tickreturns.paper.figures.chart import CSV_VARIABLE
 
 DEFAULT_TICKER = "IBM"
 BOOK_FILES = ("_config.yml", "_toc.yml", "index.ipynb", "chapters", "docs")

@@ -9,8 +9,6 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
-import tickreturns
-
 ASSETS = Path(__file__).parent / "assets"
 PDF = "book.pdf"
 # Source maps, translations, and the parts of MathJax that its one loaded bundle holds already.
@@ -27,6 +25,8 @@ UNUSED = (
 SPEECH = [f"mathjax/sre/mathmaps/{name}.json" for name in ("base", "en", "nemeth")]
 # A call such as tr.estimate, as Pygments marks it up.
 CALL = re.compile(r'<span class="n">tr</span><span class="o">\.</span><span class="n">(\w+)</span>')
+
+_source_modules: dict[str, str] = {}  # by public name, as the Python reference documents them
 
 
 def _add_assets(_app: Sphinx, config: Config) -> None:
@@ -59,15 +59,22 @@ def _link_editions(
     ]
 
 
+def _note_source_module(
+    _app: Sphinx, kind: str, path: str, documented: Any, _options: object, _lines: object
+) -> None:
+    if kind in ("function", "class", "exception"):
+        _source_modules[path.rpartition(".")[2]] = documented.__module__
+
+
 def _link_calls(
     _app: Sphinx, page: str, _template: str, context: dict[str, Any], _tree: object
 ) -> None:
     """Make each call of the library a link to its source, which viewcode renders."""
 
     def linked(call: re.Match[str]) -> str:
-        if (name := call[1]) not in tickreturns.__all__:
+        if (name := call[1]) not in _source_modules:
             return call[0]
-        source = f"_modules/{getattr(tickreturns, name).__module__.replace('.', '/')}.html#{name}"
+        source = f"_modules/{_source_modules[name].replace('.', '/')}.html#{name}"
         return f'<a class="source-link" href="{"../" * page.count("/")}{source}">{call[0]}</a>'
 
     if "body" in context:
@@ -84,7 +91,7 @@ def _link_pdf(
 
 def _write_pdf(app: Sphinx, failure: Exception | None) -> None:
     if app.config.tickreturns_pdf and failure is None:
-        from tickreturns.publishing import pdf  # its tools are an extra
+        from tickreturns.book import pdf  # its tools are an extra
 
         (edition,) = (one["label"] for one in app.config.tickreturns_editions if one["current"])
         about = {"series": app.config.html_title, "edition": edition, "author": app.config.author}
@@ -112,12 +119,14 @@ def _drop_unused_files(app: Sphinx, failure: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.setup_extension("sphinx.ext.autodoc")
     app.add_config_value("tickreturns_editions", [], "html")
     app.add_config_value("tickreturns_pdf", False, "html")
     app.add_config_value("tickreturns_wait", False, "")
     app.connect("config-inited", _add_assets)
     app.connect("env-before-read-docs", _read_notebooks_last)
     app.connect("env-purge-doc", _wait_for_notebooks)
+    app.connect("autodoc-process-docstring", _note_source_module)
     app.connect("html-page-context", _link_editions)
     app.connect("html-page-context", _link_calls)
     app.connect("html-page-context", _link_pdf)

@@ -8,7 +8,7 @@ import sys
 import click
 
 from tickreturns.cli import analysis, data, fetch
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
 
 
 @click.group(commands=[fetch.fetch, *data.COMMANDS, *analysis.COMMANDS])

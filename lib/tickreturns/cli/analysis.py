@@ -68,7 +68,7 @@ def orders(ticker: str, **options: Any) -> None:
 def stats(ticker: str, as_json: bool, by: str | None, **options: Any) -> None:
     """Print the headline numbers and the scorecard."""
     from tickreturns.cli import stats as printed
-    from tickreturns.study import load
+    from tickreturns.core.study import load
 
     study = load(ticker, **options)
     for notice in printed.notices(study, pooled=by != "ticker"):
@@ -128,7 +128,7 @@ def build(ticker: str | None, **options: Any) -> None:
     Without --ticker and with no IBM in the store, the IBM book is rendered from its stored
     outputs and the simulated edition is executed beside it.
     """
-    from tickreturns.publishing import site
+    from tickreturns.book import site
 
     click.echo(f"Open {site.build(ticker, **options).as_uri()}")
 

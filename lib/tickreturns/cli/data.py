@@ -67,9 +67,9 @@ def ingest(paths: tuple[str, ...], **options: Any) -> None:
     Format, compression, date and partner file are detected. TICKRETURNS_DATA names the store.
     """
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    from tickreturns import ingestion
+    from tickreturns import marketdata
 
-    ingestion.ingest(paths, **options)
+    marketdata.ingest(paths, **options)
 
 
 @click.command("list")
@@ -86,7 +86,7 @@ def list_store(tickers: str | None, top: int | None) -> None:
     "price moves" is the share of market orders after which the mid-quote changes.
     """
     from tickreturns.cli import listing
-    from tickreturns.store import Store
+    from tickreturns.marketdata import Store
 
     if tickers is not None:
         table, remarks = listing.sessions_table(Store(), tickers)

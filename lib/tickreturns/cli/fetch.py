@@ -24,12 +24,12 @@ def fetch(name: str | None, describe: bool, **options: Any) -> None:
 
     NAME is a source that --list shows. Without one, get the public sample: AIG, BAC and IBM.
     """
-    from tickreturns.downloads import catalogue
+    from tickreturns.marketdata import ENTRIES, SAMPLE, entry_named
 
     if describe:
-        entries = catalogue.ENTRIES if name is None else [catalogue.entry_named(name)]
+        entries = ENTRIES if name is None else [entry_named(name)]
         click.echo("\n\n".join(map(str, entries)))
     else:
-        from tickreturns.downloads import fetching
+        from tickreturns.marketdata import fetch as download
 
-        fetching.fetch(catalogue.SAMPLE if name is None else name, **options)
+        download(SAMPLE if name is None else name, **options)

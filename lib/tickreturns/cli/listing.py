@@ -3,13 +3,18 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tickreturns import tickers as ticker_names
-from tickreturns.display import plain
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.session import AFTER, Flag, SessionInfo
-from tickreturns.feeds.formats import format_named
-from tickreturns.ingestion.wording import explained_sessions, listed
-from tickreturns.store import Store
+from tickreturns.common import tickers as ticker_names
+from tickreturns.common.display import plain
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata import (
+    AFTER,
+    Flag,
+    SessionInfo,
+    Store,
+    explained_sessions,
+    format_named,
+    listed,
+)
 
 _MEASURES = ("market orders", "price moves", "flags")
 

@@ -6,14 +6,11 @@ from typing import TextIO
 
 import numpy as np
 
-from tickreturns.display import plain
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.findings import merge_note
-from tickreturns.executions.session import SIMULATED, SessionInfo
-from tickreturns.ingestion.wording import explained_sessions
-from tickreturns.selection import Selection, parse_dates, resolve
-from tickreturns.store import Store
-from tickreturns.ticks import Ints
+from tickreturns.common.display import plain
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.selection import Selection, parse_dates, resolve
+from tickreturns.core.ticks import Ints
+from tickreturns.marketdata import SIMULATED, SessionInfo, Store, explained_sessions, merge_note
 
 ROWS_AT_ONCE = 100_000
 

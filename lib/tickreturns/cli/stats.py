@@ -4,18 +4,16 @@ import json
 import math
 from dataclasses import asdict
 
-from tickreturns.claims.answer import answer, without_the_open
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import in_words, scorecard
-from tickreturns.display import plain, some
-from tickreturns.executions.evidence import summarize_flags
-from tickreturns.executions.findings import merge_note
-from tickreturns.executions.session import SessionInfo
-from tickreturns.statistics.budget import CAUSES, shares_of
-from tickreturns.statistics.own_impact import impact
-from tickreturns.statistics.results import Estimate
-from tickreturns.statistics.summary import summarize, top_returns
-from tickreturns.study import Study, dropped_orders, title, unlike_rates
+from tickreturns.beyond.answer import answer, without_the_open
+from tickreturns.beyond.budget import CAUSES, shares_of
+from tickreturns.beyond.own_impact import impact
+from tickreturns.common.display import plain, some
+from tickreturns.core.statistics.results import Estimate
+from tickreturns.core.statistics.summary import summarize, top_returns
+from tickreturns.core.study import Study, dropped_orders, title, unlike_rates
+from tickreturns.marketdata import SessionInfo, merge_note, summarize_flags
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import in_words, scorecard
 
 MOST_CAUSES = 3
 LISTED_RETURNS = 5
@@ -116,7 +114,7 @@ def as_text(study: Study) -> str:
 
 
 def as_table(study: Study, by: str, *, as_json: bool) -> str:
-    from tickreturns.claims.tables import table  # pandas is slow to import
+    from tickreturns.paper.claims.tables import table  # pandas is slow to import
 
     rows = table(study, by)
     if as_json:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent
-_PACKAGED_BOOK = _PACKAGE / "_book"
+_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGED_BOOK = _PACKAGE / "book" / "_files"
 
 
 def is_checkout() -> bool:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
 
 SIMULATED_TICKER = "SIM"
 # On the US tape a small letter marks another security: preferred, rights or when issued.

@@ -8,16 +8,20 @@ from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from tickreturns.display import plain
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.account import total
-from tickreturns.executions.evidence import summarize_flags
-from tickreturns.executions.session import Session, SessionInfo
-from tickreturns.feeds.common.partners import NoSymbolError
-from tickreturns.ingestion import ingest_frame
-from tickreturns.ingestion.wording import counted, listed
-from tickreturns.store import Store
-from tickreturns.study import Study, check_parameters, load
+from tickreturns.common.display import plain
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.study import Study, check_parameters, load
+from tickreturns.marketdata import (
+    NoSymbolError,
+    Session,
+    SessionInfo,
+    Store,
+    counted,
+    ingest_frame,
+    listed,
+    summarize_flags,
+    total,
+)
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.display import Shown, Table
-from tickreturns.executions.session import SessionInfo
-from tickreturns.ticks import Floats, Ints, Ticks
+from tickreturns.common.display import Shown, Table
+from tickreturns.core.ticks import Floats, Ints, Ticks
+from tickreturns.marketdata import SessionInfo
 
 if TYPE_CHECKING:
     import pandas as pd

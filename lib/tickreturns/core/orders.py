@@ -7,15 +7,25 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.display import Shown, Table
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions import details, merging
-from tickreturns.executions.evidence import reconsidered
-from tickreturns.executions.findings import screened
-from tickreturns.executions.hours import ALL_HOURS, trading_ranges
-from tickreturns.executions.session import Session, SessionInfo, holds_any, not_given
-from tickreturns.feeds.formats import format_named
-from tickreturns.reading.days import midnight_ns
+from tickreturns.common.display import Shown, Table
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata import (
+    ALL_HOURS,
+    Session,
+    SessionInfo,
+    format_named,
+    holds_any,
+    merge as merge_executions,
+    met,
+    midnight_ns,
+    not_given,
+    parse_span,
+    quotes_after,
+    reconsidered,
+    screened,
+    signs,
+    trading_ranges,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -153,18 +163,18 @@ def market_orders(
     """
     if merge_ns < 1:
         raise TickReturnsError(f"merge_ns must be at least 1, not {merge_ns}")
-    span_ns = 0 if merge is None else merging.parse_span(merge)
-    grouped = partial(merging.merge, session, hidden=hidden, merge_ns=merge_ns, span_ns=span_ns)
+    span_ns = 0 if merge is None else parse_span(merge)
+    grouped = partial(merge_executions, session, hidden=hidden, merge_ns=merge_ns, span_ns=span_ns)
     merged = whole = grouped()
     if hours is not None:
         info = session.info
         merged = grouped(hours=trading_ranges(ALL_HOURS, info.date, hours, info.timezone))
     merged, info = screened(reconsidered(session), merged, whole, keep_all=keep_all)
-    sign, inferred = merging.signs(session, merged)
+    sign, inferred = signs(session, merged)
     usable = merged.usable if merged.dropped else slice(None)
     exact = format_named(info.format).exact_after
-    depth, gap = details.met(session, merged, sign)
-    early, late = details.quotes_after(session, merged, exact=exact, screen=not keep_all)
+    depth, gap = met(session, merged, sign)
+    early, late = quotes_after(session, merged, exact=exact, screen=not keep_all)
     return MarketOrders(
         info=info,
         time_ns=merged.time_ns[merged.usable],

@@ -6,17 +6,21 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tickreturns import tickers as names
-from tickreturns.display import some
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.hours import parse_hours
-from tickreturns.executions.merging import parse_span
-from tickreturns.executions.price_levels import PriceLevels
-from tickreturns.executions.session import Session
-from tickreturns.orders import MarketOrders, market_orders
-from tickreturns.reading.date_range import Dates, date_ranges
-from tickreturns.store import Store, layout
-from tickreturns.store.activity import RANKING
+from tickreturns.common import tickers as names
+from tickreturns.common.display import some
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import MarketOrders, market_orders
+from tickreturns.marketdata import (
+    RANKING,
+    Dates,
+    PriceLevels,
+    Session,
+    Store,
+    date_ranges,
+    parse_hours,
+    parse_span,
+    session_paths,
+)
 
 SMALL_TICK_MOVES = 0.4  # of the market orders
 MOST_NAMES_LISTED = 30
@@ -48,7 +52,7 @@ class Selection:
     def sessions(self, ticker: str) -> Iterator[Session]:
         """A known ticker's sessions by date, one in memory at a time."""
         if ticker == names.SIMULATED_TICKER:
-            from tickreturns.simulation import simulated_sessions  # numba is slow to import
+            from tickreturns.marketdata import simulated_sessions  # numba is slow to import
 
             return (one for one in simulated_sessions() if self._has(one.info.date))
         return (self.store.read(ticker, day) for day in filter(self._has, self.store.dates(ticker)))
@@ -70,7 +74,7 @@ class Selection:
         )
 
     def snapshot(self, tickers: tuple[str, ...]) -> "Snapshot":
-        paths = [path for name in tickers for path in layout.session_paths(self.store.root, name)]
+        paths = [path for name in tickers for path in session_paths(self.store.root, name)]
         paths = list(filter(Path.exists, paths))  # reading names a broken link better
         files = tuple(
             (path, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns)

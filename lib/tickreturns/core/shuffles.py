@@ -10,8 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.ticks import Floats, Ints, Ticks
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.ticks import Floats, Ints, Ticks
 
 Shuffle = Callable[[Ticks, np.random.Generator], Ticks]
 

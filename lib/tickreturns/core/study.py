@@ -12,18 +12,15 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
-from tickreturns import shuffles
-from tickreturns.display import Shown, Table, some
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.evidence import summarize_flags
-from tickreturns.executions.session import SessionInfo
-from tickreturns.intervals import Intervals, aggregate_returns, counts, cut, pool, starts
-from tickreturns.orders import MarketOrders
-from tickreturns.reading.days import midnight_ns
-from tickreturns.selection import Selection, Snapshot, choice_of, parse_dates, resolve
-from tickreturns.store import Store
-from tickreturns.tickers import normalize
-from tickreturns.ticks import Ints, Ticks, tick_returns
+from tickreturns.common.display import Shown, Table, some
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.common.tickers import normalize
+from tickreturns.core import shuffles
+from tickreturns.core.intervals import Intervals, aggregate_returns, counts, cut, pool, starts
+from tickreturns.core.orders import MarketOrders
+from tickreturns.core.selection import Selection, Snapshot, choice_of, parse_dates, resolve
+from tickreturns.core.ticks import Ints, Ticks, tick_returns
+from tickreturns.marketdata import SessionInfo, Store, midnight_ns, summarize_flags
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.executions.session import SIMULATED, SessionInfo
-from tickreturns.orders import MarketOrders
+from tickreturns.core.orders import MarketOrders
+from tickreturns.marketdata import SIMULATED, SessionInfo
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

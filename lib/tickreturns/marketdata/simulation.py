@@ -4,11 +4,11 @@ import datetime as dt
 import itertools
 from collections.abc import Iterator
 
-from tickreturns.executions.hours import US_EQUITY, trading_hours
-from tickreturns.executions.replay import replay_session
-from tickreturns.executions.session import SIMULATED, Session
-from tickreturns.feeds.simulated import PRICE_DECIMALS, SESSION_NS, Liquidity, simulate
-from tickreturns.tickers import SIMULATED_TICKER
+from tickreturns.common.tickers import SIMULATED_TICKER
+from tickreturns.marketdata.executions.hours import US_EQUITY, trading_hours
+from tickreturns.marketdata.executions.replay import replay_session
+from tickreturns.marketdata.executions.session import SIMULATED, Session
+from tickreturns.marketdata.feeds.simulated import PRICE_DECIMALS, SESSION_NS, Liquidity, simulate
 
 FIRST_DATE = dt.date(2001, 1, 2)  # a label only
 

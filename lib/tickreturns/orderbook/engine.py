@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.chunks import ContentError
-from tickreturns.feeds.common.messages import MESSAGE, MessageArray
+from tickreturns.common import limits
+from tickreturns.common.errors import ContentError
 from tickreturns.orderbook import levels, orders, records, rules
+from tickreturns.orderbook.messages import MESSAGE, MessageArray
 from tickreturns.orderbook.records import EXECUTION, Records
-from tickreturns.reading import limits
 
 _FIRST_SLOTS = 1 << 14
 _RING_SLOTS = 1 << 20
@@ -20,7 +20,7 @@ class Engine:
     Queue priority is not enforced, a crossed book is reported as it is, and a message that
     names an unknown order changes nothing. All three happen in real feeds.
 
-    >>> from tickreturns.feeds.common.messages import BUY, SELL, Action, message, messages
+    >>> from tickreturns.orderbook.messages import BUY, SELL, Action, message, messages
     >>> engine = Engine()
     >>> executions = engine.apply(messages(
     ...     message(Action.ADD, order=1, side=BUY, price=99, shares=300),

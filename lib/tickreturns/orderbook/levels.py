@@ -8,8 +8,8 @@ early, and the levels above keep the step that their orders remember.
 
 import numpy as np
 
+from tickreturns.common.compiled import helper, item, prefetch
 from tickreturns.orderbook.records import Records
-from tickreturns.reading.compiled import helper, item, prefetch
 
 LEVEL = np.dtype([("rank", np.int64), ("shares", np.int64)])
 LADDER = np.dtype(

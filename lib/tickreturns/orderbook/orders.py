@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tickreturns.feeds.common.messages import ANY_BOOK
+from tickreturns.common.compiled import helper, item, kernel
+from tickreturns.orderbook.messages import ANY_BOOK
 from tickreturns.orderbook.records import Records
-from tickreturns.reading.compiled import helper, item, kernel
 
 # A slot with no shares is free.
 ORDER = np.dtype(

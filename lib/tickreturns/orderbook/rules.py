@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.messages import BUY, SELL, Action, MessageArray
-from tickreturns.feeds.kinds import BREAK_MARK, Kind
+from tickreturns.common.compiled import helper, item, kernel, prefetch
+from tickreturns.common.limits import MAX_LEVELS_PER_SIDE
 from tickreturns.orderbook import levels, orders, records
+from tickreturns.orderbook.kinds import BREAK_MARK, Kind
+from tickreturns.orderbook.messages import BUY, SELL, Action, MessageArray
 from tickreturns.orderbook.records import Records
-from tickreturns.reading.compiled import helper, item, kernel, prefetch
-from tickreturns.reading.limits import MAX_LEVELS_PER_SIDE
 
 # All that every message needs of its book, in one cache line.
 BOOK = np.dtype(

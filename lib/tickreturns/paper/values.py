@@ -3,7 +3,7 @@
 import tomllib
 from typing import Any
 
-from tickreturns.locations import book_root
+from tickreturns.common.locations import book_root
 
 PAPER: dict[str, Any] = tomllib.loads(
     (book_root() / "data" / "paper.toml").read_text(encoding="utf-8")

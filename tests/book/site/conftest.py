@@ -10,7 +10,7 @@ import pytest
 
 import tickreturns as tr
 from tests.markets import walk
-from tickreturns.publishing.site import PDF_TOOLS
+from tickreturns.book.site import PDF_TOOLS
 
 MARKUP = "<I>$A$/*B*--C"
 REPOSITORY = "https://github.com/owner/name"

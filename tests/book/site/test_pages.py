@@ -10,8 +10,8 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from bs4 import BeautifulSoup
 
-from tests.site.conftest import HAS_PDF, MARKUP, REPOSITORY
-from tests.site.faults import DESK, PHONE, faults_of, pages
+from tests.book.site.conftest import HAS_PDF, MARKUP, REPOSITORY
+from tests.book.site.faults import DESK, PHONE, faults_of, pages
 
 pytestmark = pytest.mark.long
 needs_pdf = pytest.mark.skipif(not HAS_PDF, reason="needs the extra named pdf")

@@ -1,7 +1,7 @@
 import pytest
 
 import tickreturns as tr
-from tests.site.faults import faults_of, pages
+from tests.book.site.faults import faults_of, pages
 
 
 @pytest.mark.long

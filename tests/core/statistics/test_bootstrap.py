@@ -3,8 +3,8 @@ import pytest
 from arch.bootstrap import CircularBlockBootstrap
 from scipy.signal import lfilter
 
-from tickreturns.statistics.bootstrap import BlockBootstrap
-from tickreturns.statistics.measures import mean
+from tickreturns.core.statistics.bootstrap import BlockBootstrap
+from tickreturns.core.statistics.measures import mean
 
 
 def dependent(seed, size=2500):

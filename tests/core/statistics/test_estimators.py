@@ -5,19 +5,12 @@ import pytest
 from scipy import stats
 
 from tests.markets import CLOSE, OPEN, session, study, walk
-from tickreturns import NoFit, Store, shuffles
-from tickreturns.feeds.simulated import fractional_noise
-from tickreturns.statistics import (
-    autocorrelation,
-    calendar_time,
-    distributions,
-    intraday_profile,
-    measures,
-    ranks,
-    regimes,
-    spread,
-)
-from tickreturns.statistics.summary import largest_returns
+from tickreturns import NoFit, Store
+from tickreturns.beyond import calendar_time, intraday_profile, regimes, spread
+from tickreturns.core import shuffles
+from tickreturns.core.statistics import autocorrelation, distributions, measures, ranks
+from tickreturns.core.statistics.summary import largest_returns
+from tickreturns.marketdata.feeds.simulated import fractional_noise
 
 
 @pytest.fixture

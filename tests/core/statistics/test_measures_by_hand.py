@@ -7,11 +7,15 @@ import pytest
 from pytest import approx
 
 from tests.by_hand import ends, pool_of
-from tickreturns.statistics import measures
-from tickreturns.statistics.bootstrap import BlockBootstrap, expanded_percentiles, jackknife_margin
-from tickreturns.statistics.measures import growth, large, mean, ratio
-from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.within import (
+from tickreturns.core.statistics import measures
+from tickreturns.core.statistics.bootstrap import (
+    BlockBootstrap,
+    expanded_percentiles,
+    jackknife_margin,
+)
+from tickreturns.core.statistics.measures import growth, large, mean, ratio
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.statistics.within import (
     RESAMPLES_OF_MANY,
     _pooled_interval,
     levelled,

@@ -12,10 +12,10 @@ import tickreturns as tr
 from tests.by_hand import having, pool_of
 from tests.markets import session, study, walk
 from tickreturns._released.spread import liquidity
-from tickreturns.statistics import distributions, ranks, summary
-from tickreturns.statistics.ladder import effect
-from tickreturns.statistics.regimes import grouped, width_share
-from tickreturns.statistics.results import NoFit
+from tickreturns.beyond.regimes import grouped, width_share
+from tickreturns.core.statistics import distributions, ranks, summary
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.paper.statistics.ladder import effect
 
 
 def test_the_summary():

@@ -4,8 +4,8 @@ import threading
 
 import pytest
 
-from tests.downloads.server import Server
-from tickreturns.downloads import catalogue, transfer
+from tests.marketdata.downloads.server import Server
+from tickreturns.marketdata.downloads import catalogue, transfer
 
 
 @pytest.fixture(autouse=True)

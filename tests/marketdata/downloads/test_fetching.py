@@ -19,8 +19,8 @@ from tests.writers import island, itch
 from tests.writers.stores import write
 from tickreturns import IngestError, Store, TickReturnsError, ingest
 from tickreturns.cli import commands
-from tickreturns.downloads import catalogue, layouts
-from tickreturns.downloads.transfer import WAITS, Transfer
+from tickreturns.marketdata.downloads import catalogue, layouts
+from tickreturns.marketdata.downloads.transfer import WAITS, Transfer
 
 OCTOBER_2 = 1_696_204_800_000
 CHOICES = {
@@ -259,7 +259,8 @@ def test_the_list_gives_every_source_and_downloads_nothing(server):
 
 
 def test_the_catalogue_imports_no_network_library():
-    program = "import sys, tickreturns.downloads.catalogue; sys.exit('requests' in sys.modules)"
+    program = "import sys; from tickreturns.marketdata import ENTRIES; "
+    program += "sys.exit('requests' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 

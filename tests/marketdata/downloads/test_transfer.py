@@ -5,8 +5,13 @@ from email.utils import formatdate
 import pytest
 import requests
 
-from tickreturns.downloads.transfer import WAITS, MissingError, Transfer, UnreachableError
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.downloads.transfer import (
+    WAITS,
+    MissingError,
+    Transfer,
+    UnreachableError,
+)
 
 CONTENT = random.Random(0).randbytes(10_000)
 OTHER = CONTENT[::-1]

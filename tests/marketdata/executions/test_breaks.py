@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 from tests.writers.tapes import flags_of, stored_orders, tape
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.hours import CME, closures, parse_hours
-from tickreturns.executions.session import Account, Session, SessionInfo
-from tickreturns.feeds.kinds import Kind
-from tickreturns.orders import market_orders
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.executions.hours import CME, closures, parse_hours
+from tickreturns.marketdata.executions.session import Account, Session, SessionInfo
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
 
 MINUTE, HOUR = 60 * 10**9, 3600 * 10**9
 DATE = dt.date(2024, 5, 6)

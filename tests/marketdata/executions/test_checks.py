@@ -9,9 +9,9 @@ import pytest
 from tests.writers import itch
 from tests.writers.stores import ingested
 from tests.writers.tapes import apart, flags_of, stored_orders, tape
-from tickreturns.errors import TickReturnsError
-from tickreturns.ingestion import ingest_frame
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.ingestion import ingest_frame
+from tickreturns.marketdata.store import Store
 
 
 def test_sound_data_raises_no_flag_and_its_orders_are_counted():

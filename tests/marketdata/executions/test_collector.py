@@ -4,18 +4,17 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from tests.writers.stores import rows
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.collector import Collector
-from tickreturns.executions.replay import replay_session
-from tickreturns.feeds.common.chunks import UNCHANGED, Quotes, SessionKey, Tally, Trades
-from tickreturns.feeds.common.messages import BUY, SELL, Action, message, messages
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading import spool
-from tickreturns.reading.options import ReadOptions
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.executions.collector import Collector
+from tickreturns.marketdata.executions.replay import replay_session
+from tickreturns.marketdata.feeds.common.chunks import UNCHANGED, Quotes, SessionKey, Tally, Trades
+from tickreturns.marketdata.reading import spool
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import BUY, SELL, Action, message, messages
 
 DATE = dt.date(2024, 1, 2)
 KEYS = [SessionKey(name, DATE, "UTC", "all-hours") for name in ("a", "b")]

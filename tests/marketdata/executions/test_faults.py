@@ -9,13 +9,13 @@ import pytest
 import tickreturns as tr
 from tests.markets import OPEN, session, study, walk
 from tests.writers.tapes import apart, flags_of, stored_orders, tape
-from tickreturns.claims.markets import Recipe, draw
-from tickreturns.claims.verdicts import scorecard
-from tickreturns.executions.evidence import summarize_flags
-from tickreturns.executions.merging import merge
-from tickreturns.feeds.formats import described
-from tickreturns.selection import Selection, parse_dates
-from tickreturns.simulation import simulated_sessions
+from tickreturns.beyond.markets import Recipe, draw
+from tickreturns.core.selection import Selection, parse_dates
+from tickreturns.marketdata.executions.evidence import summarize_flags
+from tickreturns.marketdata.executions.merging import merge
+from tickreturns.marketdata.feeds.formats import described
+from tickreturns.marketdata.simulation import simulated_sessions
+from tickreturns.paper.claims.verdicts import scorecard
 
 SECOND = 10**9
 SPIKE, STALE = "spike in the quote", "stale quote"

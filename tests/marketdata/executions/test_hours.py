@@ -2,8 +2,8 @@ import datetime as dt
 
 import pytest
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.hours import is_us_half_day, trading_hours
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.executions.hours import is_us_half_day, trading_hours
 
 SECOND = 10**9
 MONDAY = dt.date(2013, 10, 7)

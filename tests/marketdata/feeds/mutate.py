@@ -11,15 +11,15 @@ import numpy as np
 
 from tests.writers import dbn, flows, itch
 from tests.writers.island import Writer
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.collector import Collector
-from tickreturns.feeds import registry
-from tickreturns.feeds.common.messages import MESSAGE, Action, message
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.executions.collector import Collector
+from tickreturns.marketdata.feeds import registry
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
 from tickreturns.orderbook import rules
 from tickreturns.orderbook.engine import Engine
-from tickreturns.reading import source
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
+from tickreturns.orderbook.messages import MESSAGE, Action, message
 
 MUTANTS = 400
 

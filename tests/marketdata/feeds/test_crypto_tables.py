@@ -8,7 +8,7 @@ import zipfile
 import pandas as pd
 import pytest
 
-from tests.feeds.text_files import (
+from tests.marketdata.feeds.text_files import (
     BOOK_TICKER,
     SAMPLES,
     SECOND,
@@ -18,12 +18,12 @@ from tests.feeds.text_files import (
     read,
     write,
 )
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.tables.reading import REORDERED
-from tickreturns.ingestion import ingest
-from tickreturns.orders import market_orders
-from tickreturns.reading import source, spool
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.feeds.tables.reading import REORDERED
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.reading import source, spool
+from tickreturns.marketdata.store import Store
 
 BINANCE, TARDIS = SAMPLES["binance"], SAMPLES["tardis"]
 TRADES, QUOTES = BINANCE

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.feeds.mutate import mutated
+from tests.marketdata.feeds.mutate import mutated
 from tests.writers import dbn
 from tests.writers.dbn import (
     ICE,
@@ -18,12 +18,12 @@ from tests.writers.dbn import (
     quoted,
 )
 from tests.writers.stores import ingested, only_session, rows, write
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.databento import contents
-from tickreturns.ingestion import ingest, ingest_frame
-from tickreturns.orders import market_orders
-from tickreturns.reading import source
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.feeds.databento import contents
+from tickreturns.marketdata.ingestion import ingest, ingest_frame
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.store import Store
 
 SECOND = 10**9
 TEN = dbn.instant("2024-01-02T15:00")  # in New York

@@ -1,10 +1,10 @@
 import pyarrow as pa
 import pytest
 
-from tests.feeds.text_files import MBO_HEADER, SAMPLES, SECOND, read
+from tests.marketdata.feeds.text_files import MBO_HEADER, SAMPLES, SECOND, read
 from tests.writers.dbn import as_csv
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.kinds import Kind
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.orderbook.kinds import Kind
 
 MBO = SAMPLES["databento"]["xyz.mbo.csv"]
 TBBO_HEADER = (

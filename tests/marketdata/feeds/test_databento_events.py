@@ -5,13 +5,13 @@ import pytest
 
 from tests.writers.dbn import NOON, UNIT, mbo, metadata
 from tests.writers.stores import write
-from tickreturns.feeds import registry
-from tickreturns.feeds.common.chunks import Messages
+from tickreturns.marketdata.feeds import registry
+from tickreturns.marketdata.feeds.common.chunks import Messages
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.reading.days import DAY_NS
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
 from tickreturns.orderbook.engine import Engine
-from tickreturns.reading import source
-from tickreturns.reading.days import DAY_NS
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
 
 BOOK = [
     mbo("A", "B", 99, 9, 1),

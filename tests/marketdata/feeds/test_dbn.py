@@ -6,12 +6,12 @@ import pytest
 from tests.writers import dbn
 from tests.writers.dbn import NASDAQ, NOON, UNIT, instant, mbo, metadata, quoted
 from tests.writers.stores import ingested, only_session, rows, write
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.kinds import Kind
-from tickreturns.ingestion import ingest
-from tickreturns.orders import market_orders
-from tickreturns.reading import source
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
 
 HOUR = 3600 * 10**9
 BOOK = mbo("A", "B", 99, 10, order=1) + mbo("A", "A", 101, 10, order=2)

@@ -5,11 +5,17 @@ import pandas as pd
 import pytest
 
 import tickreturns as tr
-from tests.feeds.text_files import LEAN_QUOTES, LEAN_TRADES, MESSAGES, ORDERBOOK, ingested
+from tests.marketdata.feeds.text_files import (
+    LEAN_QUOTES,
+    LEAN_TRADES,
+    MESSAGES,
+    ORDERBOOK,
+    ingested,
+)
 from tests.markets import session
 from tests.writers import dbn
 from tests.writers.tapes import apart, stored_orders, tape
-from tickreturns.reading import source
+from tickreturns.marketdata.reading import source
 
 DETAILS = ["depth", "gap", "mid_early", "mid_late"]
 
@@ -19,8 +25,8 @@ def details(request, tmp_path, monkeypatch):
     """Each order's depth, gap, early and late mid-quote from some files; 0 where missing."""
     if request.param:
         monkeypatch.setattr(source, "BLOCK_BYTES", request.param)
-        monkeypatch.setattr("tickreturns.feeds.tables.inputs._BATCH_BLOCKS", 1)
-        monkeypatch.setattr("tickreturns.feeds.tables.ordering._SESSION_ROWS", 1)
+        monkeypatch.setattr("tickreturns.marketdata.feeds.tables.inputs._BATCH_BLOCKS", 1)
+        monkeypatch.setattr("tickreturns.marketdata.feeds.tables.ordering._SESSION_ROWS", 1)
 
     def read(files, exact=False, **options):
         store = ingested(tmp_path, files, **options)[1]

@@ -7,12 +7,12 @@ import pytest
 from tests.writers import flows
 from tests.writers.island import TEN, Writer
 from tests.writers.stores import ingested, only_session, rows, write
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.kinds import Kind
-from tickreturns.ingestion import ingest
-from tickreturns.orders import market_orders
-from tickreturns.reading import source
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
 
 COLUMNS = ("time_ns", "price", "shares", "side", "kind", "bid", "ask")
 

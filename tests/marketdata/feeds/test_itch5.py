@@ -6,16 +6,16 @@ import pytest
 from tests.writers import flows, itch
 from tests.writers.itch import NAME, SECOND, TEN
 from tests.writers.stores import contents, ingested, only_session, rows, write
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.messages import Action
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.nasdaq import itch5
-from tickreturns.ingestion import ingest
-from tickreturns.orders import market_orders
-from tickreturns.reading import source
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.feeds.nasdaq import itch5
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import Action
 
 BOOK = [itch.directory("AAPL"), itch.add(1, "B", 100, 990_000), itch.add(2, "S", 100, 1_010_000)]
 FILL = itch.execute(2, 10)

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.feeds.text_files import (
+from tests.marketdata.feeds.text_files import (
     LEAN_QUOTES,
     LEAN_TRADES,
     SAMPLES,
@@ -13,12 +13,12 @@ from tests.feeds.text_files import (
     read,
     write,
 )
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.lean import SUSPICIOUS_QUOTES
-from tickreturns.ingestion import ingest
-from tickreturns.orders import market_orders
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.feeds.lean import SUSPICIOUS_QUOTES
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
 
 FILES = SAMPLES["lean"]
 QUOTES = ["35000000,1000000,1,0,0,N,1,0", "35000000,0,0,1000200,1,N,1,0"]

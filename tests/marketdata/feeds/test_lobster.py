@@ -3,15 +3,15 @@ from decimal import Decimal
 
 import pytest
 
-from tests.feeds.text_files import MESSAGES, ORDERBOOK, SAMPLES, ingested, read, write
+from tests.marketdata.feeds.text_files import MESSAGES, ORDERBOOK, SAMPLES, ingested, read, write
 from tests.writers import sevenzip
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.lobster import ENDS_EARLY
-from tickreturns.ingestion import ingest
-from tickreturns.orders import market_orders
-from tickreturns.reading import source
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.feeds.lobster import ENDS_EARLY
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
 
 # Each message with the book after it.
 DAY = [

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tests.writers.stores import run
 
-CHECKOUT = Path(__file__).parents[2]
+CHECKOUT = Path(__file__).parents[3]
 
 
 def test_damaged_files_are_read_or_refused_and_never_out_of_bounds(tmp_path, request):

@@ -8,18 +8,18 @@ import pytest
 from tests.writers import flows, itch
 from tests.writers.island import Writer
 from tests.writers.stores import ingested, only_session, rows, write
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds import lobster
-from tickreturns.feeds.common.chunks import Messages
-from tickreturns.feeds.common.messages import Action, message, messages
-from tickreturns.feeds.kinds import Kind
-from tickreturns.ingestion import ingest
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.feeds import lobster
+from tickreturns.marketdata.feeds.common.chunks import Messages
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
+from tickreturns.marketdata.store import Store
 from tickreturns.orderbook.engine import Engine
-from tickreturns.orders import market_orders
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
-from tickreturns.store import Store
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import Action, message, messages
 
 
 def real(samples, ticker, kind="message"):

@@ -5,14 +5,14 @@ import io
 import pandas as pd
 import pytest
 
-from tests.feeds.text_files import BOOK_TICKER, SECOND, executions, flags, ingested, read
+from tests.marketdata.feeds.text_files import BOOK_TICKER, SECOND, executions, flags, ingested, read
 from tests.writers.stores import only_session
-from tickreturns.feeds.tables import ordering
-from tickreturns.feeds.tables.reading import REPEATS
-from tickreturns.ingestion import ingest_frame
-from tickreturns.orders import market_orders
-from tickreturns.reading import source
-from tickreturns.store import Store
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.feeds.tables import ordering
+from tickreturns.marketdata.feeds.tables.reading import REPEATS
+from tickreturns.marketdata.ingestion import ingest_frame
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.store import Store
 
 TEN = 1709632800  # 2024-03-05 10:00 UTC
 PLAIN = "time,symbol,trade_id,price,size,bid,ask"

@@ -9,14 +9,22 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.feeds.text_files import SAMPLES, SECOND, executions, flags, ingested, read, write
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.tables import ordering
-from tickreturns.feeds.tables.reading import OTHER_TYPES, REORDERED
-from tickreturns.ingestion import ingest, ingest_frame
-from tickreturns.reading import source
-from tickreturns.store import Store
+from tests.marketdata.feeds.text_files import (
+    SAMPLES,
+    SECOND,
+    executions,
+    flags,
+    ingested,
+    read,
+    write,
+)
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.tables import ordering
+from tickreturns.marketdata.feeds.tables.reading import OTHER_TYPES, REORDERED
+from tickreturns.marketdata.ingestion import ingest, ingest_frame
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
 
 TEN = "2024-03-15 10:00:00"
 

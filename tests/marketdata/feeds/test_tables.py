@@ -5,13 +5,13 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
-from tests.feeds.text_files import SAMPLES, SECOND, executions, ingested, read, write
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.tables.reading import NO_SIZE, NO_TRADES
-from tickreturns.ingestion import ingest_frame
-from tickreturns.reading import source
-from tickreturns.store import Store
+from tests.marketdata.feeds.text_files import SAMPLES, SECOND, executions, ingested, read, write
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.tables.reading import NO_SIZE, NO_TRADES
+from tickreturns.marketdata.ingestion import ingest_frame
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
 
 HOUR = 3600 * SECOND
 TAQ, TARDIS, TABLE = SAMPLES["taq"], SAMPLES["tardis"], SAMPLES["one table"]["ticks.csv"]

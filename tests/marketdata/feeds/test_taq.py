@@ -7,16 +7,24 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.feeds.text_files import SAMPLES, SECOND, executions, flags, ingested, read, write
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.partners import BEST_OF_ALL
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.tables import ordering
-from tickreturns.feeds.tables.reading import WITHDRAWN
-from tickreturns.ingestion import ingest, ingest_frame
-from tickreturns.orders import market_orders
-from tickreturns.reading import source
-from tickreturns.store import Store
+from tests.marketdata.feeds.text_files import (
+    SAMPLES,
+    SECOND,
+    executions,
+    flags,
+    ingested,
+    read,
+    write,
+)
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.feeds.common.partners import BEST_OF_ALL
+from tickreturns.marketdata.feeds.tables import ordering
+from tickreturns.marketdata.feeds.tables.reading import WITHDRAWN
+from tickreturns.marketdata.ingestion import ingest, ingest_frame
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
 
 TEN = 36_000 * SECOND
 # Second, exchange, condition, correction; and the kind that follows.

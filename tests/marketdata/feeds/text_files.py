@@ -4,9 +4,9 @@ import tempfile
 from decimal import Decimal
 from typing import NamedTuple
 
-from tickreturns.feeds.kinds import Kind
-from tickreturns.ingestion import ingest
-from tickreturns.store import Store
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
 
 SECOND = 10**9
 MESSAGES = "XYZ_2012-06-21_34200000_34260000_message_1.csv"

@@ -9,11 +9,11 @@ from click.testing import CliRunner
 from tests.writers.stores import contents, write
 from tests.writers.tapes import filed, tape
 from tickreturns.cli import commands
-from tickreturns.errors import TickReturnsError
-from tickreturns.ingestion import ingest
-from tickreturns.reading import limits
-from tickreturns.selection import resolve
-from tickreturns.store import Store, parquet
+from tickreturns.common import limits
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.selection import resolve
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.store import Store, parquet
 
 
 def spoil_a_page(path):
@@ -74,6 +74,6 @@ def test_a_lack_of_memory_is_not_called_damage(tmp_path, monkeypatch):
         raise pa.ArrowMemoryError
 
     path = write(tmp_path / "t.parquet", tape().to_parquet())
-    monkeypatch.setattr("tickreturns.reading.text.columnar.Rows", exhausted)
+    monkeypatch.setattr("tickreturns.marketdata.reading.text.columnar.Rows", exhausted)
     with pytest.raises(TickReturnsError, match=r"t\.parquet: memory ran out"):
         ingest(path, quiet=True)

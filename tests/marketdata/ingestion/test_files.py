@@ -9,10 +9,10 @@ from tests.writers import itch
 from tests.writers.island import Writer
 from tests.writers.itch import NAME
 from tests.writers.stores import contents, ingested, only_session, rows, write
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.nasdaq import itch5_decoder
-from tickreturns.ingestion import IngestError, ingest, ingest_frame
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.nasdaq import itch5_decoder
+from tickreturns.marketdata.ingestion import IngestError, ingest, ingest_frame
+from tickreturns.marketdata.store import Store
 
 DAY = itch.day(itch.small_stock())
 OTHER_DAY = itch.day(itch.small_stock(shares=11))

@@ -15,10 +15,10 @@ import pytest
 
 from tests.writers import flows, itch
 from tests.writers.stores import COMMAND, contents, run, write
-from tickreturns.errors import TickReturnsError
-from tickreturns.ingestion import IngestError, ingest, runners
-from tickreturns.reading import spool
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.ingestion import IngestError, ingest, runners
+from tickreturns.marketdata.reading import spool
+from tickreturns.marketdata.store import Store
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
 
@@ -113,7 +113,7 @@ def wait_for(condition):
 # One worker stalls with a session half staged, so that the kill is certain to land mid-task.
 STALL = """
 import pathlib, time
-from tickreturns.store.transaction import Transaction
+from tickreturns.marketdata.store.transaction import Transaction
 def stall(self, replace):
     pathlib.Path({marker!r}).touch()
     time.sleep(600)
@@ -170,7 +170,7 @@ def test_a_cluster_without_the_package_is_named(batch, monkeypatch):
         "dashboard_address": "127.0.0.1:0",
     }
     with distributed.LocalCluster(protocol="tcp://", host="127.0.0.1", **local) as cluster:
-        monkeypatch.delattr("tickreturns.store.parquet")
-        monkeypatch.setitem(sys.modules, "tickreturns.store.parquet", None)
+        monkeypatch.delattr("tickreturns.marketdata.store.parquet")
+        monkeypatch.setitem(sys.modules, "tickreturns.marketdata.store.parquet", None)
         with pytest.raises(TickReturnsError, match=r"imported on the scheduler.*the worker at"):
             ingest(batch[0], scheduler=cluster.scheduler_address)

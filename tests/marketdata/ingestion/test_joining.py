@@ -7,9 +7,9 @@ import pytest
 
 from tests.writers.stores import contents, write
 from tests.writers.tapes import apart, filed, stored_orders, tape
-from tickreturns.errors import TickReturnsError
-from tickreturns.ingestion import ingest
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.store import Store
 
 CHICAGO = {"timezone": "America/Chicago"}
 DAY = tape(20, "2024-05-06 23:59:50+00:00")

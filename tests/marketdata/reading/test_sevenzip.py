@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from tests.feeds.mutate import mutated
+from tests.marketdata.feeds.mutate import mutated
 from tests.writers.sevenzip import (
     AES,
     BY_7_ZIP,
@@ -17,9 +17,9 @@ from tests.writers.sevenzip import (
     parts,
 )
 from tests.writers.stores import write
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading import sevenzip
-from tickreturns.reading.source import sources_in
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.reading import sevenzip
+from tickreturns.marketdata.reading.source import sources_in
 
 DAYS = {f"{day}.csv": random.Random(day).randbytes(40_000).hex().encode() for day in range(6)}
 

@@ -8,9 +8,9 @@ import pytest
 import xxhash
 
 from tests.writers.stores import write
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading import limits
-from tickreturns.reading.source import Meter, Source, sources_in
+from tickreturns.common import limits
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.reading.source import Meter, Source, sources_in
 
 CONTENT = random.Random(0).randbytes(700_000).hex().encode()
 

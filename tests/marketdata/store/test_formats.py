@@ -13,10 +13,10 @@ from tests.writers import dbn, itch
 from tests.writers.stores import contents, write
 from tests.writers.tapes import filed, stored_orders, tape
 from tickreturns.cli.listing import sessions_table
-from tickreturns.errors import TickReturnsError
-from tickreturns.ingestion import ingest
-from tickreturns.orders import market_orders
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.orders import market_orders
+from tickreturns.marketdata.ingestion import ingest
+from tickreturns.marketdata.store import Store
 
 HOUR = 3600 * 10**9
 

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from tests.writers.stores import contents, rows, run
-from tickreturns import locations
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.session import Account, Session, SessionInfo
-from tickreturns.store import Store, parquet
+from tickreturns.common import locations
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.executions.session import Account, Session, SessionInfo
+from tickreturns.marketdata.store import Store, parquet
 
 DATE = dt.date(2024, 1, 2)
 COLUMNS = ("time_ns", "price", "shares", "side", "bid", "ask", "kind")
@@ -130,7 +130,7 @@ def test_the_default_root_is_the_checkouts_or_else_the_users(monkeypatch):
 def test_reading_imports_nothing_heavy():
     Store().write(session())
     script = (
-        "import sys; from tickreturns.store import Store; store = Store();"
+        "import sys; from tickreturns.marketdata.store import Store; store = Store();"
         "store.read('IBM', store.sessions('IBM')[0].date);"
         "print([name for name in ('numba', 'pandas', 'pyarrow') if name in sys.modules])"
     )

@@ -8,17 +8,17 @@ from pyelw import LW
 
 import tickreturns as tr
 from tests.markets import study, walk
-from tickreturns.claims.markets import Recipe, draw
-from tickreturns.claims.verdicts import judge
-from tickreturns.feeds.simulated import fractional_noise
-from tickreturns.publishing.chapters import front
-from tickreturns.statistics.local_whittle import (
+from tickreturns.beyond.markets import Recipe, draw
+from tickreturns.book.text import front
+from tickreturns.core.study import study_of
+from tickreturns.marketdata.feeds.simulated import fractional_noise
+from tickreturns.paper.claims.verdicts import judge
+from tickreturns.paper.statistics.local_whittle import (
     Periodogram,
     less_best_shift,
     local_whittle,
     periodogram,
 )
-from tickreturns.study import study_of
 
 SHORT_DAY = 4000  # orders, which keeps these quick
 

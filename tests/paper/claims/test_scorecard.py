@@ -6,16 +6,16 @@ import pytest
 
 import tickreturns as tr
 from tests.markets import study, walk
-from tickreturns.claims import audit, choices
-from tickreturns.claims.answer import answer
-from tickreturns.claims.market_map import market_map
-from tickreturns.claims.rules import Rule
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import judge
-from tickreturns.executions.session import Flag
-from tickreturns.statistics.regimes import regimes
-from tickreturns.statistics.results import Estimate
-from tickreturns.study import study_of
+from tickreturns.beyond import audit, choices
+from tickreturns.beyond.answer import answer
+from tickreturns.beyond.market_map import market_map
+from tickreturns.beyond.regimes import regimes
+from tickreturns.core.statistics.results import Estimate
+from tickreturns.core.study import study_of
+from tickreturns.marketdata.executions.session import Flag
+from tickreturns.paper.claims.rules import Rule
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import judge
 
 TAIL_CLAIMS = (1, 2, 3, 7, 9)
 

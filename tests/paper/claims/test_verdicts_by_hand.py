@@ -8,14 +8,14 @@ import pytest
 from pytest import approx
 
 from tests.by_hand import having, pool_of
-from tickreturns.claims import pools
-from tickreturns.claims.influence import suspects
-from tickreturns.claims.rules import Rule
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import in_words, judge
-from tickreturns.statistics.local_whittle import MemoryExponent
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.within import Pooled
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.statistics.within import Pooled
+from tickreturns.paper.claims import pools
+from tickreturns.paper.claims.influence import suspects
+from tickreturns.paper.claims.rules import Rule
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import in_words, judge
+from tickreturns.paper.statistics.local_whittle import MemoryExponent
 
 YES, NO, OPEN, THIN = "supported", "contradicted", "undecided", "too little data"
 POSITIVE, BAND = Rule("x", "x", above=0), Rule("x", "x", above=1, below=5)
@@ -112,7 +112,9 @@ def values(data, number, *, context=False):
 
 def shuffle_into(monkeypatch, module, data, **columns):
     shuffled = (having(data, **columns).intervals,)
-    monkeypatch.setattr(f"tickreturns.claims.statements.{module}.shuffled_by", lambda *_: shuffled)
+    monkeypatch.setattr(
+        f"tickreturns.paper.claims.statements.{module}.shuffled_by", lambda *_: shuffled
+    )
 
 
 @pytest.mark.parametrize(
@@ -186,7 +188,9 @@ def test_claim_6_keeps_the_sign_and_measures_again_without_zero_returns():
 def test_claim_9_counts_gains_per_hundred_intervals(monkeypatch):
     scores = {"conditional": -0.2, "product": -0.23, "independent": -0.25, "student": -0.19}
     scores = {name: np.full(200, score) for name, score in scores.items()}
-    monkeypatch.setattr("tickreturns.claims.statements.best_model.log_scores", lambda _: scores)
+    monkeypatch.setattr(
+        "tickreturns.paper.claims.statements.best_model.log_scores", lambda _: scores
+    )
     data = pool_of(200)
     assert values(data, 9) + values(data, 9, context=True) == approx([3, 5, -1])
 
@@ -216,7 +220,7 @@ def test_memory_across_days_must_be_more_than_a_moving_level(
         return MemoryExponent(x, x - 0.1, x + 0.1, "days", 2, 21, np.ones(1, bool), None, None)
 
     monkeypatch.setattr(
-        "tickreturns.claims.statements.long_memory.across_days",
+        "tickreturns.paper.claims.statements.long_memory.across_days",
         lambda _, less_one_shift=False: exponent(less_shift if less_one_shift else across),
     )
     assert judged(4, exponent(within), exponent(across)).outcome == outcome

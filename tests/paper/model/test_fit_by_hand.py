@@ -11,8 +11,8 @@ from scipy import stats
 
 import tickreturns as tr
 from tests.by_hand import having, pool_of
-from tickreturns.model import curves, fit, validation
-from tickreturns.model.draws import DRAWS, two_exponentials
+from tickreturns.paper.model import curves, fit, validation
+from tickreturns.paper.model.draws import DRAWS, two_exponentials
 
 
 def planted(count=60):

@@ -5,8 +5,8 @@ import pytest
 
 from tests.markets import study, walk
 from tickreturns import Intervals, Model, NoFit, TickReturnsError, fit_model
-from tickreturns.claims.verdicts import judge
-from tickreturns.statistics.distributions import exceeding
+from tickreturns.core.statistics.distributions import exceeding
+from tickreturns.paper.claims.verdicts import judge
 
 # From a separate implementation with 20 million draws: sd of G, then P(|G| > 2, 3, 4, 6).
 REFERENCE = {

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.statistics.bootstrap import BlockBootstrap
-from tickreturns.statistics.measures import RUN, mean, ratio
-from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.study import Study, once_per_study
-from tickreturns.ticks import Floats, Ints, Ticks
+from tickreturns.core.statistics.bootstrap import BlockBootstrap
+from tickreturns.core.statistics.measures import RUN, mean, ratio
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.study import Study, once_per_study
+from tickreturns.core.ticks import Floats, Ints, Ticks
 
 FIT_LAGS = (10, 1000)
 LONGEST_LAG = 10_000

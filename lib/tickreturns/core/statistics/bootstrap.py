@@ -15,9 +15,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtr, stdtrit
 
-from tickreturns.statistics.results import Curve, Estimate
-from tickreturns.study import Study
-from tickreturns.ticks import Floats, Ints
+from tickreturns.core.statistics.results import Curve, Estimate
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Floats, Ints
 
 Statistic = Callable[..., Floats]
 Resampler = Callable[[Ints, Ints], list[Floats]]  # from each resample's shuffle and blocks' starts

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tickreturns import shuffles
-from tickreturns.errors import TickReturnsError
-from tickreturns.intervals import Intervals, pool
-from tickreturns.statistics.results import Estimate, NoFit, or_missing
-from tickreturns.statistics.within import within
-from tickreturns.study import Study, caveats, require, shuffled_by
-from tickreturns.ticks import Floats, Ints
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core import shuffles
+from tickreturns.core.intervals import Intervals, pool
+from tickreturns.core.statistics.results import Estimate, NoFit, or_missing
+from tickreturns.core.statistics.within import within
+from tickreturns.core.study import Study, caveats, require, shuffled_by
+from tickreturns.core.ticks import Floats, Ints
 
 Columns = pd.DataFrame | pd.Series
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.statistics.bootstrap import BlockBootstrap
-from tickreturns.statistics.measures import LARGE_SHARE, correlation, mean, ratio
-from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.study import Study
-from tickreturns.ticks import Floats
+from tickreturns.core.statistics.bootstrap import BlockBootstrap
+from tickreturns.core.statistics.measures import LARGE_SHARE, correlation, mean, ratio
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Floats
 
 FEWEST_IN_TAIL = 10
 

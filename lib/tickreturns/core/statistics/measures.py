@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.ticks import Floats, Ints
+from tickreturns.core.ticks import Floats, Ints
 
 LARGE_SHARE = 0.05  # "large returns" are this share of the intervals
 RUN = 100  # market orders; measures of memory use these, so as not to depend on N

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.intervals import Returns
-from tickreturns.statistics.bootstrap import BlockBootstrap
-from tickreturns.statistics.measures import growth, large, mean, ratio
-from tickreturns.statistics.results import Curve, Estimate, NoFit
-from tickreturns.statistics.within import levelled, split
-from tickreturns.study import Study, once_per_study, unlike_rates
-from tickreturns.ticks import Floats, Ints
+from tickreturns.core.intervals import Returns
+from tickreturns.core.statistics.bootstrap import BlockBootstrap
+from tickreturns.core.statistics.measures import growth, large, mean, ratio
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.statistics.within import levelled, split
+from tickreturns.core.study import Study, once_per_study, unlike_rates
+from tickreturns.core.ticks import Floats, Ints
 
 FEWEST_GROUPS, MOST_GROUPS = 4, 1000  # the paper's window is a thousandth of its sample
 

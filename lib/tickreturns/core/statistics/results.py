@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
-from tickreturns.display import plain
-from tickreturns.ticks import Floats
+from tickreturns.common.display import plain
+from tickreturns.core.ticks import Floats
 
 
 @dataclass(frozen=True)

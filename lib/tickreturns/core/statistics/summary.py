@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.display import Shown, Table
-from tickreturns.intervals import Returns
-from tickreturns.statistics.measures import correlation, mean
-from tickreturns.study import Study, require
+from tickreturns.common.display import Shown, Table
+from tickreturns.core.intervals import Returns
+from tickreturns.core.statistics.measures import correlation, mean
+from tickreturns.core.study import Study, require
 
 
 @dataclass(frozen=True, repr=False)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.statistics.bootstrap import (
+from tickreturns.core.statistics.bootstrap import (
     FEWEST_BLOCKS,
     LEAST_DEFINED_SHARE,
     MOST_RESAMPLES,
@@ -21,10 +21,10 @@ from tickreturns.statistics.bootstrap import (
     expanded_percentiles,
     jackknife_margin,
 )
-from tickreturns.statistics.measures import mean, ratio
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.study import Study
-from tickreturns.ticks import Bools, Floats, Ints
+from tickreturns.core.statistics.measures import mean, ratio
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Bools, Floats, Ints
 
 Parts = Callable[..., Floats | tuple[Floats, ...]]
 

@@ -4,9 +4,16 @@ import datetime as dt
 import textwrap
 from dataclasses import dataclass
 
-from tickreturns.downloads.layouts import BinanceDays, File, Layout, LeanSample, MarketDays, Part
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.session import SessionInfo
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.downloads.layouts import (
+    BinanceDays,
+    File,
+    Layout,
+    LeanSample,
+    MarketDays,
+    Part,
+)
+from tickreturns.marketdata.executions.session import SessionInfo
 
 SAMPLE = "sample"
 LEAN_COMMIT = "24863901deffa9ec7985e21ef8fbdb0258efb9e4"

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from tickreturns.downloads.layouts import Part
-from tickreturns.executions.hours import within
-from tickreturns.feeds.kinds import Kind
-from tickreturns.ingestion import IngestReport
-from tickreturns.store import Store
+from tickreturns.marketdata.downloads.layouts import Part
+from tickreturns.marketdata.executions.hours import within
+from tickreturns.marketdata.ingestion import IngestReport
+from tickreturns.marketdata.store import Store
+from tickreturns.orderbook.kinds import Kind
 
 
 def compared(parts: Sequence[Part], report: IngestReport, store: Store) -> list[str]:

@@ -6,19 +6,19 @@ from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 
-from tickreturns import tickers as ticker_names
-from tickreturns.downloads import counts
-from tickreturns.downloads.catalogue import SAMPLE, Entry, entry_named
-from tickreturns.downloads.layouts import MarketDays, Part
-from tickreturns.downloads.suppliers import Supplier, download, local_copy
-from tickreturns.downloads.transfer import MissingError
-from tickreturns.errors import TickReturnsError
-from tickreturns.ingestion import IngestError, IngestReport, ingest
-from tickreturns.ingestion.report import conclude
-from tickreturns.ingestion.wording import listed
-from tickreturns.reading.date_range import date_ranges
-from tickreturns.store import Store
-from tickreturns.store.activity import RANKING
+from tickreturns.common import tickers as ticker_names
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.downloads import counts
+from tickreturns.marketdata.downloads.catalogue import SAMPLE, Entry, entry_named
+from tickreturns.marketdata.downloads.layouts import MarketDays, Part
+from tickreturns.marketdata.downloads.suppliers import Supplier, download, local_copy
+from tickreturns.marketdata.downloads.transfer import MissingError
+from tickreturns.marketdata.ingestion import IngestError, IngestReport, ingest
+from tickreturns.marketdata.ingestion.report import conclude
+from tickreturns.marketdata.ingestion.wording import listed
+from tickreturns.marketdata.reading.date_range import date_ranges
+from tickreturns.marketdata.store import Store
+from tickreturns.marketdata.store.activity import RANKING
 
 
 def fetch(

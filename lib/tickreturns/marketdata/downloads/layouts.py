@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.session import SessionInfo
-from tickreturns.locations import book_root
-from tickreturns.reading.date_range import Dates
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.common.locations import book_root
+from tickreturns.marketdata.executions.session import SessionInfo
+from tickreturns.marketdata.reading.date_range import Dates
 
 _WITHDRAWN = "It may have been withdrawn; a copy from elsewhere can be given with --from"
 

@@ -13,11 +13,11 @@ import requests
 from filelock import FileLock, Timeout
 from tqdm import tqdm
 
-from tickreturns.downloads.catalogue import Entry
-from tickreturns.downloads.layouts import File
-from tickreturns.downloads.transfer import MissingError, Transfer, UnreachableError
-from tickreturns.downloads.verification import checksum_in, fault_in
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.downloads.catalogue import Entry
+from tickreturns.marketdata.downloads.layouts import File
+from tickreturns.marketdata.downloads.transfer import MissingError, Transfer, UnreachableError
+from tickreturns.marketdata.downloads.verification import checksum_in, fault_in
 
 Supplier = Callable[[File], Path]
 

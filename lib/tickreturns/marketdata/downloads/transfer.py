@@ -13,7 +13,7 @@ from typing import TypeVar
 import requests
 import urllib3
 
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
 
 WAITS = (1, 2, 4, 8, 15, 30, 60)  # seconds before each new try; getting further starts them afresh
 LONGEST_WAIT = 600  # in all, of what the server asks for between two steps forward

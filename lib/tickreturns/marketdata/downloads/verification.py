@@ -9,7 +9,7 @@ from typing import Any
 
 from isal import igzip, isal_zlib
 
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
 
 _BLOCK_BYTES = 1 << 20
 _DAMAGE: tuple[Any, ...] = (

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.executions.hours import Ranges, within
-from tickreturns.executions.session import Account
-from tickreturns.feeds.kinds import Kind
+from tickreturns.marketdata.executions.hours import Ranges, within
+from tickreturns.marketdata.executions.session import Account
+from tickreturns.orderbook.kinds import Kind
 
 OUT_OF_HOURS = "outside trading hours"
 NOT_POSITIVE = "no price above zero"

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.executions.account import REASONS
-from tickreturns.executions.clocks import best_shift_ns
-from tickreturns.executions.merging import (
+from tickreturns.marketdata.executions.account import REASONS
+from tickreturns.marketdata.executions.clocks import best_shift_ns
+from tickreturns.marketdata.executions.merging import (
     CROSSED_QUOTE,
     MISSING_QUOTE,
     Ints,
     Merged,
     Priced,
 )
-from tickreturns.executions.session import Flag, Session
-from tickreturns.feeds.formats import format_named
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.days import SECOND_NS, clock
+from tickreturns.marketdata.executions.session import Flag, Session
+from tickreturns.marketdata.feeds.formats import format_named
+from tickreturns.marketdata.reading.days import SECOND_NS, clock
+from tickreturns.orderbook.kinds import Kind
 
 # For each measure, the share of cases past which it is flagged, and past which that is grave.
 OUTSIDE = 0.10, 0.40

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tickreturns.executions.merging import Priced
-from tickreturns.reading.days import SECOND_NS
+from tickreturns.marketdata.executions.merging import Priced
+from tickreturns.marketdata.reading.days import SECOND_NS
 
 _FEWEST_ORDERS = 200
 _SAMPLE = 4000

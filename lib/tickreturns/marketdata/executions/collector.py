@@ -12,20 +12,32 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns import tickers
-from tickreturns.executions.account import account_of
-from tickreturns.executions.decimals import Scaled, common_decimals, rescaled, rescaled_or_missing
-from tickreturns.executions.hours import ALL_HOURS, Ranges, closures, trading_hours, trading_ranges
-from tickreturns.executions.join import DELAYS_NS, SIDES, SIZES, Join, joined_row
-from tickreturns.executions.session import Flag, Session, SessionInfo
-from tickreturns.feeds.common import chunks
-from tickreturns.feeds.common.chunks import SessionKey
-from tickreturns.feeds.common.depths import sizes_in_common
-from tickreturns.feeds.kinds import BREAK_MARK, Kind
+from tickreturns.common import tickers
+from tickreturns.common.errors import ContentError
+from tickreturns.marketdata.executions.account import account_of
+from tickreturns.marketdata.executions.decimals import (
+    Scaled,
+    common_decimals,
+    rescaled,
+    rescaled_or_missing,
+)
+from tickreturns.marketdata.executions.hours import (
+    ALL_HOURS,
+    Ranges,
+    closures,
+    trading_hours,
+    trading_ranges,
+)
+from tickreturns.marketdata.executions.join import DELAYS_NS, SIDES, SIZES, Join, joined_row
+from tickreturns.marketdata.executions.session import Flag, Session, SessionInfo
+from tickreturns.marketdata.feeds.common import chunks
+from tickreturns.marketdata.feeds.common.chunks import SessionKey
+from tickreturns.marketdata.feeds.common.depths import sizes_in_common
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.spool import Spool
 from tickreturns.orderbook import records
+from tickreturns.orderbook.kinds import BREAK_MARK, Kind
 from tickreturns.orderbook.records import EXECUTION
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.spool import Spool
 
 if TYPE_CHECKING:
     from tickreturns.orderbook.engine import Engine
@@ -119,11 +131,11 @@ class Collector:
         self._take_engine_counts()
         joins = any(draft.join and draft.needs_quotes for draft in self._drafts)
         if self._options.quote_shift_ns and self._drafts and not joins:
-            raise chunks.ContentError(
+            raise ContentError(
                 "--shift-quotes needs quotes with their own stamps, but these come with the trades"
             )
         if self._options.maker_side and self._engine:
-            raise chunks.ContentError(
+            raise ContentError(
                 "--maker-side is for tables: in order-level data the sides are known"
             )
         for draft in self._drafts:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.chunks import ContentError
-from tickreturns.feeds.common.depths import MOST_DECIMALS
+from tickreturns.common.errors import ContentError
+from tickreturns.marketdata.feeds.common.depths import MOST_DECIMALS
 
 _LARGEST = 2**62 - 1  # so that a bid and an ask can be added
 _POWERS = 10 ** np.arange(19)

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.executions.faults import drop_stray_quotes, is_rebuilt
-from tickreturns.executions.merging import Indices, Ints, Merged
-from tickreturns.executions.session import LATE_NS, Session, holds_any
+from tickreturns.marketdata.executions.faults import drop_stray_quotes, is_rebuilt
+from tickreturns.marketdata.executions.merging import Indices, Ints, Merged
+from tickreturns.marketdata.executions.session import LATE_NS, Session, holds_any
 
 
 def met(session: Session, merged: Merged, sign: NDArray[np.int8]) -> tuple[Ints, Ints]:

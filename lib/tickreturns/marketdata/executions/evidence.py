@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from tickreturns.display import some
-from tickreturns.executions.checks import NAMES, Checks, Circumstances
-from tickreturns.executions.faults import Sort
-from tickreturns.executions.findings import MOST_NAMED, screened
-from tickreturns.executions.merging import merge, priced
-from tickreturns.executions.price_levels import PRICE_LEVEL
-from tickreturns.executions.session import Flag, Session, SessionInfo, details_of
+from tickreturns.common.display import some
+from tickreturns.marketdata.executions.checks import NAMES, Checks, Circumstances
+from tickreturns.marketdata.executions.faults import Sort
+from tickreturns.marketdata.executions.findings import MOST_NAMED, screened
+from tickreturns.marketdata.executions.merging import merge, priced
+from tickreturns.marketdata.executions.price_levels import PRICE_LEVEL
+from tickreturns.marketdata.executions.session import Flag, Session, SessionInfo, details_of
 
 MIXED_VENUES = "mixed-venues"
 _RAISED_BY_FAULTS = ("jumpy-quotes", "outside-quote", "sides-disagree")

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.executions.merging import Indices, Ints, Merged, Priced, priced
-from tickreturns.executions.session import Session, SessionInfo
-from tickreturns.feeds.common.chunks import REBUILT_BOOKS
-from tickreturns.feeds.formats import format_named
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.days import DAY_NS, SECOND_NS, midnight_ns
+from tickreturns.marketdata.executions.merging import Indices, Ints, Merged, Priced, priced
+from tickreturns.marketdata.executions.session import Session, SessionInfo
+from tickreturns.marketdata.feeds.common.chunks import REBUILT_BOOKS
+from tickreturns.marketdata.feeds.formats import format_named
+from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS, midnight_ns
+from tickreturns.orderbook.kinds import Kind
 
 LEAP = 6  # in large steps: twice the largest spike in the sound samples
 SET_ASIDE = 10  # steps, so that five spikes cannot set the scale of a short session

@@ -5,12 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from tickreturns.display import some
-from tickreturns.executions.faults import LOST_TO, Fault, Sort, faults_of, is_rebuilt, without
-from tickreturns.executions.merging import Merged, joinable
-from tickreturns.executions.session import Flag, Session, SessionInfo
-from tickreturns.feeds.formats import UNKNOWN_FORMAT, format_named
-from tickreturns.reading.days import clock
+from tickreturns.common.display import some
+from tickreturns.marketdata.executions.faults import (
+    LOST_TO,
+    Fault,
+    Sort,
+    faults_of,
+    is_rebuilt,
+    without,
+)
+from tickreturns.marketdata.executions.merging import Merged, joinable
+from tickreturns.marketdata.executions.session import Flag, Session, SessionInfo
+from tickreturns.marketdata.feeds.formats import UNKNOWN_FORMAT, format_named
+from tickreturns.marketdata.reading.days import clock
 
 MOST_NAMED = 8
 GRAVE_LOSS = 0.5  # of the orders, as for missing quotes

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
 
 US_EQUITY = "us-equity"
 ALL_HOURS = "all-hours"

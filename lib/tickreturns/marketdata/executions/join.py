@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.executions.session import LATE_NS
-from tickreturns.feeds.common.chunks import UNCHANGED, ContentError, Quotes
+from tickreturns.common.errors import ContentError
+from tickreturns.marketdata.executions.session import LATE_NS
+from tickreturns.marketdata.feeds.common.chunks import UNCHANGED, Quotes
 from tickreturns.orderbook.records import Records
 
 SIDES = ("bid", "ask")

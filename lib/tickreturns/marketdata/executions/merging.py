@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.hours import Ranges, parse_hours, within
-from tickreturns.executions.session import Session
-from tickreturns.feeds.common.chunks import NEW_YORK
-from tickreturns.feeds.formats import format_named
-from tickreturns.feeds.kinds import Kind
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.executions.hours import Ranges, parse_hours, within
+from tickreturns.marketdata.executions.session import Session
+from tickreturns.marketdata.feeds.common.chunks import NEW_YORK
+from tickreturns.marketdata.feeds.formats import format_named
+from tickreturns.orderbook.kinds import Kind
 
 MISSING_QUOTE = "missing or one-sided quote"
 CROSSED_QUOTE = "crossed quote"

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tickreturns.executions.account import account_of, total
-from tickreturns.executions.decimals import rescaled, rescaled_or_missing
-from tickreturns.executions.session import DETAIL_COLUMNS, Session, SessionInfo
-from tickreturns.reading.days import DAY_NS, SECOND_NS, midnight_ns
+from tickreturns.marketdata.executions.account import account_of, total
+from tickreturns.marketdata.executions.decimals import rescaled, rescaled_or_missing
+from tickreturns.marketdata.executions.session import DETAIL_COLUMNS, Session, SessionInfo
+from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS, midnight_ns
 
 _SCALES = {
     **dict.fromkeys(("price", "bid", "ask", "gap", "early", "late"), "price_decimals"),

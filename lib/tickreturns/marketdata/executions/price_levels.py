@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tickreturns.executions.session import Flag, Session, SessionInfo
-from tickreturns.feeds.kinds import Kind
+from tickreturns.marketdata.executions.session import Flag, Session, SessionInfo
+from tickreturns.orderbook.kinds import Kind
 
 PRICE_LEVEL = "price-level"
 NEW_LEVEL = 1.3  # a factor just short of a split of four for three

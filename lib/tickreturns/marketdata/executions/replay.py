@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
 
-from tickreturns.executions.collector import Collector
-from tickreturns.executions.session import Session, details_of
-from tickreturns.feeds.common.chunks import Messages, SessionKey
-from tickreturns.feeds.common.messages import MessageArray, blank_messages
-from tickreturns.reading.options import ReadOptions
+from tickreturns.marketdata.executions.collector import Collector
+from tickreturns.marketdata.executions.session import Session, details_of
+from tickreturns.marketdata.feeds.common.chunks import Messages, SessionKey
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.orderbook.messages import MessageArray, blank_messages
 
 
 def replay_session(

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.display import Shown, Table, some
-from tickreturns.feeds.formats import SIMULATED as SIMULATED
+from tickreturns.common.display import Shown, Table, some
+from tickreturns.marketdata.feeds.formats import SIMULATED as SIMULATED
 
 DEPTH, GAP, AFTER = "depth", "gap", "quote after"
 # What data may give beyond the quote before an execution, and the columns that hold it.

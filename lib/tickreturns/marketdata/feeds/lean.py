@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from tickreturns.feeds.common import partners
-from tickreturns.feeds.common.chunks import (
+from tickreturns.marketdata.feeds.common import partners
+from tickreturns.marketdata.feeds.common.chunks import (
     UNCHANGED,
     Chunk,
     Note,
@@ -19,16 +19,20 @@ from tickreturns.feeds.common.chunks import (
     Tally,
     Trades,
 )
-from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.days import DAY_NS
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
-from tickreturns.reading.text.delimited import DelimitedFile, headerless_file, opening_lines
-from tickreturns.reading.text.layout import by_numbers
-from tickreturns.reading.text.rows import SPARE, Clock, Flags, Ints, Rows
-from tickreturns.reading.text.spelling import column_key
+from tickreturns.marketdata.feeds.common.feed import Feed
+from tickreturns.marketdata.reading.days import DAY_NS
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
+from tickreturns.marketdata.reading.text.delimited import (
+    DelimitedFile,
+    headerless_file,
+    opening_lines,
+)
+from tickreturns.marketdata.reading.text.layout import by_numbers
+from tickreturns.marketdata.reading.text.rows import SPARE, Clock, Flags, Ints, Rows
+from tickreturns.marketdata.reading.text.spelling import column_key
+from tickreturns.orderbook.kinds import Kind
 
 PRICE_DECIMALS = 4
 SUSPICIOUS_QUOTES = "suspicious quotes skipped"

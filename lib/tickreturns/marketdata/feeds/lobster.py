@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common import partners
-from tickreturns.feeds.common.chunks import (
+from tickreturns.marketdata.feeds.common import partners
+from tickreturns.marketdata.feeds.common.chunks import (
     MISSING,
     Break,
     Chunk,
@@ -21,18 +21,18 @@ from tickreturns.feeds.common.chunks import (
     Trades,
     quote_sum,
 )
-from tickreturns.feeds.common.depths import first_gap
-from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.common.messages import Action, MessageArray, blank_messages, messages
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.nasdaq.shared import refuse_exchange
-from tickreturns.reading.days import DAY_NS, SECOND_NS
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
-from tickreturns.reading.text.delimited import headerless_file, opening_lines
-from tickreturns.reading.text.layout import by_numbers
-from tickreturns.reading.text.rows import SPARE, Clock, Ints, Rows
+from tickreturns.marketdata.feeds.common.depths import first_gap
+from tickreturns.marketdata.feeds.common.feed import Feed
+from tickreturns.marketdata.feeds.nasdaq.shared import refuse_exchange
+from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
+from tickreturns.marketdata.reading.text.delimited import headerless_file, opening_lines
+from tickreturns.marketdata.reading.text.layout import by_numbers
+from tickreturns.marketdata.reading.text.rows import SPARE, Clock, Ints, Rows
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import Action, MessageArray, blank_messages, messages
 
 PRICE_DECIMALS = 4
 ENDS_EARLY = "minutes between the last message and the end that the file's name gives"

@@ -2,11 +2,11 @@
 
 import importlib
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.formats import FORMATS as FORMATS
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common.feed import Feed
+from tickreturns.marketdata.feeds.formats import FORMATS
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
 
 _AS_PARQUET = ("databento-csv", "table")  # trying the others would only load their compiler
 

@@ -11,8 +11,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.messages import Action, MessageArray, blank_messages
-from tickreturns.reading.compiled import cached
+from tickreturns.common.compiled import cached
+from tickreturns.orderbook.messages import Action, MessageArray, blank_messages
 
 Liquidity = Literal["persistent", "gaps", "constant"]
 

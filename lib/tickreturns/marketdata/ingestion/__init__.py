@@ -1,7 +1,7 @@
 """Reading market data into the store."""
 
-from tickreturns.ingestion.files import ingest
-from tickreturns.ingestion.frames import ingest_frame
-from tickreturns.ingestion.report import IngestError, IngestReport
+from tickreturns.marketdata.ingestion.files import ingest
+from tickreturns.marketdata.ingestion.frames import ingest_frame
+from tickreturns.marketdata.ingestion.report import IngestError, IngestReport
 
 __all__ = ["IngestError", "IngestReport", "ingest", "ingest_frame"]

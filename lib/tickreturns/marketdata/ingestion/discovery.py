@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds import registry
-from tickreturns.feeds.common.feed import NothingToRead, OtherLayout
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source, sources_in
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds import registry
+from tickreturns.marketdata.feeds.common.feed import NothingToRead, OtherLayout
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source, sources_in
 
 # In a folder, an unrecognized file with such a name is a fault; any other is passed over.
 _DATA_NAME = re.compile(

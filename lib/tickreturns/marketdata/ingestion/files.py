@@ -8,13 +8,13 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.ingestion import runners
-from tickreturns.ingestion.discovery import discover
-from tickreturns.ingestion.options import read_options
-from tickreturns.ingestion.report import IngestReport, conclude, summarize
-from tickreturns.ingestion.wording import listed
-from tickreturns.store import Store
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.ingestion import runners
+from tickreturns.marketdata.ingestion.discovery import discover
+from tickreturns.marketdata.ingestion.options import read_options
+from tickreturns.marketdata.ingestion.report import IngestReport, conclude, summarize
+from tickreturns.marketdata.ingestion.wording import listed
+from tickreturns.marketdata.store import Store
 
 
 def ingest(

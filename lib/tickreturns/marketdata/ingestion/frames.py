@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import xxhash
 
-from tickreturns.ingestion.job import store_chunks
-from tickreturns.ingestion.options import read_options
-from tickreturns.ingestion.report import IngestReport, conclude, summarize
-from tickreturns.store import Store
+from tickreturns.marketdata.ingestion.job import store_chunks
+from tickreturns.marketdata.ingestion.options import read_options
+from tickreturns.marketdata.ingestion.report import IngestReport, conclude, summarize
+from tickreturns.marketdata.store import Store
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,9 +46,9 @@ def ingest_frame(
     Raises:
         TickReturnsError: A table cannot be read, or differs from a stored session.
     """
-    from tickreturns.feeds import tables
-    from tickreturns.feeds.databento import tabular
-    from tickreturns.feeds.tables.vendors import is_databento
+    from tickreturns.marketdata.feeds import tables
+    from tickreturns.marketdata.feeds.databento import tabular
+    from tickreturns.marketdata.feeds.tables.vendors import is_databento
 
     options = read_options(locals())
 

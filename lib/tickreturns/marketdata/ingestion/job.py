@@ -7,24 +7,24 @@ from contextlib import closing
 from itertools import takewhile
 from pathlib import Path
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.checks import CROWD, Circumstances
-from tickreturns.executions.collector import Collector
-from tickreturns.executions.session import Session, SessionInfo
-from tickreturns.feeds import registry
-from tickreturns.feeds.common.chunks import Chunk, ContentError
-from tickreturns.feeds.common.feed import NothingToRead
-from tickreturns.feeds.formats import format_named
-from tickreturns.ingestion.discovery import Task
-from tickreturns.ingestion.outcome import Outcome
-from tickreturns.ingestion.receipts import Receipt
-from tickreturns.ingestion.screening import Screen
-from tickreturns.ingestion.wording import counted, listed
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.readahead import read_ahead
-from tickreturns.reading.source import Meter, Source
-from tickreturns.store.transaction import Committed, Transaction, transaction
+from tickreturns.common.errors import ContentError, TickReturnsError
+from tickreturns.marketdata.executions.checks import CROWD, Circumstances
+from tickreturns.marketdata.executions.collector import Collector
+from tickreturns.marketdata.executions.session import Session, SessionInfo
+from tickreturns.marketdata.feeds import registry
+from tickreturns.marketdata.feeds.common.chunks import Chunk
+from tickreturns.marketdata.feeds.common.feed import NothingToRead
+from tickreturns.marketdata.feeds.formats import format_named
+from tickreturns.marketdata.ingestion.discovery import Task
+from tickreturns.marketdata.ingestion.outcome import Outcome
+from tickreturns.marketdata.ingestion.receipts import Receipt
+from tickreturns.marketdata.ingestion.screening import Screen
+from tickreturns.marketdata.ingestion.wording import counted, listed
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.readahead import read_ahead
+from tickreturns.marketdata.reading.source import Meter, Source
+from tickreturns.marketdata.store.transaction import Committed, Transaction, transaction
 
 _WRITERS = 2
 _SMALL_AT_ONCE = 64

@@ -10,12 +10,17 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from tickreturns import tickers
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.hours import parse_hours
-from tickreturns.feeds.registry import FORMATS
-from tickreturns.reading.days import DAY_NS, SECOND_NS
-from tickreturns.reading.options import DATE_ORDERS, DECIMAL_MARKS, TIME_UNITS, ReadOptions
+from tickreturns.common import tickers
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.executions.hours import parse_hours
+from tickreturns.marketdata.feeds.registry import FORMATS
+from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS
+from tickreturns.marketdata.reading.options import (
+    DATE_ORDERS,
+    DECIMAL_MARKS,
+    TIME_UNITS,
+    ReadOptions,
+)
 
 _KEYWORDS = {"tickers": "ticker", "quote_shift_ns": "shift_quotes"}  # where a field's name differs
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from tickreturns.executions.session import SessionInfo
+from tickreturns.marketdata.executions.session import SessionInfo
 
 
 @dataclass

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import xxhash
 
-from tickreturns.ingestion.outcome import Outcome
-from tickreturns.reading.job import Job
-from tickreturns.store import layout
-from tickreturns.store.parquet import Footer, footer_if_sound, is_whole
+from tickreturns.marketdata.ingestion.outcome import Outcome
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.store import layout
+from tickreturns.marketdata.store.parquet import Footer, footer_if_sound, is_whole
 
 
 class Receipt:

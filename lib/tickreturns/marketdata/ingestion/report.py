@@ -6,16 +6,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from tickreturns.display import Shown, Table, plain
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.account import total
-from tickreturns.executions.evidence import MIXED_VENUES
-from tickreturns.executions.session import Account, SessionInfo
-from tickreturns.ingestion.outcome import Outcome
-from tickreturns.ingestion.screening import REAL_SIM
-from tickreturns.ingestion.wording import SHOWN, counted, explained_sessions, listed
-from tickreturns.store import Store
-from tickreturns.tickers import SIMULATED_TICKER, other_spelling
+from tickreturns.common.display import Shown, Table, plain
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.common.tickers import SIMULATED_TICKER, other_spelling
+from tickreturns.marketdata.executions.account import total
+from tickreturns.marketdata.executions.evidence import MIXED_VENUES
+from tickreturns.marketdata.executions.session import Account, SessionInfo
+from tickreturns.marketdata.ingestion.outcome import Outcome
+from tickreturns.marketdata.ingestion.screening import REAL_SIM
+from tickreturns.marketdata.ingestion.wording import SHOWN, counted, explained_sessions, listed
+from tickreturns.marketdata.store import Store
 
 MOST_NOTES = 20
 

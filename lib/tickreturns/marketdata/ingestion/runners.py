@@ -7,13 +7,13 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.ingestion.discovery import Task
-from tickreturns.ingestion.job import run_task
-from tickreturns.ingestion.outcome import Outcome
-from tickreturns.ingestion.wording import listed
-from tickreturns.reading.options import ReadOptions
-from tickreturns.store.parquet import FORMAT_VERSION
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.ingestion.discovery import Task
+from tickreturns.marketdata.ingestion.job import run_task
+from tickreturns.marketdata.ingestion.outcome import Outcome
+from tickreturns.marketdata.ingestion.wording import listed
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.store.parquet import FORMAT_VERSION
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 300
@@ -102,7 +102,7 @@ def _check_installed(client: Any, scheduler: str) -> None:
     # A local function travels as code, where any other would travel as its name.
     def store_format() -> int | None:
         try:
-            from tickreturns.store import parquet
+            from tickreturns.marketdata.store import parquet
         except ImportError:
             return None
         return parquet.FORMAT_VERSION

@@ -4,18 +4,18 @@ import dataclasses
 from collections import Counter
 from pathlib import Path
 
-from tickreturns.executions.account import OUT_OF_HOURS, REASONS
-from tickreturns.executions.price_levels import PriceLevels
-from tickreturns.executions.session import Session, SessionInfo
-from tickreturns.feeds.common.chunks import ContentError
-from tickreturns.feeds.formats import format_named
-from tickreturns.feeds.kinds import Kind
-from tickreturns.ingestion.wording import counted, listed
+from tickreturns.common.errors import ContentError
+from tickreturns.common.limits import MAX_SYMBOL_CHARACTERS
+from tickreturns.common.tickers import SIMULATED_TICKER, other_spelling
+from tickreturns.marketdata.executions.account import OUT_OF_HOURS, REASONS
+from tickreturns.marketdata.executions.price_levels import PriceLevels
+from tickreturns.marketdata.executions.session import Session, SessionInfo
+from tickreturns.marketdata.feeds.formats import format_named
+from tickreturns.marketdata.ingestion.wording import counted, listed
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.store.layout import stored_spelling
 from tickreturns.orderbook import records
-from tickreturns.reading.limits import MAX_SYMBOL_CHARACTERS
-from tickreturns.reading.options import ReadOptions
-from tickreturns.store.layout import stored_spelling
-from tickreturns.tickers import SIMULATED_TICKER, other_spelling
+from tickreturns.orderbook.kinds import Kind
 
 REAL_SIM = f"{SIMULATED_TICKER}.REAL"
 # Of a rebuilt book's executions, the share that may miss its best quote.

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from tickreturns.display import some
-from tickreturns.executions.evidence import summarize_flags
-from tickreturns.executions.session import SessionInfo
+from tickreturns.common.display import some
+from tickreturns.marketdata.executions.evidence import summarize_flags
+from tickreturns.marketdata.executions.session import SessionInfo
 
 SHOWN = 8
 

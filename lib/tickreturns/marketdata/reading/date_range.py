@@ -3,7 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from tickreturns.errors import TickReturnsError
+from tickreturns.common.errors import TickReturnsError
 
 
 @dataclass(frozen=True)

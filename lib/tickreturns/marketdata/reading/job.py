@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Meter, Source
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Meter, Source
 
 
 @dataclass(frozen=True)

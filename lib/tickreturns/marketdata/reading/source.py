@@ -14,9 +14,10 @@ from typing import IO, Any
 import xxhash
 from isal import igzip, isal_zlib
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading import limits, sevenzip
-from tickreturns.reading.readahead import read_ahead
+from tickreturns.common import limits
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.reading import sevenzip
+from tickreturns.marketdata.reading.readahead import read_ahead
 
 BLOCK_BYTES = 1 << 20
 HEAD_BYTES = 1 << 16

@@ -6,13 +6,13 @@ import os
 from functools import lru_cache
 from pathlib import Path
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.evidence import among_venues
-from tickreturns.executions.session import Session, SessionInfo
-from tickreturns.reading.date_range import Dates
-from tickreturns.store import layout, parquet
-from tickreturns.store.activity import Activity, activity_of
-from tickreturns.tickers import normalize
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.common.tickers import normalize
+from tickreturns.marketdata.executions.evidence import among_venues
+from tickreturns.marketdata.executions.session import Session, SessionInfo
+from tickreturns.marketdata.reading.date_range import Dates
+from tickreturns.marketdata.store import layout, parquet
+from tickreturns.marketdata.store.activity import Activity, activity_of
 
 
 class Store:
@@ -79,7 +79,7 @@ class Store:
 
     def write(self, session: Session, *, replace: bool = False) -> None:
         """Add a session atomically. A different one for its ticker and date needs ``replace``."""
-        from tickreturns.store.transaction import transaction  # readers need no locks
+        from tickreturns.marketdata.store.transaction import transaction  # readers need no locks
 
         with transaction(self.root) as writing:
             writing.joins = False

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from tickreturns.executions.evidence import summarize_flags
-from tickreturns.executions.session import Flag, SessionInfo
+from tickreturns.marketdata.executions.evidence import summarize_flags
+from tickreturns.marketdata.executions.session import Flag, SessionInfo
 
 RANKING = re.compile(r"(TOP|SMALL-TICK):(.*)")  # in place of a ticker: the most active ones
 

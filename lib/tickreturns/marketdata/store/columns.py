@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from tickreturns.executions.session import DETAIL_COLUMNS, Session, holds_any
-from tickreturns.reading.text.arrays import present
+from tickreturns.marketdata.executions.session import DETAIL_COLUMNS, Session, holds_any
+from tickreturns.marketdata.reading.text.arrays import present
 
 PLAIN = {
     "time_ns": np.int64,

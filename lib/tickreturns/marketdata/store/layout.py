@@ -8,8 +8,8 @@ from urllib.parse import quote, unquote
 
 import platformdirs
 
-from tickreturns import locations
-from tickreturns.tickers import other_spelling, unmarked
+from tickreturns.common import locations
+from tickreturns.common.tickers import other_spelling, unmarked
 
 # The prefix keeps names such as ".." and Windows' "CON" harmless, and pandas reads it as a column.
 _PREFIX = "ticker="

@@ -15,12 +15,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import xxhash
 
-from tickreturns.display import plain
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.checks import CROWD, Circumstances
-from tickreturns.executions.evidence import examined
-from tickreturns.executions.session import Account, Flag, Session, SessionInfo
-from tickreturns.store import columns
+from tickreturns.common.display import plain
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.executions.checks import CROWD, Circumstances
+from tickreturns.marketdata.executions.evidence import examined
+from tickreturns.marketdata.executions.session import Account, Flag, Session, SessionInfo
+from tickreturns.marketdata.store import columns
 
 FORMAT_VERSION = 3
 _KEY = b"tickreturns"

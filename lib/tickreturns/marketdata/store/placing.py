@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions import parts
-from tickreturns.executions.evidence import venues_differ
-from tickreturns.executions.merging import merge
-from tickreturns.executions.session import DETAIL_COLUMNS, Session, SessionInfo
-from tickreturns.feeds.common.chunks import ContentError
-from tickreturns.store import parquet
-from tickreturns.store.parquet import Footer
+from tickreturns.common.errors import ContentError, TickReturnsError
+from tickreturns.marketdata.executions import parts
+from tickreturns.marketdata.executions.evidence import venues_differ
+from tickreturns.marketdata.executions.merging import merge
+from tickreturns.marketdata.executions.session import DETAIL_COLUMNS, Session, SessionInfo
+from tickreturns.marketdata.store import parquet
+from tickreturns.marketdata.store.parquet import Footer
 
 _ELSEWHERE = "name another store in TICKRETURNS_DATA"
 

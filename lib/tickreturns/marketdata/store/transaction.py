@@ -10,12 +10,12 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from tickreturns.executions import parts
-from tickreturns.executions.checks import Circumstances
-from tickreturns.executions.evidence import examined
-from tickreturns.executions.session import Session, SessionInfo
-from tickreturns.store import layout, parquet, placing
-from tickreturns.store.parquet import Footer, footer_if_sound
+from tickreturns.marketdata.executions import parts
+from tickreturns.marketdata.executions.checks import Circumstances
+from tickreturns.marketdata.executions.evidence import examined
+from tickreturns.marketdata.executions.session import Session, SessionInfo
+from tickreturns.marketdata.store import layout, parquet, placing
+from tickreturns.marketdata.store.parquet import Footer, footer_if_sound
 
 _STAGING = ".staging"
 _LOCK = ".lock"

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.intervals import Intervals, Returns
-from tickreturns.model.draws import Model
-from tickreturns.model.fit import beta_at_edge
-from tickreturns.paper import PAPER
-from tickreturns.statistics.autocorrelation import size_memory
-from tickreturns.statistics.measures import correlation, mean, ratio
-from tickreturns.statistics.ranks import group_count, group_means
-from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.summary import largest_returns
-from tickreturns.study import Study
-from tickreturns.ticks import Floats
+from tickreturns.core.intervals import Intervals, Returns
+from tickreturns.core.statistics.autocorrelation import size_memory
+from tickreturns.core.statistics.measures import correlation, mean, ratio
+from tickreturns.core.statistics.ranks import group_count, group_means
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.statistics.summary import largest_returns
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.model.draws import Model
+from tickreturns.paper.model.fit import beta_at_edge
+from tickreturns.paper.values import PAPER
 
 LIKE_SIZE = 3  # a factor on the number of intervals
 

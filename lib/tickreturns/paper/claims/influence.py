@@ -8,10 +8,10 @@ from itertools import groupby
 
 import numpy as np
 
-from tickreturns.intervals import starts
-from tickreturns.statistics.summary import described
-from tickreturns.study import Study, TooLittleDataError, locate, narrowed, once_per_study
-from tickreturns.ticks import Floats, Ints, Ticks
+from tickreturns.core.intervals import starts
+from tickreturns.core.statistics.summary import described
+from tickreturns.core.study import Study, TooLittleDataError, locate, narrowed, once_per_study
+from tickreturns.core.ticks import Floats, Ints, Ticks
 
 # Any verdict near its edge changes with less data, so only what is out of proportion is tried.
 HEAVY_SHARE = 0.2  # of all intervals' weight

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tickreturns.claims.rules import UNDECIDED, Rule, Verdict
-from tickreturns.statistics.local_whittle import MemoryExponent
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.within import Pooled, speaks_for
-from tickreturns.study import Study
-from tickreturns.ticks import Bools
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.statistics.within import Pooled, speaks_for
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Bools
+from tickreturns.paper.claims.rules import UNDECIDED, Rule, Verdict
+from tickreturns.paper.statistics.local_whittle import MemoryExponent
 
 MOST_NAMED = 5
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.study import Study
-from tickreturns.ticks import Floats
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Floats
 
 Evidence = Iterator[Estimate | NoFit]
 

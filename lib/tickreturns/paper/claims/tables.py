@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.claims.verdicts import judge
-from tickreturns.errors import TickReturnsError
-from tickreturns.executions.evidence import summarize_flags
-from tickreturns.statistics.custom import estimate
-from tickreturns.statistics.summary import summarize
-from tickreturns.study import Study, TooLittleDataError, caveats, narrowed, require, study_of
-from tickreturns.ticks import Ints, Ticks
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.statistics.custom import estimate
+from tickreturns.core.statistics.summary import summarize
+from tickreturns.core.study import Study, TooLittleDataError, caveats, narrowed, require, study_of
+from tickreturns.core.ticks import Ints, Ticks
+from tickreturns.marketdata import summarize_flags
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import judge
 
 Statistics = Mapping[str, Callable[[pd.DataFrame], Any]]
 ENDS = "", "_low", "_high"

@@ -3,16 +3,16 @@
 import math
 from dataclasses import dataclass, replace
 
-from tickreturns.claims import pools
-from tickreturns.claims.influence import Carrier, suspects
-from tickreturns.claims.rules import UNDECIDED, WITHHELD, Rule, Verdict
-from tickreturns.claims.statements import STATEMENTS
-from tickreturns.display import Shown, Table, plain
-from tickreturns.paper import PAPER
-from tickreturns.statistics.local_whittle import MemoryExponent
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.within import UNDEFINED
-from tickreturns.study import Study, once_per_study, require, title, unsound
+from tickreturns.common.display import Shown, Table, plain
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.statistics.within import UNDEFINED
+from tickreturns.core.study import Study, once_per_study, require, title, unsound
+from tickreturns.paper.claims import pools
+from tickreturns.paper.claims.influence import Carrier, suspects
+from tickreturns.paper.claims.rules import UNDECIDED, WITHHELD, Rule, Verdict
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.statistics.local_whittle import MemoryExponent
+from tickreturns.paper.values import PAPER
 
 _WEAKEST_FIRST = (Verdict.CONTRADICTED, Verdict.TOO_LITTLE_DATA, UNDECIDED, Verdict.SUPPORTED)
 

@@ -16,9 +16,9 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from tickreturns.statistics.distributions import Density
-from tickreturns.statistics.results import Curve, Estimate
-from tickreturns.study import Study
+from tickreturns.core.statistics.distributions import Density
+from tickreturns.core.statistics.results import Curve, Estimate
+from tickreturns.core.study import Study
 
 COLUMNS = ("source", "panel", "series", "x", "y", "low", "high", "count")
 CSV_VARIABLE = "TICKRETURNS_FIGURE_CSV"  # when set, a figure's output carries its numbers

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.figures import paper
-from tickreturns.figures.chart import COLUMNS, Chart
-from tickreturns.model import curves
-from tickreturns.model.fit import fit_model
-from tickreturns.statistics import autocorrelation, distributions, ranks
-from tickreturns.study import Study, require
-from tickreturns.ticks import Floats
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.statistics import autocorrelation, distributions, ranks
+from tickreturns.core.study import Study, require
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.figures import plots as paper
+from tickreturns.paper.figures.chart import COLUMNS, Chart
+from tickreturns.paper.model import curves
+from tickreturns.paper.model.fit import fit_model
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tickreturns.figures.chart import SERIES, Chart, Panel, source_of
-from tickreturns.model.curves import ConditionalAsymmetry, Ingredients, ModelTails
-from tickreturns.statistics.autocorrelation import Memory
-from tickreturns.statistics.distributions import Density
-from tickreturns.statistics.ranks import LargestTicks, RankComparison
-from tickreturns.statistics.results import NoFit
-from tickreturns.study import Study
+from tickreturns.core.statistics.autocorrelation import Memory
+from tickreturns.core.statistics.distributions import Density
+from tickreturns.core.statistics.ranks import LargestTicks, RankComparison
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.study import Study
+from tickreturns.paper.figures.chart import SERIES, Chart, Panel, source_of
+from tickreturns.paper.model.curves import ConditionalAsymmetry, Ingredients, ModelTails
 
 RANK = "rank of the return |G| (percentile)"
 PUBLISHED = "SIMULATED DATA: the models at the paper's parameters"

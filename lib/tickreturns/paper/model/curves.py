@@ -4,8 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.intervals import Returns
-from tickreturns.model.draws import (
+from tickreturns.core.intervals import Returns
+from tickreturns.core.statistics.bootstrap import BlockBootstrap
+from tickreturns.core.statistics.distributions import gaussian_survival, histogram, levels, survival
+from tickreturns.core.statistics.measures import ratio
+from tickreturns.core.statistics.ranks import group_count, group_curve
+from tickreturns.core.statistics.results import Curve, NoFit
+from tickreturns.core.statistics.within import split
+from tickreturns.core.study import Study, once_per_study, unlike_rates
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.model.draws import (
     VARIANTS,
     Chance,
     Model,
@@ -14,15 +22,7 @@ from tickreturns.model.draws import (
     simulated_totals,
     two_exponentials,
 )
-from tickreturns.model.fit import fit_model
-from tickreturns.statistics.bootstrap import BlockBootstrap
-from tickreturns.statistics.distributions import gaussian_survival, histogram, levels, survival
-from tickreturns.statistics.measures import ratio
-from tickreturns.statistics.ranks import group_count, group_curve
-from tickreturns.statistics.results import Curve, NoFit
-from tickreturns.statistics.within import split
-from tickreturns.study import Study, once_per_study, unlike_rates
-from tickreturns.ticks import Floats
+from tickreturns.paper.model.fit import fit_model
 
 TAIL_DRAWS = 1_000_000
 

@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from tickreturns.display import Shown, Table, plain
-from tickreturns.errors import TickReturnsError
-from tickreturns.intervals import Returns
-from tickreturns.paper import PAPER
-from tickreturns.ticks import Floats
+from tickreturns.common.display import Shown, Table, plain
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.intervals import Returns
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.values import PAPER
 
 Variant = Literal["product", "independent", "conditional"]
 VARIANTS: tuple[Variant, ...] = get_args(Variant)

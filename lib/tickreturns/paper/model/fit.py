@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize, minimize_scalar
 
-from tickreturns.intervals import Intervals
-from tickreturns.model.draws import Model, conditional_mean, exposures
-from tickreturns.paper import PAPER
-from tickreturns.statistics.results import NoFit
-from tickreturns.study import Study, require
-from tickreturns.ticks import Floats
+from tickreturns.core.intervals import Intervals
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.study import Study, require
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.model.draws import Model, conditional_mean, exposures
+from tickreturns.paper.values import PAPER
 
 FEWEST_INTERVALS = 50
 FEWEST_BESIDE_BREAK = 20

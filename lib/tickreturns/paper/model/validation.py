@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln, stdtr
 
-from tickreturns.intervals import Intervals
-from tickreturns.model.draws import DRAWS, VARIANTS, Chance, simulated_totals
-from tickreturns.model.fit import fit_model
-from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.within import FEWEST_FOR_TAILS
-from tickreturns.study import Study, once_per_study, require
-from tickreturns.ticks import Floats
+from tickreturns.core.intervals import Intervals
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.statistics.within import FEWEST_FOR_TAILS
+from tickreturns.core.study import Study, once_per_study, require
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.model.draws import DRAWS, VARIANTS, Chance, simulated_totals
+from tickreturns.paper.model.fit import fit_model
 
 if TYPE_CHECKING:
     import pandas as pd

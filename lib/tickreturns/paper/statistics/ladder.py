@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.intervals import Intervals, stacked
-from tickreturns.statistics.measures import excess_kurtosis, growth
-from tickreturns.statistics.results import Estimate, NoFit
-from tickreturns.statistics.within import FEWEST_FOR_TAILS, FEWEST_INTERVALS, within
-from tickreturns.study import Study, once_per_study, shuffled_by
-from tickreturns.ticks import Bools, Floats
+from tickreturns.core.intervals import Intervals, stacked
+from tickreturns.core.statistics.measures import excess_kurtosis, growth
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, FEWEST_INTERVALS, within
+from tickreturns.core.study import Study, once_per_study, shuffled_by
+from tickreturns.core.ticks import Bools, Floats
 
 DATA = "data"
 RUNGS = "plain", "keep places", "keep signs", "keep time of day", "keep sizes", DATA

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
-from tickreturns.display import Shown, Table
-from tickreturns.statistics.measures import RUN, less_group_means, ratio
-from tickreturns.statistics.results import Curve, Estimate, NoFit, or_missing
-from tickreturns.statistics.seasonal_adjustment import log_step_sizes, spline_basis
-from tickreturns.study import Study, once_per_study, require
-from tickreturns.ticks import Bools, Floats, Ticks
+from tickreturns.common.display import Shown, Table
+from tickreturns.core.statistics.measures import RUN, less_group_means, ratio
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit, or_missing
+from tickreturns.core.study import Study, once_per_study, require
+from tickreturns.core.ticks import Bools, Floats, Ticks
+from tickreturns.paper.statistics.seasonal_adjustment import log_step_sizes, spline_basis
 
 SHORTEST_WAVE = 20  # runs, in a day that holds four such waves
 FEWEST_RUNS, FEWEST_OF_A_DAY, FEWEST_FREQUENCIES = 20, 4, 10

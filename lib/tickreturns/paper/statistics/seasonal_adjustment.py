@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tickreturns.ticks import Floats, Ints, Ticks
+from tickreturns.core.ticks import Floats, Ints, Ticks
 
 OPENING_KNOTS = (0.01, 0.025, 0.05)  # shares of the day's orders; the open is steep
 LEVELLING_PIECES = 12

@@ -1,10 +1,9 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading.limits import MAX_LINE_BYTES
-from tickreturns.reading.text.lines import head_lines, line_blocks
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.common.limits import MAX_LINE_BYTES
+from tickreturns.marketdata.reading.text.lines import head_lines, line_blocks
 
 LINES = ["time,price,größe", "", "1,2,3", "4,5,株"]
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]

@@ -7,9 +7,9 @@ import numba
 import pandas as pd
 import pytest
 
-from tests.feeds.text_files import SAMPLES, ingested
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading.text import decimals
+from tests.marketdata.feeds.text_files import SAMPLES, ingested
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.reading.text import decimals
 
 ROUNDS = 80
 PIECES = [

@@ -3,11 +3,10 @@ from decimal import Decimal
 import numpy as np
 import pyarrow as pa
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading.text.rows import Origin, Rows
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.reading.text.rows import Origin, Rows
 
 
 def rows(*cells, mark=None):

@@ -7,10 +7,17 @@ import re
 import pandas as pd
 import pytest
 
-from tests.feeds.text_files import LEAN_TRADES, MESSAGES, ORDERBOOK, SAMPLES, ingested, read
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading import source
-from tickreturns.reading.text.delimited import NO_LINE_END, REPEATED_HEADERS, TITLE_LINES
+from tests.marketdata.feeds.text_files import (
+    LEAN_TRADES,
+    MESSAGES,
+    ORDERBOOK,
+    SAMPLES,
+    ingested,
+    read,
+)
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.reading import source
+from tickreturns.marketdata.reading.text.delimited import NO_LINE_END, REPEATED_HEADERS, TITLE_LINES
 
 TABLE = SAMPLES["one table"]["ticks.csv"]
 

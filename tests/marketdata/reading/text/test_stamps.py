@@ -3,11 +3,11 @@ import datetime as dt
 import pyarrow as pa
 import pytest
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.text.dates import date_in_name
-from tickreturns.reading.text.rows import Origin, Rows
-from tickreturns.reading.text.stamps import StampReader
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.text.dates import date_in_name
+from tickreturns.marketdata.reading.text.rows import Origin, Rows
+from tickreturns.marketdata.reading.text.stamps import StampReader
 
 STAMP = 1_710_511_509_250_000_000  # 2024-03-15 14:05:09.25
 

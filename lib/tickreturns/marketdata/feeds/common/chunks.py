@@ -14,8 +14,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.messages import MessageArray
+from tickreturns.orderbook.messages import MessageArray
 
 Market = Literal["us-equity", "all-hours", "cme"]  # cme: all hours, with its daily closure
 NEW_YORK = "America/New_York"
@@ -29,10 +28,6 @@ REBUILT_BOOKS = "order books rebuilt"  # a notice that the screening reads
 def quote_sum(bid: NDArray[np.int64], ask: NDArray[np.int64]) -> NDArray[np.int64]:
     """Bid plus ask, which is MISSING for a one-sided or crossed quote."""
     return np.where((bid > 0) & (bid <= ask), bid + ask, MISSING)
-
-
-class ContentError(TickReturnsError):
-    """A fault found after the feed, where the file is not known; ingest adds its name."""
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.chunks import Chunk
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common.chunks import Chunk
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
 
 
 class NothingToRead(TickReturnsError):

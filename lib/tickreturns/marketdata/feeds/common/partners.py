@@ -7,12 +7,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.chunks import Quotes, SessionKey, Trades
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.days import SECOND_NS
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common.chunks import Quotes, SessionKey, Trades
+from tickreturns.marketdata.reading.days import SECOND_NS
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
+from tickreturns.orderbook.kinds import Kind
 
 ALL_EXCHANGES = "all exchanges"
 OTHER_EXCHANGES = "rows of other exchanges skipped"

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.chunks import (
+from tickreturns.marketdata.feeds.common.chunks import (
     Chunk,
     Doubt,
     Messages,
@@ -16,10 +16,9 @@ from tickreturns.feeds.common.chunks import (
     Trades,
     quote_sum,
 )
-from tickreturns.feeds.common.depths import first_gap
-from tickreturns.feeds.common.messages import MESSAGE, Action, MessageArray, blank_messages
-from tickreturns.feeds.databento import publishers
-from tickreturns.feeds.databento.records import (
+from tickreturns.marketdata.feeds.common.depths import first_gap
+from tickreturns.marketdata.feeds.databento import publishers
+from tickreturns.marketdata.feeds.databento.records import (
     ACTIONS,
     FILL,
     LAST_IN_EVENT,
@@ -32,8 +31,9 @@ from tickreturns.feeds.databento.records import (
     Records,
     usable_prices,
 )
-from tickreturns.feeds.databento.schemas import Content
-from tickreturns.feeds.kinds import Kind
+from tickreturns.marketdata.feeds.databento.schemas import Content
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import MESSAGE, Action, MessageArray, blank_messages
 
 Books = NDArray[np.intp]
 Sessions = tuple[SessionKey, ...]

@@ -11,17 +11,17 @@ from typing import Any
 import databento_dbn
 import numpy as np
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.chunks import Chunk, Tally
-from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.databento import schemas
-from tickreturns.feeds.databento.reader import RecordReader, Status
-from tickreturns.feeds.databento.records import Records
-from tickreturns.feeds.databento.schemas import Content
-from tickreturns.reading.days import DAY_NS
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common.chunks import Chunk, Tally
+from tickreturns.marketdata.feeds.common.feed import Feed
+from tickreturns.marketdata.feeds.databento import schemas
+from tickreturns.marketdata.feeds.databento.reader import RecordReader, Status
+from tickreturns.marketdata.feeds.databento.records import Records
+from tickreturns.marketdata.feeds.databento.schemas import Content
+from tickreturns.marketdata.reading.days import DAY_NS
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
 
 MAX_METADATA_BYTES = 1 << 30
 _PRELUDE_BYTES = 8  # "DBN", the version, and the length of the metadata

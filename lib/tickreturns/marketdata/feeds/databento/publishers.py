@@ -1,6 +1,6 @@
 """What Databento's publisher numbers say about the records that carry them."""
 
-from tickreturns.feeds.common.chunks import Market
+from tickreturns.marketdata.feeds.common.chunks import Market
 
 CME = 1
 # Their stamps hold a sequence number below the microsecond.

@@ -8,23 +8,21 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common import partners
-from tickreturns.feeds.common.chunks import (
+from tickreturns.common.errors import ContentError, TickReturnsError
+from tickreturns.marketdata.feeds.common import partners
+from tickreturns.marketdata.feeds.common.chunks import (
     NEW_YORK,
     REBUILT_BOOKS,
     Break,
     Chunk,
-    ContentError,
     Market,
     Note,
     SessionKey,
     Tally,
 )
-from tickreturns.feeds.common.messages import Action
-from tickreturns.feeds.databento import publishers
-from tickreturns.feeds.databento.contents import Books, Orders, QuotedTrades, runs
-from tickreturns.feeds.databento.records import (
+from tickreturns.marketdata.feeds.databento import publishers
+from tickreturns.marketdata.feeds.databento.contents import Books, Orders, QuotedTrades, runs
+from tickreturns.marketdata.feeds.databento.records import (
     ACTIONS,
     BAD_RECEIVE_TIME,
     MAYBE_BAD_BOOK,
@@ -34,10 +32,11 @@ from tickreturns.feeds.databento.records import (
     Flags,
     Records,
 )
-from tickreturns.feeds.databento.schemas import Content
-from tickreturns.feeds.formats import CONTINUOUS_SYMBOLS
-from tickreturns.reading.days import DAY_NS, local_days, midnight_ns
-from tickreturns.reading.options import ReadOptions
+from tickreturns.marketdata.feeds.databento.schemas import Content
+from tickreturns.marketdata.feeds.formats import CONTINUOUS_SYMBOLS
+from tickreturns.marketdata.reading.days import DAY_NS, local_days, midnight_ns
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.orderbook.messages import Action
 
 SymbolOf = Callable[[int, int], str | None]  # of an instrument at a UTC instant; None if none has
 Status = tuple[int, int, bool]  # an instrument, a UTC instant, and whether it trades from then on

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.chunks import MISSING
-from tickreturns.feeds.common.messages import BUY, SELL, Action
-from tickreturns.feeds.databento import publishers
-from tickreturns.feeds.kinds import Kind
+from tickreturns.marketdata.feeds.common.chunks import MISSING
+from tickreturns.marketdata.feeds.databento import publishers
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import BUY, SELL, Action
 
 PRICE_DECIMALS = 9
 UNDEFINED_PRICE, UNDEFINED_SIZE = 2**63 - 1, 2**32 - 1

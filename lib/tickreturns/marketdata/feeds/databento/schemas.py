@@ -5,10 +5,10 @@ from collections.abc import Callable
 from enum import Enum, auto
 from functools import lru_cache
 
-from tickreturns.feeds.common import partners
-from tickreturns.feeds.common.feed import OtherLayout
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
+from tickreturns.marketdata.feeds.common import partners
+from tickreturns.marketdata.feeds.common.feed import OtherLayout
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
 
 
 class Content(Enum):

@@ -8,24 +8,24 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.chunks import Chunk, Tally
-from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.databento import schemas
-from tickreturns.feeds.databento.reader import RecordReader, Status
-from tickreturns.feeds.databento.records import PRICE_DECIMALS, UNDEFINED_PRICE, Records
-from tickreturns.feeds.tables.cells import ticker
-from tickreturns.feeds.tables.vendors import is_databento
-from tickreturns.reading.days import DAY_NS
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
-from tickreturns.reading.text import columnar
-from tickreturns.reading.text.delimited import DelimitedFile, opening_lines
-from tickreturns.reading.text.layout import Layout, by_header
-from tickreturns.reading.text.rows import SPARE, Ints, Rows
-from tickreturns.reading.text.spelling import column_key
-from tickreturns.reading.text.stamps import StampReader
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common.chunks import Chunk, Tally
+from tickreturns.marketdata.feeds.common.feed import Feed
+from tickreturns.marketdata.feeds.databento import schemas
+from tickreturns.marketdata.feeds.databento.reader import RecordReader, Status
+from tickreturns.marketdata.feeds.databento.records import PRICE_DECIMALS, UNDEFINED_PRICE, Records
+from tickreturns.marketdata.feeds.tables.cells import ticker
+from tickreturns.marketdata.feeds.tables.vendors import is_databento
+from tickreturns.marketdata.reading.days import DAY_NS
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
+from tickreturns.marketdata.reading.text import columnar
+from tickreturns.marketdata.reading.text.delimited import DelimitedFile, opening_lines
+from tickreturns.marketdata.reading.text.layout import Layout, by_header
+from tickreturns.marketdata.reading.text.rows import SPARE, Ints, Rows
+from tickreturns.marketdata.reading.text.spelling import column_key
+from tickreturns.marketdata.reading.text.stamps import StampReader
 
 if TYPE_CHECKING:
     import pandas as pd

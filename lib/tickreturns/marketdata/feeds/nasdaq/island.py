@@ -6,16 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tickreturns.feeds.common.chunks import Chunk, Doubt, Messages, SessionKey, Tally
-from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.common.messages import Action, blank_messages
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.nasdaq import island_decoder as decoder
-from tickreturns.feeds.nasdaq import shared as nasdaq
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
-from tickreturns.reading.text.lines import head_lines, line_blocks
+from tickreturns.marketdata.feeds.common.chunks import Chunk, Doubt, Messages, SessionKey, Tally
+from tickreturns.marketdata.feeds.common.feed import Feed
+from tickreturns.marketdata.feeds.nasdaq import island_decoder as decoder, shared as nasdaq
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
+from tickreturns.marketdata.reading.text.lines import head_lines, line_blocks
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import Action, blank_messages
 
 MAX_TITLE_LINES = 10
 _STARTS_LIKE_A_MESSAGE = re.compile(r"[ \d]{6}\d")

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.messages import ANY_BOOK, BUY, SELL, Action, MessageArray
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.compiled import big_endian, helper, kernel
-from tickreturns.reading.days import DAY_NS, SECOND_NS
+from tickreturns.common.compiled import big_endian, helper, kernel
+from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS
+from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import ANY_BOOK, BUY, SELL, Action, MessageArray
 
 Bytes = NDArray[np.uint8]
 

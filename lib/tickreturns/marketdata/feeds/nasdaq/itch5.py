@@ -5,15 +5,20 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.chunks import Chunk, Messages, OtherSymbols, SessionKey, Tally
-from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.common.messages import MESSAGE
-from tickreturns.feeds.nasdaq import itch5_decoder as decoder
-from tickreturns.feeds.nasdaq import shared as nasdaq
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common.chunks import (
+    Chunk,
+    Messages,
+    OtherSymbols,
+    SessionKey,
+    Tally,
+)
+from tickreturns.marketdata.feeds.common.feed import Feed
+from tickreturns.marketdata.feeds.nasdaq import itch5_decoder as decoder, shared as nasdaq
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
+from tickreturns.orderbook.messages import MESSAGE
 
 PRICE_DECIMALS = 4
 CHUNK_MESSAGES = 1 << 16

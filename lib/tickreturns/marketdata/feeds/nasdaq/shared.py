@@ -8,9 +8,16 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.chunks import NEW_YORK, Chunk, Doubt, EarlyClose, SessionKey, Tally
-from tickreturns.reading.days import SECOND_NS
-from tickreturns.reading.job import Job
+from tickreturns.marketdata.feeds.common.chunks import (
+    NEW_YORK,
+    Chunk,
+    Doubt,
+    EarlyClose,
+    SessionKey,
+    Tally,
+)
+from tickreturns.marketdata.reading.days import SECOND_NS
+from tickreturns.marketdata.reading.job import Job
 
 _DATES_IN_NAMES = (
     (r"(?<![a-z])s(\d{6})(?!\d)", "%m%d%y"),

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tickreturns.feeds.common.chunks import Chunk, Note
-from tickreturns.feeds.common.feed import Feed
-from tickreturns.feeds.tables import pairs
-from tickreturns.feeds.tables.inputs import Table, frame_table, is_table, open_table
-from tickreturns.feeds.tables.reading import read_tables
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
+from tickreturns.marketdata.feeds.common.chunks import Chunk, Note
+from tickreturns.marketdata.feeds.common.feed import Feed
+from tickreturns.marketdata.feeds.tables import pairs
+from tickreturns.marketdata.feeds.tables.inputs import Table, frame_table, is_table, open_table
+from tickreturns.marketdata.feeds.tables.reading import read_tables
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from enum import IntEnum
 
-from tickreturns import tickers
-from tickreturns.feeds.kinds import Kind
-from tickreturns.reading.text.spelling import MISSING_WORDS, column_key
+from tickreturns.common import tickers
+from tickreturns.marketdata.reading.text.spelling import MISSING_WORDS, column_key
+from tickreturns.orderbook.kinds import Kind
 
 
 class RowType(IntEnum):

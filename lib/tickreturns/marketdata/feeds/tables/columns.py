@@ -6,13 +6,19 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.feed import OtherLayout
-from tickreturns.feeds.tables.cells import RowType, is_blank, is_nothing, row_type
-from tickreturns.feeds.tables.vendors import OTHER_HEADERS, PLAIN, VENDORS, Vendor, is_databento
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.text.layout import INDEX_HEADERS
-from tickreturns.reading.text.spelling import column_key
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common.feed import OtherLayout
+from tickreturns.marketdata.feeds.tables.cells import RowType, is_blank, is_nothing, row_type
+from tickreturns.marketdata.feeds.tables.vendors import (
+    OTHER_HEADERS,
+    PLAIN,
+    VENDORS,
+    Vendor,
+    is_databento,
+)
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.text.layout import INDEX_HEADERS
+from tickreturns.marketdata.reading.text.spelling import column_key
 
 _COUNTS = ("correction", "nanoseconds", "received", "sequence", "id", "bid_size", "ask_size")
 NUMERIC = ("time", "price", "size", "bid", "ask", *_COUNTS)

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tickreturns.feeds.common.chunks import Doubt, SessionKey
-from tickreturns.feeds.tables.inputs import UNUSED, Table
-from tickreturns.feeds.tables.sessions import Batch
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.text.delimited import NO_TRAILER
-from tickreturns.reading.text.spelling import column_key, tidy
+from tickreturns.marketdata.feeds.common.chunks import Doubt, SessionKey
+from tickreturns.marketdata.feeds.tables.inputs import UNUSED, Table
+from tickreturns.marketdata.feeds.tables.sessions import Batch
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.text.delimited import NO_TRAILER
+from tickreturns.marketdata.reading.text.spelling import column_key, tidy
 
 _AGAIN = "ingest again with --replace"
 _SHOWN_CHARACTERS = 24

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.chunks import MISSING, ContentError
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.tables import cells
-from tickreturns.feeds.tables.cells import RowType
-from tickreturns.feeds.tables.columns import SIZES
-from tickreturns.feeds.tables.vendors import Vendor
-from tickreturns.reading.text.rows import SPARE, Ints, Rows
+from tickreturns.common.errors import ContentError
+from tickreturns.marketdata.feeds.common.chunks import MISSING
+from tickreturns.marketdata.feeds.tables import cells
+from tickreturns.marketdata.feeds.tables.cells import RowType
+from tickreturns.marketdata.feeds.tables.columns import SIZES
+from tickreturns.marketdata.feeds.tables.vendors import Vendor
+from tickreturns.marketdata.reading.text.rows import SPARE, Ints, Rows
+from tickreturns.orderbook.kinds import Kind
 
 SIZE_DECIMALS = 9
 QUOTE = ("bid", "ask")

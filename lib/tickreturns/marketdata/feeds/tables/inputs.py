@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from tickreturns.feeds.common import partners
-from tickreturns.feeds.tables.columns import (
+from tickreturns.marketdata.feeds.common import partners
+from tickreturns.marketdata.feeds.tables.columns import (
     NUMERIC,
     OF_TRADES,
     SIZES,
@@ -18,17 +18,17 @@ from tickreturns.feeds.tables.columns import (
     is_header,
     other_layout,
 )
-from tickreturns.feeds.tables.vendors import OTHER_NAMES, PLAIN, VENDORS, Vendor
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.readahead import read_ahead
-from tickreturns.reading.source import Source
-from tickreturns.reading.text import columnar
-from tickreturns.reading.text.arrays import as_text
-from tickreturns.reading.text.dates import date_in_name
-from tickreturns.reading.text.delimited import DelimitedFile, opening_lines
-from tickreturns.reading.text.layout import Layout, by_header, by_numbers, by_position
-from tickreturns.reading.text.rows import SPARE, Rows
+from tickreturns.marketdata.feeds.tables.vendors import OTHER_NAMES, PLAIN, VENDORS, Vendor
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.readahead import read_ahead
+from tickreturns.marketdata.reading.source import Source
+from tickreturns.marketdata.reading.text import columnar
+from tickreturns.marketdata.reading.text.arrays import as_text
+from tickreturns.marketdata.reading.text.dates import date_in_name
+from tickreturns.marketdata.reading.text.delimited import DelimitedFile, opening_lines
+from tickreturns.marketdata.reading.text.layout import Layout, by_header, by_numbers, by_position
+from tickreturns.marketdata.reading.text.rows import SPARE, Rows
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tickreturns.feeds.common.chunks import SessionKey
-from tickreturns.feeds.tables.events import Events, joined
-from tickreturns.reading.days import SECOND_NS
-from tickreturns.reading.spool import Spool
+from tickreturns.marketdata.feeds.common.chunks import SessionKey
+from tickreturns.marketdata.feeds.tables.events import Events, joined
+from tickreturns.marketdata.reading.days import SECOND_NS
+from tickreturns.marketdata.reading.spool import Spool
 
 LATE_SECONDS = 10
 _LATE_NS = LATE_SECONDS * SECOND_NS

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common import partners
-from tickreturns.feeds.common.feed import NothingToRead
-from tickreturns.feeds.tables.columns import Columns
-from tickreturns.feeds.tables.inputs import open_table
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common import partners
+from tickreturns.marketdata.feeds.common.feed import NothingToRead
+from tickreturns.marketdata.feeds.tables.columns import Columns
+from tickreturns.marketdata.feeds.tables.inputs import open_table
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
 
 # NYSE cuts a day's quotes into one file for each first letter of the symbols.
 _SPLIT = re.compile(r"splits_us_all_bbo_([a-z])(?![a-z])")

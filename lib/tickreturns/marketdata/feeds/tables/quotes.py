@@ -5,10 +5,10 @@ import datetime as dt
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.feeds.common.chunks import MISSING, SessionKey
-from tickreturns.feeds.tables.columns import SIZES
-from tickreturns.feeds.tables.events import QUOTE, Events, joined
-from tickreturns.reading.text.rows import Ints
+from tickreturns.marketdata.feeds.common.chunks import MISSING, SessionKey
+from tickreturns.marketdata.feeds.tables.columns import SIZES
+from tickreturns.marketdata.feeds.tables.events import QUOTE, Events, joined
+from tickreturns.marketdata.reading.text.rows import Ints
 
 _NO_ASK = np.iinfo(np.int64).max
 _UNKNOWN_SIZE = 1e300  # outweighs any sum of others

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common.chunks import (
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common.chunks import (
     Chunk,
     Doubt,
     Note,
@@ -19,21 +19,21 @@ from tickreturns.feeds.common.chunks import (
     Tally,
     Trades,
 )
-from tickreturns.feeds.common.depths import sizes_in_common
-from tickreturns.feeds.common.partners import BEST_OF_ALL, QuoteCover
-from tickreturns.feeds.tables import doubts
-from tickreturns.feeds.tables.cells import RowType, row_type
-from tickreturns.feeds.tables.columns import SIZES
-from tickreturns.feeds.tables.events import QUOTE, Events, mixed_of, quotes_of, trades_of
-from tickreturns.feeds.tables.inputs import Table
-from tickreturns.feeds.tables.ordering import LATE_SECONDS, Piece, Queue, Shelf
-from tickreturns.feeds.tables.quotes import Lots, Standing
-from tickreturns.feeds.tables.series import Series
-from tickreturns.feeds.tables.sessions import Batch, Sorter
-from tickreturns.reading.days import SECOND_NS
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.text.rows import Ints, Rows
-from tickreturns.reading.text.stamps import StampReader
+from tickreturns.marketdata.feeds.common.depths import sizes_in_common
+from tickreturns.marketdata.feeds.common.partners import BEST_OF_ALL, QuoteCover
+from tickreturns.marketdata.feeds.tables import doubts
+from tickreturns.marketdata.feeds.tables.cells import RowType, row_type
+from tickreturns.marketdata.feeds.tables.columns import SIZES
+from tickreturns.marketdata.feeds.tables.events import QUOTE, Events, mixed_of, quotes_of, trades_of
+from tickreturns.marketdata.feeds.tables.inputs import Table
+from tickreturns.marketdata.feeds.tables.ordering import LATE_SECONDS, Piece, Queue, Shelf
+from tickreturns.marketdata.feeds.tables.quotes import Lots, Standing
+from tickreturns.marketdata.feeds.tables.series import Series
+from tickreturns.marketdata.feeds.tables.sessions import Batch, Sorter
+from tickreturns.marketdata.reading.days import SECOND_NS
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.text.rows import Ints, Rows
+from tickreturns.marketdata.reading.text.stamps import StampReader
 
 NO_SIZE = "trades given size 1, as the table has no size column"
 NO_SIDE = "trades without a side"

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tickreturns.feeds.common.chunks import NEW_YORK, Break, Doubt, SessionKey
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.tables import doubts
-from tickreturns.feeds.tables.columns import Columns
-from tickreturns.feeds.tables.events import Events
-from tickreturns.reading.days import SECOND_NS, clock
-from tickreturns.reading.options import ReadOptions
+from tickreturns.marketdata.feeds.common.chunks import NEW_YORK, Break, Doubt, SessionKey
+from tickreturns.marketdata.feeds.tables import doubts
+from tickreturns.marketdata.feeds.tables.columns import Columns
+from tickreturns.marketdata.feeds.tables.events import Events
+from tickreturns.marketdata.reading.days import SECOND_NS, clock
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.orderbook.kinds import Kind
 
 _FEWEST_CASES = 3
 # Exchanges leave a few ids out, and more in a burst of liquidations, whose jump is real.

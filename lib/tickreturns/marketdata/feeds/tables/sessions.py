@@ -11,16 +11,16 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.feeds.common import partners
-from tickreturns.feeds.common.chunks import SessionKey
-from tickreturns.feeds.tables import cells
-from tickreturns.feeds.tables.events import Events
-from tickreturns.feeds.tables.inputs import UNUSED, Table
-from tickreturns.reading.days import DAY_NS, SECOND_NS, midnight_ns
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.text.rows import Ints, Rows
-from tickreturns.reading.text.stamps import EPOCH, StampReader
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common import partners
+from tickreturns.marketdata.feeds.common.chunks import SessionKey
+from tickreturns.marketdata.feeds.tables import cells
+from tickreturns.marketdata.feeds.tables.events import Events
+from tickreturns.marketdata.feeds.tables.inputs import UNUSED, Table
+from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS, midnight_ns
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.text.rows import Ints, Rows
+from tickreturns.marketdata.reading.text.stamps import EPOCH, StampReader
 
 _MINUTE_NS = 60 * SECOND_NS
 

@@ -6,10 +6,10 @@ Headers are spelt as `column_key` does: in lower case, with letters and digits a
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from tickreturns.feeds.common.chunks import NEW_YORK, Market
-from tickreturns.feeds.kinds import Kind
-from tickreturns.feeds.tables import cells
-from tickreturns.reading.text.spelling import column_key
+from tickreturns.marketdata.feeds.common.chunks import NEW_YORK, Market
+from tickreturns.marketdata.feeds.tables import cells
+from tickreturns.marketdata.reading.text.spelling import column_key
+from tickreturns.orderbook.kinds import Kind
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any
 
-from tickreturns.reading.sevenzip.index import (
+from tickreturns.marketdata.reading.sevenzip.index import (
     COPY,
     LZMA2,
     MAGIC,

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import accumulate
 from typing import IO, NamedTuple
 
-from tickreturns.reading import limits
+from tickreturns.common import limits
 
 MAGIC = b"7z\xbc\xaf\x27\x1c"
 MAX_INDEX_BYTES = 16 << 20

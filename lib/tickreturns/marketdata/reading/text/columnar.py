@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading import limits
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import Source
-from tickreturns.reading.text.arrays import as_text
-from tickreturns.reading.text.rows import SPARE, Origin, Rows
+from tickreturns.common import limits
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import Source
+from tickreturns.marketdata.reading.text.arrays import as_text
+from tickreturns.marketdata.reading.text.rows import SPARE, Origin, Rows
 
 if TYPE_CHECKING:
     import pandas as pd

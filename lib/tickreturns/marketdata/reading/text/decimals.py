@@ -6,7 +6,7 @@ A number is a pair (digits, places) that stands for digits / 10**places.
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.reading.compiled import cached
+from tickreturns.common.compiled import cached
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]

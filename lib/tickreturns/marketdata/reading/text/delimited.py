@@ -13,11 +13,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from tickreturns.reading.job import Job
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.source import HEAD_BYTES, Source
-from tickreturns.reading.text.arrays import string_buffers
-from tickreturns.reading.text.layout import (
+from tickreturns.marketdata.reading.job import Job
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.source import HEAD_BYTES, Source
+from tickreturns.marketdata.reading.text.arrays import string_buffers
+from tickreturns.marketdata.reading.text.layout import (
     Layout,
     by_numbers,
     filled_width,
@@ -25,9 +25,9 @@ from tickreturns.reading.text.layout import (
     positions,
     split,
 )
-from tickreturns.reading.text.lines import LineBlock, head_lines, line_blocks
-from tickreturns.reading.text.rows import SPARE, Origin, Rows
-from tickreturns.reading.text.spelling import column_key, tidy
+from tickreturns.marketdata.reading.text.lines import LineBlock, head_lines, line_blocks
+from tickreturns.marketdata.reading.text.rows import SPARE, Origin, Rows
+from tickreturns.marketdata.reading.text.spelling import column_key, tidy
 
 TITLE_LINES = "title or note lines skipped"
 REPEATED_HEADERS = "repeated header lines skipped"

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from tickreturns.reading.text.rows import SPARE
-from tickreturns.reading.text.spelling import column_key, looks_numeric
+from tickreturns.marketdata.reading.text.rows import SPARE
+from tickreturns.marketdata.reading.text.spelling import column_key, looks_numeric
 
 # The comma is last because it is also a decimal mark.
 SEPARATORS = ("\t", ";", "|", ",")

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading.limits import MAX_LINE_BYTES
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.common.limits import MAX_LINE_BYTES
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (

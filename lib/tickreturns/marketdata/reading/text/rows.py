@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tickreturns.errors import TickReturnsError
-from tickreturns.reading.text import arrays, spelling
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.reading.text import arrays, spelling
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -147,7 +147,7 @@ class Rows:
         if pa.types.is_floating(cells.type):  # as pandas makes them when one is missing
             floats = cells.to_numpy(zero_copy_only=False)
             return np.where(np.abs(floats) < 2**53, floats, -1).astype(np.int64)
-        from tickreturns.reading.text.decimals import identify
+        from tickreturns.marketdata.reading.text.decimals import identify
 
         return identify(*arrays.string_buffers(self.text(column)))
 
@@ -163,7 +163,7 @@ class Rows:
             return [arrays.numbers(self.columns[name]) for name in columns], 0
         if plain := arrays.plain_floats([self.columns[name] for name in columns]):
             return plain
-        from tickreturns.reading.text.decimals import shorten
+        from tickreturns.marketdata.reading.text.decimals import shorten
 
         numbers = {name: self._scan(name, name in optional)[:2] for name in columns}
         scale = 0
@@ -203,7 +203,7 @@ class Rows:
         return values * 10**decimals
 
     def _rescale(self, column: str, digits: Ints, places: Ints, scale: int) -> tuple[Ints, Flags]:
-        from tickreturns.reading.text.decimals import rescale
+        from tickreturns.marketdata.reading.text.decimals import rescale
 
         values, fits, exact = rescale(digits, places, scale)
         cause = f"is too large to keep with {scale} decimals" if scale else "is too large"
@@ -287,6 +287,6 @@ def _scan_any(
 
 def _scan_cells(cells: pa.Array, mark: str) -> tuple[Ints, Ints, Flags]:
     # Imported late: files of whole numbers are read without loading the compiler.
-    from tickreturns.reading.text.decimals import scan
+    from tickreturns.marketdata.reading.text.decimals import scan
 
     return scan(*arrays.string_buffers(cells), ord(mark))

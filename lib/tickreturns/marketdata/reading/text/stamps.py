@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tickreturns.reading.days import DAY_NS, SECOND_NS
-from tickreturns.reading.options import ReadOptions
-from tickreturns.reading.text.arrays import numbers
-from tickreturns.reading.text.dates import order_shown_by, parse_date
-from tickreturns.reading.text.rows import Ints, Rows
-from tickreturns.reading.text.spelling import looks_numeric
+from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS
+from tickreturns.marketdata.reading.options import ReadOptions
+from tickreturns.marketdata.reading.text.arrays import numbers
+from tickreturns.marketdata.reading.text.dates import order_shown_by, parse_date
+from tickreturns.marketdata.reading.text.rows import Ints, Rows
+from tickreturns.marketdata.reading.text.spelling import looks_numeric
 
 EPOCH = dt.date(1970, 1, 1)
 # The span is narrow enough for the size of a number to tell its unit.

@@ -1,6 +1,6 @@
 """The nine claims. Each module holds one: its wording, rules and measures, and what they mean."""
 
-from tickreturns.claims.statements import (
+from tickreturns.paper.claims.statements import (
     best_model,
     exponential_step,
     gaussian_number,

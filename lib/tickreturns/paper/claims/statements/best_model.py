@@ -1,11 +1,11 @@
 """Claim 9."""
 
-from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.model.validation import log_scores
-from tickreturns.statistics.measures import mean
-from tickreturns.statistics.results import NoFit
-from tickreturns.statistics.within import FEWEST_FOR_TAILS, within
-from tickreturns.study import Study
+from tickreturns.core.statistics.measures import mean
+from tickreturns.core.statistics.results import NoFit
+from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, within
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.rules import Evidence, Rule, Statement
+from tickreturns.paper.model.validation import log_scores
 
 
 def _gains(study: Study, *rivals: str) -> Evidence:

@@ -1,9 +1,9 @@
 """Claim 7."""
 
-from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.statistics.measures import pareto_shape, tail_l_cv
-from tickreturns.statistics.within import FEWEST_FOR_TAILS, levelled, within
-from tickreturns.study import Study
+from tickreturns.core.statistics.measures import pareto_shape, tail_l_cv
+from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, levelled, within
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
 
 def _evidence(study: Study) -> Evidence:

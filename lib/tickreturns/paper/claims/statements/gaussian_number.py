@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.intervals import stacked
-from tickreturns.statistics.measures import excess_kurtosis, mean, ratio, std
-from tickreturns.statistics.within import FEWEST_INTERVALS, levelled, within
-from tickreturns.study import Study, shuffled_by
-from tickreturns.ticks import Floats
+from tickreturns.core.intervals import stacked
+from tickreturns.core.statistics.measures import excess_kurtosis, mean, ratio, std
+from tickreturns.core.statistics.within import FEWEST_INTERVALS, levelled, within
+from tickreturns.core.study import Study, shuffled_by
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
 
 def _evidence(study: Study) -> Evidence:

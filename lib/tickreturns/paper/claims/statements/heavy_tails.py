@@ -1,11 +1,11 @@
 """Claim 1."""
 
-from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.intervals import stacked
-from tickreturns.statistics.ladder import kurtosis_gap
-from tickreturns.statistics.measures import excess_kurtosis
-from tickreturns.statistics.within import FEWEST_FOR_TAILS, within
-from tickreturns.study import Study, shuffled_by
+from tickreturns.core.intervals import stacked
+from tickreturns.core.statistics.measures import excess_kurtosis
+from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, within
+from tickreturns.core.study import Study, shuffled_by
+from tickreturns.paper.claims.rules import Evidence, Rule, Statement
+from tickreturns.paper.statistics.ladder import kurtosis_gap
 
 
 def _evidence(study: Study) -> Evidence:

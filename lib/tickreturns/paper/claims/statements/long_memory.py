@@ -1,10 +1,10 @@
 """Claim 4. Slow decay imitates it only within days, and a shift of level only across them."""
 
-from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.statistics.autocorrelation import wavelet_exponent
-from tickreturns.statistics.local_whittle import across_days, within_days
-from tickreturns.statistics.results import or_missing
-from tickreturns.study import Study
+from tickreturns.core.statistics.autocorrelation import wavelet_exponent
+from tickreturns.core.statistics.results import or_missing
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.rules import Evidence, Rule, Statement
+from tickreturns.paper.statistics.local_whittle import across_days, within_days
 
 LONG = 0.8  # an exponent, with a margin from the 1 of no long memory
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.intervals import Intervals
-from tickreturns.statistics.measures import large, mean, ratio
-from tickreturns.statistics.within import FEWEST_FOR_TAILS, split, within
-from tickreturns.study import Study
-from tickreturns.ticks import Floats
+from tickreturns.core.intervals import Intervals
+from tickreturns.core.statistics.measures import large, mean, ratio
+from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, split, within
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
 
 def _weights(size: Floats, diffusion: Floats) -> Floats:

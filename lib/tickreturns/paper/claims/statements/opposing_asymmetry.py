@@ -1,9 +1,9 @@
 """Claim 8."""
 
-from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.statistics.measures import correlation
-from tickreturns.statistics.within import FEWEST_INTERVALS, levelled, within
-from tickreturns.study import Study
+from tickreturns.core.statistics.measures import correlation
+from tickreturns.core.statistics.within import FEWEST_INTERVALS, levelled, within
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
 
 def _evidence(study: Study) -> Evidence:

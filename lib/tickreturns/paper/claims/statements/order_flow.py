@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.statistics.measures import correlation, signed_square
-from tickreturns.statistics.within import FEWEST_INTERVALS, within
-from tickreturns.study import Study
+from tickreturns.core.statistics.measures import correlation, signed_square
+from tickreturns.core.statistics.within import FEWEST_INTERVALS, within
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
 
 def _evidence(study: Study) -> Evidence:

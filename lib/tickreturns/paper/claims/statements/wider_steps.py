@@ -1,11 +1,11 @@
 """Claim 3."""
 
-from tickreturns.claims.rules import Evidence, Rule, Statement
-from tickreturns.intervals import stacked
-from tickreturns.statistics.measures import growth, ratio
-from tickreturns.statistics.within import FEWEST_FOR_TAILS, within
-from tickreturns.study import Study, shuffled_by
-from tickreturns.ticks import Floats
+from tickreturns.core.intervals import stacked
+from tickreturns.core.statistics.measures import growth, ratio
+from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, within
+from tickreturns.core.study import Study, shuffled_by
+from tickreturns.core.ticks import Floats
+from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
 
 def _evidence(study: Study) -> Evidence:

@@ -1,0 +1,57 @@
+"""Where the modules of earlier releases are now."""
+
+_TEXT = "book.text"  # the folder chapters/text
+
+
+def _text(*modules: str) -> tuple[str, ...]:
+    return tuple(f"{_TEXT}.{module}" for module in modules)
+
+
+# An old module or package, and today's in which to look for its names. A package's modules are
+# found by their own names in those, unless they are listed here.
+MOVED: dict[str, tuple[str, ...]] = {
+    **{name: (f"common.{name}",) for name in ("display", "errors", "locations", "tickers")},
+    **{
+        name: (f"marketdata.{name}",)
+        for name in ("downloads", "executions", "ingestion", "simulation", "store")
+    },
+    **{
+        name: (f"core.{name}",)
+        for name in ("frames", "intervals", "orders", "selection", "shuffles", "study", "ticks")
+    },
+    "reading": ("marketdata.reading", "common"),
+    "feeds": ("marketdata.feeds",),
+    "feeds.common.messages": ("orderbook.messages",),
+    "feeds.kinds": ("orderbook.kinds",),
+    "sample": ("marketdata.downloads.fetching",),
+    "model": ("paper.model",),
+    "statistics": ("core.statistics", "paper.statistics", "beyond"),
+    "statistics.clock": ("beyond.calendar_time",),
+    "statistics.daily": ("beyond.seasonality_tests",),
+    "statistics.day": ("_released.statistics", "beyond.intraday_profile"),
+    "statistics.long_memory": ("_released.statistics",),
+    "statistics.memory": ("_released.statistics", "core.statistics.autocorrelation"),
+    "statistics.spread": ("beyond.spread", "_released.spread"),
+    "claims": ("paper.claims", "beyond"),
+    "claims.controls": ("beyond.controls", "_released.calibration", "beyond.calibration"),
+    "examples": _text("examples"),
+    "figures": ("paper.figures",),
+    "figures.paper": ("paper.figures.plots",),
+    "figures.beyond": _text("figures_beyond", "figures_controls"),
+    "figures.controls": _text("figures_controls"),
+    "figures.gallery": _text("figures_gallery"),
+    "figures.impact": _text("figures_impact"),
+    "figures.teaching": _text("figures_teaching"),
+    "figures.wide_steps": ("_released.spread", *_text("figures_wide_steps", "figures_impact")),
+    "publishing": ("book",),
+    "publishing.chapters": (_TEXT,),
+    "publishing.chapters.wide_steps": (*_text("wide_steps"), "_released.prose", *_text("impact")),
+    "publishing.findings": ("book.scorecard", *_text("front", "model", "conclusion")),
+    "publishing.remarks": (
+        "_released.prose",
+        *_text("audit", "choices", "controls", "statistical_model", "step_size"),
+    ),
+    "publishing.tables": _text(
+        "across_stocks", "audit", "choices", "controls", "statistical_model", "step_size"
+    ),
+}

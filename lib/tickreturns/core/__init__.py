@@ -1,0 +1,1 @@
+"""Market orders, tick returns, intervals and their statistics. Start reading at ``study``."""

@@ -1,0 +1,1 @@
+"""The estimators behind the claim of long memory, and the shuffles that take a tail apart."""
