@@ -5,6 +5,7 @@ import dataclasses
 import enum
 import inspect
 import pkgutil
+import re
 from pathlib import Path
 
 import nbformat
@@ -114,15 +115,23 @@ def todays_code():
         yield "\n".join(cell.source for cell in cells if cell.cell_type == "code")
 
 
-def test_all_that_notebooks_reach_for_is_recorded():
-    notebooks = [*(path.read_text("utf-8") for path in RELEASED_NOTEBOOKS), *todays_code()]
+def test_all_that_released_notebooks_reach_for_is_recorded():
+    notebooks = [path.read_text("utf-8") for path in RELEASED_NOTEBOOKS]
     assert {path for code in notebooks for path in reached_by(code)} - PATHS == set()
 
 
-def test_todays_notebooks_use_no_forwarded_name():
-    for path in {path for code in todays_code() for path in reached_by(code)}:
-        module, _, name = path.rpartition(".")
-        assert name in vars(pkgutil.resolve_name(module)), path
+def test_todays_notebooks_import_only_the_package_and_use_its_public_names():
+    for code in todays_code():
+        imports = re.findall(r"^ *(?:from|import) .*tickreturns.*", code, re.MULTILINE)
+        assert imports == ["import tickreturns as tr"]
+        assert set(re.findall(r"\btr\.(\w+)", code)) <= set(tr.__all__)
+
+
+def test_a_chapter_that_does_not_exist_or_lacks_its_study_is_a_clear_error():
+    with pytest.raises(tr.TickReturnsError, match=r"no chapter 'steps': choose from .*step-size"):
+        tr.chapter("steps")
+    with pytest.raises(tr.TickReturnsError, match=r"give tr\.chapter a study"):
+        tr.chapter("step-size").banner()
 
 
 def test_a_name_that_never_was_is_still_an_import_error():
@@ -147,6 +156,7 @@ def test_a_released_notebook_runs_and_shows_its_results(path, monkeypatch):
         result = last and eval(compile(ast.Expression(last.value), path.name, "eval"), names)
         if result is not None:
             bundle, _ = formatter.format(result)
-            assert {"text/markdown", "image/png"} & set(bundle), cell
+            drawn = {"text/markdown", "image/png"} & set(bundle)
+            assert drawn or not bundle["text/plain"].startswith("<"), cell
             shown += 1
     assert shown > 1

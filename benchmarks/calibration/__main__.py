@@ -9,6 +9,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
+from benchmarks.calibration.trials import book_trial, tally, trial
 from tickreturns.beyond import calibration, controls
 
 SEEDS = 40
@@ -21,13 +22,13 @@ def main(words: list[str]) -> None:
             if words and not any(word in name for word in words):
                 continue
             for size in market.sizes:
-                trials = pool.map(partial(calibration.trial, name, size), range(SEEDS))
-                tallies.setdefault(name, {})[str(size)] = tally = calibration.tally(list(trials))
-                print(name, size, tally, flush=True)
+                trials = pool.map(partial(trial, name, size), range(SEEDS))
+                tallies.setdefault(name, {})[str(size)] = counts = tally(list(trials))
+                print(name, size, counts, flush=True)
         for name in controls.BOOKS:
             if not words or any(word in f"book: {name}" for word in words):
-                trials = pool.map(partial(calibration.book_trial, name), range(SEEDS))
-                tallies[name] = {str(controls.WEEK): calibration.tally(list(trials))}
+                trials = pool.map(partial(book_trial, name), range(SEEDS))
+                tallies[name] = {str(controls.WEEK): tally(list(trials))}
                 print(name, tallies[name], flush=True)
     result = {"seeds": SEEDS, "tallies": tallies}
     text = json.dumps(result, separators=(",", ":"), ensure_ascii=False)

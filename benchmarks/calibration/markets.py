@@ -138,7 +138,9 @@ def _level(recipe: Recipe, lengths: Ints, rng: np.random.Generator) -> Floats:
         wild = np.arange(len(lengths)) % 5 == rng.integers(5)
         return np.repeat(math.log(WILD_DAY) * rng.permutation(wild), lengths)
     if recipe.long_memory:
-        from tickreturns.marketdata import fractional_noise  # numba is slow to import
+        from tickreturns.marketdata.feeds.simulated import (
+            fractional_noise,  # numba is slow to import
+        )
 
         return LONG_SCATTER * fractional_noise(count, 1 - LONG_EXPONENT / 2, rng)
     return fading(count, recipe.decay, rng) if recipe.decay else np.zeros(count)

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tickreturns.beyond.markets import DAY_MINUTES, OPEN_NS, ORDERS_A_DAY, daily_pattern, fading
+from benchmarks.calibration.markets import DAY_MINUTES, OPEN_NS, ORDERS_A_DAY, daily_pattern, fading
 from tickreturns.core.frames import load_frame
 from tickreturns.core.orders import market_orders
 from tickreturns.core.study import Study, study_of
 from tickreturns.core.ticks import Floats, Ints, tick_returns
-from tickreturns.marketdata import SIMULATED, replay_session
+from tickreturns.marketdata import SIMULATED
+from tickreturns.marketdata.executions.replay import replay_session
 from tickreturns.orderbook.messages import Action, MessageArray, blank_messages
 
 DAYS, LEVELS, FIRST_PRICE = 5, 6, 50_000

@@ -2,18 +2,60 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from itertools import groupby
+from typing import Any
 
-from tickreturns.beyond.market_map import MAPPED, Place
-from tickreturns.beyond.regimes import Regime
+import numpy as np
+
+from tickreturns.beyond.market_map import MAPPED, Place, market_map
+from tickreturns.beyond.regimes import Regime, regimes as find_regimes
+from tickreturns.book.pages import Chapter
 from tickreturns.book.prose import Text, cell, join, say, shown, table
 from tickreturns.book.scorecard import badge
-from tickreturns.core.statistics.results import Estimate
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.statistics.within import Pooled
+from tickreturns.core.study import Study
 from tickreturns.core.ticks import Floats
 from tickreturns.paper.claims.rules import Verdict
 from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.figures.chart import BLACK, BLUE, GREY, Chart, Panel, Source, drawable
 
 MOST_NAMED = 8
+SPREAD = "mean spread (ticks)"
+SPREAD_TICKS = [digit * 10**power for power in range(7) for digit in (1, 2, 5)]
+MOST_NAMED_IN_PANELS = 4
+DODGE = 1.04
+MAP_LABELS = {
+    1: "excess kurtosis of G",
+    2: "largest step's share",
+    3: "growth over shuffled",
+    4: "γ within days",
+    8: "correlation",
+}
+
+
+class Page(Chapter):
+    def __init__(self, study: Study | None) -> None:
+        super().__init__(study)
+        self._regimes = cache(lambda peers: find_regimes(self.study, peers))
+        self._places = cache(lambda peers: market_map(self._regimes(peers)[0]))
+
+    def width_by_spread(self, peers: str) -> Chart:
+        found, _ = self._regimes(peers)
+        return draw_regimes(found)
+
+    def width_or_number(self, peers: str) -> Text:
+        found, left_out = self._regimes(peers)
+        return width_or_number(found, left_out) + regimes(found)
+
+    def measures_by_spread(self, peers: str) -> Chart:
+        places = self._places(peers)
+        return draw_market_map(places)
+
+    def where_it_holds(self, peers: str) -> Text:
+        places = self._places(peers)
+        return where_it_holds(places) + verdicts(places)
 
 
 def label(regime: Regime) -> Text:
@@ -121,3 +163,97 @@ def _some(group: list[Regime], found: list[Regime]) -> Text:
     runs = (list(run) for kept, run in groupby(reversed(found), lambda x: id(x) in chosen) if kept)
     ranges = (_range([run[0].spreads.min(), run[-1].spreads.max()]) for run in runs)
     return say("spreads of {ranges} ticks", ranges=join(map(Text, ranges)))
+
+
+def draw_regimes(found: list[Regime]) -> Chart:
+    with Chart(_across(found)) as chart:
+        (panel,) = chart.panels
+        for regime in found:
+            if regime.binned and isinstance(regime.width_share, Pooled):
+                each = Curve(regime.spreads, 100 * regime.width_share.values)
+                panel.record("ticker", each)
+                panel.axes.plot(each.x, each.y, ".", color=GREY, markersize=2.5, alpha=0.5)
+        _against_spread(panel, found, [one.width_share for one in found], 100, named=True)
+        panel.axes.axhline(50, color=GREY, linestyle=":")
+        panel.axes.set_ylim(-25, 125)
+        panel.label(SPREAD, "variance of D due to step width (%)")
+    return chart
+
+
+def draw_market_map(places: list[Place]) -> Chart:
+    found = [place.regime for place in places]
+    named = len(found) <= MOST_NAMED_IN_PANELS
+    with Chart(_across(found), "ab;cd;ef", height=7.6, sharex=True) as chart:
+        for panel, letter, number in zip(chart.panels, "abcde", MAPPED, strict=False):
+            claims, statement = [place.claims[number] for place in places], STATEMENTS[number]
+            ends = np.array([(one.estimate, one.low, one.high) for one in claims], dtype=float)
+            _against_spread(panel, found, [Estimate(*one) for one in ends], 1, named=named)
+            panel.shade(statement.rules[0].above, statement.rules[0].below)
+            panel.label("", MAP_LABELS[number], f"({letter}) claim {number}: {statement.short}")
+        clock = chart.panels[-1]
+        _against_spread(clock, found, [place.time_of_day for place in places], 100, named=named)
+        clock.axes.set_ylim(-25, 125)
+        clock.label(SPREAD, "share of the variance in width (%)", "(f) owed to the time of day")
+        chart.panels[-2].axes.set_xlabel(SPREAD)
+    return chart
+
+
+def _across(found: list[Regime]) -> Source:
+    simulated = any(regime.study.simulated for regime in found)
+    tickers = sum(len(one.study.tickers) for one in found)
+    if found[0].binned:
+        return Source(f"{tickers:,} tickers, binned by spread", simulated)
+    return Source(
+        "one ticker" if tickers == 1 else f"{tickers} tickers, each on its own", simulated
+    )
+
+
+def _against_spread(
+    panel: Panel,
+    found: list[Regime],
+    values: Sequence[Estimate | NoFit],
+    scale: float,
+    *,
+    named: bool,
+) -> None:
+    """Bins as a line with a band, and single tickers as points with bars."""
+    x = np.array([one.spread for one in found])
+    ends = [
+        (one.value, one.low, one.high) if isinstance(one, Estimate) else [np.nan] * 3
+        for one in values
+    ]
+    y, low, high = scale * np.array(ends).T
+    panel.log_x()
+    widest = max(2, *(one.spreads.max() for one in found))
+    panel.axes.set_xlim(0.7, 1.35 * widest)
+    panel.axes.set_xticks(
+        [tick for tick in SPREAD_TICKS if tick <= 1.35 * widest][:: 1 + int(widest > 200)]
+    )
+    if np.isnan(y).all():
+        panel.axes.text(
+            0.5, 0.5, "not measured", color=GREY, ha="center", transform=panel.axes.transAxes
+        )
+    elif found[0].binned:
+        panel.curve(Curve(x, y, low, high), "bin", "data")
+        panel.axes.vlines(x, low, high, color=BLACK, linewidth=0.6, alpha=0.4)
+    else:
+        drawn = x.copy()
+        for at in reversed(range(len(x) - 1)):  # tickers pinned at one tick would hide each other
+            drawn[at] = max(x[at], DODGE * drawn[at + 1])
+        for at, regime in enumerate(found):
+            name, colour = regime.study.tickers[0], BLACK if regime.own else BLUE
+            panel.record(f"ticker {name}", Curve(*(one[at : at + 1] for one in (x, y, low, high))))
+            panel.axes.vlines(drawn[at], low[at], high[at], color=colour, linewidth=1, alpha=0.6)
+            panel.axes.plot(
+                drawn[at], y[at], "o" if regime.own else "s", color=colour, markersize=5
+            )
+            if named and np.isfinite(y[at]):
+                # Points come sorted by x, so alternating sides keeps close neighbours apart.
+                offset, side = ((-6, "right"), (6, "left"))[(len(x) - 1 - at) % 2]
+                place: dict[str, Any] = {
+                    "textcoords": "offset points",
+                    "ha": side,
+                    "va": "center",
+                    "fontsize": 9,
+                }
+                panel.axes.annotate(drawable(name), (drawn[at], y[at]), (offset, 0), **place)

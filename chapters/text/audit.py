@@ -2,8 +2,16 @@
 
 from collections.abc import Sequence
 
+from tickreturns.beyond import audit
 from tickreturns.beyond.audit import LEVELS, TOLERANCE, Finding, TailRow
+from tickreturns.book.pages import Chapter
 from tickreturns.book.prose import Text, cell, join, say, significant, table
+from tickreturns.core.statistics.results import Curve
+from tickreturns.paper.figures import plots
+from tickreturns.paper.figures.chart import Chart
+from tickreturns.paper.figures.plots import PUBLISHED, RANK
+from tickreturns.paper.model import curves
+from tickreturns.paper.values import PAPER
 
 LITTLE_CHANGE = 1.25  # a factor on a tail probability
 CLAIMED = {
@@ -13,6 +21,59 @@ CLAIMED = {
     "least_size": "Fig. 9: the 50th largest return",
     "greatest_size": "Fig. 9: the largest return",
 }
+
+
+class Page(Chapter):
+    def model_tails(self, seed: int) -> Chart:
+        return plots.model_tails(None, curves.published_tails(seed))
+
+    def order_of_models(self, seed: int) -> Text:
+        models = audit.published_models(seed)
+        return tail_chances(models, "model (simulated)") + order_of_models(models)
+
+    def rank_curves(self, seed: int) -> Chart:
+        return draw_published_ranks(*audit.published_ranks(seed))
+
+    def readings(self, seed: int) -> Text:
+        return by_reading(audit.by_reading(seed))
+
+    def unclaimed_values(self, seed: int) -> Text:
+        values, _ = audit.audit(seed)
+        text = say(
+            "We draw {samples} samples of {p[intervals]} intervals from the conditional model, "
+            "and measure each as the paper measured its data. A value is *given back* if it lies "
+            "in the middle 90% of the samples, or within {slack:.0%} of their median, since the "
+            "paper rounds. It is *on the edge* if the samples are too few to tell.",
+            samples=audit.SAMPLES,
+            p=PAPER,
+            slack=audit.TOLERANCE,
+        )
+        return text + audited([one for one in values if one.key not in audit.CLAIMED])
+
+    def correlations(self, seed: int) -> Text:
+        _, correlations = audit.audit(seed)
+        text = say(
+            "Next the paper's table of correlations, where {slack} from the median will do. The "
+            "model draws Δg, ΔN and the noise independently, so only the conditional mean links "
+            "them.",
+            slack=audit.CORRELATION_TOLERANCE,
+        )
+        return text + audited(correlations, ".2f")
+
+    def sensitivity(self, seed: int) -> Text:
+        swaps = audit.rate_sensitivity(seed)
+        return tail_chances(swaps, "a₁ and a₂ (simulated)") + sensitivity(swaps)
+
+    def on_our_data(self) -> Text:
+        text = say(
+            "One of our intervals is a share of {one}, so smaller shares cannot be measured. The "
+            "published model is for intervals of {p[interval_length]} orders, and ours have "
+            "{length}.",
+            one=significant(1 / len(self.study.intervals), 2),
+            p=PAPER,
+            length=self.study.interval_length,
+        )
+        return tail_chances(audit.beside_data(self.study), "") + text
 
 
 def order_of_models(rows: Sequence[TailRow]) -> Text:
@@ -102,3 +163,12 @@ def sensitivity(rows: list[TailRow]) -> Text:
         little=LITTLE_CHANGE,
         reading=Text(reading),
     )
+
+
+def draw_published_ranks(step: Curve, net_steps: Curve) -> Chart:
+    with Chart(PUBLISHED, "ab", height=3.3) as chart:
+        parts = (step, "mean step Δg (σ)", "(a) Fig. 3"), (net_steps, "net steps Δn", "(b) Fig. 6")
+        for panel, (curve, y, title) in zip(chart.panels, parts, strict=True):
+            panel.curve(curve, "conditional model", "conditional", linestyle="-", linewidth=0.7)
+            panel.label(RANK, y, title)
+    return chart

@@ -1,5 +1,7 @@
 """The conclusion."""
 
+from tickreturns.book import scorecard
+from tickreturns.book.pages import Chapter
 from tickreturns.book.prose import Text, say
 from tickreturns.book.scorecard import claims_named
 from tickreturns.core.statistics.ranks import group_count
@@ -9,7 +11,25 @@ from tickreturns.paper.claims.rules import Verdict
 from tickreturns.paper.claims.verdicts import Claim
 from tickreturns.paper.values import PAPER
 
+from . import front, impact, model
 from .statistical_model import beside_paper
+
+
+class Page(Chapter):
+    def rules(self) -> Text:
+        return scorecard.rules()
+
+    def scorecard(self, claims: list[Claim]) -> Text:
+        return scorecard.tally(claims) + scorecard.card(claims)
+
+    def answer(self, claims: list[Claim]) -> Text:
+        return front.answer(self.study, claims) + model.regime(self.study) + disagreements(claims)
+
+    def impact(self) -> Text:
+        return impact.answer(self.study)
+
+    def numbers_beside_paper(self) -> Text:
+        return numbers_beside_paper(self.study)
 
 
 def disagreements(claims: list[Claim]) -> Text:

@@ -1,19 +1,28 @@
 """The front page, whose answer the conclusion repeats."""
 
+import tickreturns as tr
 from tickreturns.beyond.answer import Mechanism, answer as answered
 from tickreturns.beyond.budget import shares_of
 from tickreturns.beyond.intraday_profile import intraday_profile
 from tickreturns.beyond.seasonality_tests import SIGNIFICANT
+from tickreturns.book import scorecard
+from tickreturns.book.pages import Chapter
 from tickreturns.book.prose import Text, say, sentences
+from tickreturns.core.statistics import ranks
 from tickreturns.core.statistics.measures import growth
+from tickreturns.core.statistics.ranks import RankComparison
 from tickreturns.core.statistics.results import NoFit
 from tickreturns.core.statistics.within import point_estimate, speaks_for
 from tickreturns.core.study import Study, unlike_rates, unsound
 from tickreturns.paper.claims.rules import UNDECIDED, Verdict
 from tickreturns.paper.claims.verdicts import Claim
+from tickreturns.paper.figures.chart import Chart, source_of
+from tickreturns.paper.figures.plots import draw_ranks
 from tickreturns.paper.statistics.local_whittle import FEWEST_DAYS, within_days
 
+from . import impact
 from .gallery import carriers
+from .model import OneInterval, draw_path, largest_interval
 from .wide_steps import headline, needs_the_open, peak, share
 
 _MEMORY = {
@@ -21,6 +30,20 @@ _MEMORY = {
     Verdict.CONTRADICTED: "Over the spans that this sample holds, the width has no long memory.",
     UNDECIDED: "Whether the width has long memory, as the paper reports, is undecided.",
 }
+
+
+class Page(Chapter):
+    def answer(self) -> Text:
+        claims = tr.scorecard(self.study)
+        return answer(self.study, claims) + impact.in_a_sentence(self.study)
+
+    def overview(self) -> Chart:
+        steps = ranks.compare_by_rank(self.study, "step")
+        return draw_overview(self.study, largest_interval(self.study), steps)
+
+    def scorecard(self) -> Text:
+        claims = tr.scorecard(self.study)
+        return scorecard.tally(claims) + scorecard.brief_card(claims)
 
 
 def answer(study: Study, claims: list[Claim]) -> Text:
@@ -81,3 +104,10 @@ def _mixed_pool(study: Study) -> Text:
         "orders. Each verdict is about their mean, and *Across stocks* shows where they differ.",
         rates=rates,
     )
+
+
+def draw_overview(study: Study, interval: OneInterval, ranks: RankComparison) -> Chart:
+    with Chart(source_of(study), "ab") as chart:
+        draw_path(chart.panels[0], interval, "(a) the largest return, step by step")
+        draw_ranks(chart.panels[1], ranks, "mean step Δg (σ)", "(b) step width, all intervals")
+    return chart

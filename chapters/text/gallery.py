@@ -1,22 +1,55 @@
 """The largest returns."""
 
+from dataclasses import dataclass, replace
+from string import ascii_lowercase
+
+import numpy as np
+
+from tickreturns.book.pages import Chapter
 from tickreturns.book.prose import Text, join, say, sentences
 from tickreturns.book.scorecard import claims_named
-from tickreturns.core.statistics.summary import top_returns
-from tickreturns.core.study import Study
+from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.intervals import starts
+from tickreturns.core.selection import parse_dates
+from tickreturns.core.statistics.results import Curve
+from tickreturns.core.statistics.summary import LargeReturn, top_returns
+from tickreturns.core.study import Study, locate
+from tickreturns.core.ticks import Floats
+from tickreturns.orderbook.kinds import Kind
 from tickreturns.paper.claims.influence import Suspect
 from tickreturns.paper.claims.statements import STATEMENTS
 from tickreturns.paper.claims.verdicts import carrier
-from tickreturns.paper.figures.chart import Chart
-
-from .examples import tape
-from .figures_gallery import gallery as drawn
+from tickreturns.paper.figures.chart import BLACK, BLUE, ORANGE, Chart, source_of
 
 SHOWN = 8
+NARROW = 5.2  # inches, so that a phone shows it at a size that can be read
+
+
+@dataclass(frozen=True)
+class Tape:
+    """The quotes and trades behind one return. Times are seconds from its first order."""
+
+    interval: LargeReturn
+    seconds: Floats  # of its market orders, and of the one that ends it
+    bid: Floats
+    ask: Floats
+    trade_seconds: Floats
+    trade_prices: Floats
+
+
+class Page(Chapter):
+    def weight(self) -> Text:
+        return weight(self.study)
+
+    def influential_cases(self) -> Text:
+        return carriers(self.study, otherwise="Here no verdict hangs on one such interval or day.")
+
+    def gallery(self) -> Chart:
+        return gallery(self.study)
 
 
 def gallery(study: Study) -> Chart:
-    return drawn(study, [tape(study, one) for one in top_returns(study, SHOWN)])
+    return draw_gallery(study, [tape(study, one) for one in top_returns(study, SHOWN)])
 
 
 def weight(study: Study) -> Text:
@@ -45,3 +78,53 @@ def carriers(study: Study, *, otherwise: str = "") -> Text:
             Text(f"To leave that day out, use `--dates {suspect.dates}`." if suspect.dates else ""),
         )
     return text
+
+
+def draw_gallery(study: Study, tapes: list[Tape]) -> Chart:
+    layout = ";".join(ascii_lowercase[: len(tapes)])
+    with Chart(source_of(study), layout, 0.6 + 2.15 * len(tapes), NARROW) as chart:
+        for rank, (panel, tape) in enumerate(zip(chart.panels, tapes, strict=True), 1):
+            one, axes = tape.interval, panel.axes
+            quotes = ("ask", tape.ask, ORANGE, "-"), ("bid", tape.bid, BLUE, (0, (4, 1)))
+            for name, prices, colour, dashes in quotes:
+                look = {"color": colour, "linestyle": dashes, "linewidth": 1.1, "zorder": 3}
+                panel.curve(
+                    Curve(tape.seconds, prices), name, "other", drawstyle="steps-post", **look
+                )
+            axes.fill_between(tape.seconds, tape.bid, tape.ask, step="post", color="#eeeeee")
+            panel.record("trades", Curve(tape.trade_seconds, tape.trade_prices))
+            axes.plot(
+                tape.trade_seconds, tape.trade_prices, ".", color=BLACK, zorder=4, label="trades"
+            )
+            size = f"{one.total:+.1f} σ, or {one.log_return:+.2%}".replace("-", "−")
+            title = f"{rank}. {one.name}\n{size}; {one.kurtosis_share:.1%} of the kurtosis"
+            panel.label("", "price", title)
+            axes.ticklabel_format(useOffset=False)
+        chart.panels[-1].axes.set_xlabel("seconds from the interval's first order")
+        chart.legend_above(ncols=3)
+    return chart
+
+
+def tape(study: Study, interval: LargeReturn) -> Tape:
+    """Read an interval's session again, for what tick returns do not keep."""
+    if study.selection is None:
+        raise TickReturnsError("a shuffled study has no quotes and trades")
+    day = replace(study.selection, dates=parse_dates(interval.date))
+    session = next(day.sessions(interval.ticker))
+    orders, length = day.orders_of(session), study.interval_length
+    ticks, place = locate(study, interval.row)
+    first, stretch = (one[place] for one in starts(ticks, length))
+    opening = np.searchsorted(ticks.session_of, ticks.session_of[stretch])
+    # Each earlier stretch of the day has one order more than it has tick returns.
+    rows = first - ticks.bounds[opening] + stretch - opening + np.arange(length + 1)
+    time_ns, unit = orders.time_ns[rows], 10.0**session.info.price_decimals
+    counted = session.kind <= (Kind.HIDDEN if day.hidden else Kind.VISIBLE)
+    counted &= (time_ns[0] <= session.time_ns) & (session.time_ns <= time_ns[-1])
+    return Tape(
+        interval,
+        (time_ns - time_ns[0]) / 1e9,
+        orders.bid[rows] / unit,
+        orders.ask[rows] / unit,
+        (session.time_ns[counted] - time_ns[0]) / 1e9,
+        session.price[counted] / unit,
+    )

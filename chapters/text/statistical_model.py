@@ -2,14 +2,68 @@
 
 from collections.abc import Sequence
 
+from myst_nb import glue
+
+import tickreturns as tr
 from tickreturns.beyond.audit import SYMBOLS
+from tickreturns.book import provenance, scorecard
+from tickreturns.book.pages import Chapter
 from tickreturns.book.prose import Text, cell, join, say, significant, table, why_not
+from tickreturns.core.statistics import ranks
+from tickreturns.core.statistics.ranks import RankComparison
 from tickreturns.core.statistics.results import NoFit
 from tickreturns.core.statistics.summary import correlations
 from tickreturns.core.study import Study
+from tickreturns.paper.claims import comparison
 from tickreturns.paper.claims.comparison import Pair
+from tickreturns.paper.claims.verdicts import judge
+from tickreturns.paper.figures.chart import Chart, source_of
+from tickreturns.paper.figures.plots import draw_ranks
+from tickreturns.paper.model import curves
 from tickreturns.paper.model.curves import ModelTails
 from tickreturns.paper.values import PAPER
+
+
+class Page(Chapter):
+    def step_tail_verdict(self) -> Text:
+        model = tr.fit_model(self.study)
+        caution = provenance.mixing(self.study) + why_not("Fig. 8 has no fitted curves", model)
+        return scorecard.verdict(judge(self.study, 7)) + caution
+
+    def mean_weight(self) -> Text:
+        glue("window", ranks.group_size(self.study), display=False)
+        weights = ranks.compare_by_rank(self.study, "weight")
+        return say(
+            "The mean weight is {s.mean_weight:.1f}, against the paper's {p[model][weight]:.1f}. "
+            "From the smallest returns to the largest it goes from {first:.1f} to {last:.1f}.",
+            s=tr.summarize(self.study),
+            p=PAPER,
+            first=weights.data.y[0],
+            last=weights.data.y[-1],
+        )
+
+    def weight_by_rank(self) -> Chart:
+        weights = ranks.compare_by_rank(self.study, "weight")
+        return draw_weight_by_rank(self.study, weights)
+
+    def fitted_tails(self) -> Text:
+        model = tr.fit_model(self.study)
+        return why_not("No model curves are drawn", model) + fitted_tails(
+            curves.fitted_tails(self.study)
+        )
+
+    def best_model_verdict(self) -> Text:
+        return scorecard.verdict(judge(self.study, 9))
+
+    def correlations(self) -> Text:
+        return correlation_table(self.study)
+
+    def asymmetry_verdict(self) -> Text:
+        return scorecard.verdict(judge(self.study, 8))
+
+    def parameters(self) -> Text:
+        model = tr.fit_model(self.study)
+        return beside_paper(comparison.model_values(model))
 
 
 def fitted_tails(tails: ModelTails) -> Text:
@@ -54,3 +108,10 @@ def beside_paper(pairs: Sequence[Pair]) -> Text:
     ]
     listing = table(["", "the paper", "ours"], rows)
     return why_not("Nothing is fitted", cause) + listing
+
+
+def draw_weight_by_rank(study: Study, ranks: RankComparison) -> Chart:
+    with Chart(source_of(study), height=2.8) as chart:
+        draw_ranks(chart.panels[0], ranks, "weight 2n⁺n⁻/n")
+        chart.panels[0].axes.set_ylim(bottom=0)
+    return chart

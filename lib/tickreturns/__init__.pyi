@@ -2,6 +2,7 @@ from .beyond.budget import Causes as Causes, causes as causes
 from .beyond.forecast import held_out_errors as held_out_errors
 from .beyond.own_impact import Impact as Impact, impact as impact
 from .beyond.seasonality_tests import TimeOfDay as TimeOfDay, time_of_day as time_of_day
+from .book.pages import chapter as chapter
 from .book.site import build as build
 from .common.errors import TickReturnsError as TickReturnsError
 from .core.frames import load_frame as load_frame

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 import tickreturns as tr
+from benchmarks.calibration.generators import GENERATORS
+from benchmarks.calibration.markets import Recipe, draw
 from tests.markets import command, study, walk
 from tickreturns.beyond.answer import answer, without_the_open
 from tickreturns.beyond.budget import CAUSES, shares_of
 from tickreturns.beyond.controls import MARKETS, WEEK
-from tickreturns.beyond.markets import Recipe, draw
 from tickreturns.book.text import front
 from tickreturns.core.study import study_of
 from tickreturns.paper.claims.verdicts import carrier, judge
@@ -21,7 +22,7 @@ def told(data):
 
 
 def planted(name, size=WEEK):
-    return MARKETS[name].make(size, 100)
+    return GENERATORS[name].make(size, 100)
 
 
 def with_widths(widths, rng, **options):

@@ -3,6 +3,9 @@
 import numpy as np
 import pytest
 
+from benchmarks.calibration import trials
+from benchmarks.calibration.generators import GENERATORS
+from benchmarks.calibration.markets import Recipe, draw
 from tests.markets import study, walk
 from tickreturns.beyond import calibration, controls
 from tickreturns.beyond.controls import (
@@ -15,7 +18,6 @@ from tickreturns.beyond.controls import (
     WIDE_STEPS,
     YEAR,
 )
-from tickreturns.beyond.markets import Recipe, draw
 from tickreturns.beyond.seasonality_tests import time_of_day
 from tickreturns.core.statistics.measures import correlation, excess_kurtosis
 from tickreturns.core.study import study_of
@@ -26,7 +28,7 @@ SEEDS = range(100, 110)  # not those of the calibration
 
 
 def runs(name, seeds=SEEDS, size=WEEK):
-    return [MARKETS[name].make(size, seed) for seed in seeds]
+    return [GENERATORS[name].make(size, seed) for seed in seeds]
 
 
 def supported(studies, number):
@@ -168,5 +170,5 @@ def test_the_stored_calibration_keeps_its_bounds():
 def test_the_stored_calibration_is_what_the_code_gives_now():
     stored, name = calibration.stored(), controls.NAMES["persistent"]
     size = stored.sizes[0]
-    found = calibration.tally([calibration.trial(name, size, seed) for seed in range(stored.seeds)])
+    found = trials.tally([trials.trial(name, size, seed) for seed in range(stored.seeds)])
     assert found == stored.tallies[name][str(size)], "run `run.py calibration`"

@@ -4,8 +4,10 @@ import pytest
 from pytest import approx
 
 import tickreturns as tr
+from benchmarks.calibration import trials
+from benchmarks.calibration.generators import planted_book
 from tickreturns.beyond import calibration
-from tickreturns.beyond.controls import BOOKS, WEEK, planted_book
+from tickreturns.beyond.controls import BOOKS, WEEK
 from tickreturns.beyond.drivers import link
 from tickreturns.beyond.forecast import gain
 from tickreturns.beyond.own_impact import habits
@@ -15,14 +17,14 @@ SEED = 100  # not one of the calibration's
 
 @pytest.mark.parametrize("name", BOOKS)
 def test_a_run_finds_what_is_planted_and_nothing_else(name):
-    found, truth = calibration.book_trial(name, SEED), BOOKS[name].truth
+    found, truth = trials.book_trial(name, SEED), BOOKS[name]
     assert {test: bool(found.get(test)) for test in truth} == truth
 
 
 def test_the_stored_runs_keep_their_bounds():
     stored = calibration.stored()
-    for name, book in BOOKS.items():
-        for test, holds in book.truth.items():
+    for name, truth in BOOKS.items():
+        for test, holds in truth.items():
             share = stored.shares(name, WEEK, test)[0]
             assert share >= 0.9 if holds else share <= 0.1, (name, test)
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from tickreturns.book.text.examples import tape
+from tickreturns.book.text.gallery import tape
 
 import tickreturns as tr
 from tests.markets import session, walk

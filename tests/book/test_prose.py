@@ -6,8 +6,8 @@ import pytest
 from markdown_it import MarkdownIt
 
 import tickreturns as tr
+from benchmarks.calibration.generators import GENERATORS
 from tests.markets import study, walk
-from tickreturns.beyond.controls import MARKETS
 from tickreturns.book import provenance
 from tickreturns.book.prose import compare, say, table, why_not
 from tickreturns.book.text import front, model
@@ -61,11 +61,11 @@ def test_the_answer_follows_the_data(sim):
 
 
 def test_the_front_page_can_say_that_it_is_the_time_of_day():
-    told = answer(MARKETS["clock"].make(2560, 0))
+    told = answer(GENERATORS["clock"].make(2560, 0))
     assert "what makes them wide is mostly the time of day.**" in told
     assert "start in the first half hour" in told
     assert "where the steps are wide, the cause is mostly the time of day.**" in answer(
-        MARKETS["clock"].make(640, 1)
+        GENERATORS["clock"].make(640, 1)
     )
 
 

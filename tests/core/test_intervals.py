@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from tickreturns.book.text.examples import interval_of, largest_interval
+from tickreturns.book.text.model import interval_of, largest_interval
 
 import tickreturns as tr
 from tests.markets import study, walk

@@ -1,4 +1,30 @@
 """Names that released notebooks or pickles use, and that their new module spells differently."""
 
 # The old path of each, and its path today.
-RENAMED: dict[str, str] = {}
+RENAMED: dict[str, str] = {
+    "figures.beyond.clocks": "book.text.choices.draw_clocks",
+    "figures.beyond.control_ranks": "book.text.controls.draw_control_ranks",
+    "figures.beyond.market_map": "book.text.across_stocks.draw_market_map",
+    "figures.beyond.memories": "book.text.choices.draw_memories",
+    "figures.beyond.power": "book.text.controls.draw_power",
+    "figures.beyond.published_ranks": "book.text.audit.draw_published_ranks",
+    "figures.beyond.regimes": "book.text.across_stocks.draw_regimes",
+    "figures.controls.control_ranks": "book.text.controls.draw_control_ranks",
+    "figures.controls.overview": "book.text.controls.draw_overview",
+    "figures.controls.power": "book.text.controls.draw_power",
+    "figures.gallery.gallery": "book.text.gallery.draw_gallery",
+    "figures.impact.side_by_side": "book.text.impact.draw_side_by_side",
+    "figures.impact.slow_motion": "book.text.impact.draw_slow_motion",
+    "figures.impact.spread": "book.text.impact.draw_spread",
+    "figures.teaching.book_walk": "book.text.model.draw_book_walk",
+    "figures.teaching.diffusion": "book.text.model.draw_diffusion",
+    "figures.teaching.one_interval": "book.text.model.draw_one_interval",
+    "figures.teaching.overview": "book.text.front.draw_overview",
+    "figures.teaching.return_tails": "book.text.introduction.draw_return_tails",
+    "figures.teaching.slow_waves": "book.text.step_size.draw_slow_waves",
+    "figures.teaching.weight_by_rank": "book.text.statistical_model.draw_weight_by_rank",
+    "figures.wide_steps.budget": "book.text.wide_steps.draw_budget",
+    "figures.wide_steps.day": "book.text.wide_steps.draw_day",
+    "figures.wide_steps.ladder": "book.text.wide_steps.draw_ladder",
+    "figures.wide_steps.spread": "book.text.impact.draw_spread",
+}

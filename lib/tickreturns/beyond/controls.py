@@ -1,21 +1,20 @@
-"""Simulated markets whose mechanism is known, each with what is true of it."""
+"""Simulated markets whose mechanism is known, and what is true of each.
+
+The book runs the three order-book markets itself. The others are only run by the calibration, and
+their generators are in the repository's ``benchmarks/calibration/``.
+"""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache, partial
-
-import numpy as np
+from dataclasses import dataclass
+from functools import cache
 
 from tickreturns.beyond.drivers import DRIVERS
 from tickreturns.beyond.forecast import CANDIDATES
-from tickreturns.beyond.markets import LONG_EXPONENT, ORDERS_A_DAY, Recipe, common_factor, draw
-from tickreturns.beyond.order_books import Plant, planted
 from tickreturns.core.orders import market_orders
 from tickreturns.core.statistics.ranks import RankComparison, compare_by_rank
 from tickreturns.core.study import Study, study_of
 from tickreturns.core.ticks import tick_returns
-from tickreturns.marketdata import HURST, ORDERS_PER_SESSION, Liquidity, simulated_sessions
+from tickreturns.marketdata import ORDERS_PER_SESSION, Liquidity, simulated_sessions
 from tickreturns.paper.claims.rules import Verdict
 from tickreturns.paper.claims.statements import STATEMENTS
 from tickreturns.paper.claims.verdicts import Claim, judge
@@ -61,11 +60,8 @@ _LONG_MEMORY = _MEMORY | _truth(holds=(LONG_MEMORY,))
 
 @dataclass(frozen=True)
 class Market:
-    make: Callable[[int, int], Study]  # from the number of intervals and a seed
     truth: Truth
     sizes: tuple[int, ...] = (WEEK, TEN_WEEKS)
-    exponent: float | None = None  # the true γ
-    kurtosis: float | None = None  # that of an endless sample
     cause: str | None = None  # of wide steps, where just one is planted
 
 
@@ -76,117 +72,61 @@ def control(liquidity: Liquidity, intervals: int = STATED_SIZE, seed: int = 0) -
     return study_of([tick_returns(map(market_orders, market))], INTERVAL_LENGTH, seed)
 
 
-def _replayed(liquidity: Liquidity, truth: Truth, exponent: float = 1) -> tuple[str, Market]:
-    sizes = 200, WEEK, STATED_SIZE, TEN_WEEKS
-    return NAMES[liquidity], Market(partial(control, liquidity), truth, sizes, exponent)
+_REPLAYED_SIZES = 200, WEEK, STATED_SIZE, TEN_WEEKS
+_UP_TO_A_YEAR = WEEK, TEN_WEEKS, YEAR
 
 
-def _drawn(name: str, recipe: Recipe, truth: Truth, cause: str | None = None) -> tuple[str, Market]:
-    def make(intervals: int, seed: int) -> Study:
-        rng, days = _generator(name, seed), intervals * INTERVAL_LENGTH // ORDERS_A_DAY
-        return study_of([draw(recipe, name, days, rng)], INTERVAL_LENGTH, seed)
-
-    truth = truth | {CAUSE: True} if cause else truth
-    kurtosis = recipe.kurtosis(INTERVAL_LENGTH)
-    if recipe.long_memory:
-        return name, Market(make, truth, (WEEK, TEN_WEEKS, YEAR), LONG_EXPONENT, kurtosis)
-    stationary = not (recipe.shift or recipe.falling_price)
-    return name, Market(make, truth, (WEEK, TEN_WEEKS), 1 if stationary else None, kurtosis, cause)
+def _one_cause(truth: Truth, cause: str) -> Market:
+    return Market(truth | {CAUSE: True}, cause=cause)
 
 
-def _pool(
-    name: str,
-    recipe: Recipe,
-    truth: Truth,
-    rates: tuple[float, ...],
-    days: int = 5,
-    orders: int = ORDERS_A_DAY,
-    *,
-    together: bool = False,
-) -> tuple[str, Market]:
-    def make(_intervals: int, seed: int) -> Study:
-        rng = _generator(name, seed)
-        factor = common_factor(days, rng) if together else None
-        tickers = (
-            draw(replace(recipe, move_rate=rate), f"T{number}", days, rng, orders, factor)
-            for number, rate in enumerate(rates)
-        )
-        return study_of(tickers, INTERVAL_LENGTH, seed)
-
-    return name, Market(make, truth, (WEEK,))
+def _pool(truth: Truth) -> Market:
+    return Market(truth, (WEEK,))
 
 
-def _generator(name: str, seed: int) -> np.random.Generator:
-    return np.random.default_rng([seed, *name.encode()])
-
-
-_UNLIKE = 0.6, 0.3, 0.1  # how often each ticker's price moves
-_THIN = (0.6, 0.3) * 15, 2, 1500  # thirty tickers, each with two days of 1,500 orders
-MARKETS = dict(
-    [
-        _replayed(
-            "persistent",
-            _truth(holds=(NO_JUMPS, WIDER, LONG_MEMORY, BEYOND, WIDE_STEPS), fails=(PATTERN,)),
-            2 - 2 * HURST,
-        ),
-        _replayed("gaps", _truth(fails=(NO_JUMPS, WIDER, LONG_MEMORY, PATTERN, WIDE_STEPS))),
-        _replayed(
-            "constant", _truth(holds=(NO_JUMPS,), fails=(WIDER, LONG_MEMORY, PATTERN, WIDE_STEPS))
-        ),
-        _drawn("independent", Recipe(), _CALM),
-        _drawn("clock", Recipe(clock=True), _CLOCK, "time_of_day"),
-        _drawn("short memory, 100", Recipe(decay=100), _MEMORY, "within_day"),
-        _drawn(
-            "short memory, 100, clock", Recipe(decay=100, clock=True), _MEMORY | {PATTERN: True}
-        ),
-        _drawn("short memory, 300", Recipe(decay=300), _MEMORY, "within_day"),
-        _drawn(
-            "short memory, 300, clock", Recipe(decay=300, clock=True), _MEMORY | {PATTERN: True}
-        ),
-        _drawn("slow decay", Recipe(decay=1000), _MEMORY, "within_day"),
-        _drawn("long memory", Recipe(long_memory=True), _LONG_MEMORY),
-        _drawn(
-            "long memory, clock",
-            Recipe(long_memory=True, clock=True),
-            _LONG_MEMORY | {PATTERN: True},
-        ),
-        _drawn("day levels", Recipe(day_levels=True), _MEMORY, "day"),
-        _drawn("one wild day", Recipe(wild_days=True), _MEMORY, "day"),
-        _drawn(
-            "one shift",
-            Recipe(shift=True),
-            _truth(holds=(NO_JUMPS, GAUSSIAN, BEYOND), fails=(LONG_MEMORY, ASYMMETRY, PATTERN)),
-            "day",
-        ),
-        _drawn("slow decay, one shift", Recipe(decay=1000, shift=True), _MEMORY),
-        _drawn(
-            "price level",
-            Recipe(falling_price=True),
-            _truth(holds=(NO_JUMPS, GAUSSIAN), fails=(LONG_MEMORY, ASYMMETRY, PATTERN, BEYOND)),
-            "price_level",
-        ),
-        _drawn("rare jumps", Recipe(jumps=True), _JUMPS),
-        _drawn(
-            "sweeps",
-            Recipe(sweeps=True),
-            _truth(holds=(GAUSSIAN,), fails=(NO_JUMPS, LONG_MEMORY, PATTERN, WIDE_STEPS)),
-        ),
-        _drawn(
-            "runs",
-            Recipe(runs=True, clock=True),
-            _truth(
-                holds=(TAILS, NO_JUMPS, PATTERN), fails=(LONG_MEMORY, GAUSSIAN, BEYOND, WIDE_STEPS)
-            ),
-        ),
-        _drawn("flicker", Recipe(flicker=True), _FLICKER | {NO_JUMPS: True}),
-        _pool("unlike pool", Recipe(), _CALM, _UNLIKE),
-        _pool("unlike pool, long memory", Recipe(long_memory=True), _LONG_MEMORY, (0.6, 0.3, 0.15)),
-        _pool("unlike pool, flicker", Recipe(flicker=True), _FLICKER, _UNLIKE),
-        _pool("thin pool, long memory", Recipe(long_memory=True), _LONG_MEMORY, *_THIN),
-        _pool("thin pool, rare jumps", Recipe(jumps=True), _JUMPS, *_THIN),
-        _pool("common factor", Recipe(), _MEMORY, (0.5,) * 10, days=2, together=True),
-    ]
-)
+MARKETS = {
+    NAMES["persistent"]: Market(
+        _truth(holds=(NO_JUMPS, WIDER, LONG_MEMORY, BEYOND, WIDE_STEPS), fails=(PATTERN,)),
+        _REPLAYED_SIZES,
+    ),
+    NAMES["gaps"]: Market(
+        _truth(fails=(NO_JUMPS, WIDER, LONG_MEMORY, PATTERN, WIDE_STEPS)), _REPLAYED_SIZES
+    ),
+    NAMES["constant"]: Market(
+        _truth(holds=(NO_JUMPS,), fails=(WIDER, LONG_MEMORY, PATTERN, WIDE_STEPS)), _REPLAYED_SIZES
+    ),
+    "independent": Market(_CALM),
+    "clock": _one_cause(_CLOCK, "time_of_day"),
+    "short memory, 100": _one_cause(_MEMORY, "within_day"),
+    "short memory, 100, clock": Market(_MEMORY | {PATTERN: True}),
+    "short memory, 300": _one_cause(_MEMORY, "within_day"),
+    "short memory, 300, clock": Market(_MEMORY | {PATTERN: True}),
+    "slow decay": _one_cause(_MEMORY, "within_day"),
+    "long memory": Market(_LONG_MEMORY, _UP_TO_A_YEAR),
+    "long memory, clock": Market(_LONG_MEMORY | {PATTERN: True}, _UP_TO_A_YEAR),
+    "day levels": _one_cause(_MEMORY, "day"),
+    "one wild day": _one_cause(_MEMORY, "day"),
+    "one shift": _one_cause(
+        _truth(holds=(NO_JUMPS, GAUSSIAN, BEYOND), fails=(LONG_MEMORY, ASYMMETRY, PATTERN)), "day"
+    ),
+    "slow decay, one shift": Market(_MEMORY),
+    "price level": _one_cause(
+        _truth(holds=(NO_JUMPS, GAUSSIAN), fails=(LONG_MEMORY, ASYMMETRY, PATTERN, BEYOND)),
+        "price_level",
+    ),
+    "rare jumps": Market(_JUMPS),
+    "sweeps": Market(_truth(holds=(GAUSSIAN,), fails=(NO_JUMPS, LONG_MEMORY, PATTERN, WIDE_STEPS))),
+    "runs": Market(
+        _truth(holds=(TAILS, NO_JUMPS, PATTERN), fails=(LONG_MEMORY, GAUSSIAN, BEYOND, WIDE_STEPS))
+    ),
+    "flicker": Market(_FLICKER | {NO_JUMPS: True}),
+    "unlike pool": _pool(_CALM),
+    "unlike pool, long memory": _pool(_LONG_MEMORY),
+    "unlike pool, flicker": _pool(_FLICKER),
+    "thin pool, long memory": _pool(_LONG_MEMORY),
+    "thin pool, rare jumps": _pool(_JUMPS),
+    "common factor": _pool(_MEMORY),
+}
 
 
 # What is tested on a planted book: which drivers are named, which candidates are said to come
@@ -197,40 +137,25 @@ RANGE_HOLDS = "range holds"
 BOOK_TESTS = (*DRIVERS, *FIRST.values(), RANGE_HOLDS)
 
 
-@dataclass(frozen=True)
-class PlantedBook:
-    plant: Plant
-    truth: Truth
-
-
-def _book(plant: Plant, *holds: str, unplanted: tuple[str, ...] = ()) -> PlantedBook:
+def _book(*holds: str, unplanted: tuple[str, ...] = (), late_quotes: bool = False) -> Truth:
     """What shows the level may well foretell the steps, so it is left ``unplanted``."""
-    untold = {GAPS, FIRST["gap"], FIRST["depth"]} if plant.late_quotes else {RANGE_HOLDS}
+    untold = {GAPS, FIRST["gap"], FIRST["depth"]} if late_quotes else {RANGE_HOLDS}
     untold |= {FIRST[name] for name in unplanted}
-    return PlantedBook(plant, {test: test in holds for test in BOOK_TESTS if test not in untold})
+    return {test: test in holds for test in BOOK_TESTS if test not in untold}
 
 
 BOOKS = {
-    "nothing wanders": _book(Plant()),
-    "gaps": _book(Plant(gaps=True), GAPS, unplanted=("gap",)),
-    "sizes": _book(Plant(sizes=True), VOLUME, unplanted=("size",)),
-    "revisions": _book(Plant(revisions=True), QUOTES),
-    "gaps, orders sized to the depth": _book(
-        Plant(gaps=True, depth=True), GAPS, unplanted=("gap", "depth", "size")
-    ),
-    "gaps, late quotes": _book(Plant(gaps=True, late_quotes=True), RANGE_HOLDS),
-    "revisions, late quotes": _book(Plant(revisions=True, late_quotes=True), QUOTES, RANGE_HOLDS),
-    "gaps, leading spread": _book(
-        Plant(gaps=True, leading_spread=True), GAPS, FIRST["spread"], unplanted=("gap",)
-    ),
-    "gaps, echoing spread": _book(Plant(gaps=True, echo=True), GAPS, unplanted=("gap",)),
-    "gaps and spread by the clock": _book(Plant(gaps=True, clock=True), GAPS),
+    "nothing wanders": _book(),
+    "gaps": _book(GAPS, unplanted=("gap",)),
+    "sizes": _book(VOLUME, unplanted=("size",)),
+    "revisions": _book(QUOTES),
+    "gaps, orders sized to the depth": _book(GAPS, unplanted=("gap", "depth", "size")),
+    "gaps, late quotes": _book(RANGE_HOLDS, late_quotes=True),
+    "revisions, late quotes": _book(QUOTES, RANGE_HOLDS, late_quotes=True),
+    "gaps, leading spread": _book(GAPS, FIRST["spread"], unplanted=("gap",)),
+    "gaps, echoing spread": _book(GAPS, unplanted=("gap",)),
+    "gaps and spread by the clock": _book(GAPS),
 }
-
-
-def planted_book(name: str, seed: int) -> tuple[Study, float]:
-    """A week of one of the ``BOOKS``, and its planted own share."""
-    return planted(BOOKS[name].plant, name, INTERVAL_LENGTH, _generator(name, seed), seed)
 
 
 def order_book_tests() -> list[tuple[str, str]]:

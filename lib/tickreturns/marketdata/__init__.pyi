@@ -17,7 +17,6 @@ from .executions.hours import (
 )
 from .executions.merging import merge as merge, parse_span as parse_span, signs as signs
 from .executions.price_levels import PriceLevels as PriceLevels
-from .executions.replay import replay_session as replay_session
 from .executions.session import (
     AFTER as AFTER,
     SIMULATED as SIMULATED,
@@ -31,10 +30,8 @@ from .executions.session import (
 from .feeds.common.partners import NoSymbolError as NoSymbolError
 from .feeds.formats import described as described, format_named as format_named
 from .feeds.simulated import (
-    HURST as HURST,
     ORDERS_PER_SESSION as ORDERS_PER_SESSION,
     Liquidity as Liquidity,
-    fractional_noise as fractional_noise,
 )
 from .ingestion import ingest as ingest, ingest_frame as ingest_frame
 from .ingestion.wording import (

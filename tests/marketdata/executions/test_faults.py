@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import tickreturns as tr
+from benchmarks.calibration.markets import Recipe, draw
 from tests.markets import OPEN, session, study, walk
 from tests.writers.tapes import apart, flags_of, stored_orders, tape
-from tickreturns.beyond.markets import Recipe, draw
 from tickreturns.core.selection import Selection, parse_dates
 from tickreturns.marketdata.executions.evidence import summarize_flags
 from tickreturns.marketdata.executions.merging import merge

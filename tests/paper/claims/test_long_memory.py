@@ -7,8 +7,8 @@ import pytest
 from pyelw import LW
 
 import tickreturns as tr
+from benchmarks.calibration.markets import Recipe, draw
 from tests.markets import study, walk
-from tickreturns.beyond.markets import Recipe, draw
 from tickreturns.book.text import front
 from tickreturns.core.study import study_of
 from tickreturns.marketdata.feeds.simulated import fractional_noise

@@ -5,6 +5,7 @@ import csv
 import io
 import os
 import textwrap
+from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any
 
@@ -61,11 +62,23 @@ def drawable(text: str) -> str:
     return "".join(x if x == "\n" or font.get_char_index(ord(x)) else ascii(x)[1:-1] for x in text)
 
 
-def source_of(study: Study) -> str:
+@dataclass(frozen=True)
+class Source:
+    """The line under a figure that names its data."""
+
+    name: str
+    simulated: bool = False
+    real_label: str = "Data: "
+
+    def __str__(self) -> str:
+        return ("SIMULATED DATA: " if self.simulated else self.real_label) + self.name
+
+
+def source_of(study: Study) -> Source:
     names = ", ".join(study.tickers) if len(study.tickers) <= 5 else f"{len(study.tickers)} tickers"
-    label = "SIMULATED DATA" if study.simulated else "Data"
     size = f"{len(study.intervals):,} intervals of {study.interval_length:,} orders"
-    return f"{label}: {names}, {size}" + (f", SHUFFLED: {study.shuffle}" if study.shuffle else "")
+    shuffled = f", SHUFFLED: {study.shuffle}" if study.shuffle else ""
+    return Source(f"{names}, {size}{shuffled}", study.simulated)
 
 
 class BookFigure(Figure):
@@ -191,7 +204,7 @@ class Chart:
 
     def __init__(
         self,
-        source: str,
+        source: Source,
         layout: str = "a",
         height: float = 3.7,
         width: float = WIDTH,
@@ -206,9 +219,9 @@ class Chart:
         self.figure = BookFigure(self._size, layout="constrained")
         axes = self.figure.subplot_mosaic(self._layout, **self._options)
         self.panels = [Panel(axes[name]) for name in sorted(axes)]
-        simulated = "SIMULATED" in self._source
+        simulated = self._source.simulated
         self.figure.supxlabel(
-            drawable(self._source),
+            drawable(str(self._source)),
             x=0.995,
             ha="right",
             fontsize=8.5,
@@ -220,7 +233,7 @@ class Chart:
     def __exit__(self, *failure: Any) -> None:
         self._style.__exit__(*failure)
         self.figure.numbers = [
-            (self._source, letter, *row)
+            (str(self._source), letter, *row)
             for letter, panel in zip(ascii_lowercase, self.panels, strict=False)
             for row in panel.rows
         ]

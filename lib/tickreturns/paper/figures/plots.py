@@ -7,11 +7,11 @@ from tickreturns.core.statistics.distributions import Density
 from tickreturns.core.statistics.ranks import LargestTicks, RankComparison
 from tickreturns.core.statistics.results import NoFit
 from tickreturns.core.study import Study
-from tickreturns.paper.figures.chart import SERIES, Chart, Panel, source_of
+from tickreturns.paper.figures.chart import SERIES, Chart, Panel, Source, source_of
 from tickreturns.paper.model.curves import ConditionalAsymmetry, Ingredients, ModelTails
 
 RANK = "rank of the return |G| (percentile)"
-PUBLISHED = "SIMULATED DATA: the models at the paper's parameters"
+PUBLISHED = Source("the models at the paper's parameters", simulated=True)
 ASYMMETRY = "Δg⁺ − Δg⁻"
 MODEL_LABELS = {
     "product": "product model",
