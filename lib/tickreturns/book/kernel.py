@@ -28,9 +28,8 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
 
-from tickreturns.core.study import SHARING_VARIABLE
-
 LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
+STARTUP_CODE = "from tickreturns.book import study_cache; study_cache.install()"
 LAUNCHES = 3
 PATIENCE_S = 60
 
@@ -43,6 +42,7 @@ class _Manager(KernelManager):
     def kernel_spec(self) -> KernelSpec:
         """This interpreter, whatever kernels the machine has."""
         options = ["-f", "{connection_file}", "--HistoryManager.hist_file=:memory:"]
+        options.append(f"--IPKernelApp.code_to_run={STARTUP_CODE}")
         return KernelSpec(argv=[*LAUNCH, *options], language="python")
 
 
@@ -51,8 +51,7 @@ class Kernel:
 
     def __init__(self, folder: Path, environment: Mapping[str, str], cell_timeout: int) -> None:
         self._folder = folder
-        self._variables = {"OPENBLAS_NUM_THREADS": "1", SHARING_VARIABLE: "1"}
-        self._variables |= {**os.environ, **environment}
+        self._variables = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **environment}
         self._cell_timeout = cell_timeout
         self._lock = threading.Lock()
         self._killed = False

@@ -3,8 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 
 from tickreturns.common import tickers as names
 from tickreturns.common.display import some
@@ -19,7 +18,6 @@ from tickreturns.marketdata import (
     date_ranges,
     parse_hours,
     parse_span,
-    session_paths,
 )
 
 SMALL_TICK_MOVES = 0.4  # of the market orders
@@ -73,16 +71,6 @@ class Selection:
             keep_all=self.keep_all,
         )
 
-    def snapshot(self, tickers: tuple[str, ...]) -> "Snapshot":
-        paths = [path for name in tickers for path in session_paths(self.store.root, name)]
-        paths = list(filter(Path.exists, paths))  # reading names a broken link better
-        files = tuple(
-            (path, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns)
-            for path, found in zip(paths, map(Path.stat, paths), strict=True)
-        )
-        settings = tuple((vars(self) | {"store": self.store.root}).values())
-        return Snapshot(self, tickers, settings, files)
-
     @property
     def options(self) -> list[str]:
         """In words, how these orders differ from the stored hours as they are usually read."""
@@ -92,16 +80,6 @@ class Selection:
             (self.keep_all, "nothing screened out"),
         )
         return [words for chosen, words in said if chosen]
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """Some tickers of a selection as they are stored now. Equal snapshots give the same orders."""
-
-    selection: Selection = field(compare=False)
-    tickers: tuple[str, ...]
-    settings: tuple[object, ...]
-    files: tuple[object, ...]
 
 
 def parse_dates(dates: object) -> Dates | None:

@@ -1,11 +1,10 @@
 """From ticker names to the intervals that every statistic starts from."""
 
-import os
-import pickle
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, wraps
+from functools import cached_property, wraps
 from itertools import chain, groupby
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -18,7 +17,7 @@ from tickreturns.common.tickers import normalize
 from tickreturns.core import shuffles
 from tickreturns.core.intervals import Intervals, aggregate_returns, counts, cut, pool, starts
 from tickreturns.core.orders import MarketOrders
-from tickreturns.core.selection import Selection, Snapshot, choice_of, parse_dates, resolve
+from tickreturns.core.selection import Selection, choice_of, parse_dates, resolve
 from tickreturns.core.ticks import Ints, Ticks, tick_returns
 from tickreturns.marketdata import SessionInfo, Store, midnight_ns, summarize_flags
 
@@ -26,10 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 OfAStudy = TypeVar("OfAStudy", bound=Callable[..., Any])
-Value = TypeVar("Value")
 
-SHARING_VARIABLE = "TICKRETURNS_SHARE_STUDIES"  # set for kernels that run many chapters
-SHARED_STUDIES = 2  # the edition's, and one that a chapter loads beside it
 SHUFFLED_INTERVALS = 20_000  # a small sample is shuffled several times, up to this many
 MOST_SHUFFLES = 20
 UNSOUND_SHARE = 0.1
@@ -178,13 +174,10 @@ def once_per_study(function: OfAStudy) -> OfAStudy:
     @wraps(function)
     def remembered(study: Study, *options: object, **named: object) -> Any:
         require(study)
-        if (key := (remembered, options, *named.items())) not in study._remembered:
-            original = vars(study).get("_original")
-            study._remembered[key] = (
-                function(study, *options, **named)
-                if original is None
-                else _lent(remembered(original, *options, **named))
-            )
+        key = (remembered, options, *named.items())
+        with suppress(KeyError):
+            return study._remembered[key]
+        study._remembered[key] = function(study, *options, **named)
         return study._remembered[key]
 
     return cast(OfAStudy, remembered)
@@ -207,6 +200,11 @@ def caveats(study: Study) -> list[str]:
 
 def title(study: Study) -> str:
     return some(study.tickers) + "".join(f" ({label})" for label in caveats(study))
+
+
+# If set, `load` calls this in place of `selected` for the default store. The book's kernel sets
+# it, so that its chapters share one study.
+cached_reader: Callable[[Selection, tuple[str, ...], int, int, str], Study] | None = None
 
 
 def load(
@@ -251,29 +249,13 @@ def load(
         store or Store(), parse_dates(dates), hours, hidden, merge_ns, merge, keep_all
     )
     tickers = resolve(ticker, selection.store, selection.dates)
-    choice = choice_of(ticker, tickers)
-    if store is not None or not os.environ.get(SHARING_VARIABLE):
-        return replace(selected(selection, tickers, interval_length, seed), choice=choice)
-    original = _kept(selection.snapshot(tickers), interval_length, seed, choice)
-    study = _lent(replace(original))  # without what it remembers
-    vars(study)["_original"] = original
-    return study
+    read = cached_reader if cached_reader and store is None else selected
+    return read(selection, tickers, interval_length, seed, choice_of(ticker, tickers))
 
 
-@lru_cache(SHARED_STUDIES)
-def _kept(source: Snapshot, length: int, seed: int, choice: str) -> Study:
-    """A study that no caller gets. They are lent copies of it, and of what it remembers."""
-    return replace(selected(source.selection, source.tickers, length, seed), choice=choice)
-
-
-def _lent(value: Value) -> Value:
-    """A copy through which the original cannot be changed: the arrays it shares are read-only."""
-    arrays: list[pickle.PickleBuffer] = []
-    rest = pickle.dumps(value, protocol=5, buffer_callback=arrays.append)
-    return cast(Value, pickle.loads(rest, buffers=[one.raw().toreadonly() for one in arrays]))
-
-
-def selected(selection: Selection, tickers: Sequence[str], length: int, seed: int) -> Study:
+def selected(
+    selection: Selection, tickers: Sequence[str], length: int, seed: int, choice: str = ""
+) -> Study:
     """The study of tickers that the selection's store is known to hold."""
     ticks, absent = [], {}
     for name in tickers:
@@ -287,7 +269,8 @@ def selected(selection: Selection, tickers: Sequence[str], length: int, seed: in
             f"{some(tickers)}: no data on the chosen dates. See `tickreturns list`."
         )
     study = study_of(ticks, length, seed)
-    return replace(study, left_out=study.left_out | absent, selection=selection)
+    left_out = study.left_out | absent
+    return replace(study, left_out=left_out, selection=selection, choice=choice or study.choice)
 
 
 def check_parameters(interval_length: object, seed: object) -> None:
