@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
@@ -20,6 +19,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from tickreturns.core.statistics.distributions import Density
 from tickreturns.core.statistics.results import Curve, Estimate
 from tickreturns.core.study import Study
+from tickreturns.paper.figures.style import book_style
 
 COLUMNS = ("source", "panel", "series", "x", "y", "low", "high", "count")
 CSV_VARIABLE = "TICKRETURNS_FIGURE_CSV"  # when set, a figure's output carries its numbers
@@ -40,20 +40,6 @@ STYLES: dict[str, dict[str, Any]] = {
 SERIES = ("data", "conditional", "product", "independent", "shuffled")
 MOST_MARKERS = 45
 WIDTH, DOTS_PER_INCH = 7.4, 170
-
-_SETTINGS: Any = {
-    "font.size": 10,
-    "axes.titlesize": 10,
-    "axes.titlelocation": "left",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "legend.frameon": False,
-    "legend.fontsize": 9,
-    "legend.handlelength": 2.8,
-    "lines.linewidth": 1.5,
-    "lines.markersize": 3.5,
-    "text.parse_math": False,  # a ticker may hold a dollar sign
-}
 
 
 def drawable(text: str) -> str:
@@ -86,8 +72,12 @@ class BookFigure(Figure):
 
     numbers: list[tuple[Any, ...]]  # what it plots, in ``COLUMNS``
 
+    def draw(self, renderer: Any) -> None:
+        with book_style():  # once pyplot is in use, a notebook draws without calling savefig
+            super().draw(renderer)
+
     def savefig(self, fname: Any, **options: Any) -> None:
-        with mpl.rc_context(_SETTINGS):
+        with book_style():
             super().savefig(fname, **{"dpi": DOTS_PER_INCH, **options})
 
     def png(self) -> bytes:
@@ -210,7 +200,7 @@ class Chart:
         width: float = WIDTH,
         **options: Any,
     ) -> None:
-        self._style = mpl.rc_context(_SETTINGS)
+        self._style = book_style()
         self._source, self._layout, self._options = source, layout, options
         self._size = width, height
 
