@@ -26,7 +26,9 @@ def _column_mapping(context: object, option: object, values: tuple[str, ...]) ->
     help="Keep these symbols only, or name the symbol of a file that has none.",
 )
 @click.option(
-    "--format", metavar="NAME", help="itch5, island, dbn, databento-csv, lobster, lean or table."
+    "--format",
+    metavar="NAME",
+    help="itch5, island, dbn, databento-csv, lobster, lean, messages or table.",
 )
 @click.option("--date", metavar="YYYY-MM-DD", help="The date, if the file does not give it.")
 @click.option("--partner", metavar="FILE", help="The orderbook, quote or status file of PATH.")
@@ -42,7 +44,7 @@ def _column_mapping(context: object, option: object, values: tuple[str, ...]) ->
     callback=_column_mapping,
     help="A table's headers, as time=ts,price=px, or numbers from 1 if it has none; side= ignores "
     "a column. Ours are time, date, symbol, price, size, side, bid, ask, type, exchange, "
-    "condition, correction, buyer_maker and id.",
+    "condition, correction, buyer_maker and id, and for an order log action and order.",
 )
 @click.option("--date-order", metavar="ymd|mdy|dmy", help="How to read 01/02/2024.")
 @click.option("--decimal-mark", metavar=".|,", help="How to read 1,234.")

@@ -1,6 +1,6 @@
 """The known formats, and what each can and cannot give. Nothing here imports a feed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 SIMULATED = "simulated"
 CONTINUOUS_SYMBOLS = r"(?i).+\.[cnv]\.\d+"  # Databento's, such as ES.v.0
@@ -61,6 +61,10 @@ FORMATS = {
     "lobster": _order_book("lobster", "Nasdaq's own book, from LOBSTER", whole=False),
     "lean": Format("lean", "consolidated US quotes and trades, with inferred signs"),
     "databento-csv": _databento("databento.tabular"),
+    "messages": replace(
+        _order_book("tables.messages", "an order book rebuilt from a table of messages"),
+        quotes_by_exchange=True,
+    ),
     "table": Format(
         "tables", "a table of trades and quotes", quotes_by_exchange=True, dotted_symbols=True
     ),

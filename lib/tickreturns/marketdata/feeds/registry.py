@@ -1,14 +1,21 @@
 """Finding the feed of a file. A feed's module is imported only when it is tried."""
 
 import importlib
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from tickreturns.common.errors import TickReturnsError
+from tickreturns.marketdata.feeds.common.chunks import Chunk
 from tickreturns.marketdata.feeds.common.feed import Feed
 from tickreturns.marketdata.feeds.formats import FORMATS
 from tickreturns.marketdata.reading.options import ReadOptions
 from tickreturns.marketdata.reading.source import Source
 
-_AS_PARQUET = ("databento-csv", "table")  # trying the others would only load their compiler
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Trying the others would only load their compiler.
+_AS_PARQUET = ("databento-csv", "messages", "table")
 
 
 def load(name: str) -> Feed:
@@ -27,3 +34,20 @@ def detect(source: Source, options: ReadOptions) -> str | None:
         if load(name).recognizes(source, options):
             return name
     return None
+
+
+def read_frame(
+    frame: "pd.DataFrame", quotes: "pd.DataFrame | None", options: ReadOptions
+) -> tuple[str, Iterator[Chunk]]:
+    """The name of a DataFrame's format, and its chunks. `quotes` goes with a table of trades."""
+    from tickreturns.marketdata.feeds import tables
+    from tickreturns.marketdata.feeds.databento import tabular
+    from tickreturns.marketdata.feeds.tables import columns, inputs, messages, vendors
+
+    if quotes is None and vendors.is_databento([*frame.index.names, *frame.columns]):
+        return "databento-csv", tabular.read_frame(frame, options)
+    header = inputs.frame_header(frame, "the DataFrame", options)
+    if quotes is None and columns.holds_messages(header, options):
+        table = inputs.frame_table(frame, "the DataFrame", options, like=vendors.ORDER_LOG)
+        return "messages", messages.read_messages(table, options)
+    return "table", tables.read_frame(frame, quotes, options)

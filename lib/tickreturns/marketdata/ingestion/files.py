@@ -51,7 +51,7 @@ def ingest(
         paths: Files, folders or glob patterns; plain, gzip, zstd, zip or 7z.
         ticker: The symbols to keep, as "A,B" or a list; all by default. For a file that
             names no symbol, its name.
-        format: itch5, island, dbn, databento-csv, lobster, lean or table.
+        format: itch5, island, dbn, databento-csv, lobster, lean, messages or table.
         date: The session's date, when neither the file nor its name gives it.
         partner: The orderbook, quote or status file that goes with a single path.
         timezone: The market's time zone, such as "Europe/Berlin".

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import xxhash
 
+from tickreturns.marketdata.feeds import registry
 from tickreturns.marketdata.ingestion.job import store_chunks
 from tickreturns.marketdata.ingestion.options import read_options
 from tickreturns.marketdata.ingestion.report import IngestReport, conclude, summarize
@@ -39,27 +40,21 @@ def ingest_frame(
     Args:
         trades: A row per trade, in time order: ``time`` and ``price``, and optionally
             ``size``, ``side`` and ``symbol``. Without ``quotes`` it also needs the ``bid``
-            and ``ask`` just before each trade.
+            and ``ask`` just before each trade. Or an order log, with a row per message:
+            ``time``, ``action``, ``order``, ``side``, ``price`` and ``size``.
         quotes: A row per change of the best quote: ``time``, ``bid`` and ``ask``. Beside those,
             in either table, ``bid_size`` and ``ask_size`` give the depth.
 
     Raises:
         TickReturnsError: A table cannot be read, or differs from a stored session.
     """
-    from tickreturns.marketdata.feeds import tables
-    from tickreturns.marketdata.feeds.databento import tabular
-    from tickreturns.marketdata.feeds.tables.vendors import is_databento
-
     options = read_options(locals())
 
     def checksums() -> dict[str, str]:
         frames = {"DataFrame of trades": trades, "DataFrame of quotes": quotes}
         return {name: _checksum(frame) for name, frame in frames.items() if frame is not None}
 
-    if quotes is None and is_databento([*trades.index.names, *trades.columns]):
-        format, chunks = "databento-csv", tabular.read_frame(trades, options)
-    else:
-        format, chunks = "table", tables.read_frame(trades, quotes, options)
+    format, chunks = registry.read_frame(trades, quotes, options)
     store = store or Store()
     outcome = store_chunks(chunks, "the DataFrame", format, checksums, options, store.root, replace)
     return conclude(summarize([outcome], store, options.tickers, [], []), quiet=quiet)

@@ -103,7 +103,8 @@ def store_chunks(
         excused = collector.other_symbols or any(note.empty for note in collector.notes)
         if not (done.stored or done.unchanged or excused):
             raise TickReturnsError(f"{name}: {'; '.join(notes) or 'it holds no executions'}")
-        if options.exchange and format_named(format).rebuilt:
+        known = format_named(format)
+        if options.exchange and known.rebuilt and not known.quotes_by_exchange:
             notes.append("--exchange chooses nothing here: this format holds one exchange")
         if +collector.notices:
             notes.append(counted(+collector.notices))

@@ -7,6 +7,7 @@ from enum import IntEnum
 from tickreturns.common import tickers
 from tickreturns.marketdata.reading.text.spelling import MISSING_WORDS, column_key
 from tickreturns.orderbook.kinds import Kind
+from tickreturns.orderbook.messages import BUY, SELL, Action
 
 
 class RowType(IntEnum):
@@ -29,6 +30,13 @@ _SIDES_OF_BUYER_MAKER = {
     **dict.fromkeys(("true", "t", "yes", "1", "1.0"), -1),
     **dict.fromkeys(("false", "f", "no", "0", "0.0"), 1),
     **dict.fromkeys(MISSING_WORDS, 0),
+}
+_RESTING_SIDES = _SIDES | {"bid": BUY} | dict.fromkeys(("ask", "a", "offer"), SELL)
+ACTIONS = {
+    "add": Action.ADD,
+    "cancel": Action.CANCEL,
+    "delete": Action.DELETE,
+    "execute": Action.EXECUTE,
 }
 _ROW_TYPES = {
     **dict.fromkeys(("trade", "trades", "t"), RowType.TRADE),
@@ -71,6 +79,11 @@ def is_blank(cell: str) -> bool:
     return cell.lower() in MISSING_WORDS
 
 
+def describes_a_trade(cell: str) -> bool:
+    """Whether a word is one that tables of trades use for a row's type or side."""
+    return cell.lower() in _SIDES or row_type(cell) != RowType.OTHER
+
+
 def is_nothing(cell: str) -> bool:
     """Whether a size is blank or zero."""
     return is_blank(cell) or not cell.strip("0.,")
@@ -91,6 +104,20 @@ def side_of_buyer_maker(cell: str) -> int:
     if cell.lower() not in _SIDES_OF_BUYER_MAKER:
         raise ValueError("is neither true nor false")
     return _SIDES_OF_BUYER_MAKER[cell.lower()]
+
+
+def resting_side(cell: str) -> int:
+    """The side of the order book that an order rests on, or 0."""
+    if cell.lower() not in _RESTING_SIDES:
+        raise ValueError("is not the side of an order (buy, sell, bid, ask, B, S, 1 or -1)")
+    return _RESTING_SIDES[cell.lower()]
+
+
+def action(cell: str) -> Action:
+    """What a message of an order log does."""
+    if cell.lower() not in ACTIONS:
+        raise ValueError("is not add, cancel (for part of an order), delete or execute")
+    return ACTIONS[cell.lower()]
 
 
 def row_type(cell: str) -> RowType:

@@ -8,8 +8,16 @@ from functools import partial
 
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.marketdata.feeds.common.feed import OtherLayout
-from tickreturns.marketdata.feeds.tables.cells import RowType, is_blank, is_nothing, row_type
+from tickreturns.marketdata.feeds.tables.cells import (
+    ACTIONS,
+    RowType,
+    describes_a_trade,
+    is_blank,
+    is_nothing,
+    row_type,
+)
 from tickreturns.marketdata.feeds.tables.vendors import (
+    ORDER_LOG,
     OTHER_HEADERS,
     PLAIN,
     VENDORS,
@@ -21,7 +29,7 @@ from tickreturns.marketdata.reading.text.layout import INDEX_HEADERS
 from tickreturns.marketdata.reading.text.spelling import column_key
 
 _COUNTS = ("correction", "nanoseconds", "received", "sequence", "id", "bid_size", "ask_size")
-NUMERIC = ("time", "price", "size", "bid", "ask", *_COUNTS)
+NUMERIC = ("time", "price", "size", "bid", "ask", "order", *_COUNTS)
 
 # Header names by role, as column_key spells them. These are the roles that --columns can set.
 _USUAL = {
@@ -39,7 +47,10 @@ _USUAL = {
     "condition": "",
     "correction": "",
     "id": "",
+    "action": "",
+    "order": "",
 }
+_OF_MESSAGES = ("time", "action", "order", "side", "price", "size")
 # A side's size is headed as its price is, with one of these in the place of "price".
 _SIZE_WORDS = "sizeshares size siz sz qty quantity amount volume vol"
 _OTHER_STEMS = {
@@ -110,17 +121,37 @@ def is_header(names: Sequence[str], options: ReadOptions) -> bool:
     vendor = _vendor(keys)
     found = _candidates(keys, vendor, options)
     plausible = len(found) >= 2 and (vendor is not PLAIN or found.keys() & {"price", "bid", "ask"})
-    return bool(plausible) or _shows(keys, OTHER_HEADERS)
+    order_log = _candidates(keys, ORDER_LOG, options).keys() >= {"action", "order", "side"}
+    return bool(plausible) or order_log or _shows(keys, OTHER_HEADERS)
+
+
+def holds_messages(header: Header, options: ReadOptions) -> bool:
+    """Whether a table is an order log, if perhaps a faulty one, rather than trades or quotes."""
+    if options.columns.get("action") or options.columns.get("order"):
+        return True
+    keys = [column_key(name) for name in header.names]
+    roles = _candidates(keys, ORDER_LOG, options)
+    if "action" not in roles or roles.keys() & {"bid", "ask"} or options.partner:
+        return False
+    words = {column_key(cell) for cell in header.sample(roles["action"][0])}
+    if "order" in roles and words & (ACTIONS.keys() - {"cancel"}):  # trades get cancelled too
+        return True
+    if _vendor(keys) is not PLAIN or any(map(describes_a_trade, words - {""})):
+        return False
+    named_so = keys[roles["action"][0]] == "action" and any("order" in key for key in keys)
+    return "add" in words or ("order" in roles and named_so)
 
 
 def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor = PLAIN) -> Columns:
     """The columns by role. --columns overrides the usual names; an empty name drops a role.
 
     `alone` says that no second table has the quotes. `like` is the vendor of that table, which
-    holds for this one too unless its header shows another.
+    holds for this one too unless its header shows another; or ORDER_LOG, for a table of messages.
     """
     keys = [column_key(name) for name in header.names]
     _refuse_other_layouts(header, keys, options)
+    if like is ORDER_LOG:
+        return _of_messages(header, keys, options)
     vendor = like if _vendor(keys) is PLAIN else _vendor(keys)
     found = _chosen(header, keys, vendor, options)
     lookalikes = _lookalikes(keys, found, options)
@@ -157,6 +188,20 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
         unattributed=own and "exchange" not in found and "mode" in _vendor(keys).columns,
         incomplete=_shows(keys, vendor.incomplete) or "nbbom" in header.file_name,
         mixed="type" in found,
+    )
+
+
+def _of_messages(header: Header, keys: Sequence[str], options: ReadOptions) -> Columns:
+    roles = _chosen(header, keys, ORDER_LOG, options)
+    lookalikes = _lookalikes(keys, roles, options)
+    if "exchange" in lookalikes and options.exchange:
+        roles["exchange"] = lookalikes.pop("exchange")
+    used = (*_OF_MESSAGES, "date", "symbol", "exchange")
+    return Columns(
+        ORDER_LOG,
+        {role: at for role, at in roles.items() if role in used},
+        {role: at for role, at in lookalikes.items() if role in used},
+        has_quotes=False,
     )
 
 
@@ -232,7 +277,8 @@ def _chosen(
             raise header.refusal(
                 f"both {both} could be the {role}: choose with --columns {role}=NAME"
             )
-    for role in ("time", "bid", "ask") if found.keys() & {"bid", "ask"} else ("time", "price"):
+    needed = ("time", "bid", "ask") if found.keys() & {"bid", "ask"} else ("time", "price")
+    for role in _OF_MESSAGES if vendor is ORDER_LOG else needed:
         if role not in found:
             raise header.refusal(
                 f"no column is known as the {role}: name it with --columns {role}=NAME"

@@ -79,14 +79,15 @@ def joined(pieces: Sequence[Events]) -> Events:
         pieces = [piece.trimmed() for piece in pieces]
         prices = max(piece.price_decimals for piece in pieces)
         sizes = max(piece.size_decimals for piece in pieces)
-        pieces = [_widened(piece, prices, sizes) for piece in pieces]
+        pieces = [widened(piece, prices, sizes) for piece in pieces]
     columns = {
         name: np.concatenate([one.columns[name] for one in pieces]) for name in pieces[0].columns
     }
     return replace(pieces[0], columns=columns)
 
 
-def _widened(events: Events, price_decimals: int, size_decimals: int) -> Events:
+def widened(events: Events, price_decimals: int, size_decimals: int) -> Events:
+    """The same events with more decimals."""
     shifts = dict.fromkeys(_PRICES, price_decimals - events.price_decimals)
     shifts["shares"] = size_decimals - events.size_decimals
     columns = dict(events.columns)

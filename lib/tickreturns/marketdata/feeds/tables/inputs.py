@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tickreturns.marketdata.feeds.common import partners
@@ -41,7 +42,7 @@ _SAMPLE_ROWS = 1000
 
 @dataclass(frozen=True)
 class Table:
-    """Trades, quotes or both. `notices` is complete once the batches are read."""
+    """Trades, quotes, both, or messages. `notices` is complete once the batches are read."""
 
     name: str
     columns: Columns
@@ -61,40 +62,40 @@ def is_table(source: Source, options: ReadOptions) -> bool:
     )
 
 
+def header_of(source: Source, options: ReadOptions) -> Header:
+    """The names and first cells of a file's columns."""
+    if columnar.is_parquet(source):
+        names = columnar.parquet_names(source)
+        rows = partial(columnar.parquet_rows, Job((source,), options), source, names)
+        sample = _sampler(lambda positions: rows(positions, NUMERIC))
+        return Header(str(source), names, sample, partners.stem(source))
+    return _text_header(source, _named_layout(source, options))
+
+
 def open_table(job: Job, source: Source, *, alone: bool = False, like: Vendor = PLAIN) -> Table:
     """The table in a file. No row is read until its batches are. See `identify` for the rest."""
-    name, date, stem = str(source), date_in_name(source.name), partners.stem(source)
+    name, date = str(source), date_in_name(source.name)
     job = replace(job, options=_for_one_file(job.options, source))
     if not job.options.columns and (content := _other_content(source)):
         raise other_layout(name, content)
     symbol = named[1]["symbol"] if (named := _vendor_by_name(source)) else None
     if columnar.is_parquet(source):
-        names = columnar.parquet_names(source)
-
-        def rows(positions: Mapping[str, int]) -> Iterable[Rows]:
-            return columnar.parquet_rows(job, source, names, positions, NUMERIC)
-
-        header = Header(name, names, _sampler(rows), stem)
+        header = header_of(source, job.options)
         columns = identify(header, job.options, alone=alone, like=like)
-        return Table(name, columns, read_ahead(iter(rows(_wanted(columns))), 2), date, symbol)
-    layout = _text_layout(source, job.options)
-    if layout is None or not (layout.names or layout.header):
-        raise source.error(
-            "no line names the columns of trades or quotes (time, price, bid, ask): name yours "
-            "with --columns time=NAME,price=NAME,..., or without a header number them from 1, "
-            "as in --columns time=1,price=2,...",
-            line=1,
-        )
-    header = Header(
-        f"{name}, line {layout.header_line or layout.first_line}",
-        layout.names or (layout.header or [])[: layout.width],
-        lambda at: [row[at] for row in layout.sample if at < len(row)],
-        stem,
-    )
-    columns = identify(header, job.options, alone=alone, like=like)
+        batches = columnar.parquet_rows(job, source, header.names, _wanted(columns), NUMERIC)
+        return Table(name, columns, read_ahead(batches, 2), date, symbol)
+    layout = _named_layout(source, job.options)
+    columns = identify(_text_header(source, layout), job.options, alone=alone, like=like)
     trailer = columns.vendor.trailer
     file = DelimitedFile(job, source, layout, _wanted(columns), NUMERIC, _BATCH_BLOCKS, trailer)
     return Table(name, columns, file, date, symbol, file.notices)
+
+
+def frame_header(frame: "pd.DataFrame", name: str, options: ReadOptions) -> Header:
+    """The names and first cells of a DataFrame's columns, its index among them."""
+    first_rows = columnar.flattened(frame.iloc[:_SAMPLE_ROWS])
+    sample = _sampler(lambda at: columnar.frame_rows(first_rows, name, at, NUMERIC, options))
+    return Header(name, [str(label) for label in first_rows.columns], sample)
 
 
 def frame_table(
@@ -106,14 +107,30 @@ def frame_table(
     like: Vendor = PLAIN,
 ) -> Table:
     """The table in a DataFrame, whose index counts as columns unless it only numbers the rows."""
-    frame = columnar.flattened(frame)
+    columns = identify(frame_header(frame, name, options), options, alone=alone, like=like)
+    rows = columnar.frame_rows(columnar.flattened(frame), name, _wanted(columns), NUMERIC, options)
+    return Table(name, columns, rows)
 
-    def rows(positions: Mapping[str, int]) -> Iterable[Rows]:
-        return columnar.frame_rows(frame, name, positions, NUMERIC, options)
 
-    header = Header(name, [str(label) for label in frame.columns], _sampler(rows))
-    columns = identify(header, options, alone=alone, like=like)
-    return Table(name, columns, rows(_wanted(columns)))
+def _named_layout(source: Source, options: ReadOptions) -> Layout:
+    layout = _text_layout(source, options)
+    if layout is None or not (layout.names or layout.header):
+        raise source.error(
+            "no line names the columns of trades or quotes (time, price, bid, ask): name yours "
+            "with --columns time=NAME,price=NAME,..., or without a header number them from 1, "
+            "as in --columns time=1,price=2,...",
+            line=1,
+        )
+    return layout
+
+
+def _text_header(source: Source, layout: Layout) -> Header:
+    return Header(
+        f"{source}, line {layout.header_line or layout.first_line}",
+        layout.names or (layout.header or [])[: layout.width],
+        lambda at: [row[at] for row in layout.sample if at < len(row)],
+        partners.stem(source),
+    )
 
 
 def _for_one_file(options: ReadOptions, source: Source) -> ReadOptions:

@@ -9,8 +9,10 @@ import numpy as np
 
 from tickreturns.marketdata.feeds.common.chunks import SessionKey
 from tickreturns.marketdata.feeds.tables.events import Events, joined
+from tickreturns.marketdata.feeds.tables.sessions import Batch
 from tickreturns.marketdata.reading.days import SECOND_NS
 from tickreturns.marketdata.reading.spool import Spool
+from tickreturns.marketdata.reading.text.rows import Ints
 
 LATE_SECONDS = 10
 _LATE_NS = LATE_SECONDS * SECOND_NS
@@ -18,8 +20,35 @@ _LATE_NS = LATE_SECONDS * SECOND_NS
 _SESSION_ROWS = 1 << 15
 _ALL_ROWS = 1 << 20
 _SLOT_NS = 900 * SECOND_NS
+_TOO_LATE = (
+    f"is over {LATE_SECONDS} seconds earlier than one above it: time runs backwards. If the "
+    "table holds several days or symbols, name their columns with --columns date=NAME,"
+    "symbol=NAME; otherwise sort the rows by time"
+)
 
 Piece = tuple[SessionKey, Events]
+
+
+class Lateness:
+    """Measures how far each row's time lies behind the latest of its session so far."""
+
+    def __init__(self, limited: bool = True) -> None:
+        self._limited = limited
+        self._latest: dict[SessionKey, int] = {}
+
+    def of(self, batch: Batch, session: SessionKey, span: slice, events: Events) -> Ints | None:
+        """For a session's next rows; None if none is late. One past the limit is refused."""
+        times = events["time_ns"]
+        before = self._latest.get(session, int(times[0]))
+        if before <= times[0] and not (times[1:] < times[:-1]).any():
+            self._latest[session] = int(times[-1])
+            return None
+        reached = np.maximum(np.maximum.accumulate(times), before)
+        self._latest[session] = int(reached[-1])
+        behind = reached - times
+        if self._limited and (beyond := behind > _LATE_NS).any():
+            raise batch.rows.error(batch.row(span.start + int(beyond.argmax())), "time", _TOO_LATE)
+        return behind
 
 
 @dataclass
@@ -102,10 +131,10 @@ class Shelf:
         return iter(())
 
     def rest(self) -> Iterator[Piece]:
-        """All the rows, a session's in time order."""
-        for (session, _), owner in sorted(self._slots.items(), key=lambda item: item[0][1]):
+        """All the rows, date by date, and a session's in time order."""
+        for session, slot in sorted(self._slots, key=lambda key: (key[0].date, key[1])):
             assert self._spool
-            rows = self._spool.rows(owner)
+            rows = self._spool.rows(self._slots[session, slot])
             pieces = []
             for run in np.split(rows, np.flatnonzero(np.diff(rows["scale"])) + 1):
                 columns = {name: run[name].copy() for name in self._names}

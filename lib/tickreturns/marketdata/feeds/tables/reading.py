@@ -26,13 +26,12 @@ from tickreturns.marketdata.feeds.tables.cells import RowType, row_type
 from tickreturns.marketdata.feeds.tables.columns import SIZES
 from tickreturns.marketdata.feeds.tables.events import QUOTE, Events, mixed_of, quotes_of, trades_of
 from tickreturns.marketdata.feeds.tables.inputs import Table
-from tickreturns.marketdata.feeds.tables.ordering import LATE_SECONDS, Piece, Queue, Shelf
+from tickreturns.marketdata.feeds.tables.ordering import Lateness, Piece, Queue, Shelf
 from tickreturns.marketdata.feeds.tables.quotes import Lots, Standing
 from tickreturns.marketdata.feeds.tables.series import Series
-from tickreturns.marketdata.feeds.tables.sessions import Batch, Sorter
-from tickreturns.marketdata.reading.days import SECOND_NS
+from tickreturns.marketdata.feeds.tables.sessions import Sorter
 from tickreturns.marketdata.reading.options import ReadOptions
-from tickreturns.marketdata.reading.text.rows import Ints, Rows
+from tickreturns.marketdata.reading.text.rows import Rows
 from tickreturns.marketdata.reading.text.stamps import StampReader
 
 NO_SIZE = "trades given size 1, as the table has no size column"
@@ -42,11 +41,6 @@ REORDERED = "rows put back in time order"
 OTHER_TYPES = "rows skipped, that are neither trades nor quotes"
 REPEATS = "repeated trades dropped, with the id and values of another"
 WITHDRAWN = "quotes taken as withdrawn: not firm, cancelled, without size or crossing themselves"
-_TOO_LATE = (
-    f"is over {LATE_SECONDS} seconds earlier than one above it: time runs backwards. If the "
-    "table holds several days or symbols, name their columns with --columns date=NAME,"
-    "symbol=NAME; otherwise sort the rows by time"
-)
 
 
 def read_tables(
@@ -172,7 +166,7 @@ class _Reader:
             parse = partial(trades_of, vendor=vendor, quoted=not self._quotes)
         stamps = StampReader(self._options, table.date, packed=vendor.packed_time)
         watch, standing = doubts.Watch(table), Standing()
-        latest: dict[SessionKey, int] = {}
+        lateness = Lateness(limited=not vendor.shuffled)
         with closing(Shelf(self._scratch) if vendor.shuffled else Queue()) as queue:
             for rows in table.batches:
                 if not (batch := self._sorter.sort(table, self._known_types(rows), stamps)):
@@ -182,9 +176,8 @@ class _Reader:
                     if not (of_trades or session in self._cover):
                         self._notices[NO_TRADES] += len(events)
                         continue
-                    behind = _lateness(events["time_ns"], latest, session)
-                    if behind is not None:
-                        self._count_late(batch, session, span, behind, limited=not vendor.shuffled)
+                    if (behind := lateness.of(batch, session, span, events)) is not None:
+                        self._session_notices[session][REORDERED] += int(np.count_nonzero(behind))
                     if not of_trades:
                         self._last_rows[session] = batch.rows.place(batch.row(span.stop - 1))
                     if "withdrawn" in events.columns:
@@ -217,13 +210,6 @@ class _Reader:
         self._notices[OTHER_TYPES] += len(rows) - len(known)
         return known
 
-    def _count_late(
-        self, batch: Batch, session: SessionKey, span: slice, behind: Ints, limited: bool
-    ) -> None:
-        if limited and (beyond := behind > LATE_SECONDS * SECOND_NS).any():
-            raise batch.rows.error(batch.row(span.start + int(beyond.argmax())), "time", _TOO_LATE)
-        self._session_notices[session][REORDERED] += int(np.count_nonzero(behind))
-
 
 def _quote_chunk(session: SessionKey, events: Events) -> Quotes:
     events = events.trimmed()
@@ -231,14 +217,3 @@ def _quote_chunk(session: SessionKey, events: Events) -> Quotes:
     return Quotes(
         session, events["time_ns"], events["bid"], events["ask"], events.price_decimals, *sizes
     )
-
-
-def _lateness(times: Ints, latest: dict[SessionKey, int], session: SessionKey) -> Ints | None:
-    """How far each time lies behind the latest of its session so far, unless none does."""
-    before = latest.get(session, int(times[0]))
-    if before <= times[0] and not (times[1:] < times[:-1]).any():
-        latest[session] = int(times[-1])
-        return None
-    reached = np.maximum(np.maximum.accumulate(times), before)
-    latest[session] = int(reached[-1])
-    return reached - times

@@ -43,6 +43,14 @@ class Vendor:
 
 PLAIN = Vendor()
 
+ORDER_LOG = Vendor(
+    columns={
+        "action": "action event eventtype messagetype msgtype type",
+        "order": "order orderid orderref orderreference ordernumber orderno oid ref reference id",
+        "side": "side direction",
+    }
+)
+
 _NASDAQ = {"Q": "T"}  # TAQ has both letters for it, by tape and by year
 
 # WRDS's daily and monthly tables, and those of R's highfrequency package.

@@ -14,8 +14,8 @@ Flags = NDArray[np.bool_]
 _LARGEST = 2**63 - 1
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
 _FLOAT_DIGITS = 15  # what a double always keeps; digits past these are conversion noise
-_HASH_FACTOR = 2**40 + 435
-_ZERO, _PLUS, _MINUS, _SMALL_E, _CAPITAL_E, _POINT, _COMMA = b"0+-eE.,"
+_HASH_FACTOR = 0x5851F42D4C957F2D
+_ZERO, _PLUS, _MINUS, _SMALL_E, _CAPITAL_E, _POINT, _COMMA, _SPACE = b"0+-eE., "
 
 
 @cached
@@ -69,16 +69,34 @@ def scan(
 
 @cached
 def identify(offsets: NDArray[np.uint32], text: NDArray[np.uint8]) -> Ints:
-    """Each cell's value if it is a whole number, else a hash that is not negative; -1 if empty."""
+    """Each cell's value if it is a whole number, else a hash that is not negative; -1 if empty.
+
+    Ids such as T1007 and T1008 stay one apart, so that a gap between them can be seen.
+    """
     values = np.full(len(offsets) - 1, -1, np.int64)
     for row in range(len(values)):
-        value, start, end = 0, offsets[row] + 0, offsets[row + 1] + 0
+        start, end = offsets[row] + 0, offsets[row + 1] + 0
+        while start < end and text[start] <= _SPACE:
+            start += 1
+        while start < end and text[end - 1] <= _SPACE:
+            end -= 1
+        if start == end:
+            continue
         if end - start > 2 and text[end - 2] in (_POINT, _COMMA) and text[end - 1] == _ZERO:
             end -= 2
-        for at in range(start, end):
-            digit = text[at] - _ZERO
-            value = value * (10 if 0 <= digit <= 9 else _HASH_FACTOR) + digit
-            values[row] = value & _LARGEST
+        digits_at = end
+        while digits_at > start and 0 <= text[digits_at - 1] - _ZERO <= 9:
+            digits_at -= 1
+        number = 0
+        for at in range(digits_at, end):
+            number = number * 10 + (text[at] - _ZERO)
+        if digits_at == start + 1 < end and text[start] == _MINUS:
+            values[row] = -number
+            continue
+        prefix = 0 if digits_at == start else (end - start) << 8
+        for at in range(start, digits_at):
+            prefix = (prefix ^ (prefix >> 32) ^ text[at]) * _HASH_FACTOR
+        values[row] = (prefix + number) & _LARGEST
     return values
 
 

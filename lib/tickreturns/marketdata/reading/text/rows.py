@@ -101,6 +101,13 @@ class Rows:
         """A column as strings, whatever its type."""
         return arrays.as_text(self.columns[column])
 
+    def matches(self, column: str, pattern: str) -> Flags:
+        """Which cells are text that matches a regular expression."""
+        if not pa.types.is_string(self.columns[column].type):
+            return np.zeros(len(self), np.bool_)
+        matching = pc.match_substring_regex(self.columns[column], pattern)
+        return arrays.numbers(matching.cast(pa.int8())).view(np.bool_)
+
     def labels(
         self, column: str, read: Callable[[str], Value], cells: pa.Array | None = None
     ) -> tuple[NDArray[np.int32], list[Value]]:
