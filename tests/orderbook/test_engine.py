@@ -30,7 +30,7 @@ AROUND = ["bid_size", "ask_size", "gap", "early", "late"]
 def tiny_order_table(monkeypatch):
     """So that collisions, wrap-around and growth all happen."""
     monkeypatch.setattr(engine_module, "_FIRST_SLOTS", 4)
-    monkeypatch.setattr(engine_module, "_RING_SLOTS", 16)
+    monkeypatch.setattr(engine_module, "_MAX_RING_SLOTS", 16)
     monkeypatch.setattr(
         engine_module, "_room_for_orders", lambda slots: min(slots // 2, limits.MAX_LIVE_ORDERS)
     )
@@ -38,25 +38,25 @@ def tiny_order_table(monkeypatch):
 
 def assert_matches_twin(stream, chunk):
     engine, twins = Engine(BOOKS), [Twin() for _ in range(BOOKS)]
-    found = []
+    executions = []
     for at in range(0, len(stream) + 1, chunk):
-        found.append(engine.apply(stream[at : at + chunk]))
+        executions.append(engine.apply(stream[at : at + chunk]))
         for row in stream[at : at + chunk].tolist():
             fields = dict(zip(MESSAGE.names, row, strict=True))
             twins[fields["book"]].apply(**fields)
         for twin in twins:
             twin.end_chunk()
-    found = np.concatenate(found)
+    executions = np.concatenate(executions)
     counts = engine.take_counts()
     for book, twin in enumerate(twins):
-        ours = found[found["owner"] == book][COLUMNS + AROUND].tolist()
+        ours = executions[executions["owner"] == book][COLUMNS + AROUND].tolist()
         assert ours == [tuple(row) for row in twin.executions]
         assert engine.quote(book) == twin.quote
         assert [engine.levels(side, book) for side in (BUY, SELL)] == [
             twin.levels(side) for side in (BUY, SELL)
         ]
         assert counts[book].tolist() == [twin.counts[column] for column in range(records.COUNTS)]
-    return found
+    return executions
 
 
 references = st.integers(0, 6) | st.sampled_from([-(2**63), 2**63 - 1])
@@ -101,8 +101,8 @@ def test_long_streams_with_deep_books_match_the_plain_twin(prices):
     stream["time_ns"] = np.arange(count) // 20
     stream["shares"] = rng.integers(1, 9, count)
     stream["book"] = rng.integers(0, BOOKS, count)
-    found = assert_matches_twin(stream, 777)
-    assert all(np.count_nonzero(found[name]) > 100 for name in AROUND)
+    executions = assert_matches_twin(stream, 777)
+    assert all(np.count_nonzero(executions[name]) > 100 for name in AROUND)
 
 
 def test_rising_references_that_outlive_the_ring_match_the_plain_twin():
@@ -149,13 +149,13 @@ def test_a_replace_keeps_the_side():
 
 
 def test_a_fill_out_of_queue_order_is_the_buyers_and_carries_the_quote_before_it():
-    found = quoted().apply(message(Action.EXECUTE, order=3, shares=50))
-    assert found[COLUMNS].tolist() == [(0, 101, 50, BUY, Kind.VISIBLE, 99, 101)]
+    executions = quoted().apply(message(Action.EXECUTE, order=3, shares=50))
+    assert executions[COLUMNS].tolist() == [(0, 101, 50, BUY, Kind.VISIBLE, 99, 101)]
 
 
 def test_depth_gap_and_quote_after_by_hand():
     engine = quoted()  # 100 bid at 99; 150 offered at 101
-    found = engine.apply(
+    executions = engine.apply(
         messages(
             message(Action.ADD, order=4, side=SELL, price=102, shares=10),
             message(Action.ADD, order=5, side=SELL, price=105, shares=30),
@@ -168,7 +168,7 @@ def test_depth_gap_and_quote_after_by_hand():
             message(Action.EXECUTE, order=1, shares=100),
         )
     )
-    assert found[AROUND].tolist() == [
+    assert executions[AROUND].tolist() == [
         (0, 150, 4, 200, 200),
         (0, 150, 4, 200, 200),
         (0, 50, 4, 204, 204),
@@ -179,7 +179,7 @@ def test_depth_gap_and_quote_after_by_hand():
 
 
 def test_the_quote_after_a_match_follows_the_messages_with_its_stamp():
-    found = quoted().apply(
+    executions = quoted().apply(
         messages(
             message(Action.MATCH, time_ns=1, side=BUY, price=101, shares=150, mid_event=True),
             message(Action.DELETE, time_ns=1, order=2),
@@ -189,15 +189,15 @@ def test_the_quote_after_a_match_follows_the_messages_with_its_stamp():
             message(Action.MATCH, time_ns=3, side=BUY, price=100, shares=1, mid_event=True),
         )
     )
-    assert found[AROUND].tolist() == [(0, 150, 0, 203, 203), (0, 1, 4, 0, 0)]
+    assert executions[AROUND].tolist() == [(0, 150, 0, 203, 203), (0, 1, 4, 0, 0)]
 
 
 def test_the_gap_is_found_behind_many_emptied_levels():
     added, deleted = bids(50, np.arange(50) + 1), bids(50, 0)[3:-1]
     deleted["action"] = Action.DELETE
     trade, fill = message(Action.TRADE, side=SELL), message(Action.EXECUTE, order=49, shares=1)
-    found = assert_matches_twin(messages(added, deleted, trade, fill, trade), 1000)
-    assert found["gap"].tolist() == [47, 47, 1]
+    executions = assert_matches_twin(messages(added, deleted, trade, fill, trade), 1000)
+    assert executions["gap"].tolist() == [47, 47, 1]
 
 
 def test_a_crossed_book_is_shown_and_counted():
@@ -216,14 +216,14 @@ def test_an_unknown_order_is_counted_and_never_created():
 
 def test_a_message_without_a_book_finds_its_order():
     engine = quoted()
-    found = engine.apply(
+    executions = engine.apply(
         messages(
             message(Action.ADD, book=1, order=8, side=BUY, price=7, shares=3),
             message(Action.EXECUTE, book=ANY_BOOK, order=8, shares=1),
             message(Action.EXECUTE, book=ANY_BOOK, order=9, shares=1),
         )
     )
-    assert found[["owner", "price"]].tolist() == [(1, 7)]
+    assert executions[["owner", "price"]].tolist() == [(1, 7)]
     assert engine.take_counts()[:, records.UNKNOWN].tolist() == [0, 0, 1]
 
 

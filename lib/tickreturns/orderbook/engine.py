@@ -1,4 +1,8 @@
-"""The order-book engine: it owns the arrays that the compiled loop works on, and grows them."""
+"""The order-book engine, as Python sees it.
+
+The work is done by the compiled loop in ``rules.py``, which cannot allocate memory. This class owns
+the arrays, and enlarges them whenever that loop stops for lack of room.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,17 +12,19 @@ from tickreturns.common.errors import ContentError
 from tickreturns.orderbook import levels, orders, records, rules
 from tickreturns.orderbook.messages import MESSAGE, MessageArray
 from tickreturns.orderbook.records import EXECUTION, Records
+from tickreturns.orderbook.state import BOOK, EVENT, MAX_CAPACITY, USAGE, State
 
-_FIRST_SLOTS = 1 << 14
-_RING_SLOTS = 1 << 20
-_CACHE_LINE = 64
+_FIRST_SLOTS = 1 << 14  # of the hash table of orders, and of the ring
+_MAX_RING_SLOTS = 1 << 20
+_LARGE_TABLE_SLOTS = 1 << 19
+_CACHE_LINE_BYTES = 64
+_EXECUTION_BYTES = np.dtype(f"V{EXECUTION.itemsize}")
 
 
 class Engine:
-    """Any number of limit order books, fed messages in chunks of any size.
+    """Limit order books that are rebuilt from messages. The books are numbered from 0.
 
-    Queue priority is not enforced, a crossed book is reported as it is, and a message that
-    names an unknown order changes nothing. All three happen in real feeds.
+    Here two orders are added, and a buyer then takes 50 of the 200 shares on offer:
 
     >>> from tickreturns.orderbook.messages import BUY, SELL, Action, message, messages
     >>> engine = Engine()
@@ -29,113 +35,147 @@ class Engine:
     ... ))
     >>> engine.quote(), engine.levels(SELL)
     ((99, 101), [(101, 150)])
+
+    The engine follows the messages and does no matching of its own, because real feeds break the
+    textbook's rules. An order may be executed out of its turn in the queue. A crossed book stays
+    crossed, and a message about an unknown order changes nothing; both are counted.
     """
 
     def __init__(self, books: int = 1) -> None:
-        self._state = rules.State(
+        usage = np.zeros(1, USAGE)
+        usage["room_for_orders"] = _room_for_orders(_FIRST_SLOTS)
+        usage["largest_capacity"] = levels.FIRST_CAPACITY
+        self._state = State(
             orders=_blank_orders(_FIRST_SLOTS),
             pool=np.zeros(2 * levels.FIRST_CAPACITY, levels.LEVEL),
-            books=np.zeros(1, rules.BOOK),
-            events=np.zeros(1, rules.EVENT),
+            books=np.zeros(1, BOOK),
+            events=np.zeros(1, EVENT),
             counts=np.zeros((1, records.COUNTS), np.int64),
-            usage=np.array(
-                [(0, _room_for_orders(_FIRST_SLOTS), 0, levels.FIRST_CAPACITY)], levels.USAGE
-            ),
+            usage=usage,
         )
-        self._out = np.zeros(0, EXECUTION)
-        self._applied = 0
+        self._output = np.zeros(0, EXECUTION)
+        self._messages_applied = 0
         self.reserve_books(books)
 
-    def reserve_books(self, books: int) -> None:
-        """Make sure that books 0 to ``books - 1`` exist."""
-        state = self._state
-        known = len(state.books) - 1
-        if books > known:
-            # New rows go before the stand-in book, which stays last.
-            self._state = state._replace(
-                books=_with_blank_rows(state.books, known, books - known),
-                events=_with_blank_rows(state.events, known, books - known),
-                counts=_with_blank_rows(state.counts, known, books - known),
-            )
-
     def apply(self, messages: MessageArray) -> Records:
-        """Apply messages in order, and return their executions, each with the book around it.
+        """Apply the next chunk of messages, of any size, and return the executions among them.
 
-        That is the quote before, the depth and first gap on the side that is hit, and the quote
-        after. An execution against an unknown order has only the first: it shows the book wrong.
-        Among them are rows that mark a break (BREAK_MARK) or a broken trade (BREAK_NOTICE).
+        Each execution comes with the quote before it, the depth and the first gap on the side that
+        it hits, and the quote after it; see ``records.EXECUTION``. One against an unknown order has
+        only the quote before. Two sorts of row are not executions: see ``kinds.BREAK_MARK`` and
+        ``records.BREAK_NOTICE``.
+
+        Raises:
+            ContentError: There are more orders or price levels than ``common.limits`` allows.
         """
-        messages = np.ascontiguousarray(messages, MESSAGE)
-        if len(self._out) < len(messages):
-            self._out = np.zeros(len(messages), EXECUTION)
-        done = filled = 0
-        while True:
-            applied, filled = rules.apply(self._state, messages[done:], self._out, filled)
-            done += applied
-            self._applied += applied
-            if done == len(messages):
-                self._state.counts[:, records.MESSAGES] += self._state.books["messages"]
-                self._state.books["messages"] = 0
-                return self._out[:filled].view(records.OPAQUE).copy().view(EXECUTION)
-            self._grow()
+        remaining = np.ascontiguousarray(messages, MESSAGE)
+        if len(self._output) < len(remaining):
+            self._output = np.zeros(len(remaining), EXECUTION)
+        written = 0
+        while len(remaining):
+            applied, written = rules.apply(self._state, remaining, self._output, written)
+            remaining = self._advance(remaining, applied)
+        # numpy copies plain bytes faster than it copies a row field by field.
+        return self._output[:written].view(_EXECUTION_BYTES).copy().view(EXECUTION)
 
     def quote(self, book: int = 0) -> tuple[int, int]:
-        """The best bid and ask; 0 for an empty side."""
+        """Return the best bid and the best ask. An empty side gives 0.
+
+        In the middle of an event of several messages, this is the quote before that event.
+        """
         status, event = self._state.books[book], self._state.events[book]
         if status["mid_event"]:
             return int(event["bid"]), int(event["ask"])
-        return int(status["bids"]["best"]), int(status["asks"]["best"])
+        return int(status["bids"]["best_price"]), int(status["asks"]["best_price"])
 
     def levels(self, side: int, book: int = 0) -> list[tuple[int, int]]:
-        """The price and shares of each level on the BUY or the SELL side, best first."""
+        """Return the price and the shares of each level on the BUY or the SELL side, best first."""
         ladder = self._state.books[book]["asks" if side < 0 else "bids"]
-        run = self._state.pool[ladder["start"] : ladder["start"] + ladder["depth"]]
-        return [(abs(rank), shares) for rank, shares in reversed(run.tolist()) if shares]
+        worst_first = self._state.pool[ladder["start"] : ladder["start"] + ladder["length"]]
+        best_first = reversed(worst_first.tolist())
+        return [(abs(signed_price), shares) for signed_price, shares in best_first if shares]
+
+    def reserve_books(self, books: int) -> None:
+        """Add empty books, if necessary, until there are this many."""
+        state = self._state
+        existing = len(state.books) - 1
+        if books > existing:
+            # The extra row for messages without a book must stay last.
+            self._state = state._replace(
+                books=_insert_blank_rows(state.books, existing, books - existing),
+                events=_insert_blank_rows(state.events, existing, books - existing),
+                counts=_insert_blank_rows(state.counts, existing, books - existing),
+            )
 
     def take_counts(self) -> NDArray[np.int64]:
-        """The counts since the last call: a row per book, and a last row for no book."""
+        """Return the counts of messages and of irregularities, and reset them to zero.
+
+        There is a row for each book, and a last row for the messages that belong to no book.
+        ``records`` names the columns.
+        """
         counts = self._state.counts.copy()
         self._state.counts[:] = 0
         return counts
 
+    def _advance(self, messages: MessageArray, applied: int) -> MessageArray:
+        """Count the messages that the compiled loop applied, and make room for the rest."""
+        self._messages_applied += applied
+        self._state.counts[:, records.MESSAGES] += self._state.books["messages"]
+        self._state.books["messages"] = 0
+        if applied < len(messages):
+            self._grow()
+        return messages[applied:]
+
     def _grow(self) -> None:
+        """Double whichever is full: the hash table of orders, or the pool of price levels."""
         state = self._state
         usage = state.usage[0]
         if usage["orders"] > limits.MAX_LIVE_ORDERS:
-            raise self._past_limit(f"{limits.MAX_LIVE_ORDERS:,} live orders")
-        if usage["widest"] > rules.MAX_CAPACITY:
-            raise self._past_limit(f"{limits.MAX_LEVELS_PER_SIDE:,} price levels on one side")
+            raise self._limit_error(f"{limits.MAX_LIVE_ORDERS:,} live orders")
+        if usage["largest_capacity"] > MAX_CAPACITY:
+            raise self._limit_error(f"{limits.MAX_LEVELS_PER_SIDE:,} price levels on one side")
+
         if usage["orders"] > usage["room_for_orders"]:
             larger = _blank_orders(2 * len(state.orders.table))
-            for old in state.orders:
-                orders.rehash(old, larger.table)
+            orders.rehash(state.orders.ring, larger.table)
+            orders.rehash(state.orders.table, larger.table)
             usage["room_for_orders"] = _room_for_orders(len(larger.table))
             self._state = state._replace(orders=larger)
         else:
-            pool = _with_blank_rows(state.pool, len(state.pool), len(state.pool))
+            pool = _insert_blank_rows(state.pool, len(state.pool), len(state.pool))
             self._state = state._replace(pool=pool)
 
-    def _past_limit(self, limit: str) -> ContentError:
-        return ContentError(f"message {self._applied:,} passes the limit of {limit}")
+    def _limit_error(self, limit: str) -> ContentError:
+        return ContentError(f"message {self._messages_applied:,} passes the limit of {limit}")
 
 
 def _room_for_orders(slots: int) -> int:
-    """A sparse table is faster; a large one is filled further, to save memory."""
-    return min(slots // (8 if slots < 1 << 19 else 2), limits.MAX_LIVE_ORDERS)
+    """Return how many orders a hash table may hold before it grows.
+
+    A sparse table is faster, but a large table is filled further to save memory.
+    """
+    slots_per_order = 8 if slots < _LARGE_TABLE_SLOTS else 2
+    return min(slots // slots_per_order, limits.MAX_LIVE_ORDERS)
 
 
 def _blank_orders(slots: int) -> orders.Orders:
-    return orders.Orders(_blank(min(slots, _RING_SLOTS), orders.ORDER), _blank(slots, orders.ORDER))
+    return orders.Orders(
+        ring=_aligned_zeros(min(slots, _MAX_RING_SLOTS), orders.ORDER),
+        table=_aligned_zeros(slots, orders.ORDER),
+    )
 
 
-def _blank(count: int, row: np.dtype) -> NDArray:
-    """Zeroed rows that start on a cache line, so that none spans two."""
-    memory = np.zeros(count * row.itemsize + _CACHE_LINE, np.uint8)
-    return np.frombuffer(memory.data, row, count, -memory.ctypes.data % _CACHE_LINE)
+def _aligned_zeros(count: int, dtype: np.dtype) -> NDArray:
+    """Return an array of zeros that starts on a cache line, so that no row spans two lines."""
+    memory = np.zeros(count * dtype.itemsize + _CACHE_LINE_BYTES, np.uint8)
+    offset = -memory.ctypes.data % _CACHE_LINE_BYTES
+    return np.frombuffer(memory.data, dtype, count, offset)
 
 
-def _with_blank_rows(array: NDArray, at: int, count: int) -> NDArray:
-    longer = _blank(len(array) + count, np.dtype((array.dtype, array.shape[1:])))
-    longer[:at] = array[:at]
-    longer[at + count :] = array[at:]
+def _insert_blank_rows(array: NDArray, index: int, count: int) -> NDArray:
+    """Return a copy of an array with ``count`` rows of zeros before row ``index``."""
+    row = np.dtype((array.dtype, array.shape[1:]))
+    longer = _aligned_zeros(len(array) + count, row)
+    longer[:index] = array[:index]
+    longer[index + count :] = array[index:]
     return longer

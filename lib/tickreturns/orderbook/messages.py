@@ -1,4 +1,4 @@
-"""The order-level message that every order feed produces and the book engine consumes."""
+"""The engine's input: one layout of message, into which every order-level format is translated."""
 
 from enum import IntEnum
 
@@ -7,46 +7,63 @@ from numpy.typing import NDArray
 
 BUY = 1
 SELL = -1
-ANY_BOOK = -1  # for feeds whose cancels and executions carry no symbol
+
+# The book of a message that names an order but no symbol. The engine looks the order up instead.
+ANY_BOOK = -1
 
 
 class Action(IntEnum):
-    """What a message does, and which fields it uses beside time_ns and book.
+    """What a message does. Each comment ends with the fields used, besides time_ns and book."""
 
-    ``side`` is the resting order's, except in TRADE and MATCH, where it is the aggressor's or 0.
-    """
-
-    NOTHING = 0  # counted as a record, with no other effect
-    ADD = 1  # order, side, price, shares
-    CANCEL = 2  # order, shares: remove some shares
-    DELETE = 3  # order: remove what remains
-    REPLACE = 4  # order, link (the new reference), price, shares: the side is kept
-    EXECUTE = 5  # order, shares, kind, link (match number); price 0 means the resting price
-    # side, price, shares, kind, link (match number): the book is unchanged. A visible trade may
-    # name the order that it filled, and is Kind.UNKNOWN_ORDER if the book does not hold that.
+    # Count the message and do nothing else.
+    NOTHING = 0
+    # Put a limit order on the book: order, side, price, shares.
+    ADD = 1
+    # Remove some of an order's shares: order, shares.
+    CANCEL = 2
+    # Remove what remains of an order: order.
+    DELETE = 3
+    # Delete an order and add a new one on the same side: order, link, price, shares.
+    REPLACE = 4
+    # Trade against a resting order, at the order's own price if the message's price is 0:
+    # order, shares, price, kind, link.
+    EXECUTE = 5
+    # Report a trade that leaves the book unchanged, such as one against a hidden order. If a
+    # visible trade names an order that the book does not hold, it becomes Kind.UNKNOWN_ORDER:
+    # side, price, shares, kind, link, and optionally order.
     TRADE = 6
-    CLEAR = 7  # remove every order of the book
-    HALT = 8  # visible executions from here on are Kind.HALTED
-    RESUME = 9  # after a halt, it is a break in the session
-    BREAK = 10  # link: the executions with this match number become Kind.BROKEN
-    INTERRUPT = 11  # a break in the session, whatever the trading state
-    # A TRADE whose effect on the book comes in the book's next messages with the same stamp. They
-    # must be in the same chunk, and name the book.
+    # Remove every order of the book.
+    CLEAR = 7
+    # Halt trading. Visible executions are Kind.HALTED until it resumes.
+    HALT = 8
+    # Resume trading. If it was halted, this marks a break in continuous trading.
+    RESUME = 9
+    # Report that the exchange has broken (cancelled) an earlier trade: link.
+    BREAK = 10
+    # Mark a break in continuous trading, whether or not trading is halted.
+    INTERRUPT = 11
+    # Report a trade whose effect on the book follows in separate messages with the same time
+    # stamp, as Databento does. Those must name the book and be in the same chunk. The fields are
+    # those of TRADE.
     MATCH = 12
 
 
 MESSAGE = np.dtype(
     [
         ("time_ns", np.int64),  # since the session's local midnight
-        ("order", np.int64),
-        ("link", np.int64),
+        ("order", np.int64),  # the order's reference number
+        ("link", np.int64),  # in REPLACE the new order's reference, otherwise a trade's number
         ("price", np.int64),
         ("shares", np.int64),
-        ("book", np.int32),  # an index into Messages.sessions, or ANY_BOOK
+        ("book", np.int32),  # which of the engine's books, counting from 0, or ANY_BOOK
         ("action", np.uint8),
+        # BUY or SELL: the resting order's side. In TRADE and MATCH it is the side of the order
+        # that took liquidity (the aggressor), or 0 if that is unknown.
         ("side", np.int8),
-        ("kind", np.uint8),
-        ("mid_event", np.bool_),  # the book is not consistent until a message without this
+        ("kind", np.uint8),  # the Kind of a trade
+        # Some exchanges spread one event over several messages, and set this on all but the last.
+        # Until that last one, the book is only partly updated.
+        ("mid_event", np.bool_),
     ],
     align=True,
 )
@@ -55,18 +72,19 @@ MessageArray = NDArray[np.void]
 
 
 def blank_messages(count: int) -> MessageArray:
-    """Zeroed messages to fill column by column: book 0, Action.NOTHING, Kind.VISIBLE."""
+    """Return messages to fill column by column. They start as Action.NOTHING in book 0."""
     return np.zeros(count, MESSAGE)
 
 
 def message(action: Action, **fields: int) -> MessageArray:
-    """One message written by hand; the fields not given are 0."""
-    one = blank_messages(1)
-    for name, value in {"action": action, **fields}.items():
-        one[name] = value
-    return one
+    """Return an array that holds a single message. The fields that are not given are 0."""
+    single = blank_messages(1)
+    single["action"] = action
+    for name, value in fields.items():
+        single[name] = value
+    return single
 
 
 def messages(*parts: MessageArray) -> MessageArray:
-    """Messages joined into one chunk."""
+    """Join arrays of messages into one array."""
     return np.concatenate([blank_messages(0), *parts], dtype=MESSAGE)
