@@ -9,6 +9,7 @@ docs/development.md describes them.
 
 from __future__ import annotations  # so that an old Python gets as far as its refusal
 
+import ctypes
 import hashlib
 import importlib.util
 import os
@@ -18,12 +19,23 @@ import shlex
 import signal
 import subprocess
 import sys
+import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+
+# Settings that were made for another Python, and would break the one in .venv or its packages.
+IGNORED = {
+    "MPLBACKEND",
+    "PYTHONHOME",
+    "PYTHONINSPECT",
+    "PYTHONOPTIMIZE",
+    "PYTHONPATH",
+    "PYTHONWARNINGS",
+}
 
 PYTEST = "python -m pytest --numprocesses logical --maxprocesses 4"
 # The tests start many processes. None should compile the library again or spin idle threads,
@@ -84,6 +96,38 @@ def set_up(extra: str) -> None:
         install("." if extra == "book" else f".[{extra}]")
         for done in (stamp, VENV / ".book"):
             done.write_bytes(state)
+    if sys.platform == "win32":
+        require_cpp_runtime()
+
+
+def environment() -> dict[str, str]:
+    """The variables for the programs of .venv."""
+    variables = {name: value for name, value in os.environ.items() if name not in IGNORED}
+    variables["PATH"] = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", os.defpath)])
+    variables["PIP_USER"] = "0"  # overrides pip.conf, since a virtual environment refuses --user
+    if sys.platform == "win32":  # or pipes and files get a code page that has no Greek
+        variables.setdefault("PYTHONUTF8", "1")
+    return variables
+
+
+def require_cpp_runtime() -> None:
+    """numba needs a library of Microsoft's that neither Windows nor any wheel brings."""
+    try:
+        ctypes.CDLL("msvcp140.dll")
+    except OSError:
+        # The Python of .venv may be another than this one, and have a copy of its own.
+        trial = [str(PYTHON), "-c", "import numba"]
+        if subprocess.call(trial, env=environment(), stderr=subprocess.DEVNULL):
+            sys.exit(
+                "error: numba needs MSVCP140.dll, which this computer lacks. "
+                "Install the Microsoft Visual C++ Redistributable (x64), and try again"
+            )
+
+
+def has_moved() -> bool:
+    """Whether .venv was made in another folder. Its programs hold the full path of their Python."""
+    programs = [*SCRIPTS.glob("papermill*"), *SCRIPTS.glob("mypy*")]  # of "book" and of "dev"
+    return any(bytes(SCRIPTS) not in program.read_bytes() for program in programs)
 
 
 def create_environment() -> None:
@@ -105,25 +149,33 @@ def install(package: str) -> None:
     print(f"Installing {package} into .venv", file=sys.stderr)
     pip, pinned = ["pip", "install", "--prefer-binary"], ["--constraint", "requirements.txt"]
     uv = ["uv", "pip", "install", "--compile-bytecode", "--python", str(PYTHON)]
+    again = []
+    if has_moved():  # write the activation scripts and every program anew
+        builder = venv.EnvBuilder()
+        builder.setup_scripts(builder.ensure_directories(os.path.realpath(VENV)))
+        again = ["--force-reinstall", "pip"]
     unpinned, log = VENV / ".unpinned", VENV / "pins.log"
     unpinned.unlink(missing_ok=True)
     with log.open("wb") as output:
 
         def works(*words: str) -> bool:
             launch = [str(PYTHON), "-m", *words]
-            return not subprocess.call(launch, cwd=ROOT, stdout=output, stderr=output)
+            return not subprocess.call(
+                launch, cwd=ROOT, env=environment(), stdout=output, stderr=output
+            )
 
         if not any(SCRIPTS.glob("pip*")):  # an environment that another tool made
             works("ensurepip")
         # uv is several times as quick as pip, but does not read pip's choice of an index.
-        settings = subprocess.run([PYTHON, "-m", "pip", "config", "list"], capture_output=True)
+        listing = [str(PYTHON), "-m", "pip", "config", "list"]
+        settings = subprocess.run(listing, env=environment(), capture_output=True)
         has_uv = not re.search(rb"\.(index-url|no-index)=", settings.stdout) and works(
             *pip, *pinned, "uv"
         )
         for installer in [uv, pip] if has_uv else [pip]:
-            if works(*installer, *pinned, "--editable", package):
+            if works(*installer, *again, *pinned, "--editable", package):
                 return
-        if not works(*pip, "--editable", package):
+        if not works(*pip, *again, "--editable", package):
             sys.exit(f"error: the installation failed, and {log} says why. It needs the network")
     unpinned.touch()
     print(f"note: the pins do not fit, so other versions are used. See {log}", file=sys.stderr)
@@ -131,9 +183,8 @@ def install(package: str) -> None:
 
 def run(command: list[str], folder: Path, variables: dict[str, str]) -> None:
     """Run a program of .venv, and exit with its status if it fails."""
-    path = os.pathsep.join([str(SCRIPTS), os.environ.get("PATH", os.defpath)])
-    environment = {**os.environ, **variables, "PATH": path}
-    child = subprocess.Popen([SCRIPTS / command[0], *command[1:]], cwd=folder, env=environment)
+    launch = [str(SCRIPTS / command[0]), *command[1:]]
+    child = subprocess.Popen(launch, cwd=folder, env={**environment(), **variables})
     # The child cleans up before it ends. Ctrl-C reaches it from the terminal.
     signal.signal(signal.SIGINT, lambda *_: None)
     signal.signal(signal.SIGTERM, lambda *_: child.terminate())

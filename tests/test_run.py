@@ -1,5 +1,6 @@
 """run.py, which sets up .venv and runs the tasks, and the Makefile that calls it."""
 
+import ctypes
 import runpy
 import shutil
 import subprocess
@@ -86,6 +87,27 @@ def test_a_failed_installation_names_its_log_and_is_tried_again(installers):
     assert installers.set_up()
 
 
+def test_a_moved_clone_gets_its_programs_and_its_activation_anew(installers, clone):
+    scripts, python = installers.script["SCRIPTS"], installers.script["PYTHON"]
+    installers.set_up()
+    (scripts / "papermill").write_bytes(b"#!" + bytes(python))
+    assert "--force-reinstall" not in installers.set_up("pdf")
+    (scripts / "papermill").write_bytes(b"#!/where/it/was/.venv/bin/python")
+    assert "--force-reinstall" in installers.set_up("dev")
+    assert str(clone / ".venv") in (scripts / "activate").read_text("utf-8")
+
+
+def test_a_missing_cpp_runtime_is_named_if_numba_cannot_do_without_it(installers, monkeypatch):
+    def missing(name):
+        raise FileNotFoundError(name)
+
+    monkeypatch.setattr(ctypes, "CDLL", missing)
+    installers.script["require_cpp_runtime"]()
+    installers.refused = {"import numba"}
+    with pytest.raises(SystemExit, match=r"Visual C\+\+ Redistributable"):
+        installers.script["require_cpp_runtime"]()
+
+
 def started(clone, change, *words, cwd=None):
     """Run the script after a change to Python, or to the script's own names."""
     program = f"import sys; sys.path[0] = {str(clone)!r}; import run; {change}; run.main(*{words})"
@@ -113,7 +135,12 @@ def test_an_unfit_python_is_refused_in_one_line(clone, change, advice):
     assert not (clone / ".venv").exists()
 
 
-def test_a_command_keeps_the_callers_folder_its_arguments_and_its_status(clone, tmp_path_factory):
+def test_a_command_keeps_the_callers_folder_arguments_and_status_but_not_pythonpath(
+    clone, tmp_path_factory, monkeypatch
+):
+    old_packages = tmp_path_factory.mktemp("old-packages")
+    (old_packages / "numpy.py").write_text("raise ImportError('an old numpy')")
+    monkeypatch.setenv("PYTHONPATH", str(old_packages))
     here = f"run.SCRIPTS = run.Path({str(Path(sys.executable).parent)!r}); run.set_up = print"
     folder = tmp_path_factory.mktemp("elsewhere")
     (folder / "my file.csv").touch()
