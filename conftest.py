@@ -8,9 +8,19 @@ from pathlib import Path
 import pytest
 
 import tickreturns as tr
+from tickreturns.book.environment import USER_VARIABLES, empty_settings
 
 SAMPLE = ("AIG", "BAC", "IBM")
 REAL_STORE = pytest.StashKey[tr.Store]()
+
+
+def pytest_configure(config):
+    """Keep the user's styles, profiles and start-up files from the tests and from their kernels."""
+    folder = tempfile.TemporaryDirectory(prefix="tickreturns-settings-", ignore_cleanup_errors=True)
+    config.add_cleanup(folder.cleanup)
+    for name in USER_VARIABLES:
+        os.environ.pop(name, None)
+    os.environ.update(empty_settings(Path(folder.name)))
 
 
 def real_store(config):

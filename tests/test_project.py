@@ -134,7 +134,7 @@ def test_the_installed_package_builds_books_from_any_folder(origin, tmp_path):
         variables = os.environ | {"PATH": os.defpath, "PYTHONPATH": ""}
         done = subprocess.run(words, cwd=work, env=variables, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
-        return done.stdout
+        return done.stderr
 
     work = tmp_path / "my wörk"
     scripts = tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin")
@@ -155,10 +155,9 @@ def test_the_installed_package_builds_books_from_any_folder(origin, tmp_path):
     )
     (work / "mine.csv").write_text("time,price,bid,ask,symbol\n" + "".join(rows))
     run(scripts / "tickreturns", "ingest", "mine.csv")
-    run(scripts / "tickreturns", "build", "--ticker", "SIM", "--edition", "BRK.B")
+    progress = run(scripts / "tickreturns", "build", "--ticker", "SIM", "--edition", "BRK.B")
     site = work / "_build" / "SIM"
     assert "Simulated data:" in (site / "index.html").read_text("utf-8")
     (mine,) = site.glob("editions/BRK*/index.html")
     assert "49 intervals" in mine.read_text("utf-8")
-    warned = [x.name for x in site.rglob("*.html") if "output stderr" in x.read_text("utf-8")]
-    assert warned == []
+    assert "wrote this to stderr" not in progress

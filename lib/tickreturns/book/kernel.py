@@ -9,7 +9,6 @@ import asyncio
 import copy
 import logging
 import math
-import os
 import sys
 import threading
 from collections.abc import Mapping
@@ -20,13 +19,15 @@ from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import KernelManager
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop, run_sync
 from nbclient.exceptions import CellTimeoutError
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
+
+from tickreturns.book.environment import isolated_environment
 
 LAUNCH = [sys.executable, "-m", "ipykernel_launcher"]
 STARTUP_CODE = "from tickreturns.book import study_cache; study_cache.install()"
@@ -51,7 +52,8 @@ class Kernel:
 
     def __init__(self, folder: Path, environment: Mapping[str, str], cell_timeout: int) -> None:
         self._folder = folder
-        self._variables = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **environment}
+        self._variables = {"OPENBLAS_NUM_THREADS": "1", **isolated_environment(folder)}
+        self._variables |= environment
         self._cell_timeout = cell_timeout
         self._lock = threading.Lock()
         self._killed = False
@@ -88,8 +90,8 @@ class Kernel:
             return record.nb
 
     def _start(self) -> None:
-        if sys.platform == "win32":  # ZeroMQ needs this loop, which papermill asks for too late
-            asyncio.set_event_loop_policy(asyncio.WindowsSelectorEventLoopPolicy())
+        # On Windows ZeroMQ needs a selector loop, which papermill asks for too late.
+        ensure_event_loop(prefer_selector_loop=True)
         log = self._folder / "stderr"
         # Kernels that start together can pick the same port, and one of them never answers.
         for _ in range(LAUNCHES):
@@ -101,7 +103,9 @@ class Kernel:
                     connection_file=str(self._folder / "connection.json"),
                     log=_SILENT,
                 )
-                self._manager.start_kernel(env=self._variables, stdout=DEVNULL, stderr=stderr)
+                self._manager.start_kernel(
+                    cwd=str(self._folder), env=self._variables, stdout=DEVNULL, stderr=stderr
+                )
             self._client = self._manager.client()
             self._client.allow_stdin = False
             try:

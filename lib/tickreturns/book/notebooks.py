@@ -135,9 +135,23 @@ def _name(assignment: str) -> str:
     return assignment.partition(" = ")[0]
 
 
-def prepare_for_site(path: Path) -> None:
-    """Drop empty prose, and move each figure's CSV to a file with a link under the figure."""
+def _take_warnings(notebook: nbformat.NotebookNode) -> list[str]:
+    """Remove what the cells wrote to stderr, and return its lines."""
+    text = ""
+    for cell in notebook.cells:
+        for output in [x for x in cell.get("outputs", []) if x.get("name") == "stderr"]:
+            cell.outputs.remove(output)
+            text += output.text
+    return [line for line in text.splitlines() if line.strip()]
+
+
+def prepare_for_site(path: Path) -> list[str]:
+    """Leave in a notebook only what its page should show, and return the lines of its warnings.
+
+    Warnings and empty prose go, and each figure's CSV moves to a file with a link under the figure.
+    """
     notebook = nbformat.read(path, as_version=4)
+    warnings = _take_warnings(notebook)
     cells = []
     for cell in notebook.cells:
         cells.append(cell)
@@ -154,3 +168,4 @@ def prepare_for_site(path: Path) -> None:
                 cells.append(link)
     notebook.cells = cells
     nbformat.write(notebook, path)
+    return warnings

@@ -15,6 +15,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from tickreturns.book.environment import isolated_environment
 from tickreturns.common.errors import TickReturnsError
 
 HTML = Path("_build", "html")  # where Jupyter Book writes
@@ -25,7 +26,8 @@ NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 @contextmanager
 def started(sources: Sequence[Path], at_once: int, scratch: Path) -> Iterator[Callable[[], None]]:
     """Begin on each folder. Call what this gives once the notebooks are ready, to finish."""
-    variables = os.environ | {"PYTHONUTF8": "1", "TMPDIR": str(scratch)}  # for Sphinx's crash logs
+    variables = isolated_environment(scratch) | {"PYTHONUTF8": "1"}
+    variables["TMPDIR"] = str(scratch)  # for Sphinx's crash logs
     runs: list[Any] = []
 
     def finish() -> None:
@@ -40,6 +42,7 @@ def started(sources: Sequence[Path], at_once: int, scratch: Path) -> Iterator[Ca
         for first in range(min(at_once, len(sources))):
             run = subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__, *sources[first::at_once]],
+                cwd=scratch,  # on Windows, Jupyter Book fails unless it starts on the book's drive
                 env=variables,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,

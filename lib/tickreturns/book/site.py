@@ -30,6 +30,7 @@ DEFAULT_TICKER = "IBM"
 BOOK_FILES = ("_config.yml", "_toc.yml", "index.ipynb", "chapters", "docs")
 PDF_TOOLS = ("typst", "tylax")
 LONGEST_FOLDER_NAME = 40
+MOST_WARNING_LINES = 4
 # Windows keeps these names for devices, and most of its disks and a Mac's take TOP-10 for top-10.
 UNSAFE_FOLDER = re.compile(r"CON|PRN|AUX|NUL|(COM|LPT)[0-9]|(.*-)?(TOP|SMALL-TICK)-[0-9]+(-.*)?")
 
@@ -185,13 +186,23 @@ def _execute(
     count, total = itertools.count(1), str(len(editions))
 
     def done(path: Path) -> None:
-        notebooks.prepare_for_site(path)
+        warnings = notebooks.prepare_for_site(path)
         which = f" ({editions[path].label})" if len(sources) > 1 else ""
         tell(f"  {next(count):{len(total)}}/{total} {path.stem}{which}")
+        if warnings:
+            sys.stderr.write(_warning_notice(f"{path.name}{which}", warnings))
 
     tell(f"Executing the chapters for {', '.join(one.label for one in sources)}")
     runs = {path: values | {"ticker": ",".join(one.names)} for path, one in editions.items()}
     notebooks.execute(runs, environment, done, cell_timeout)
+
+
+def _warning_notice(chapter: str, lines: list[str]) -> str:
+    shown = list(dict.fromkeys(lines))[:MOST_WARNING_LINES]
+    if len(lines) > len(shown):
+        shown.append(f"({len(lines):,} lines in all)")
+    heading = f"warning: {chapter} wrote this to stderr, and its page leaves it out:"
+    return "\n    ".join([heading, *shown]) + "\n"
 
 
 def _way_up(place: str) -> str:

@@ -1,8 +1,10 @@
 import functools
 import http.server
+import io
 import os
 import shutil
 import threading
+from contextlib import redirect_stderr
 from importlib.util import find_spec
 
 import numpy as np
@@ -24,7 +26,10 @@ def site(tmp_path_factory):
     store = tr.Store(folder / "store")
     store.write(walk(np.random.default_rng(0).integers(-3, 4, 3200), ticker=MARKUP))
     options = {"editions": [MARKUP], "repository": f"{REPOSITORY}/tree/draft", "pdf": HAS_PDF}
-    return tr.build(out=folder / "sub päth", store=store, quiet=True, **options).parent
+    with redirect_stderr(io.StringIO()) as notices:
+        front_page = tr.build(out=folder / "sub päth", store=store, quiet=True, **options)
+    assert "wrote this to stderr" not in notices.getvalue()
+    return front_page.parent
 
 
 @pytest.fixture(scope="session")

@@ -33,12 +33,12 @@ def test_the_editions_share_one_set_of_static_files(site):
     assert list(site.rglob("*.map")) == []
 
 
-def test_no_link_is_broken_and_no_chapter_warns(site):
+def test_no_link_is_broken(site):
     # Sphinx's HTML is regular enough for patterns, and parsing it all is slow.
     texts = {path: path.read_text("utf-8") for path in pages(site)}
     anchors = {path: set(re.findall(r'\sid="([^"]+)"', text)) for path, text in texts.items()}
     for path, text in texts.items():
-        assert not re.search(r'class="output stderr|<pre><span></span>&lt;Text&gt;', text), path
+        assert "<pre><span></span>&lt;Text&gt;" not in text, path
         images = re.findall(r'<img [^>]*src="[^"]*_images/[^>]*>', text)
         assert all(re.search(r'alt="[^"]', image) for image in images), path
         addresses = set(re.findall(r'<a\s[^>]*?href="([^"]*)"', text))
