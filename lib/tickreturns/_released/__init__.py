@@ -5,9 +5,8 @@ day. This import hook makes those paths work. ``moved`` and ``renamed`` say wher
 and the other modules hold code that only such notebooks call.
 """
 
-import pkgutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
@@ -33,19 +32,31 @@ def _holds_module(package: str, module: str) -> bool:
     return PathFinder.find_spec(module, folders) is not None
 
 
+def _with_retired_passages(homes: list[str]) -> Iterator[str]:
+    """Each module of ``homes``, preceded by its namesake in ``chapters`` where it has one."""
+    for home in homes:
+        package, _, module = home.rpartition(".")
+        if package == "book.text" and _holds_module("_released.chapters", module):
+            yield f"_released.chapters.{module}"
+        yield home
+
+
 class _OldModule(ModuleType):
     """Stands in for a module that has moved, and looks each name up in its new homes."""
 
     def __getattr__(self, name: str) -> Any:
         old_path = self.__name__.removeprefix(PACKAGE)
+        homes, new_name = _new_homes(old_path), name
         if new_path := RENAMED.get(f"{old_path}.{name}"):
-            return pkgutil.resolve_name(PACKAGE + new_path)
-        if not name.startswith("__"):
-            if _new_homes(f"{old_path}.{name}"):
-                return import_module(f"{self.__name__}.{name}")
-            for home in _new_homes(old_path):
-                if name in (names := vars(import_module(PACKAGE + home))):
-                    return names[name]
+            home, _, new_name = new_path.rpartition(".")
+            homes = [home]
+        elif name.startswith("__"):
+            homes = []
+        elif _new_homes(f"{old_path}.{name}"):
+            return import_module(f"{self.__name__}.{name}")
+        for home in _with_retired_passages(homes):
+            if new_name in (names := vars(import_module(PACKAGE + home))):
+                return names[new_name]
         raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
 
 
