@@ -3,26 +3,34 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+from matplotlib.ticker import FixedLocator, FuncFormatter
+
 import tickreturns as tr
 from tickreturns.beyond import calendar_time, choices
 from tickreturns.beyond.calendar_time import Clocks
 from tickreturns.beyond.choices import Choice, changes
+from tickreturns.beyond.diffusion import LENGTHS, Diffusion, diffusion_by_length
 from tickreturns.book import scorecard
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, compare, say, table, why_not
+from tickreturns.book.prose import Text, compare, say, sentences, table, why_not
 from tickreturns.book.scorecard import badge, claims_named
 from tickreturns.core.statistics import autocorrelation, distributions
 from tickreturns.core.statistics.autocorrelation import Memory
-from tickreturns.core.statistics.results import NoFit
-from tickreturns.core.study import Study
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.study import Study, unsound
 from tickreturns.marketdata import REASONS
 from tickreturns.orderbook.kinds import Kind
 from tickreturns.paper.claims.rules import Verdict
 from tickreturns.paper.claims.statements import STATEMENTS
-from tickreturns.paper.claims.verdicts import Claim
+from tickreturns.paper.claims.verdicts import Claim, judge
 from tickreturns.paper.figures.chart import GREY, Chart, source_of
 from tickreturns.paper.figures.plots import rarest
 from tickreturns.paper.values import PAPER
+
+ABOUT_ONE = 1.25  # a variance ratio within this factor of 1 is ordinary diffusion
+CLEARLY_NOT_ONE = 2
+KURTOSIS_TICKS = (-1, 0, *(digit * 10**power for power in range(7) for digit in (1, 3)))
 
 
 class Page(Chapter):
@@ -105,6 +113,100 @@ class Page(Chapter):
             p=PAPER,
         )
         return table(["returns used", "ζ (95% interval)"], rows) + text
+
+
+def diffusion_in_a_sentence(study: Study) -> Text:
+    """The answer to the paper's title, at the study's own N or the longest that can be measured."""
+    diffusion = diffusion_by_length(study)
+    if isinstance(diffusion, NoFit):
+        return why_not("We cannot tell how anomalous the diffusion is", diffusion)
+    if unsound(study):
+        return Text("We do not judge how anomalous the diffusion is, because the data is flagged.")
+    lengths = diffusion.variance_ratio.x
+    place = int(np.flatnonzero(lengths <= study.interval_length)[-1])
+    if place == 0:
+        return Text("The sample is too short to tell how anomalous the diffusion is.")
+    return sentences(_variance(diffusion, place), _shape(study, diffusion, place))
+
+
+def _point(curve: Curve, place: int) -> Estimate:
+    assert curve.low is not None and curve.high is not None
+    return Estimate(float(curve.y[place]), float(curve.low[place]), float(curve.high[place]))
+
+
+def _variance(diffusion: Diffusion, place: int) -> Text:
+    ratio = _point(diffusion.variance_ratio, place)
+    near_one = 1 / ABOUT_ONE <= ratio.value <= ABOUT_ONE
+    if near_one and ratio.low > 1 / CLEARLY_NOT_ONE and ratio.high < CLEARLY_NOT_ONE:
+        finding = "The price spreads about as fast as in ordinary diffusion"
+    elif ratio.low > 1:
+        finding = "The price spreads faster than in ordinary diffusion"
+    elif ratio.high < 1:
+        finding = "The price spreads more slowly than in ordinary diffusion"
+    else:
+        finding = (
+            "The sample cannot tell whether the price spreads as fast as in ordinary diffusion"
+        )
+    return say(
+        "{finding}: over {length} orders, its variance is {ratio} times that of independent steps.",
+        finding=finding,
+        length=int(diffusion.variance_ratio.x[place]),
+        ratio=ratio.value,
+    )
+
+
+def _shape(study: Study, diffusion: Diffusion, place: int) -> Text:
+    """The claim of heavy tails decides, so that this sentence and the scorecard cannot disagree."""
+    templates = {
+        Verdict.SUPPORTED: "The shape of the returns is anomalous. Their excess kurtosis is "
+        "{data:.1f}, where the same steps in a random order give {shuffled:.1f}.",
+        Verdict.CONTRADICTED: "The tails of the returns are hardly heavier than independent steps "
+        "would make them, if at all. Their excess kurtosis is {data:.1f}, and the same steps in a "
+        "random order give {shuffled:.1f}.",
+    }
+    undecided = (
+        "The returns have an excess kurtosis of {data:.1f}, and the same steps in a random order "
+        "give {shuffled:.1f}. This sample does not settle whether their shape is anomalous."
+    )
+    at_own_length = diffusion.kurtosis.x[place] == study.interval_length
+    verdict = judge(study, 1, context=False).verdict if at_own_length else Verdict.TOO_LITTLE_DATA
+    return say(
+        templates.get(verdict, undecided),
+        data=float(diffusion.kurtosis.y[place]),
+        shuffled=float(diffusion.shuffled_kurtosis.y[place]),
+    )
+
+
+def draw_diffusion_by_length(study: Study) -> Chart:
+    diffusion = diffusion_by_length(study)
+    if isinstance(diffusion, NoFit):
+        with Chart(source_of(study), height=1) as chart:
+            chart.panels[0].note(f"Nothing to draw: {diffusion.reason}.")
+            chart.panels[0].axes.set_axis_off()
+        return chart
+    with Chart(source_of(study), "ab", height=3.3) as chart:
+        variance, kurtosis = chart.panels
+        variance.curve(diffusion.variance_ratio, "data", "data")
+        variance.curve(diffusion.shuffled_variance_ratio, "shuffled", "shuffled")
+        variance.axes.set_ylim(0, max(2, variance.axes.get_ylim()[1]))
+        variance.label("N (market orders)", "variance ratio", "(a) How fast the price spreads")
+
+        kurtosis.axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+        kurtosis.axes.yaxis.set_major_locator(FixedLocator(KURTOSIS_TICKS))
+        kurtosis.axes.yaxis.set_major_formatter(FuncFormatter(_whole_number))
+        kurtosis.curve(diffusion.kurtosis, "data", "data")
+        kurtosis.curve(diffusion.shuffled_kurtosis, "shuffled", "shuffled")
+        kurtosis.axes.axhline(0, color=GREY, linestyle=":", linewidth=1)
+        kurtosis.label("N (market orders)", "excess kurtosis", "(b) How heavy the tails stay")
+        for panel in chart.panels:
+            panel.log_x()
+            panel.axes.set_xticks([n for n in LENGTHS if n <= diffusion.kurtosis.x[-1]])
+        chart.legend_above(ncols=2)
+    return chart
+
+
+def _whole_number(value: float, _position: object) -> str:
+    return f"{value:,.0f}".replace("-", "−")
 
 
 def verdicts_by_choice(choices: Sequence[Choice]) -> Text:
