@@ -61,7 +61,7 @@ def sessions_table(store: Store, tickers: str) -> Listing:
         texts = _gives(info), " ".join(info.sources)
         rows.append((info.ticker, info.date, *counts, info.format, *measures, *texts))
     header = ("ticker", "date", "executions", "kept", "format", *_MEASURES, "gives", "source")
-    remarks = list(explained_sessions(infos))
+    remarks = explained_sessions(infos, every=True)
     if outdated := [f"{info.ticker} {info.date}" for info in infos if info.outdated]:
         remarks.append(
             f"outdated, as an earlier release stored no depths, gaps or quotes after an order: "

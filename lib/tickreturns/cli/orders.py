@@ -6,7 +6,6 @@ from typing import TextIO
 
 import numpy as np
 
-from tickreturns.common.display import plain
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.core.selection import Selection, parse_dates, resolve
 from tickreturns.core.ticks import Ints
@@ -62,7 +61,7 @@ def write_orders(
     if note := merge_note(infos):
         print(f"note: {note}", file=sys.stderr)
     for line in explained_sessions(infos):
-        print(plain(line), file=sys.stderr)
+        print(line, file=sys.stderr)
 
 
 def _decimals(integers: Ints, places: int) -> list[str]:

@@ -25,6 +25,7 @@ OUTSIDE_IN_WHOLE_SECONDS = 0.25, 0.40
 CROSSED = 0.02, 0.25
 MISSING = 0.02, 0.50
 UNKNOWN = 0.05, 0.25
+LOCKED = 0.50
 AGAINST = 0.25
 REVERSED = 0.75
 SHARED_STAMPS = 0.20
@@ -44,6 +45,7 @@ NAMES = {
     "sides-reversed",
     "sides-disagree",
     "crossed-quotes",
+    "locked-quotes",
     "missing-quotes",
     "jumpy-quotes",
     "unknown-orders",
@@ -86,6 +88,7 @@ class Checks:
         if orders >= min(self._fewest, FEWEST_IF_NEARLY_ALL):
             yield from self._against_the_quote()
         if orders >= max(self._fewest, FEWEST_FOR_A_SPREAD):
+            yield from self._locked_quotes()
             yield from self._jumpy_quotes()
             yield from self._coarse_stamps()
         if len(self._merged.silences) and (
@@ -203,6 +206,18 @@ class Checks:
             seconds = round((shift_ns + self._read.quote_shift_ns) / SECOND_NS, 1) + 0.0
             remedy += f" The prices suggest about {seconds:g}."
         return cause, remedy
+
+    def _locked_quotes(self) -> Iterator[Flag]:
+        orders = len(self._priced.bid)
+        locked = int(np.count_nonzero(self._priced.bid == self._priced.ask))
+        if self._is_table and self._exceeds(locked, orders, LOCKED):
+            yield Flag(
+                "locked-quotes",
+                f"{locked:,} of {orders:,} market orders meet a locked quote, whose bid equals "
+                "its ask.",
+                "The prices probably lost digits when they were written, which hides most steps.",
+                "Export the bid and ask with all their decimals, and ingest again with --replace.",
+            )
 
     def _jumpy_quotes(self) -> Iterator[Flag]:
         if self._format.whole_book:

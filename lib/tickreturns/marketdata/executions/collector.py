@@ -118,7 +118,7 @@ class Collector:
                 self.other_symbols.update(chunk.symbols)
             case chunks.Note():
                 self.notes.append(chunk)
-            case chunks.Doubt() | chunks.Break():
+            case chunks.FeedFlag() | chunks.Break():
                 self._add_remark(chunk)
             case chunks.Tally(session=None):
                 self.notices.update(chunk.notices)
@@ -160,7 +160,7 @@ class Collector:
             self._drafts.append(_Draft(key, ticker))
         return owner
 
-    def _add_remark(self, chunk: chunks.Doubt | chunks.Break) -> None:
+    def _add_remark(self, chunk: chunks.FeedFlag | chunks.Break) -> None:
         flags, breaks = self._flags, self._breaks
         if chunk.session is not None:
             if (owner := self._owner(chunk.session)) == _UNWANTED:

@@ -8,12 +8,13 @@ import numpy as np
 from tickreturns.common.display import some
 from tickreturns.marketdata.executions.checks import NAMES, Checks, Circumstances
 from tickreturns.marketdata.executions.faults import Sort
-from tickreturns.marketdata.executions.findings import MOST_NAMED, screened
+from tickreturns.marketdata.executions.findings import MOST_EXAMPLES, pooled_finding, screened
 from tickreturns.marketdata.executions.merging import merge, priced
 from tickreturns.marketdata.executions.price_levels import PRICE_LEVEL
 from tickreturns.marketdata.executions.session import Flag, Session, SessionInfo, details_of
 
 MIXED_VENUES = "mixed-venues"
+NAMING_SESSIONS = (*Sort, PRICE_LEVEL)  # the flags whose findings name the ticker and date
 _RAISED_BY_FAULTS = ("jumpy-quotes", "outside-quote", "sides-disagree")
 
 
@@ -53,7 +54,7 @@ def among_venues(info: SessionInfo, venues: Collection[str]) -> SessionInfo:
         return info
     flag = Flag(
         MIXED_VENUES,
-        f"The ticker's sessions come from {len(named)} venues: {some(named)}.",
+        f"The ticker's sessions come from {len(named)} venues: {some(named, MOST_EXAMPLES)}.",
         "One symbol names different markets, such as spot and futures, and they are pooled.",
         "Ingest each into a store of its own, with another TICKRETURNS_DATA and --exchange NAME.",
     )
@@ -64,7 +65,7 @@ def summarize_flags(infos: Iterable[SessionInfo]) -> list[tuple[Flag, list[Sessi
     """Each kind of flag with the sessions that have it, grave ones first.
 
     The flag is that of the first session in its list: the busiest, among the grave if any are.
-    One that names times has the findings of the first few sessions.
+    One that names times or dates has a few examples from all of them.
     """
     groups: dict[str, list[tuple[Flag, SessionInfo]]] = {}
     for info in infos:
@@ -74,7 +75,10 @@ def summarize_flags(infos: Iterable[SessionInfo]) -> list[tuple[Flag, list[Sessi
     for group in groups.values():
         group.sort(key=lambda one: (not one[0].grave, -one[1].account.kept, one[1].date))
         flag = group[0][0]
-        if flag.name in (*Sort, PRICE_LEVEL):
-            flag = replace(flag, finding=" ".join(one.finding for one, _ in group[:MOST_NAMED]))
+        if flag.name in tuple(Sort):
+            flag = replace(flag, finding=pooled_finding([each.finding for each, _ in group]))
+        elif flag.name == PRICE_LEVEL and len(group) > 1:
+            others = some([f"{x.ticker} on {x.date}" for _, x in group[1:]], MOST_EXAMPLES - 1)
+            flag = replace(flag, finding=f"{flag.finding} The level also changes for {others}.")
         summary.append((flag, [info for _, info in group]))
     return sorted(summary, key=lambda one: (not one[0].grave, -len(one[1]), one[0].name))

@@ -181,8 +181,9 @@ class Session(Shown):
             ("kept", account.kept),
             *((f"dropped: {reason}", count) for reason, count in account.dropped.items()),
             *((f"orders lost: {reason}", count) for reason, count in account.lost.items()),
-            *(("flagged", flag) for flag in info.flags),
         ]
+        for flag in info.flags:
+            rows += [("flagged", flag.finding), ("", flag.cause), ("", flag.remedy)]
         return Table(f"Session of {info.ticker} on {info.date}", rows)
 
 

@@ -15,6 +15,7 @@ from tickreturns.marketdata.feeds import registry
 from tickreturns.marketdata.feeds.common.chunks import Chunk
 from tickreturns.marketdata.feeds.common.feed import NothingToRead
 from tickreturns.marketdata.feeds.formats import format_named
+from tickreturns.marketdata.ingestion import sides
 from tickreturns.marketdata.ingestion.discovery import Task
 from tickreturns.marketdata.ingestion.outcome import Outcome
 from tickreturns.marketdata.ingestion.receipts import Receipt
@@ -94,7 +95,7 @@ def store_chunks(
             writing.circumstances = Circumstances(
                 collector.session_count > CROWD, options.maker_side, options.quote_shift_ns
             )
-            sessions = map(screen.passed, collector.sessions(format, checksums()))
+            sessions = map(screen.passed, sides.settled(collector.sessions(format, checksums())))
             _stage_all(writing, filter(None, sessions))
         except ContentError as error:
             raise TickReturnsError(f"{name}: {error}") from None
@@ -133,6 +134,8 @@ def _meetings(done: Committed, format: str) -> Iterator[str]:
 
     if done.joined:
         yield f"joined to another file's part of the same day: {named(done.joined)}"
+    if done.moved:
+        yield f"stored in another time zone, and moved to their new dates: {named(done.moved)}"
     if done.repaired:
         yield (
             f"damaged in the store, and written again: {named(done.repaired)}. If other files "

@@ -1,12 +1,20 @@
 """Small pieces of the messages that ingest prints."""
 
+import os
+import sys
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 
-from tickreturns.common.display import some
-from tickreturns.marketdata.executions.evidence import summarize_flags
-from tickreturns.marketdata.executions.session import SessionInfo
+from tickreturns.common.display import plain, some
+from tickreturns.marketdata.executions.evidence import NAMING_SESSIONS, summarize_flags
+from tickreturns.marketdata.executions.findings import MOST_EXAMPLES
+from tickreturns.marketdata.executions.price_levels import PRICE_LEVEL
+from tickreturns.marketdata.executions.session import Flag, SessionInfo
 
 SHOWN = 8
+LONGEST_LINE = 200
+_NARROWEST = 20
 
 
 def listed(names: Sequence[str]) -> str:
@@ -19,13 +27,56 @@ def counted(counts: Mapping[str, int]) -> str:
     return "; ".join(f"{reason} ({count:,})" for reason, count in ranked)
 
 
-def explained_sessions(infos: Iterable[SessionInfo]) -> list[str]:
-    """The lines for each kind of flag among some sessions, with the first as its example."""
-    lines = []
-    for flag, flagged in summarize_flags(infos):
-        where = [f"{info.ticker} {info.date}" for info in flagged]
-        weight = "flagged, gravely" if flag.grave else "flagged"
-        example = f"{where[0]}: " if len(where) > 1 else ""
-        lines.append(f"{weight} ({flag.name}): {listed(where)}")
-        lines += [f"  {example}{flag.finding}", f"  {flag.cause}", f"  {flag.remedy}"]
+def explained_sessions(infos: Iterable[SessionInfo], *, every: bool = False) -> list[str]:
+    """The lines for each kind of flag among some sessions, wrapped to the terminal.
+
+    A flag has a few examples, or with ``every`` the finding of each session.
+    """
+    groups = summarize_flags(infos)
+    return [line for flag, flagged in groups for line in explained(flag, flagged, every=every)]
+
+
+def explained(flag: Flag, flagged: Sequence[SessionInfo], *, every: bool = False) -> list[str]:
+    """The lines for one flag of `summarize_flags`: its sessions, finding, cause and remedy."""
+    where = [f"{info.ticker} {info.date}" for info in flagged]
+    sessions, findings = where[0], [flag.finding]
+    if len(where) > 1:
+        sessions = f"{len(where):,} sessions"
+        if flag.name not in NAMING_SESSIONS:
+            sessions += ", such as " if len(where) > MOST_EXAMPLES else ": "
+            sessions += ", ".join(where[:MOST_EXAMPLES])
+            findings = [f"{where[0]}: {flag.finding}"]
+    if every:
+        findings = _every_finding(flag.name, flagged)
+    heading = f"{'flagged, gravely' if flag.grave else 'flagged'} ({flag.name}): {sessions}"
+    lines = wrapped(heading)
+    for text in (*findings, flag.cause, flag.remedy):
+        lines += wrapped(text, indent="  ")
     return lines
+
+
+def _every_finding(name: str, flagged: Sequence[SessionInfo]) -> list[str]:
+    """Each distinct finding, by ticker and date. The listing's own table names the sessions."""
+    firsts: dict[str, SessionInfo] = {}
+    for info in sorted(flagged, key=lambda info: (info.ticker, info.date)):
+        firsts.setdefault(next(flag.finding for flag in info.flags if flag.name == name), info)
+    if len(firsts) == 1 or name == PRICE_LEVEL:
+        return list(firsts)
+    if name in NAMING_SESSIONS:
+        seen, places = zip(*(finding.partition(": ")[::2] for finding in firsts), strict=True)
+        return [f"{seen[0]}:", *places]
+    return [f"{info.ticker} {info.date}: {finding}" for finding, info in firsts.items()]
+
+
+def wrapped(text: str, indent: str = "") -> list[str]:
+    """Text as lines that fit the terminal. Without one, only a very long line is broken."""
+    width = LONGEST_LINE
+    with suppress(AttributeError, OSError, ValueError):
+        width = int(os.environ.get("COLUMNS") or os.get_terminal_size(sys.stderr.fileno()).columns)
+    return textwrap.wrap(
+        plain(text),
+        min(width, LONGEST_LINE) if width >= _NARROWEST else LONGEST_LINE,
+        initial_indent=indent,
+        subsequent_indent="    ",
+        break_on_hyphens=False,  # or options and dates would be split
+    )

@@ -32,6 +32,7 @@ class ReadOptions:
     rebuild: bool = False  # replay the messages even when an orderbook file is there
     exchange: str | None = None  # as typed; keep this exchange's trades and quotes alone
     maker_side: bool = False  # the sides are the resting orders'; the pipeline flips them
+    quote_after: bool = False  # a table's row holds the quote after its trade
     quote_shift_ns: int = 0  # added to the stamps of Quotes, by the pipeline
 
     def wants(self, symbol: str) -> bool:

@@ -111,7 +111,8 @@ def readable_infos(paths: Iterable[Path]) -> list[SessionInfo]:
             infos.append(read_footer(path).info)
         except (TickReturnsError, OSError) as fault:
             left_out = "Meanwhile it is not counted, and rankings leave its ticker out"
-            print(f"note: {plain(fault)}. {left_out}", file=sys.stderr)
+            cause = f"{path}: {fault.strerror}" if isinstance(fault, OSError) else fault
+            print(f"note: {plain(cause)}. {left_out}", file=sys.stderr)
     return infos
 
 

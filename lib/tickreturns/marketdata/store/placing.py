@@ -1,16 +1,19 @@
 """What becomes of a new session when the store already holds its ticker and date."""
 
 import dataclasses
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tickreturns.common.errors import ContentError, TickReturnsError
 from tickreturns.marketdata.executions import parts
 from tickreturns.marketdata.executions.evidence import venues_differ
 from tickreturns.marketdata.executions.merging import merge
 from tickreturns.marketdata.executions.session import DETAIL_COLUMNS, Session, SessionInfo
+from tickreturns.marketdata.reading.days import midnight_ns
 from tickreturns.marketdata.store import parquet
 from tickreturns.marketdata.store.parquet import Footer
 
@@ -110,6 +113,37 @@ def companions(
                 "give the same --hours to join the two, or --replace to join them under the new",
             )
     return kept
+
+
+def without_repeats(
+    path: Path, old: Footer, staged: Sequence[tuple[Path, Footer]], *, replace: bool
+) -> list[Session] | None:
+    """The parts of a stored day that stay, if new sessions in another zone repeat the others.
+
+    Another time zone can move executions to the date before or after, where they would count twice.
+    """
+    near = [(at, new.info) for at, new in staged if abs((new.info.date - old.info.date).days) == 1]
+    new = near[0][1]
+    if new.timezone == old.info.timezone or venues_differ([old.info, new]):
+        return None
+    instants = np.concatenate([_instants(parquet.read(at)) for at, _ in near])
+    stored = list(_parts(path, old).values())
+    kept = [
+        part
+        for part in stored
+        if not _same_files(part.info, new)
+        and 2 * np.count_nonzero(np.isin(_instants(part), instants)) <= len(part.time_ns)
+    ]
+    if len(kept) == len(stored):
+        return None
+    if not replace:
+        cause = f"with these trades as a day in {old.info.timezone} rather than {new.timezone}"
+        raise _refusal(old.info, new, cause, f"give --replace to move them, or {_ELSEWHERE}")
+    return kept
+
+
+def _instants(session: Session) -> NDArray[np.int64]:
+    return session.time_ns + midnight_ns(session.info.date, session.info.timezone)
 
 
 def conflict(old: SessionInfo, new: SessionInfo) -> TickReturnsError:

@@ -1,5 +1,6 @@
 """Adding sessions so that a kill, a full disk or a second writer leaves the store whole."""
 
+import datetime as dt
 import itertools
 import shutil
 import uuid
@@ -31,6 +32,7 @@ class Committed:
     repaired: list[SessionInfo] = field(default_factory=list)  # in the place of damaged files
     reread: list[SessionInfo] = field(default_factory=list)  # format-1 sessions that changed
     filled: list[SessionInfo] = field(default_factory=list)  # gained depths, gaps or quotes after
+    moved: list[SessionInfo] = field(default_factory=list)  # their trades have another date now
     # A new session, and one of its ticker's other dates that is of another kind.
     unlike: list[tuple[SessionInfo, SessionInfo]] = field(default_factory=list)
 
@@ -63,13 +65,15 @@ class Transaction:
     def commit(self, *, replace: bool) -> Committed:
         """Move the sessions in, or none of them if one conflicts with a stored session."""
         done = Committed()
-        moves: list[tuple[Path, Path]] = []
+        moves: list[tuple[Path | None, Path]] = []  # None removes the stored file
         self._staged.sort(key=lambda one: (one[1].info.ticker, one[1].info.date))
         with FileLock(self._root / _LOCK):
-            for ticker, staged in itertools.groupby(self._staged, lambda one: one[1].info.ticker):
+            for ticker, group in itertools.groupby(self._staged, lambda one: one[1].info.ticker):
+                staged = list(group)
                 folder = layout.ticker_folder(self._root, ticker)
                 held = layout.session_names(folder)
                 before = len(done.stored)
+                vacated = dict(self._vacated(folder, held, staged, replace, done))
                 for path, new in staged:
                     target = folder / (name := layout.session_name(new.info.date))
                     old = footer_if_sound(target) if name in held else None
@@ -85,11 +89,47 @@ class Transaction:
                         done.repaired.append(new.info)
                     done.stored.append(self._meet(path, new, target, old, twin, replace, done))
                     moves.append((path, target))
+                moves += [(rest, folder / name) for name, rest in vacated.items()]
+                held = [name for name in held if vacated.get(name, name)]
                 done.unlike += _unlike([one.info for one in done.stored[before:]], folder, held)
-            for path, target in moves:
-                target.parent.mkdir(exist_ok=True)
-                path.replace(target)
+            for source, target in moves:
+                if source is None:
+                    target.unlink()
+                else:
+                    target.parent.mkdir(exist_ok=True)
+                    source.replace(target)
         return done
+
+    def _vacated(
+        self,
+        folder: Path,
+        held: list[str],
+        staged: list[tuple[Path, Footer]],
+        replace: bool,
+        done: Committed,
+    ) -> Iterator[tuple[str, Path | None]]:
+        """The stored days whose trades move to a new date, each with the file of what remains."""
+        dates = {new.info.date for _, new in staged} if self.joins else set()
+        near = {date + dt.timedelta(days) for date in dates for days in (-1, 1)} - dates
+        for name in sorted(set(map(layout.session_name, near)).intersection(held)):
+            if (old := footer_if_sound(folder / name)) is None:
+                continue
+            kept = placing.without_repeats(folder / name, old, staged, replace=replace)
+            if kept is None:
+                continue
+            done.moved.append(old.info)
+            rest = self.folder / str(next(self._numbers))
+            if kept:
+                self._write_day(rest, kept)
+            yield name, rest if kept else None
+
+    def _write_day(self, path: Path, sessions: list[Session]) -> Footer:
+        """Join the parts of a day into one file."""
+        day = parts.in_order([examined(part, self.circumstances) for part in sessions])
+        whole = examined(parts.joined(day), self.circumstances)
+        footer, content = parquet.serialized(whole, day if len(day) > 1 else ())
+        path.write_bytes(content)
+        return footer
 
     def _meet(
         self,
@@ -120,9 +160,7 @@ class Transaction:
             return new
         if not others:
             return new
-        day = parts.in_order([session, *(examined(one, self.circumstances) for one in others)])
-        whole, content = parquet.serialized(examined(parts.joined(day), self.circumstances), day)
-        path.write_bytes(content)
+        whole = self._write_day(path, [session, *others])
         done.joined.append(whole.info)
         return whole.holding(new.digest) or new
 

@@ -22,7 +22,9 @@ NEW_YORK = "America/New_York"
 MISSING = 0  # a side of the quote that is empty
 UNCHANGED = -1  # a side of the quote that this row does not set
 
-REBUILT_BOOKS = "order books rebuilt"  # a notice that the screening reads
+# Notices that later steps read.
+REBUILT_BOOKS = "order books rebuilt"
+TRUE_OR_FALSE_SIDES = "sides given as true or false, and read as the quotes show"
 
 
 def quote_sum(bid: NDArray[np.int64], ask: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -121,8 +123,8 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Doubt:
-    """A reason to doubt a session, or all of the file's when ``session`` is None.
+class FeedFlag:
+    """A flag that a feed raises on a session, or on all of the file's when ``session`` is None.
 
     It is stored as a Flag, which describes the fields. A session keeps the last of each name.
     """
@@ -133,6 +135,9 @@ class Doubt:
     cause: str
     remedy: str
     grave: bool = False
+
+
+Doubt = FeedFlag  # the name that the Nasdaq and Databento feeds use
 
 
 @dataclass(frozen=True)
@@ -169,4 +174,4 @@ class OtherSymbols:
     symbols: Sequence[str]
 
 
-Chunk = Messages | Trades | Quotes | Tally | Doubt | Break | Note | EarlyClose | OtherSymbols
+Chunk = Messages | Trades | Quotes | Tally | FeedFlag | Break | Note | EarlyClose | OtherSymbols

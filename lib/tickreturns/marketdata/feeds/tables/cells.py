@@ -1,11 +1,11 @@
 """What the words in a table's symbol, side, condition and type columns mean."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import IntEnum
 
 from tickreturns.common import tickers
-from tickreturns.marketdata.reading.text.spelling import MISSING_WORDS, column_key
+from tickreturns.marketdata.reading.text.spelling import MISSING_WORDS, column_key, tidy
 from tickreturns.orderbook.kinds import Kind
 from tickreturns.orderbook.messages import BUY, SELL, Action
 
@@ -87,6 +87,17 @@ def describes_a_trade(cell: str) -> bool:
 def is_nothing(cell: str) -> bool:
     """Whether a size is blank or zero."""
     return is_blank(cell) or not cell.strip("0.,")
+
+
+def is_negative(cell: str) -> bool:
+    """Whether a number has a minus, or an accountant's brackets."""
+    return re.fullmatch(r"[-(].*[1-9].*|.*[1-9].*-", tidy(cell)) is not None
+
+
+def are_true_or_false(cells: Iterable[str]) -> bool:
+    """Whether the cells that are not blank all say true or false, and some do."""
+    words = {tidy(cell).lower() for cell in cells} - MISSING_WORDS
+    return bool(words) and words <= {"true", "false", "t", "f"}
 
 
 def side(cell: str) -> int:

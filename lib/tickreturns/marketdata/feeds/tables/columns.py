@@ -11,8 +11,10 @@ from tickreturns.marketdata.feeds.common.feed import OtherLayout
 from tickreturns.marketdata.feeds.tables.cells import (
     ACTIONS,
     RowType,
+    are_true_or_false,
     describes_a_trade,
     is_blank,
+    is_negative,
     is_nothing,
     row_type,
 )
@@ -29,7 +31,7 @@ from tickreturns.marketdata.reading.text.layout import INDEX_HEADERS
 from tickreturns.marketdata.reading.text.spelling import column_key
 
 _COUNTS = ("correction", "nanoseconds", "received", "sequence", "id", "bid_size", "ask_size")
-NUMERIC = ("time", "price", "size", "bid", "ask", "order", *_COUNTS)
+NUMERIC = ("time", "price", "size", "bid", "ask", "order", "sign", *_COUNTS)
 
 # Header names by role, as column_key spells them. These are the roles that --columns can set.
 _USUAL = {
@@ -61,7 +63,11 @@ _OTHER_STEMS = {
     "bestofr": "bestask",
 }
 SIZES = {"bid_size": "bid", "ask_size": "ask"}
-_PREFERRED = {"id": "tradeid id"}  # as a vendor's are given, so that both may be there
+# As a vendor's are given, so that several may be there.
+_PREFERRED = {"id": "tradeid id", "offset": "gmtoffset utcoffset"}
+# An order book's levels count from 0 or from 1, as in bid0, bid_price_1 and bid1_price.
+_LEVEL = r"{}s?(?:price|px)?0?{}(?:price|px)?"
+_SIGNED_SHARE = 0.1  # of the first sizes; a rare negative one is a correction or a fault
 _LAST_RESORTS_FOR_TIME = (*INDEX_HEADERS, "dt", "times", "timeutc", "timestamputc", "gmttime")
 _UTC_HEADER = re.compile(r"\[g\]|(utc|gmt)(?!\s*[-+]\s*\d)")
 # Headers that suggest a role, but whose cells could mean anything.
@@ -108,6 +114,7 @@ class Columns:
     headed_utc: bool = False  # the header of the times says that they are UTC
     sizes: dict[str, int] = field(default_factory=dict)  # of the quotes, which may be faulty
     round_lots: bool = False  # those may count lots
+    true_or_false: bool = False  # the sides are, and nothing says which is the buyer
 
     @property
     def has_trades(self) -> bool:
@@ -171,13 +178,17 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
     if "price" in found:
         if "buyer_maker" in found:
             found.pop("buyer_maker" if options.columns.get("side") else "side", None)
+        if _has_signed_sizes(header, found):
+            found["sign"] = found.pop("side", found["size"])
+        if true_or_false := "side" in found and are_true_or_false(header.sample(found["side"])):
+            found["buyer_maker"] = found.pop("side")
         if "exchange" in found and not (options.exchange or vendor.off_exchange):
             lookalikes["exchange"] = found.pop("exchange")  # no rule says which of them count
         if "sequence" in found:
             found.pop("id", None)
         positions = {role: at for role, at in found.items() if role not in _OF_OWN_QUOTES}
         mixed = "type" in found or (alone and quoted and _has_rows_without_a_trade(header, found))
-        return columns(positions, lookalikes, quoted, mixed=mixed)
+        return columns(positions, lookalikes, quoted, mixed=mixed, true_or_false=true_or_false)
     own = keys[found["bid"]] not in _BEST_BIDS
     unused = OF_TRADES if own else (*OF_TRADES, "exchange", *_OF_OWN_QUOTES)
     return columns(
@@ -196,7 +207,7 @@ def _of_messages(header: Header, keys: Sequence[str], options: ReadOptions) -> C
     lookalikes = _lookalikes(keys, roles, options)
     if "exchange" in lookalikes and options.exchange:
         roles["exchange"] = lookalikes.pop("exchange")
-    used = (*_OF_MESSAGES, "date", "symbol", "exchange")
+    used = (*_OF_MESSAGES, "date", "symbol", "exchange", "offset")
     return Columns(
         ORDER_LOG,
         {role: at for role, at in roles.items() if role in used},
@@ -218,10 +229,22 @@ def _sizes(
         elif name is None:
             stem = re.sub("(price|px)$", "", keys[found[side]])
             stems = stem, *_OTHER_STEMS.get(stem, "").split()
-            headers = (one + word for one in stems for word in _SIZE_WORDS.split())
+            headers = [start + word for start in stems for word in _SIZE_WORDS.split()]
+            if level := re.fullmatch(r"(bid|ask)(?:price|px)?(\d+)", stem):
+                headers += [level[1] + word + level[2] for word in _SIZE_WORDS.split()]
             if key := next((key for key in headers if key in keys), None):
                 sizes[role] = keys.index(key)
     return sizes
+
+
+def _has_signed_sizes(header: Header, roles: dict[str, int]) -> bool:
+    """Whether the sign of a trade's size gives its side."""
+    if "size" not in roles or "buyer_maker" in roles:
+        return False
+    if "side" in roles:
+        return roles["side"] == roles["size"]
+    sizes = [cell for cell in header.sample(roles["size"]) if not is_blank(cell)]
+    return sum(map(is_negative, sizes)) >= max(1, _SIGNED_SHARE * len(sizes))
 
 
 def _has_rows_without_a_trade(header: Header, found: dict[str, int]) -> bool:
@@ -300,9 +323,10 @@ def _vendor(keys: Sequence[str]) -> Vendor:
 
 def _candidates(keys: Sequence[str], vendor: Vendor, options: ReadOptions) -> dict[str, list[int]]:
     chosen = {role: column_key(name) for role, name in options.columns.items()}
-    free = set(keys) - set(chosen.values())
+    # The side may be the sign of the size, and so share its column.
+    free = set(keys) - {key for role, key in chosen.items() if role != "side"}
     candidates = {}
-    for role in _USUAL | dict(vendor.columns):
+    for role in _USUAL | _PREFERRED | dict(vendor.columns):
         if role in chosen and not options.columns[role]:
             continue
         if chosen.get(role) in keys:
@@ -313,9 +337,19 @@ def _candidates(keys: Sequence[str], vendor: Vendor, options: ReadOptions) -> di
             known = vendor.columns.get(role, _PREFERRED.get(role, ""))
             preferred = [key for key in known.split() if key in free]
             wanted = preferred[:1] or [key for key in _USUAL.get(role, "").split() if key in free]
+        if not wanted and role in ("bid", "ask"):
+            wanted = _best_level(role, free)
         if at := [at for at, key in enumerate(keys) if key in wanted]:
             candidates[role] = at
     return candidates
+
+
+def _best_level(side: str, keys: set[str]) -> list[str]:
+    """The header of a side's best price, in a table with several levels of the order book."""
+    for level in (0, 1):
+        if named := [key for key in keys if re.fullmatch(_LEVEL.format(side, level), key)]:
+            return named
+    return []
 
 
 def _lookalikes(keys: Sequence[str], found: dict[str, int], options: ReadOptions) -> dict[str, int]:

@@ -19,8 +19,13 @@ from tickreturns.orderbook.kinds import Kind
 SIZE_DECIMALS = 9
 QUOTE = ("bid", "ask")
 _PRICES = ("price", *QUOTE)
+_ON_PRICE_SCALE = (*_PRICES, "after")
 _LARGEST = 2**63 - 1
 _GLANCE = 64
+_NEGATIVE_SIZE = (
+    "is negative: if a minus marks a seller's order, name this column as the side too, with "
+    "--columns side=NAME"
+)
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ class Events:
     def trimmed(self) -> "Events":
         """The same with the fewest decimals, so that no symbol has those of another."""
         columns, scales = dict(self.columns), [self.price_decimals, self.size_decimals]
-        for which, group in enumerate((_PRICES, ("shares",))):
+        for which, group in enumerate((_ON_PRICE_SCALE, ("shares",))):
             names = [name for name in group if name in columns]
             while scales[which] and not any(
                 (columns[name][:end] % 10).any() for end in (_GLANCE, None) for name in names
@@ -88,7 +93,7 @@ def joined(pieces: Sequence[Events]) -> Events:
 
 def widened(events: Events, price_decimals: int, size_decimals: int) -> Events:
     """The same events with more decimals."""
-    shifts = dict.fromkeys(_PRICES, price_decimals - events.price_decimals)
+    shifts = dict.fromkeys(_ON_PRICE_SCALE, price_decimals - events.price_decimals)
     shifts["shares"] = size_decimals - events.size_decimals
     columns = dict(events.columns)
     for name in (name for name in columns if shifts.get(name)):
@@ -101,7 +106,7 @@ def widened(events: Events, price_decimals: int, size_decimals: int) -> Events:
 def trades_of(rows: Rows, vendor: Vendor, quoted: bool) -> Events:
     """Each row as a trade, with the quote before it if `quoted`."""
     names = _PRICES if quoted else ("price",)
-    (price, *quote), decimals = rows.decimals(names, optional=QUOTE)
+    (price, *quote), decimals = rows.prices(names, optional=QUOTE)
     columns, size_decimals = _particulars(rows, vendor, price)
     columns |= {"price": price} | dict(zip(QUOTE, map(_side, quote), strict=False))
     return Events(columns | (_sizes(rows) if quoted else {}), decimals, size_decimals)
@@ -112,7 +117,7 @@ def quotes_of(rows: Rows, competing: bool) -> Events:
 
     Among `competing` exchanges, one that crosses itself would spoil the best quote of all.
     """
-    (bid, ask), decimals = rows.decimals(QUOTE, optional=QUOTE)
+    (bid, ask), decimals = rows.prices(QUOTE, optional=QUOTE)
     bid, ask = _side(bid), _side(ask)
     firm = (bid <= ask) | (ask == MISSING) if competing else np.ones(len(rows), np.bool_)
     if "mode" in rows:
@@ -145,7 +150,7 @@ def mixed_of(rows: Rows, vendor: Vendor) -> Events:
             rows.require(~(priceless & sized), "price", "is missing, though the row has a size")
         types = np.where(priceless, RowType.QUOTE, RowType.TRADE)
     names = [name for name in _PRICES if name in rows]
-    values, decimals = rows.decimals(names, optional=names)
+    values, decimals = rows.prices(names, optional=names)
     columns: dict[str, NDArray[Any]] = dict(zip(names, values, strict=True))
     columns["is_trade"] = is_trade = types <= RowType.AUCTION
     columns["stands"] = ~is_trade | ("type" not in rows)
@@ -177,10 +182,12 @@ def _particulars(
     """The shares, side and kind of trades, and the decimals of the shares."""
     if "size" in rows:
         (shares,), decimals = rows.decimals(["size"], optional=optional, round_at=SIZE_DECIMALS)
-        rows.require(shares >= 0, "size", "is negative")
     else:
         shares, decimals = np.ones(len(rows), np.int64), 0
     side = np.zeros(len(rows), np.int8)
+    if "sign" in rows:
+        side, shares = np.sign(shares).astype(np.int8), np.abs(shares)
+    rows.require(shares >= 0, "size", _NEGATIVE_SIZE)
     for role, read in (("side", cells.side), ("buyer_maker", cells.side_of_buyer_maker)):
         if role in rows:
             side = rows.coded(role, read, np.int8)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
+from urllib.parse import unquote
 
 from tickreturns.marketdata.feeds.common import partners
 from tickreturns.marketdata.feeds.tables.columns import (
@@ -30,6 +31,7 @@ from tickreturns.marketdata.reading.text.dates import date_in_name
 from tickreturns.marketdata.reading.text.delimited import DelimitedFile, opening_lines
 from tickreturns.marketdata.reading.text.layout import Layout, by_header, by_numbers, by_position
 from tickreturns.marketdata.reading.text.rows import SPARE, Rows
+from tickreturns.marketdata.reading.text.spelling import column_key
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +40,10 @@ UNUSED = "unused "  # before the role that a column only suggests
 # Batches are large, since each is split among all the symbols that it holds.
 _BATCH_BLOCKS = 4
 _SAMPLE_ROWS = 1000
+_PARTITION_KEYS = {
+    **dict.fromkeys(("symbol", "ticker", "sym", "instrument", "pair"), "symbol"),
+    **dict.fromkeys(("date", "dt"), "date"),
+}
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ class Table:
     name: str
     columns: Columns
     batches: Iterable[Rows]
-    date: dt.date | None = None  # from the file's name
+    date: dt.date | None = None  # from the name of the file or of a folder
     symbol: str | None = None  # the same
     notices: Counter[str] = field(default_factory=Counter)
 
@@ -74,11 +80,13 @@ def header_of(source: Source, options: ReadOptions) -> Header:
 
 def open_table(job: Job, source: Source, *, alone: bool = False, like: Vendor = PLAIN) -> Table:
     """The table in a file. No row is read until its batches are. See `identify` for the rest."""
-    name, date = str(source), date_in_name(source.name)
+    name, folders = str(source), _partitions(source)
+    date = date_in_name(source.name) or date_in_name(folders.get("date", ""))
     job = replace(job, options=_for_one_file(job.options, source))
     if not job.options.columns and (content := _other_content(source)):
         raise other_layout(name, content)
-    symbol = named[1]["symbol"] if (named := _vendor_by_name(source)) else None
+    symbol = named[1]["symbol"].upper() if (named := _vendor_by_name(source)) else None
+    symbol = symbol or folders.get("symbol")
     if columnar.is_parquet(source):
         header = header_of(source, job.options)
         columns = identify(header, job.options, alone=alone, like=like)
@@ -110,6 +118,16 @@ def frame_table(
     columns = identify(frame_header(frame, name, options), options, alone=alone, like=like)
     rows = columnar.frame_rows(columnar.flattened(frame), name, _wanted(columns), NUMERIC, options)
     return Table(name, columns, rows)
+
+
+def _partitions(source: Source) -> dict[str, str]:
+    """The symbol and date in folders such as symbol=AAA, which hold them in place of a column."""
+    values = {}
+    for folder in (source.path / (source.member or "")).parent.parts:
+        key, _, value = folder.partition("=")
+        if value and (role := _PARTITION_KEYS.get(column_key(key))):
+            values[role] = unquote(value)
+    return values
 
 
 def _named_layout(source: Source, options: ReadOptions) -> Layout:

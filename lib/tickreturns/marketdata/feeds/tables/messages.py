@@ -16,12 +16,13 @@ from tickreturns.marketdata.feeds.common.chunks import (
     Tally,
 )
 from tickreturns.marketdata.feeds.common.feed import Feed
-from tickreturns.marketdata.feeds.tables import cells, doubts
+from tickreturns.marketdata.feeds.tables import cells, flags
 from tickreturns.marketdata.feeds.tables.columns import holds_messages
 from tickreturns.marketdata.feeds.tables.events import SIZE_DECIMALS, Events, widened
 from tickreturns.marketdata.feeds.tables.inputs import Table, header_of, open_table
-from tickreturns.marketdata.feeds.tables.ordering import Lateness, Shelf
-from tickreturns.marketdata.feeds.tables.sessions import Sorter
+from tickreturns.marketdata.feeds.tables.offsets import IgnoredOffsets
+from tickreturns.marketdata.feeds.tables.ordering import DiskQueue, Lateness
+from tickreturns.marketdata.feeds.tables.sessions import SessionSplitter
 from tickreturns.marketdata.feeds.tables.vendors import ORDER_LOG
 from tickreturns.marketdata.reading.days import SECOND_NS, midnight_ns
 from tickreturns.marketdata.reading.job import Job
@@ -45,37 +46,41 @@ def read_messages(
     The engine needs one scale for a symbol's prices and one for its sizes, and the last row may
     have the most decimals. So the rows wait in a scratch file until all of them have been read.
     """
-    sorter, watch, lateness = Sorter(table, options), doubts.Watch(table), Lateness()
-    stamps = StampReader(options, table.date)
+    splitter, unused = SessionSplitter(table, options), flags.UnusedColumns(table)
+    stamps, lateness = StampReader(options, table.date), Lateness()
+    offsets = IgnoredOffsets(splitter.stated_offsets, options.hours)
     scales: defaultdict[str, tuple[int, int]] = defaultdict(lambda: (0, 0))
     early: Counter[SessionKey] = Counter()
-    with closing(Shelf(scratch)) as shelf:
+    with closing(DiskQueue(scratch)) as queue:
         for rows in table.batches:
-            if not (batch := sorter.sort(table, rows, stamps)):
+            if not (batch := splitter.split(table, rows, stamps)):
                 continue
-            yield from watch.doubts(batch)
+            yield from unused.flags(batch)
             for session, span, events in batch.parsed(_messages_of):
                 # The order of a log's rows is the order of its events, whatever the stamps say.
                 if (behind := lateness.of(batch, session, span, events)) is not None:
                     early[session] += int(np.count_nonzero(behind))
                     events = events.having(time_ns=events["time_ns"] + behind)
+                if len(executed := events["time_ns"][events["action"] == Action.EXECUTE]):
+                    offsets.follow(session, executed)
                 events = events.trimmed()
                 prices, sizes = scales[session.ticker]
                 scales[session.ticker] = (
                     max(prices, events.price_decimals),
                     max(sizes, events.size_decimals),
                 )
-                shelf.add(session, events)
-        if absent := sorter.absent_exchange():
+                queue.add(session, events)
+        if absent := splitter.absent_exchange():
             raise TickReturnsError(f"{table.name}: {absent}")
         books = _Books(table.name)
-        for session, events in shelf.rest():
+        for session, events in queue.rest():
             yield from books.chunks(session, widened(events, *scales[session.ticker]))
     yield from (Tally(session, notices={EARLY_STAMPS: count}) for session, count in early.items())
+    yield from offsets.flags()
     if stamps.rounded:
-        yield doubts.float_times(stamps.rounded)
-    yield Tally(None, notices=table.notices + sorter.notices)
-    yield OtherSymbols(sorted(sorter.skipped))
+        yield flags.float_times(stamps.rounded)
+    yield Tally(None, notices=table.notices + splitter.notices)
+    yield OtherSymbols(sorted(splitter.skipped))
 
 
 class _Books:
@@ -126,7 +131,7 @@ def _messages_of(rows: Rows) -> Events:
     adds, deletes = action == Action.ADD, action == Action.DELETE
     side = rows.coded("side", cells.resting_side, np.int8)
     rows.require(~adds | (side != 0), "side", "is neither buy nor sell, which an add needs")
-    (price,), price_decimals = rows.decimals(["price"], optional=["price"])
+    (price,), price_decimals = rows.prices(["price"], optional=["price"])
     if (unpriced := adds & (price == 0)).any():
         rows.where(unpriced).decimals(["price"])  # refuses a blank; the engine counts a zero
     (shares,), size_decimals = rows.decimals(["size"], optional=["size"], round_at=SIZE_DECIMALS)

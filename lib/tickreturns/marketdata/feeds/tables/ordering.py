@@ -25,6 +25,12 @@ _TOO_LATE = (
     "table holds several days or symbols, name their columns with --columns date=NAME,"
     "symbol=NAME; otherwise sort the rows by time"
 )
+_EVENING_NS, _NIGHT_NS = 17 * 3600 * SECOND_NS, 4 * 3600 * SECOND_NS
+_AFTER_A_NIGHT = (
+    "follows a row of that date's evening: time runs backwards. If a night session bears the "
+    "next trading day's date, give each row its calendar date, which changes at midnight. If the "
+    "table holds several days or symbols, name their columns with --columns date=NAME,symbol=NAME"
+)
 
 Piece = tuple[SessionKey, Events]
 
@@ -47,7 +53,10 @@ class Lateness:
         self._latest[session] = int(reached[-1])
         behind = reached - times
         if self._limited and (beyond := behind > _LATE_NS).any():
-            raise batch.rows.error(batch.row(span.start + int(beyond.argmax())), "time", _TOO_LATE)
+            at = int(beyond.argmax())
+            overnight = reached[at] >= _EVENING_NS and behind[at] >= _NIGHT_NS
+            cause = _AFTER_A_NIGHT if overnight else _TOO_LATE
+            raise batch.rows.error(batch.row(span.start + at), "time", cause)
         return behind
 
 
@@ -59,7 +68,7 @@ class _Waiting:
     new_rows: int = 0
 
 
-class Queue:
+class MemoryQueue:
     """Holds rows back until no row within the limit of lateness can come before them."""
 
     def __init__(self) -> None:
@@ -99,7 +108,7 @@ def _release(session: SessionKey, waiting: _Waiting) -> Iterator[Piece]:
         yield session, events.part(slice(due))
 
 
-class Shelf:
+class DiskQueue:
     """Takes rows in any order, and keeps them in a scratch file by the quarter of an hour."""
 
     def __init__(self, scratch: Path | None) -> None:

@@ -20,10 +20,10 @@ from tickreturns.marketdata.reading.source import Source
 _SPLIT = re.compile(r"splits_us_all_bbo_([a-z])(?![a-z])")
 _CONTENT_WORDS = re.compile(
     rf"{_SPLIT.pattern}|eqy_us_all_(trade|n?bbo)|(agg)?trades?|quotes?|(complete_)?nbbom?"
-    r"|book_?ticker|book_snapshot_\d+|(?<![a-z])c[tq]m?(?![a-z])"
+    r"|book_?ticker|book_snapshot_\d+|order_?book|(?<![a-z])(c[tq]m?|book)(?![a-z])"
 )
 # A stream of the best quote has every change; the others are sampled from a deeper book.
-_PREFERENCE = {"book_ticker": -1, "book_snapshot": 1, "book_snapshot_25": 1, "aggtrades": 1}
+_PREFERENCE = {"book_?ticker": -2, "book": 1, "book_snapshot_25": 1, "aggtrades": 1}
 _DAILY_FILE = re.compile(r".+_[a-z]\w+_\d{4}-\d\d-\d\d(_.+)?\.csv\.gz", re.IGNORECASE)
 _FOLDERS_UP = 4  # Tardis's trades/2024/03/01/ is the deepest
 
@@ -139,7 +139,7 @@ def _preferred(source: Source, tables: dict[Source, Columns], options: ReadOptio
         return (
             columns.incomplete,
             columns.own_quotes != bool(options.exchange),
-            sum(worse for word, worse in _PREFERENCE.items() if word in stem),
+            sum(worse for word, worse in _PREFERENCE.items() if re.search(word, stem)),
         )
 
     best = [one for one in tables if rank(one) == min(map(rank, tables))]

@@ -16,7 +16,7 @@ _ROUND_LOT = 100
 _END_OF_LOTS = dt.date(2025, 11, 3)  # since then the US tape gives shares
 
 
-class Standing:
+class StandingQuotes:
     """The quote rows that still hold in each session, from one piece of it to the next."""
 
     def __init__(self) -> None:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tickreturns.marketdata.feeds.common.chunks import NEW_YORK, Break, Doubt, SessionKey
-from tickreturns.marketdata.feeds.tables import doubts
+from tickreturns.marketdata.feeds.common.chunks import NEW_YORK, Break, FeedFlag, SessionKey
+from tickreturns.marketdata.feeds.tables import flags
 from tickreturns.marketdata.feeds.tables.columns import Columns
 from tickreturns.marketdata.feeds.tables.events import Events
+from tickreturns.marketdata.feeds.tables.quotes_after import at_one_quote_only
 from tickreturns.marketdata.reading.days import SECOND_NS, clock
 from tickreturns.marketdata.reading.options import ReadOptions
 from tickreturns.orderbook.kinds import Kind
@@ -19,6 +20,9 @@ _FEWEST_CASES = 3
 _HOLE_IDS, _HOLE_IDS_IN_A_PAUSE = 100, 20
 _SNAPSHOT_SHARE = 2 / 3  # of the changes of the quote; real trades stay below a half
 _FEWEST_RISES = 20
+# How far the trades that fit only the quote above must outnumber those that fit only their own:
+# in standard errors, and as a share of all trades.
+_BEYOND_CHANCE, _AFTER_SHARE = 3, 0.01
 _GLANCE_ROWS = 100_000
 # The morning in New York, and the hours to which UTC moves the afternoon.
 _HOURS = {"morning": (9.5, 13.5), "evening": (16.25, 20)}
@@ -36,7 +40,7 @@ class _Ids:
     holes: list[tuple[int, int, int]] = field(default_factory=list)  # ids missing, from, to
 
 
-class Series:
+class TradeChecks:
     """Follows the trades of one table, piece by piece. No stamp is in two pieces of a session."""
 
     def __init__(self, columns: Columns, options: ReadOptions) -> None:
@@ -45,6 +49,7 @@ class Series:
         self._id = "sequence" if self._always_running else "id"
         self._may_be_snapshots = not (columns.mixed or columns.vendor.signs)
         self._may_be_snapshots &= options.columns.get("type") != ""
+        self._may_be_after = not (columns.mixed or options.quote_after)
         self._ids: dict[SessionKey, _Ids] = {}
         self._counts: Counter[str] = Counter()
 
@@ -55,6 +60,9 @@ class Series:
             self._find_holes(session, trades)
         if self._may_be_snapshots and self._counts["rows"] < _GLANCE_ROWS:
             self._count_snapshots(trades)
+        if self._may_be_after and "bid" in trades.columns and self._counts["quoted"] < _GLANCE_ROWS:
+            own, above = at_one_quote_only(trades)
+            self._counts.update(quoted=len(trades), own=own, above=above)
         if session.timezone == NEW_YORK and (session.market == "us-equity" or self._options.hours):
             for name, hours in _HOURS.items():
                 start, stop = trades["time_ns"].searchsorted(
@@ -63,30 +71,35 @@ class Series:
                 self._counts[name] += int((trades["kind"][start:stop] == Kind.VISIBLE.value).sum())
         return trades
 
-    def findings(self, *, zoned: bool) -> Iterator[Break | Doubt]:
+    def findings(self, *, zoned: bool) -> Iterator[Break | FeedFlag]:
         """Once all trades are seen. `zoned` says that their stamps gave their own time zone."""
         for session, ids in self._ids.items():
             if ids.holes and self._are_running(ids):
                 yield from (Break(session, end) for _, _, end in ids.holes)
                 missing, *span = max(ids.holes)
                 start, end = (clock(session.date, session.timezone, time_ns) for time_ns in span)
-                yield doubts.missing_trades(session, missing, start, end, len(ids.holes))
+                yield flags.missing_trades(session, missing, start, end, len(ids.holes))
         counts = self._counts
         repeats, changes = counts["repeats"], counts["quote changes"]
         # Where sizes hardly vary, real trades at a steady price look like repeats too.
         sizes_vary = 2 * counts["resized"] > counts["repriced"]
         if repeats >= _FEWEST_CASES and repeats > _SNAPSHOT_SHARE * changes and sizes_vary:
-            yield doubts.snapshots(
+            yield flags.snapshots(
                 f"{repeats:,} of {changes:,} rows that change the quote repeat the trade above."
             )
         elif counts["rises"] >= _FEWEST_RISES * (1 + counts["falls"]):  # a total may start again
-            yield doubts.snapshots(
+            yield flags.snapshots(
                 f"The size rises {counts['rises']:,} times and falls {counts['falls']:,} times, "
                 "as a running total does."
             )
+        own, above = counts["own"], counts["above"]
+        if above - own > max(
+            _BEYOND_CHANCE * (above + own) ** 0.5, _AFTER_SHARE * counts["quoted"]
+        ):
+            yield flags.quotes_after(own, above)
         morning, evening = counts["morning"], counts["evening"]
         if not zoned and evening >= _FEWEST_CASES and evening > _EVENING_RATIO * morning:
-            yield doubts.utc_stamps(morning, evening)
+            yield flags.utc_stamps(morning, evening)
 
     def _find_holes(self, session: SessionKey, trades: Events) -> None:
         numbers, times = trades[self._id], trades["time_ns"]

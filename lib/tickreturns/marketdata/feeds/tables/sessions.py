@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tickreturns.common import tickers
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.marketdata.feeds.common import partners
 from tickreturns.marketdata.feeds.common.chunks import SessionKey
-from tickreturns.marketdata.feeds.tables import cells
+from tickreturns.marketdata.feeds.tables import cells, offsets
 from tickreturns.marketdata.feeds.tables.events import Events
 from tickreturns.marketdata.feeds.tables.inputs import UNUSED, Table
 from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS, midnight_ns
@@ -54,19 +55,21 @@ class Batch:
             yield session, span, whole.part(span)
 
 
-class Sorter:
+class SessionSplitter:
     """Splits the tables of one job by session, all in the same time zone.
 
     Attributes:
         skipped: The symbols that were seen and not asked for.
         notices: The rows that were left out for another reason.
         utc: Whether the latest stamps were instants, rather than times on the local clock.
+        stated_offsets: For each session that is in UTC by default, its rows' offset in minutes.
     """
 
     def __init__(self, trades: Table, options: ReadOptions) -> None:
         self.skipped: set[str] = set()
         self.notices: Counter[str] = Counter()
         self.utc: bool | None = None
+        self.stated_offsets: dict[SessionKey, int] = {}
         self._options = options
         self._vendor = trades.columns.vendor
         self._timezone = options.timezone or self._vendor.timezone
@@ -93,7 +96,7 @@ class Sorter:
             return partners.absent_exchange(self._exchange, self._exchanges)
         return None
 
-    def sort(self, table: Table, rows: Rows, stamps: StampReader) -> Batch | None:
+    def split(self, table: Table, rows: Rows, stamps: StampReader) -> Batch | None:
         """The wanted ones of a table's next rows, if any, with their times since local midnight."""
         rows, symbol, names = self._wanted(table, rows)
         if not rows:
@@ -120,7 +123,10 @@ class Sorter:
             row = start if order is None else int(order[start])
             key = names[symbol[row]], int(day[row])
             if key not in self._sessions:
-                self._sessions[key] = self._session(*key, rows, row)
+                session = self._sessions[key] = self._session(*key, rows, row)
+                is_utc = utc or table.columns.headed_utc
+                if is_utc and session.timezone == "UTC" and not self._zone_is_known:
+                    self.stated_offsets[session] = offsets.stated_minutes(rows, row)
             groups.append((self._sessions[key], slice(start, stop)))
         return Batch(rows, keys, order, groups)
 
@@ -140,7 +146,7 @@ class Sorter:
     def _only_symbol(self, table: Table) -> str:
         # With --partner there is one pair and nothing to choose from, so --ticker names it.
         if table.symbol and not (self._options.partner and len(self._options.tickers) == 1):
-            return table.symbol.upper()
+            return tickers.normalize(table.symbol)
         advice = ", or name its column with --columns symbol=NAME"
         return partners.only_ticker(table.name, self._options, advice)
 
@@ -189,7 +195,7 @@ class Sorter:
             cause = "is not in the time zone of the times before it: give --timezone"
             raise rows.error(0, "time", cause)
         self.utc = utc
-        zone = self._timezone = self._timezone or _zone_of(rows)
+        zone = self._timezone = self._timezone or offsets.typed_zone(rows)
         first, last = int(stamps.min()), int(stamps.max())
         for number in range(first // DAY_NS - utc, first // DAY_NS + 1 + utc):
             start, end = _midnight(number, zone), _midnight(number + 1, zone)
@@ -252,11 +258,3 @@ def _clock_changes(day: int, zone: str) -> Ints:
     minutes = range(24 * 60)
     instants = np.array([int((midnight + dt.timedelta(minutes=n)).timestamp()) for n in minutes])
     return (instants - instants[0]) * SECOND_NS - np.array(minutes) * _MINUTE_NS
-
-
-def _zone_of(rows: Rows) -> str:
-    """The zone that a typed column of stamps carries, or else UTC."""
-    try:
-        return ZoneInfo(getattr(rows.columns["time"].type, "tz", None) or "UTC").key
-    except (ZoneInfoNotFoundError, ValueError, OSError):  # a bare offset
-        return "UTC"

@@ -109,6 +109,8 @@ def _array(series: "pd.Series") -> pa.Array:
         array = pa.array(series, from_pandas=True)
     except (pa.ArrowException, TypeError, OverflowError):  # cells of mixed types
         array = pa.array(series.astype("string"), from_pandas=True)
+    if series.dtype == object and (getattr(array.type, "tz", None) or "").startswith(("+", "-")):
+        array = pa.array(series.astype("string"))  # Arrow would give all the first one's offset
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 

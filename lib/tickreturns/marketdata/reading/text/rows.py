@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tickreturns.common.errors import TickReturnsError
-from tickreturns.marketdata.reading.text import arrays, spelling
+from tickreturns.marketdata.reading.text import arrays, float32, spelling
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -38,6 +38,7 @@ class Origin:
     decimal_mark: str | None = None  # None until a cell proves it
     point_by_default: bool = False  # 1.234 is a fraction where commas separate the cells
     unit: str = "line"
+    was_float32: bool = False  # some prices were seen to have passed through 32-bit floats
 
 
 @dataclass(frozen=True)
@@ -184,6 +185,14 @@ class Rows:
             scale = max(scale, int(places.max(initial=0)))
         scale = scale if round_at is None else min(scale, round_at)
         return [self._rescale(name, *numbers[name], scale)[0] for name in columns], scale
+
+    def prices(self, columns: Sequence[str], *, optional: Iterable[str]) -> tuple[list[Ints], int]:
+        """As `decimals`, but without the stray digits that a 32-bit float leaves."""
+        prices, decimals = self.decimals(columns, optional=optional)
+        for at, column in enumerate(prices):
+            if (restored := float32.restored(column, decimals)) is not None:
+                prices[at], self.origin.was_float32 = restored, True
+        return prices, decimals
 
     def spare(self, column: str) -> NDArray[np.float64]:
         """A SPARE column, with 0 for all that is not a positive number, or if it is not there."""

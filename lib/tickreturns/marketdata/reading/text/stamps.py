@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tickreturns.common.errors import TickReturnsError
 from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS
 from tickreturns.marketdata.reading.options import ReadOptions
 from tickreturns.marketdata.reading.text.arrays import numbers
@@ -29,7 +30,7 @@ _STAMP = (
 
 
 class StampReader:
-    """Reads the stamps of one file, keeping to the unit and date order that it first shows.
+    """Reads the stamps of one file, keeping to the date order that it first shows.
 
     With `packed`, a number is HHMMSS and its decimals. `rounded` names the column once it is
     seen to hold floats that are too short for its stamps.
@@ -44,6 +45,7 @@ class StampReader:
         self._date = options.date or date  # for times of day without a date column
         self._order = options.date_order
         self._unit = options.time_unit
+        self._unit_is_given = options.time_unit is not None
 
     def read(self, rows: Rows) -> tuple[Ints, bool]:
         """Nanoseconds since 1970, and whether they are UTC rather than a local clock's."""
@@ -77,7 +79,7 @@ class StampReader:
                     "s, ms, us or ns; if it spells HHMMSS or counts days, write it as 09:30:00.25"
                 )
                 raise rows.error(0, "time", cause)
-        stamps = rows.integers("time", _UNIT_DECIMALS[self._unit], rounded=True)
+        stamps = self._in_nanoseconds(rows, self._unit)
         if stamps[0] < DAY_NS:
             return self._on_its_date(rows, stamps), False
         if "e" in rows.cell(0, "time").lower() and not (stamps % (1000 * SECOND_NS)).any():
@@ -87,6 +89,22 @@ class StampReader:
         if single or (_was_float(rows) and (self._unit == "ns" or (stamps % 1000).any())):
             self.rounded = rows.origin.headers["time"]
         return stamps, True
+
+    def _in_nanoseconds(self, rows: Rows, unit: str) -> Ints:
+        """Where a detected unit does not fit all rows, each has its own, as in joined files."""
+        if self._unit_is_given:
+            return rows.integers("time", _UNIT_DECIMALS[unit], rounded=True)
+        with suppress(TickReturnsError):
+            stamps = rows.integers("time", _UNIT_DECIMALS[unit], rounded=True)
+            if stamps.min() >= _FIRST_DAY * DAY_NS:
+                return stamps
+        counts, stamps = rows.integers("time", rounded=True), np.zeros(len(rows), np.int64)
+        for decimals in _UNIT_DECIMALS.values():
+            days = counts // (DAY_NS // 10**decimals)
+            if (fitting := (days >= _FIRST_DAY) & (days < _LAST_DAY)).any():
+                stamps[fitting] = rows.where(fitting).integers("time", decimals, rounded=True)
+        rows.require(stamps > 0, "time", _OUT_OF_SPAN)
+        return stamps
 
     def _unpacked(self, rows: Rows) -> Ints:
         packed = rows.integers("time")

@@ -1,4 +1,4 @@
-"""What a table's columns give reason to doubt. The rows themselves are checked further on."""
+"""The flags that only the table reader can raise. Those of any format are in executions/checks."""
 
 import shlex
 from collections import defaultdict
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tickreturns.marketdata.feeds.common.chunks import Doubt, SessionKey
+from tickreturns.marketdata.feeds.common.chunks import FeedFlag, SessionKey
 from tickreturns.marketdata.feeds.tables.inputs import UNUSED, Table
 from tickreturns.marketdata.feeds.tables.sessions import Batch
 from tickreturns.marketdata.reading.options import ReadOptions
@@ -50,7 +50,7 @@ _SUGGESTED = {
 }
 
 
-class Watch:
+class UnusedColumns:
     """Notices an unused column that holds more than one value within a session."""
 
     def __init__(self, table: Table) -> None:
@@ -58,8 +58,8 @@ class Watch:
         self._of_quotes = not table.columns.has_trades
         self._seen: defaultdict[tuple[SessionKey, str], set[str]] = defaultdict(set)
 
-    def doubts(self, batch: Batch) -> Iterator[Doubt]:
-        """Those that the next batch raises."""
+    def flags(self, batch: Batch) -> Iterator[FeedFlag]:
+        """The flags that the next batch raises."""
         for role in self._roles:
             groups = [group for group in batch.groups if len(self._seen[group[0], role]) < 2]
             if not groups:
@@ -73,13 +73,13 @@ class Watch:
                     seen.discard("")
                 if len(seen) > 1:
                     name = tidy(batch.rows.origin.headers[UNUSED + role])
-                    yield self._doubt(session, role, name, sorted(seen)[:2])
+                    yield self._flag(session, role, name, sorted(seen)[:2])
 
-    def _doubt(self, session: SessionKey, role: str, name: str, values: list[str]) -> Doubt:
+    def _flag(self, session: SessionKey, role: str, name: str, values: list[str]) -> FeedFlag:
         topic = "quote_exchange" if self._of_quotes and role == "exchange" else role
         cause, remedy = _SUGGESTED[topic]
         shown = " and ".join(repr(value[:_SHOWN_CHARACTERS]) for value in values)
-        return Doubt(
+        return FeedFlag(
             session,
             f"unused-{topic.replace('_', '-')}-column",
             f"The column {name!r} is not used, but holds several values, such as {shown}.",
@@ -89,13 +89,13 @@ class Watch:
         )
 
 
-def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
-    """The doubts that hold for all of a table, once it has been read."""
+def of_table(table: Table, options: ReadOptions) -> Iterator[FeedFlag]:
+    """The flags that hold for all of a table, once it has been read."""
     columns = table.columns
     lacking = [role for role in ("exchange", "condition") if role not in columns.positions]
     lacking = [role for role in lacking if options.columns.get(role) != ""]
     if columns.vendor.off_exchange and columns.has_trades and lacking:
-        yield Doubt(
+        yield FeedFlag(
             None,
             "unscreened-trades",
             f"The trades have no column for the {' or the '.join(lacking)}.",
@@ -104,7 +104,7 @@ def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
             f"trades, {_clearing(*lacking)}.",
         )
     if columns.incomplete:
-        yield Doubt(
+        yield FeedFlag(
             None,
             "incomplete-best-quotes",
             "The quotes are TAQ's NBBO table (nbbom), which is incomplete.",
@@ -114,7 +114,7 @@ def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
             f"{_AGAIN}.",
         )
     if columns.unattributed and options.columns.get("exchange") != "":
-        yield Doubt(
+        yield FeedFlag(
             None,
             "quotes-without-exchange",
             "The quotes are named as each exchange's own, but have no column for the exchange.",
@@ -123,7 +123,7 @@ def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
             f"{_clearing('exchange')}.",
         )
     if column_key(options.columns.get("time", "")) == "localtimestamp":
-        yield Doubt(
+        yield FeedFlag(
             None,
             "arrival-times",
             "The times are those at which the rows reached the recorder.",
@@ -131,7 +131,7 @@ def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
             f"Leave out --columns time=local_timestamp, and {_AGAIN}.",
         )
     if table.notices[NO_TRAILER]:
-        yield Doubt(
+        yield FeedFlag(
             None,
             "no-last-line",
             f"The file lacks the last line that starts with {columns.vendor.trailer}.",
@@ -140,9 +140,9 @@ def of_table(table: Table, options: ReadOptions) -> Iterator[Doubt]:
         )
 
 
-def float_times(header: str) -> Doubt:
-    """The doubt about stamps that lost digits in a float."""
-    return Doubt(
+def float_times(header: str) -> FeedFlag:
+    """The flag for stamps that lost digits in a float."""
+    return FeedFlag(
         None,
         "float-times",
         f"The time column {header!r} is a float, which cannot hold every digit of these stamps.",
@@ -152,10 +152,10 @@ def float_times(header: str) -> Doubt:
     )
 
 
-def missing_trades(session: SessionKey, missing: int, start: str, end: str, holes: int) -> Doubt:
-    """The doubt about a session whose running ids skip, by the largest of its holes."""
+def missing_trades(session: SessionKey, missing: int, start: str, end: str, holes: int) -> FeedFlag:
+    """The flag for a session whose running ids skip, by the largest of its holes."""
     others = f" (the largest of {holes:,} such holes)" if holes > 1 else ""
-    return Doubt(
+    return FeedFlag(
         session,
         "missing-trades",
         f"The trades' running ids skip {missing:,} between {start} and {end}{others}.",
@@ -164,9 +164,9 @@ def missing_trades(session: SessionKey, missing: int, start: str, end: str, hole
     )
 
 
-def snapshots(finding: str) -> Doubt:
-    """The doubt about a table whose rows may not be trades."""
-    return Doubt(
+def snapshots(finding: str) -> FeedFlag:
+    """The flag for a table whose rows may not be trades."""
+    return FeedFlag(
         None,
         "snapshot-rows",
         finding,
@@ -178,15 +178,44 @@ def snapshots(finding: str) -> Doubt:
     )
 
 
-def utc_stamps(morning: int, evening: int) -> Doubt:
-    """The doubt about trades that crowd New York's evening."""
-    return Doubt(
+def utc_stamps(morning: int, evening: int) -> FeedFlag:
+    """The flag for trades that crowd New York's evening."""
+    return FeedFlag(
         None,
         "utc-stamps",
         f"{evening:,} ordinary trades are stamped from 16:15 to 20:00, and {morning:,} from 09:30 "
         "to 13:30.",
         "The stamps look like UTC, and were read as New York time, so the wrong hours are kept.",
         f"If they are UTC, {_AGAIN} --utc-stamps.",
+    )
+
+
+def ignored_offset(offset: str, dropped: int, cut: int) -> FeedFlag:
+    """The flag for a table that states an offset, by the trades dropped and the days cut."""
+    effects = [f"{dropped:,} trades within --hours on that clock are dropped"] if dropped else []
+    if cut:
+        days = "one day is" if cut == 1 else f"{cut:,} days are"
+        effects.append(f"{days} cut in two at UTC midnight")
+    return FeedFlag(
+        None,
+        "ignored-offset",
+        f"The table's offset from UTC is {offset}, and {' and '.join(effects)}.",
+        "Without --timezone, dates and hours are those of UTC.",
+        f"Name the market's zone: {_AGAIN} --timezone ZONE, such as America/New_York. If UTC "
+        "is meant, --timezone UTC clears this flag.",
+    )
+
+
+def quotes_after(own: int, above: int) -> FeedFlag:
+    """The flag for trades that fit the quote in the row above better than their own."""
+    return FeedFlag(
+        None,
+        "quote-after",
+        f"{above:,} trades are at a best price of the row above and not of their own row, and "
+        f"only {own:,} the other way round.",
+        "Each row probably holds the quote after its trade, so an order's move of the price is "
+        "credited to the order before it.",
+        f"If so, export the quote before each trade, and {_AGAIN}.",
     )
 
 

@@ -1,0 +1,94 @@
+"""Tables that state their market's offset from UTC, and are read in UTC all the same."""
+
+import datetime as dt
+import re
+from collections.abc import Iterator, Mapping
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+
+from tickreturns.marketdata.feeds.common.chunks import FeedFlag, SessionKey
+from tickreturns.marketdata.feeds.tables import flags
+from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS
+from tickreturns.marketdata.reading.hour_ranges import parse_hours, within
+from tickreturns.marketdata.reading.text.rows import Ints, Rows
+from tickreturns.marketdata.reading.text.spelling import tidy
+
+_MINUTE_NS = 60 * SECOND_NS
+_IN_A_STAMP = re.compile(
+    r":\d\d(?:[.,]\d+)?\s*(?:[AP]M)?\s*(?:UTC|GMT)?([-+][\d:]+)$", re.IGNORECASE
+)
+_OFFSET = re.compile(r"([-+]?)(\d\d?)(?::?(\d\d)|[.,](\d+))?")
+# Zones without daylight saving, for the offsets in minutes that are no whole hours.
+_FIXED_ZONES = {
+    270: "Asia/Kabul",
+    330: "Asia/Kolkata",
+    345: "Asia/Kathmandu",
+    390: "Asia/Yangon",
+    570: "Australia/Darwin",
+}
+
+
+def typed_zone(rows: Rows) -> str:
+    """The zone that a typed column of stamps carries, or else UTC."""
+    zone = getattr(rows.columns["time"].type, "tz", None) or "UTC"
+    if minutes := _minutes(zone):
+        # The names under Etc count hours to the west.
+        zone = _FIXED_ZONES.get(minutes, "UTC") if minutes % 60 else f"Etc/GMT{-minutes // 60:+}"
+    try:
+        return ZoneInfo(zone).key
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        return "UTC"
+
+
+def stated_minutes(rows: Rows, row: int) -> int:
+    """The offset that a row gives in its stamp or in a column, or 0."""
+    if zone := getattr(rows.columns["time"].type, "tz", None):
+        own = _minutes(zone)
+    else:
+        own = (
+            _minutes(match[1]) if (match := _IN_A_STAMP.search(tidy(rows.cell(row, "time")))) else 0
+        )
+    return own or (_minutes(tidy(rows.cell(row, "offset"))) if "offset" in rows else 0)
+
+
+def _minutes(offset: str) -> int:
+    """Of an offset such as -05:00, +0530, 13 or 5.5; 0 for any other text."""
+    if not (match := _OFFSET.fullmatch(offset)) or int(match[2]) > 14:
+        return 0
+    minutes = 60 * int(match[2]) + int(match[3] or 0) + round(60 * float(f"0.{match[4] or 0}"))
+    return -minutes if match[1] == "-" else minutes
+
+
+class IgnoredOffsets:
+    """Notices where reading in UTC drops trades, or cuts a day on the market's clock in two."""
+
+    def __init__(self, minutes: Mapping[SessionKey, int], hours: str | None) -> None:
+        self._minutes = minutes
+        self._hours = parse_hours(hours) if hours else None
+        self._dropped = 0
+        # By ticker and UTC date: the offset, and the local dates of the first and last trade.
+        self._days: dict[tuple[str, dt.date], tuple[int, dt.date, dt.date]] = {}
+
+    def follow(self, session: SessionKey, time_ns: Ints) -> None:
+        """Take note of a session's next trades, in time order."""
+        if not (minutes := self._minutes.get(session)):
+            return
+        local_ns = time_ns + minutes * _MINUTE_NS
+        first, last = (session.date + dt.timedelta(int(local_ns[at] // DAY_NS)) for at in (0, -1))
+        key = session.ticker, session.date
+        self._days[key] = minutes, self._days[key][1] if key in self._days else first, last
+        if self._hours:
+            dropped = within(local_ns % DAY_NS, self._hours) & ~within(time_ns, self._hours)
+            self._dropped += int(np.count_nonzero(dropped))
+
+    def flags(self) -> Iterator[FeedFlag]:
+        """The flag, if one is due once all trades are seen."""
+        cut = 0
+        for (ticker, date), (_, _, last) in self._days.items():
+            following = self._days.get((ticker, date + dt.timedelta(1)))
+            cut += following is not None and following[1] == last
+        if self._dropped or cut:
+            minutes = next(iter(self._days.values()))[0]
+            offset = "{}{:02}:{:02}".format("-" if minutes < 0 else "+", *divmod(abs(minutes), 60))
+            yield flags.ignored_offset(offset, self._dropped, cut)
