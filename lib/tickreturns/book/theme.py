@@ -1,13 +1,18 @@
-"""The Sphinx extension that gives the book its stylesheet, editions, source links and PDF."""
+"""The Sphinx extension that gives the book its style, editions, source links, picture and PDF."""
 
+import html
+import json
 import re
 import sys
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
+
+from tickreturns.book.picture import METADATA_KEY
 
 ASSETS = Path(__file__).parent / "assets"
 PDF = "book.pdf"
@@ -47,6 +52,32 @@ def _wait_for_notebooks(app: Sphinx, env: BuildEnvironment, page: str) -> None:
     """Sphinx is about to read this page. The build closes our input once all are executed."""
     if app.config.tickreturns_wait and _is_notebook(env, page):
         sys.stdin.read()
+
+
+def _place_pictures(app: Sphinx, tree: nodes.document) -> None:
+    """Put the curves of each picture to play with before its still figure; see ``picture``."""
+    if not _is_notebook(app.env, app.env.docname):
+        return
+    cells = json.loads(Path(app.env.doc2path(app.env.docname)).read_bytes())["cells"]
+    for cell in _containers(tree, "cell_code"):
+        # MyST-NB makes a bundle of each output that has data, and of no other.
+        outputs = [output for output in cells[cell["cell_index"]]["outputs"] if output.get("data")]
+        for bundle, output in zip(_containers(cell, "mime_bundle"), outputs, strict=False):
+            if curves := output["metadata"].get(METADATA_KEY):
+                box = f'<div class="tail-picture" data-curves="{html.escape(curves)}"></div>'
+                bundle.parent.insert(bundle.parent.index(bundle), nodes.raw("", box, format="html"))
+
+
+def _containers(parent: nodes.Element, kind: str) -> list[nodes.container]:
+    return [node for node in parent.findall(nodes.container) if node.get("nb_element") == kind]
+
+
+def _load_picture_script(
+    app: Sphinx, _page: str, _template: str, context: dict[str, Any], _tree: object
+) -> None:
+    if '<div class="tail-picture"' in context.get("body", ""):
+        app.add_js_file("picture.js", loading_method="defer")
+        app.add_css_file("picture.css", priority=900)
 
 
 def _link_editions(
@@ -127,6 +158,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("env-before-read-docs", _read_notebooks_last)
     app.connect("env-purge-doc", _wait_for_notebooks)
     app.connect("autodoc-process-docstring", _note_source_module)
+    app.connect("doctree-read", _place_pictures)
+    app.connect("html-page-context", _load_picture_script)
     app.connect("html-page-context", _link_editions)
     app.connect("html-page-context", _link_calls)
     app.connect("html-page-context", _link_pdf)

@@ -18,7 +18,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from tickreturns.core.statistics.distributions import Density
 from tickreturns.core.statistics.results import Curve, Estimate
-from tickreturns.core.study import Study
+from tickreturns.core.study import Study, caveats
 from tickreturns.paper.figures.style import book_style
 
 COLUMNS = ("source", "panel", "series", "x", "y", "low", "high", "count")
@@ -55,16 +55,25 @@ class Source:
     name: str
     simulated: bool = False
     real_label: str = "Data: "
+    caveats: tuple[str, ...] = ()
+
+    @property
+    def warns(self) -> bool:
+        """Whether the data is anything but real and sound, so that the line must stand out."""
+        return self.simulated or bool(self.caveats)
 
     def __str__(self) -> str:
-        return ("SIMULATED DATA: " if self.simulated else self.real_label) + self.name
+        opening = "SIMULATED DATA: " if self.simulated else self.real_label
+        unsaid = [label for label in self.caveats if label not in opening]
+        return opening + ", ".join([self.name, *unsaid])
 
 
-def source_of(study: Study) -> Source:
+def source_of(study: Study, size: bool = True) -> Source:
+    """Name a study's tickers, its caveats and, unless ``size`` is false, its intervals."""
     names = ", ".join(study.tickers) if len(study.tickers) <= 5 else f"{len(study.tickers)} tickers"
-    size = f"{len(study.intervals):,} intervals of {study.interval_length:,} orders"
-    shuffled = f", SHUFFLED: {study.shuffle}" if study.shuffle else ""
-    return Source(f"{names}, {size}{shuffled}", study.simulated)
+    if size:
+        names += f", {len(study.intervals):,} intervals of {study.interval_length:,} orders"
+    return Source(names, study.simulated, caveats=tuple(caveats(study)))
 
 
 class BookFigure(Figure):
@@ -209,14 +218,14 @@ class Chart:
         self.figure = BookFigure(self._size, layout="constrained")
         axes = self.figure.subplot_mosaic(self._layout, **self._options)
         self.panels = [Panel(axes[name]) for name in sorted(axes)]
-        simulated = self._source.simulated
+        warns = self._source.warns
         self.figure.supxlabel(
             drawable(str(self._source)),
             x=0.995,
             ha="right",
             fontsize=8.5,
-            color=RED if simulated else "#555555",
-            fontweight="bold" if simulated else "normal",
+            color=RED if warns else "#555555",
+            fontweight="bold" if warns else "normal",
         )
         return self
 

@@ -1,0 +1,187 @@
+"""The curves of the picture to play with: the tail of |G|, for every setting of its controls.
+
+The settings are the interval length N, the size of the blocks in which the tick returns are
+shuffled, and whether each day's first half hour is left out.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from tickreturns.core.statistics.results import Curve
+from tickreturns.core.ticks import Floats, Ints, Ticks
+
+Stretches = Sequence[Floats]  # one ticker's tick returns, with an array for each unbroken run
+
+LENGTHS = (10, 30, 100, 300, 1000)
+BLOCKS = (300, 100, 30, 10, 3, 1)
+LEVELS = np.arange(12 * 32 + 1) / 32  # in standard deviations
+LINE_LEVELS = slice(None, None, 4)  # a line needs only some of them
+FEWEST_IN_LINE = 4  # a line through fewer returns would make one of them look like many
+DOTS = 12  # the largest returns, which are drawn one by one
+FEWEST_INTERVALS = 100  # fewer have no tail to draw
+FEWEST_PER_TICKER = 20  # fewer give a poor standard deviation, which by itself fattens the tail
+SHUFFLED_TICKS, MOST_SHUFFLES = 1_500_000, 20  # a small sample is shuffled several times
+
+MINUTE_NS = 60 * 10**9
+OPENING_NS = 30 * MINUTE_NS
+ROUND_THE_CLOCK_NS = 22 * 60 * MINUTE_NS  # a day that trades for this long has no open
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The sizes of some returns, as a histogram of how many of ``LEVELS`` each of them exceeds."""
+
+    histogram: Ints
+
+    @property
+    def returns(self) -> int:
+        return int(self.histogram.sum())
+
+    @property
+    def beyond(self) -> Ints:
+        """The number of returns that exceed each of ``LEVELS``."""
+        return self.returns - np.cumsum(self.histogram)[:-1]
+
+    def share_beyond(self, level: float) -> float:
+        return float(self.beyond[np.searchsorted(LEVELS, level)] / max(self.returns, 1))
+
+    def line(self) -> Curve:
+        """The share of returns beyond each level, as far as several returns reach."""
+        levels, beyond = LEVELS[LINE_LEVELS], self.beyond[LINE_LEVELS]
+        reached = beyond >= FEWEST_IN_LINE
+        return Curve(levels[reached], beyond[reached] / self.returns)
+
+    def dots(self) -> Curve:
+        """The largest returns, each to the nearest level below it, with its rank as a share."""
+        ranks = np.arange(1, min(DOTS, self.beyond[0]) + 1)
+        levels_exceeded = (self.beyond >= ranks[:, None]).sum(axis=1)
+        on_the_scale = levels_exceeded < len(LEVELS)
+        return Curve(LEVELS[levels_exceeded - 1][on_the_scale], ranks[on_the_scale] / self.returns)
+
+
+@dataclass(frozen=True)
+class Tails:
+    """The tail of |G| at one interval length, before and after shuffling.
+
+    Attributes:
+        tickers: The number of tickers that have enough intervals of this length.
+        data: The tail before shuffling.
+        shuffled: By block size, the tail after shuffling. Blocks are shorter than an interval.
+    """
+
+    tickers: int
+    data: Tail
+    shuffled: dict[int, Tail]
+
+
+def stretches_of(ticks: Ticks) -> Stretches:
+    """Split a ticker's tick returns at every night and break."""
+    return [ticks.returns[start:end] for start, end in pairwise(ticks.bounds)]
+
+
+def stretches_after_the_open(ticks: Ticks) -> Stretches:
+    """Like :func:`stretches_of`, without the first half hour of each day that has an open.
+
+    The half hour is counted from the minute of the day's first order.
+    """
+    day_bounds = np.cumsum([0, *ticks.by_day]).astype(int)
+    stretches = []
+    for (start, end), day in zip(pairwise(ticks.bounds), ticks.session_of, strict=True):
+        times = ticks.time_ns[day_bounds[day] : day_bounds[day + 1]]
+        skipped = 0
+        if end > start and times[-1] - times[0] < ROUND_THE_CLOCK_NS:
+            cutoff = times[0] - times[0] % MINUTE_NS + OPENING_NS
+            skipped = int(np.searchsorted(ticks.time_ns[start:end], cutoff))
+        stretches.append(ticks.returns[start + skipped : end])
+    return stretches
+
+
+def tails(
+    tickers: Sequence[Stretches], lengths: Sequence[int], seed: int, *, however_few: bool = False
+) -> dict[int, Tails]:
+    """Return the pooled tails by interval length, for the lengths that the sample can carry.
+
+    Each ticker is shuffled on its own, and each series is measured in its own standard deviations.
+    A ticker is left out at a length for which it has too few intervals.
+
+    Args:
+        tickers: The tick returns of each ticker.
+        lengths: The interval lengths to try.
+        seed: The seed of the shuffles.
+        however_few: Whether two intervals are enough.
+    """
+    fewest, fewest_per_ticker = (2, 2) if however_few else (FEWEST_INTERVALS, FEWEST_PER_TICKER)
+    rng = np.random.default_rng([seed, 11])
+    shuffles = min(max(SHUFFLED_TICKS // max(tick_count(tickers), 1), 1), MOST_SHUFFLES)
+
+    # By length, a histogram for each ticker. Those of the shuffles are also keyed by block size.
+    data: dict[int, list[Ints]] = {length: [] for length in lengths}
+    shuffled: dict[int, dict[int, Ints]] = {length: {} for length in lengths}
+    for stretches in tickers:
+        units = {}
+        for length in lengths:
+            returns = _sums(_whole_blocks(stretches, length), length)
+            if len(returns) >= fewest_per_ticker and np.ptp(returns) > 0:
+                units[length] = returns.std(ddof=1)
+                data[length].append(_histogram(returns, units[length]))
+        for block in BLOCKS:
+            longer = [length for length in units if length > block]
+            for ticks in shuffled_in_blocks(stretches, block, shuffles, rng) if longer else ():
+                for length in longer:
+                    histogram = _shuffled_histogram(_sums(ticks, length), units[length])
+                    shuffled[length][block] = shuffled[length].get(block, 0) + histogram
+
+    return {
+        length: Tails(
+            tickers=len(data[length]),
+            data=Tail(np.sum(data[length], axis=0)),
+            shuffled={block: Tail(histogram) for block, histogram in shuffled[length].items()},
+        )
+        for length in lengths
+        if np.sum(data[length]) >= fewest
+    }
+
+
+def tick_count(tickers: Sequence[Stretches]) -> int:
+    return sum(len(stretch) for stretches in tickers for stretch in stretches)
+
+
+def shuffled_in_blocks(
+    stretches: Stretches, block: int, count: int, rng: np.random.Generator
+) -> Iterator[Floats]:
+    """Yield ``count`` shuffles that keep each block of consecutive tick returns together.
+
+    Blocks are counted off within each stretch, as intervals are. To save memory, every shuffle
+    overwrites the one before.
+    """
+    ticks = _whole_blocks(stretches, block)
+    blocks = ticks.view(f"V{ticks.itemsize * block}")  # numpy shuffles items faster than rows
+    for _ in range(count):
+        rng.shuffle(blocks)
+        yield ticks
+
+
+def _whole_blocks(stretches: Stretches, block: int) -> Floats:
+    """Join the stretches, each without the ticks that are left over after its last block."""
+    return np.concatenate([stretch[: len(stretch) // block * block] for stretch in stretches])
+
+
+def _sums(ticks: Floats, length: int) -> Floats:
+    """Return the aggregate return G of each whole interval."""
+    return ticks[: len(ticks) // length * length].reshape(-1, length) @ np.ones(length)
+
+
+def _histogram(returns: Floats, unit: float) -> Ints:
+    """Count the returns by how many of ``LEVELS`` their size exceeds."""
+    # Rounding keeps a price that ends where it began from exceeding the level 0.
+    exceeded = np.ceil(np.round(np.abs(returns) / (unit * LEVELS[1]), 9))
+    return np.bincount(np.minimum(exceeded, len(LEVELS)).astype(int), minlength=len(LEVELS) + 1)
+
+
+def _shuffled_histogram(returns: Floats, unshuffled_unit: float) -> Ints:
+    """A shuffle can leave all intervals with the same return, and so without a unit of its own."""
+    unit = returns.std(ddof=1) if len(returns) > 1 else 0.0
+    return _histogram(returns, unit if unit > 1e-9 * unshuffled_unit else unshuffled_unit)
