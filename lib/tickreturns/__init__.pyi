@@ -7,11 +7,13 @@ from .book.site import build as build
 from .common.errors import TickReturnsError as TickReturnsError
 from .core.frames import load_frame as load_frame
 from .core.intervals import Intervals as Intervals, Returns as Returns
+from .core.loading import load as load
 from .core.orders import MarketOrders as MarketOrders, market_orders as market_orders
 from .core.statistics.custom import attach as attach, estimate as estimate
 from .core.statistics.results import Estimate as Estimate, NoFit as NoFit
 from .core.statistics.summary import Summary as Summary, summarize as summarize
-from .core.study import Study as Study, load as load, shuffle as shuffle
+from .core.study import Study as Study
+from .core.surrogates import shuffle as shuffle
 from .marketdata.downloads.fetching import fetch as fetch
 from .marketdata.executions.session import (
     Account as Account,

@@ -6,7 +6,7 @@ import tickreturns as tr
 from tests.markets import walk
 from tickreturns.book import study_cache
 from tickreturns.book.kernel import Kernel
-from tickreturns.core import study as loading
+from tickreturns.core import loading
 from tickreturns.core.study import once_per_study
 
 STEPS = np.random.default_rng(0).integers(-2, 3, 500)

@@ -17,8 +17,9 @@ MOVED: dict[str, tuple[str, ...]] = {
     },
     **{
         name: (f"core.{name}",)
-        for name in ("frames", "intervals", "orders", "selection", "shuffles", "study", "ticks")
+        for name in ("frames", "intervals", "orders", "selection", "shuffles", "ticks")
     },
+    "study": ("core.study", "core.loading", "core.surrogates"),
     "reading": ("marketdata.reading", "common"),
     "feeds": ("marketdata.feeds",),
     "feeds.common.messages": ("orderbook.messages",),

@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from tickreturns.core import study as loading
+from tickreturns.core import loading
 from tickreturns.core.selection import Selection
 from tickreturns.core.study import Study
 from tickreturns.marketdata import session_paths
@@ -31,7 +31,7 @@ def read_through_cache(
     """Return a copy of the cached study, which is read again if its files have changed."""
     original = _cached_study(_Snapshot.of(selection, tickers), interval_length, seed, choice)
     study = _read_only_copy(replace(original))  # replace() leaves the cached results behind
-    vars(study)["_remembered"] = _SharedResults(original)
+    vars(study)["_cached_results"] = _SharedResults(original)
     return study
 
 
@@ -61,7 +61,7 @@ def _file_version(path: Path) -> tuple[object, ...]:
 
 @lru_cache(CACHED_STUDIES)
 def _cached_study(snapshot: _Snapshot, interval_length: int, seed: int, choice: str) -> Study:
-    return loading.selected(snapshot.selection, snapshot.tickers, interval_length, seed, choice)
+    return loading.read_study(snapshot.selection, snapshot.tickers, interval_length, seed, choice)
 
 
 class _SharedResults(dict[Any, Any]):

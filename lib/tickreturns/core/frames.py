@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from tickreturns.common.display import plain
 from tickreturns.common.errors import TickReturnsError
-from tickreturns.core.study import Study, check_parameters, load
+from tickreturns.core.loading import load
+from tickreturns.core.study import Study, check_parameters
 from tickreturns.marketdata import (
     NoSymbolError,
     Session,
@@ -20,14 +21,16 @@ from tickreturns.marketdata import (
     ingest_frame,
     listed,
     summarize_flags,
-    total,
+    total as sum_accounts,
 )
 
 if TYPE_CHECKING:
     import pandas as pd
 
-UNNAMED = "DATA"
-_OPTIONS = "(With load_frame, options are keyword arguments, and there is nothing to replace.)"
+DEFAULT_TICKER = "DATA"
+_NOTE_ON_OPTIONS = (
+    "(With load_frame, options are keyword arguments, and there is nothing to replace.)"
+)
 
 
 def load_frame(
@@ -82,25 +85,26 @@ def load_frame(
             )
     check_parameters(interval_length, seed)
     with tempfile.TemporaryDirectory(prefix="tickreturns-frame-") as folder:
-        scratch = Store(folder)
-        read = partial(
-            ingest_frame, trades, quotes, hours=hours, store=scratch, quiet=True, **options
+        temporary_store = Store(folder)
+        ingest_tables = partial(
+            ingest_frame, trades, quotes, hours=hours, store=temporary_store, quiet=True, **options
         )
         try:
-            report = read(ticker=ticker)
+            report = ingest_tables(ticker=ticker)
         except NoSymbolError:
             if ticker is not None:
                 raise
-            report = read(ticker=UNNAMED)
-        store = _InMemory(scratch)
-    dropped = total(report.accounts.values()).dropped
+            report = ingest_tables(ticker=DEFAULT_TICKER)
+        store = _InMemory(temporary_store)
+    dropped = sum_accounts(report.accounts.values()).dropped
     notes = [f"executions dropped: {counted(dropped)}"] if dropped else []
-    for note in () if quiet else notes + report.notes:
-        print(f"note: {plain(note)}", file=sys.stderr)
+    if not quiet:
+        for note in notes + report.notes:
+            print(f"note: {plain(note)}", file=sys.stderr)
     tickers = store.tickers()
     for flag, infos in summarize_flags(info for name in tickers for info in store.sessions(name)):
         sessions = listed([f"{info.ticker} {info.date}" for info in infos])
-        warnings.warn(f"{sessions}: {flag} {_OPTIONS}", stacklevel=2)
+        warnings.warn(f"{sessions}: {flag} {_NOTE_ON_OPTIONS}", stacklevel=2)
     return load(
         tickers,
         interval_length=interval_length,
@@ -115,7 +119,10 @@ def load_frame(
 
 
 class _InMemory(Store):
-    """A copy of a store's sessions, since a study goes back to them for its market orders."""
+    """A copy of a store in memory.
+
+    :meth:`Study.market_orders` reads the sessions again after the temporary folder is gone.
+    """
 
     def __init__(self, store: Store) -> None:
         super().__init__(store.root)

@@ -1,4 +1,8 @@
-"""Runs of N tick returns and the quantities of Eq. 2-10."""
+"""Intervals of N consecutive tick returns, and the quantities that describe each (Eq. 2-10).
+
+An interval's aggregate return G is the sum of its tick returns. Its steps are the tick returns
+that are not zero: n⁺ go up and n⁻ go down, and n = n⁺ + n⁻.
+"""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -17,12 +21,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LARGEST = 5  # Fig. 1 follows the five largest ticks
-SWEEP = 3  # orders in a row over which one jump may be spread
+SWEEP = 3  # a jump of the price may be spread over this many consecutive orders
 
 
 @dataclass(frozen=True, repr=False)
 class Returns(Shown):
-    """What data and model have in common: arrays with one value per interval.
+    """Arrays with one value per interval, which both the data and the model provide.
 
     Returns are in units of the standard deviation of G. What is undefined is NaN.
 
@@ -59,9 +63,10 @@ class Returns(Shown):
     def _table(self) -> Table:
         rows = []
         for name in ("total", "step", "number_difference", "asymmetry"):
-            defined = getattr(self, name)[~np.isnan(getattr(self, name))]
-            found = (defined.mean(), defined.std()) if len(defined) else (None, None)
-            rows.append((name, len(defined), *found))
+            values = getattr(self, name)
+            defined = values[~np.isnan(values)]
+            mean_and_std = (defined.mean(), defined.std()) if len(defined) else (None, None)
+            rows.append((name, len(defined), *mean_and_std))
         return Table(f"{type(self).__name__}: {len(self):,}", rows, ("", "defined", "mean", "sd"))
 
 
@@ -78,7 +83,7 @@ class Intervals(Returns):
         largest_with: Sizes of the five largest ticks in the direction of G, one row each.
         largest_against: The same against G.
         start: When its first order came, by the market's own clock.
-        spread: The mean spread that its orders met, in the units of the returns.
+        spread: The mean spread before its orders, in the units of the returns.
         largest_sweep: The largest sum of three tick returns in a row, in the direction of G.
         attached: Columns of your own by name, from :func:`attach`.
     """
@@ -121,130 +126,172 @@ class Intervals(Returns):
         return pd.DataFrame({name: getattr(self, name) for name in names.split()} | self.attached)
 
 
-def counts(ticks: Ticks, length: int) -> Ints:
-    """The number of intervals in each stretch; its remainder is left over."""
-    return np.maximum(np.diff(ticks.bounds) - ticks.skipped, 0) // length
+def interval_counts(ticks: Ticks, length: int) -> Ints:
+    """Return the number of whole intervals of ``length`` ticks in each stretch."""
+    available_ticks = np.maximum(np.diff(ticks.bounds) - ticks.skipped, 0)
+    return available_ticks // length
 
 
-def starts(ticks: Ticks, length: int) -> tuple[Ints, Ints]:
-    """The first tick and the stretch of each interval."""
-    whole = counts(ticks, length)
-    stretch = np.repeat(np.arange(len(whole)), whole)
-    position = np.arange(len(stretch)) - np.repeat(np.cumsum(whole) - whole, whole)
-    return ticks.bounds[stretch] + ticks.skipped + position * length, stretch
+def interval_starts(ticks: Ticks, length: int) -> tuple[Ints, Ints]:
+    """Return the index of each interval's first tick, and the index of its stretch."""
+    counts = interval_counts(ticks, length)
+    stretch = np.repeat(np.arange(len(counts)), counts)
+    intervals_before_stretch = np.repeat(np.cumsum(counts) - counts, counts)
+    position_in_stretch = np.arange(len(stretch)) - intervals_before_stretch
+    first_ticks = ticks.bounds[stretch] + ticks.skipped + position_in_stretch * length
+    return first_ticks, stretch
 
 
 def aggregate_returns(ticks: Ticks, length: int) -> Floats:
-    """G as a log return, and exactly zero where an interval ends at the price it began."""
-    first, _ = starts(ticks, length)
-    return _totals(ticks, first, _rows(ticks.returns, first, length))
+    """Return each interval's aggregate return G (Eq. 2), as a log return."""
+    first_ticks, _ = interval_starts(ticks, length)
+    return _sum_returns(ticks, first_ticks, _by_interval(ticks.returns, first_ticks, length))
 
 
-def _totals(ticks: Ticks, first: Ints, returns: Floats) -> Floats:
-    total = returns.sum(axis=1)
-    if ticks.quote_changes is not None:
-        total[_rows(ticks.quote_changes, first, returns.shape[1]).sum(axis=1) == 0] = 0
-    return total
-
-
-def half_sums(ticks: Ticks, length: int, rows: Floats) -> tuple[Floats, Floats]:
-    """Sums over each interval's first half, and over its second. ``rows`` have a value per step."""
-    return sums_between(half_edges(ticks, length), rows)
-
-
-def half_edges(ticks: Ticks, length: int) -> Ints:
-    """How many steps come before each interval's start, its middle and its end, a row for each."""
-    first = starts(ticks, length)[0]
-    edges = [first, first + length // 2, first + length]
-    return np.searchsorted(np.flatnonzero(ticks.returns != 0), edges)
-
-
-def sums_between(edges: Ints, rows: Floats) -> tuple[Floats, Floats]:
-    """:func:`half_sums` with the :func:`half_edges` at hand."""
-    sums = np.zeros((len(rows), rows.shape[1] + 1))
-    np.cumsum(rows, axis=1, out=sums[:, 1:])
-    start, middle, end = (sums[:, places] for places in edges)
-    return middle - start, end - middle
-
-
-def cut(ticks: Ticks, length: int, unit: float) -> Intervals:
-    """Cut one ticker into intervals, with returns divided by ``unit``."""
-    first, stretch = starts(ticks, length)
-    session = ticks.session_of[stretch]
-    returns = _rows(ticks.returns, first, length)
-    total = _totals(ticks, first, returns) / unit
+def cut_into_intervals(ticks: Ticks, length: int, unit: float) -> Intervals:
+    """Cut one ticker's ticks into intervals of ``length``, with returns divided by ``unit``."""
+    first_ticks, stretch = interval_starts(ticks, length)
+    returns = _by_interval(ticks.returns, first_ticks, length)
+    total = _sum_returns(ticks, first_ticks, returns) / unit
     returns /= unit
+
+    steps_up = (returns > 0).sum(axis=1)
+    steps_down = (returns < 0).sum(axis=1)
+    step_count = (steps_up + steps_down).astype(float)
+    total_rise = np.maximum(returns, 0).sum(axis=1)
+    total_fall = np.abs(np.minimum(returns, 0).sum(axis=1))
+    with np.errstate(invalid="ignore"):  # 0 / 0 gives NaN where there is no such step
+        mean_step = (total_rise + total_fall) / step_count
+        asymmetry = total_rise / steps_up - total_fall / steps_down
+
     direction = np.sign(total)
-    ups, downs = (returns > 0).sum(axis=1), (returns < 0).sum(axis=1)
-    rise, fall = np.maximum(returns, 0).sum(axis=1), np.abs(np.minimum(returns, 0).sum(axis=1))
-    moves = (ups + downs).astype(float)
-    with np.errstate(invalid="ignore"):
-        step, asymmetry = (rise + fall) / moves, rise / ups - fall / downs
-    along, dates = returns * direction[:, None], ticks.dates
-    span = min(SWEEP, length)
-    sweeps = sum(
-        (along[:, by : length - span + by + 1] for by in range(1, span)),
-        along[:, : length - span + 1],
-    )
-    ordered = np.sort(along, axis=1)
+    aligned_returns = returns * direction[:, None]  # positive in the direction of G
+    ascending = np.sort(aligned_returns, axis=1)
+    largest_sweep = _moving_sums(aligned_returns, min(SWEEP, length)).max(axis=1)
+
+    order_imbalance = _by_interval(ticks.signs, first_ticks, length).sum(axis=1)
+    mean_spread = _by_interval(ticks.spreads, first_ticks, length).mean(axis=1, dtype=float)
+    session, session_dates = ticks.session_of[stretch], ticks.dates
     return Intervals(
         total=total,
-        step=step,
-        number_difference=(ups - downs).astype(float),
+        step=mean_step,
+        number_difference=(steps_up - steps_down).astype(float),
         asymmetry=asymmetry,
         ticker=np.repeat(np.array([ticks.ticker], dtype=object), len(total)),
-        date=dates[session],
-        moves=moves,
-        weight=2 * ups * downs / np.maximum(moves, 1),
-        net_flow=direction * _rows(ticks.signs, first, length).sum(axis=1),
-        largest_with=_leading_sizes(ordered[:, ::-1]),
-        largest_against=_leading_sizes(-ordered[:, :LARGEST]),
-        start=_wall_clock(ticks.sessions, dates, session, ticks.time_ns[first]),
-        spread=_rows(ticks.spreads, first, length).mean(axis=1, dtype=float) / unit,
-        largest_sweep=np.where(total == 0, np.nan, sweeps.max(axis=1)),
+        date=session_dates[session],
+        moves=step_count,
+        weight=2 * steps_up * steps_down / np.maximum(step_count, 1),
+        net_flow=direction * order_imbalance,
+        largest_with=_first_positive_values(ascending[:, ::-1]),
+        largest_against=_first_positive_values(-ascending[:, :LARGEST]),
+        start=_local_times(ticks.sessions, session_dates, session, ticks.time_ns[first_ticks]),
+        spread=mean_spread / unit,
+        largest_sweep=np.where(total == 0, np.nan, largest_sweep),
     )
 
 
 def pool(parts: Sequence[Intervals]) -> Intervals:
-    """Several tickers' intervals, one ticker after the other."""
-    names = [one.name for one in fields(Intervals) if one.name != "attached"]
-    joined = (np.concatenate([getattr(part, name) for part in parts]) for name in names)
-    return Intervals(**dict[str, Any](zip(names, joined, strict=True)))
+    """Concatenate several sets of intervals, such as one per ticker, without attached columns."""
+    columns: dict[str, Any] = {
+        column.name: np.concatenate([getattr(part, column.name) for part in parts])
+        for column in fields(Intervals)
+        if column.name != "attached"
+    }
+    return Intervals(**columns)
 
 
-def stacked(versions: Sequence[Returns], quantity: str) -> Floats:
-    """A quantity with a row for each version of the intervals, such as each shuffle."""
+def stack_quantity(versions: Sequence[Returns], quantity: str) -> Floats:
+    """Return the named quantity with a row for each version of the intervals, such as a shuffle."""
     return np.stack([getattr(version, quantity) for version in versions])
 
 
-def _wall_clock(
-    sessions: Sequence[SessionInfo], dates: NDArray[np.datetime64], session: Ints, time_ns: Ints
-) -> NDArray[np.datetime64]:
-    """Elapsed time since midnight is the clock's time, but for the days when clocks change."""
-    wall = dates[session] + time_ns.astype("timedelta64[ns]")
-    for place, info in enumerate(sessions):
-        midnight = dt.datetime.combine(info.date, dt.time(), zone := ZoneInfo(info.timezone))
-        if midnight.utcoffset() != (midnight + dt.timedelta(days=1)).utcoffset():
-            for row in np.flatnonzero(session == place):
-                then = dt.datetime.fromtimestamp(midnight.timestamp() + time_ns[row] // 10**9, zone)
-                change = (then.utcoffset() or dt.timedelta()) - (
-                    midnight.utcoffset() or dt.timedelta()
-                )
-                wall[row] += np.timedelta64(change)
-    return wall
+def half_sums(ticks: Ticks, length: int, step_values: Floats) -> tuple[Floats, Floats]:
+    """Sum values over the first half of each interval, and over the second half.
+
+    ``step_values`` has a row per series and a column per step. Each of the two results has a row
+    per series and a column per interval.
+    """
+    return sums_between(half_edges(ticks, length), step_values)
 
 
-def _rows(values: NDArray[Any], first: Ints, length: int) -> NDArray[Any]:
-    if not len(first):
+def half_edges(ticks: Ticks, length: int) -> Ints:
+    """Count the steps before each interval's start, middle and end, and return these three rows."""
+    first_ticks, _ = interval_starts(ticks, length)
+    edges = [first_ticks, first_ticks + length // 2, first_ticks + length]
+    step_indices = np.flatnonzero(ticks.returns != 0)
+    return np.searchsorted(step_indices, edges)
+
+
+def sums_between(edges: Ints, step_values: Floats) -> tuple[Floats, Floats]:
+    """Compute :func:`half_sums` from :func:`half_edges`, for callers that reuse the edges."""
+    cumulative = np.zeros((len(step_values), step_values.shape[1] + 1))
+    np.cumsum(step_values, axis=1, out=cumulative[:, 1:])
+    at_start, at_middle, at_end = (cumulative[:, edge] for edge in edges)
+    return at_middle - at_start, at_end - at_middle
+
+
+def _by_interval(values: NDArray[Any], first_ticks: Ints, length: int) -> NDArray[Any]:
+    """Copy a value per tick into an array with a row per interval."""
+    if not len(first_ticks):
         return np.empty((0, length), dtype=values.dtype)
-    # A window at every tick, as a view. sliding_window_view takes longer than a thin ticker does.
+    # This is numpy's sliding_window_view without its checks, which dominate for a small ticker.
     values = np.ascontiguousarray(values)
     shape = len(values) - length + 1, length
-    return np.ndarray(shape, values.dtype, values, strides=values.strides * 2)[first]
+    windows = np.ndarray(shape, values.dtype, values, strides=values.strides * 2)
+    return windows[first_ticks]
 
 
-def _leading_sizes(descending: Floats) -> Floats:
+def _sum_returns(ticks: Ticks, first_ticks: Ints, returns: Floats) -> Floats:
+    """Sum each row of ``returns``, giving exactly 0 where the mid-quote ends where it began.
+
+    Rounding errors would otherwise give such an interval a direction.
+    """
+    total = returns.sum(axis=1)
+    if ticks.quote_changes is not None:
+        quote_changes = _by_interval(ticks.quote_changes, first_ticks, returns.shape[1])
+        total[quote_changes.sum(axis=1) == 0] = 0
+    return total
+
+
+def _moving_sums(values: Floats, window: int) -> Floats:
+    """Return the sums of every ``window`` consecutive values in each row."""
+    count = values.shape[1] - window + 1
+    sums = values[:, :count]
+    for shift in range(1, window):
+        sums = sums + values[:, shift : shift + count]
+    return sums
+
+
+def _local_times(
+    sessions: Sequence[SessionInfo], dates: NDArray[np.datetime64], session: Ints, time_ns: Ints
+) -> NDArray[np.datetime64]:
+    """Convert times elapsed since midnight to what the market's clock showed.
+
+    The two differ only on days when daylight saving time begins or ends. ``session`` holds each
+    time's index into ``sessions`` and their ``dates``.
+    """
+    local_times = dates[session] + time_ns.astype("timedelta64[ns]")
+    for session_index, info in enumerate(sessions):
+        zone = ZoneInfo(info.timezone)
+        midnight = dt.datetime.combine(info.date, dt.time(), zone)
+        if midnight.utcoffset() == (midnight + dt.timedelta(days=1)).utcoffset():
+            continue
+        offset_at_midnight = midnight.utcoffset() or dt.timedelta()
+        for row in np.flatnonzero(session == session_index):
+            moment = dt.datetime.fromtimestamp(midnight.timestamp() + time_ns[row] // 10**9, zone)
+            offset = moment.utcoffset() or dt.timedelta()
+            local_times[row] += np.timedelta64(offset - offset_at_midnight)
+    return local_times
+
+
+def _first_positive_values(descending: Floats) -> Floats:
+    """Return the first five values of each row, with NaN for those that are not positive."""
     sizes = np.full((len(descending), LARGEST), np.nan)
     leading = descending[:, :LARGEST]
     sizes[:, : leading.shape[1]] = np.where(leading > 0, leading, np.nan)
     return sizes
+
+
+# Former names, which other modules still import.
+cut, stacked, starts = cut_into_intervals, stack_quantity, interval_starts
+counts = interval_counts

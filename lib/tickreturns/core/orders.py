@@ -1,7 +1,6 @@
 """Executions joined into signed market orders."""
 
 from dataclasses import dataclass, field
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,21 +9,12 @@ from numpy.typing import NDArray
 from tickreturns.common.display import Shown, Table
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.marketdata import (
-    ALL_HOURS,
     Session,
     SessionInfo,
-    format_named,
-    holds_any,
-    merge as merge_executions,
-    met,
+    extract_orders,
     midnight_ns,
     not_given,
     parse_span,
-    quotes_after,
-    reconsidered,
-    screened,
-    signs,
-    trading_ranges,
 )
 
 if TYPE_CHECKING:
@@ -33,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class MarketOrders(Shown):
-    """The market orders of one session, each with the quote that it met.
+    """The market orders of one session, each with the best quote just before it.
 
     In ``depth``, ``gap``, ``early`` and ``late``, 0 stands for what the data does not give.
 
@@ -53,8 +43,8 @@ class MarketOrders(Shown):
         gap: The distance from that price to the next one behind it.
         early: Bid plus ask after the last execution: the very next quote if ``exact``, and
             otherwise the last one up to that execution's stamp.
-        late: The same if ``exact``. Otherwise it is the quote 50 ms later, or that which the
-            next order meets if this comes sooner.
+        late: The same if ``exact``. Otherwise it is the quote 50 ms later, or the quote
+            before the next order if that comes sooner.
         exact: Whether ``early`` is known to be the quote just after.
     """
 
@@ -74,6 +64,7 @@ class MarketOrders(Shown):
     exact: bool = False
 
     def __post_init__(self) -> None:
+        # A column that was not given is filled with zeros.
         for name in ("depth", "gap", "early", "late"):
             if len(getattr(self, name)) != len(self):
                 object.__setattr__(self, name, np.zeros(len(self), np.int64))
@@ -108,27 +99,28 @@ class MarketOrders(Shown):
         info = self.info
         instants = self.time_ns + midnight_ns(info.date, info.timezone)
         utc = pd.to_datetime(instants.view("datetime64[ns]"), utc=True)
-        unit = 10.0**info.price_decimals
-        shares = self.shares / 10.0**info.size_decimals if info.size_decimals else self.shares
+        price_scale = 10.0**info.price_decimals
+        size_scale = 10.0**info.size_decimals
+        shares = self.shares / size_scale if info.size_decimals else self.shares
 
-        def given(values: NDArray[np.int64], divisor: float) -> NDArray[np.float64]:
+        def scaled_or_nan(values: NDArray[np.int64], divisor: float) -> NDArray[np.float64]:
             return np.where(values > 0, values / divisor, np.nan)
 
-        early = given(self.early, 2 * unit)
+        mid_early = scaled_or_nan(self.early, 2 * price_scale)
         return pd.DataFrame(
             {
                 "time": utc.tz_convert(info.timezone),
                 "sign": self.sign.astype(np.int64),
                 "shares": shares,
-                "bid": self.bid / unit,
-                "ask": self.ask / unit,
-                "mid": (self.bid + self.ask) / (2 * unit),
+                "bid": self.bid / price_scale,
+                "ask": self.ask / price_scale,
+                "mid": (self.bid + self.ask) / (2 * price_scale),
                 "stretch": np.searchsorted(self.breaks, np.arange(len(self)), "right"),
-                "depth": given(self.depth, 10.0**info.size_decimals),
-                "gap": given(self.gap, unit),
-                "mid_after": early if self.exact else np.nan,
-                "mid_early": early,
-                "mid_late": given(self.late, 2 * unit),
+                "depth": scaled_or_nan(self.depth, size_scale),
+                "gap": scaled_or_nan(self.gap, price_scale),
+                "mid_after": mid_early if self.exact else np.nan,
+                "mid_early": mid_early,
+                "mid_late": scaled_or_nan(self.late, 2 * price_scale),
             }
         )
 
@@ -148,7 +140,7 @@ def market_orders(
     An order without a side is signed as by Lee and Ready (1991): by its first price against the
     mid-quote, and at the mid by the tick rule, which is the sign of the latest price change.
 
-    Orders that meet a spike or a stale quote are dropped, and no tick return runs across a hole
+    Orders whose quote is a spike or stale are dropped, and no tick return runs across a hole
     in the quotes, a change of contract or prices below zero. ``info.flags`` names each.
 
     Args:
@@ -164,30 +156,7 @@ def market_orders(
     if merge_ns < 1:
         raise TickReturnsError(f"merge_ns must be at least 1, not {merge_ns}")
     span_ns = 0 if merge is None else parse_span(merge)
-    grouped = partial(merge_executions, session, hidden=hidden, merge_ns=merge_ns, span_ns=span_ns)
-    merged = whole = grouped()
-    if hours is not None:
-        info = session.info
-        merged = grouped(hours=trading_ranges(ALL_HOURS, info.date, hours, info.timezone))
-    merged, info = screened(reconsidered(session), merged, whole, keep_all=keep_all)
-    sign, inferred = signs(session, merged)
-    usable = merged.usable if merged.dropped else slice(None)
-    exact = format_named(info.format).exact_after
-    depth, gap = met(session, merged, sign)
-    early, late = quotes_after(session, merged, exact=exact, screen=not keep_all)
-    return MarketOrders(
-        info=info,
-        time_ns=merged.time_ns[merged.usable],
-        sign=sign[usable],
-        shares=np.add.reduceat(session.shares[merged.rows], merged.first)[usable],
-        bid=merged.bid[merged.usable],
-        ask=merged.ask[merged.usable],
-        inferred=int(np.count_nonzero(inferred[usable])),
-        dropped=merged.dropped,
-        breaks=merged.usable_breaks(),
-        depth=depth[usable],
-        gap=gap[usable],
-        early=early[usable],
-        late=late[usable],
-        exact=exact and holds_any(early),
+    columns = extract_orders(
+        session, hidden=hidden, merge_ns=merge_ns, span_ns=span_ns, hours=hours, keep_all=keep_all
     )
+    return MarketOrders(**columns)

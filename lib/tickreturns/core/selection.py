@@ -20,9 +20,9 @@ from tickreturns.marketdata import (
     parse_span,
 )
 
-SMALL_TICK_MOVES = 0.4  # of the market orders
+SMALL_TICK_MOVES = 0.4  # a small-tick stock's mid-quote moves on this share of orders or more
 MOST_NAMES_LISTED = 30
-# The symbols in which US exchanges try their systems.
+# The symbols with which US exchanges test their systems.
 _TEST_SYMBOL = re.compile(
     r"Z[A-Z]ZZT|ZVZZC|ZXYZ\W?A|ZIEXT|ZEXIT|ZXIET|ZBZX|ZTST|ZVV|[ACMNPZ]TEST(\W.*)?|TEST[A-Z]?"
 )
@@ -30,7 +30,7 @@ _TEST_SYMBOL = re.compile(
 
 @dataclass(frozen=True)
 class Selection:
-    """How to get a ticker's market orders from a store."""
+    """A store, and the options with which to read market orders from it. See :func:`load`."""
 
     store: Store
     dates: Dates | None = None
@@ -41,27 +41,34 @@ class Selection:
     keep_all: bool = False
 
     def __post_init__(self) -> None:
-        # So that a mistake is named before anything is read or printed.
+        # Parse now, so that a mistake is reported before anything is read or printed.
         if self.hours is not None:
             parse_hours(self.hours)
         if self.merge is not None:
             parse_span(self.merge)
 
     def sessions(self, ticker: str) -> Iterator[Session]:
-        """A known ticker's sessions by date, one in memory at a time."""
+        """Yield a stored ticker's sessions on the selected dates, reading one at a time."""
         if ticker == names.SIMULATED_TICKER:
             from tickreturns.marketdata import simulated_sessions  # numba is slow to import
 
-            return (one for one in simulated_sessions() if self._has(one.info.date))
-        return (self.store.read(ticker, day) for day in filter(self._has, self.store.dates(ticker)))
+            return (
+                session for session in simulated_sessions() if self._includes(session.info.date)
+            )
+        dates = filter(self._includes, self.store.dates(ticker))
+        return (self.store.read(ticker, date) for date in dates)
 
-    def _has(self, date: dt.date) -> bool:
+    def _includes(self, date: dt.date) -> bool:
         return self.dates is None or date in self.dates
 
     def market_orders(self, ticker: str) -> Iterator[MarketOrders]:
-        return map(self.orders_of, map(PriceLevels().compared, self.sessions(ticker)))
+        """Yield the market orders of each of the ticker's selected sessions."""
+        # Comparing each session's prices with the previous one's may add a flag to it.
+        sessions = map(PriceLevels().compared, self.sessions(ticker))
+        return map(self.orders_of, sessions)
 
     def orders_of(self, session: Session) -> MarketOrders:
+        """Join one session's executions into market orders, with the selected options."""
         return market_orders(
             session,
             hidden=self.hidden,
@@ -73,52 +80,61 @@ class Selection:
 
     @property
     def options(self) -> list[str]:
-        """In words, how these orders differ from the stored hours as they are usually read."""
-        said = (
+        """A phrase for each of ``hours``, ``merge`` and ``keep_all`` that is set."""
+        phrases = (
             (self.hours, f"hours {self.hours}"),
             (self.merge, f"fills within {self.merge} merged"),
             (self.keep_all, "nothing screened out"),
         )
-        return [words for chosen, words in said if chosen]
+        return [phrase for option, phrase in phrases if option]
 
 
 def parse_dates(dates: object) -> Dates | None:
-    """Inclusive ranges from "A:B,C:D" or one date, which papermill may have made a date."""
+    """Parse inclusive ranges such as "A:B,C:D", or one date as text or as a ``date``."""
     return None if dates in (None, "") else date_ranges(str(dates))
 
 
-def resolve(
+def resolve_tickers(
     ticker: str | float | Iterable[str] | None, store: Store, dates: Dates | None = None
 ) -> tuple[str, ...]:
-    """The stored tickers that a parameter names, or an error that lists what there is."""
-    held = store.tickers()
-    known = {*held, names.SIMULATED_TICKER}
+    """Return the stored tickers that a ``ticker`` parameter names, with rankings expanded.
+
+    Raises:
+        TickReturnsError: A ticker is not in the store. The message lists those that are.
+    """
+    stored = store.tickers()
+    known = {*stored, names.SIMULATED_TICKER}
+    if not isinstance(ticker, Iterable):
+        ticker = _ticker_from_number(ticker, stored)
     wanted: list[str] = []
-    for name in names.parse(ticker if isinstance(ticker, Iterable) else _spelling(ticker, held)):
-        ranking = None if name in known else RANKING.fullmatch(name)
-        wanted += (
-            _most_active(ranking[1], ranking[2], store, dates)
-            if ranking
-            else [name if name in known else store.spelling(name)]
-        )
+    for name in names.parse(ticker):
+        if name in known:
+            wanted.append(name)
+        elif ranking := RANKING.fullmatch(name):
+            wanted += _most_active(ranking[1], ranking[2], store, dates)
+        else:
+            wanted.append(store.spelling(name))
     if unknown := [name for name in wanted if name not in known]:
         pooling = " To pool a whole market, give top:N." if "ALL" in unknown else ""
         raise TickReturnsError(
             f"no data for {some(list(map(repr, unknown)), MOST_NAMES_LISTED)}. The store at "
-            f"{store.root} holds {some(held, MOST_NAMES_LISTED) or 'nothing yet'}. Add your files "
-            "with `tickreturns ingest PATH`, get AIG, BAC and IBM with `tickreturns fetch`, or "
-            f"ask for the simulated market, {names.SIMULATED_TICKER}.{pooling}"
+            f"{store.root} holds {some(stored, MOST_NAMES_LISTED) or 'nothing yet'}. Add your "
+            "files with `tickreturns ingest PATH`, get AIG, BAC and IBM with `tickreturns fetch`, "
+            f"or ask for the simulated market, {names.SIMULATED_TICKER}.{pooling}"
         )
     return tuple(dict.fromkeys(wanted))
 
 
 def choice_of(ticker: object, tickers: tuple[str, ...]) -> str:
-    """One spelling for what was asked: the ranking, such as top:10, or else the tickers."""
-    asked = names.parse(ticker) if isinstance(ticker, str | list | tuple) else ()
-    ranked = [name for name in asked if name not in tickers and RANKING.fullmatch(name)]
-    return ",".join(
-        [name.lower() if name in ranked else name for name in asked] if ranked else tickers
-    )
+    """Return a standard spelling of the ``ticker`` parameter that resolved to ``tickers``.
+
+    A ranking such as top:10 stays a ranking. Otherwise the tickers are joined by commas.
+    """
+    requested = names.parse(ticker) if isinstance(ticker, str | list | tuple) else ()
+    rankings = [name for name in requested if name not in tickers and RANKING.fullmatch(name)]
+    if not rankings:
+        return ",".join(tickers)
+    return ",".join(name.lower() if name in rankings else name for name in requested)
 
 
 def is_test_symbol(ticker: str) -> bool:
@@ -126,32 +142,33 @@ def is_test_symbol(ticker: str) -> bool:
 
 
 def _most_active(kind: str, count: str, store: Store, dates: Dates | None) -> list[str]:
-    asked = f"{kind}:{count}".lower()
+    """Return the tickers of a ranking such as top:10, from the most market orders down."""
+    ranking = f"{kind}:{count}".lower()
     if not re.fullmatch("[0-9]{1,9}", count) or not int(count):
-        raise TickReturnsError(f"cannot read {asked!r}: give a count, as in {kind.lower()}:10")
-    least_moves = SMALL_TICK_MOVES if kind == "SMALL-TICK" else 0
+        raise TickReturnsError(f"cannot read {ranking!r}: give a count, as in {kind.lower()}:10")
+    min_move_rate = SMALL_TICK_MOVES if kind == "SMALL-TICK" else 0
     ranked = sorted(
-        (-one.market_orders, name)
-        for name, one in store.activity(dates).items()
-        if one.market_orders
-        and one.moves >= least_moves * one.market_orders
-        and not (one.unreadable or is_test_symbol(name))
+        (-activity.market_orders, name)
+        for name, activity in store.activity(dates).items()
+        if activity.market_orders
+        and activity.moves >= min_move_rate * activity.market_orders
+        and not (activity.unreadable or is_test_symbol(name))
     )
     if not ranked:
-        moving = f" whose price moves on {least_moves:.0%} of its orders" if least_moves else ""
+        moving = f" whose price moves on {min_move_rate:.0%} of its orders" if min_move_rate else ""
         when = f" in {dates}" if dates else ""
         raise TickReturnsError(
-            f"{asked} finds nothing: the store at {store.root} holds no ticker{moving}{when}. "
+            f"{ranking} finds nothing: the store at {store.root} holds no ticker{moving}{when}. "
             "See `tickreturns list`."
         )
     return [name for _, name in ranked[: int(count)]]
 
 
-def _spelling(value: float | None, held: list[str]) -> str:
+def _ticker_from_number(value: float | None, stored: list[str]) -> str:
     """Undo papermill's guess at a type: `-p ticker 0700` arrives as the number 700."""
     if value is None or isinstance(value, bool):
         return str(value)
-    matches = [name for name in held if _as_number(name) == repr(float(value))]
+    matches = [name for name in stored if _as_number(name) == repr(float(value))]
     if len(matches) > 1:
         raise TickReturnsError(
             f"the ticker arrived as the number {value}, which could be {' or '.join(matches)}. "
@@ -165,3 +182,7 @@ def _as_number(name: str) -> str | None:
         return repr(float(name))
     except ValueError:
         return None
+
+
+# Former names, which other modules still import.
+resolve = resolve_tickers

@@ -15,7 +15,9 @@ from tickreturns.core.ticks import Floats, Ints, Ticks
 
 Shuffle = Callable[[Ticks, np.random.Generator], Ticks]
 
-SLOT_ORDERS = 50  # on an average day; wider slots let a steep open pass for memory
+# The orders in one time-of-day slot on an average day. With wider slots, the fast fall of
+# volatility after the open would be mistaken for memory.
+SLOT_ORDERS = 50
 
 
 def _plain(ticks: Ticks, rng: np.random.Generator) -> Ticks:
@@ -23,11 +25,11 @@ def _plain(ticks: Ticks, rng: np.random.Generator) -> Ticks:
 
 
 def _keep_time_of_day(ticks: Ticks, rng: np.random.Generator) -> Ticks:
-    return _reordered(ticks, orders_within(slots(ticks), 1, rng)[0])
+    return _reordered(ticks, permutations_within(time_of_day_slots(ticks), 1, rng)[0])
 
 
 def _keep_day(ticks: Ticks, rng: np.random.Generator) -> Ticks:
-    return _reordered(ticks, orders_within(ticks.session_of_tick, 1, rng)[0])
+    return _reordered(ticks, permutations_within(ticks.session_of_tick, 1, rng)[0])
 
 
 def _keep_places(ticks: Ticks, rng: np.random.Generator) -> Ticks:
@@ -52,49 +54,73 @@ SHUFFLES: dict[str, Shuffle] = {
 }
 
 
-def named(kind: str) -> Shuffle:
+def get_shuffle(kind: str) -> Shuffle:
+    """Return the shuffle of that name, or raise an error that lists the names."""
     if not isinstance(kind, str) or kind not in SHUFFLES:
         raise TickReturnsError(f"no shuffle {kind!r}: choose from {', '.join(map(repr, SHUFFLES))}")
     return SHUFFLES[kind]
 
 
-def slots(ticks: Ticks) -> Ints:
-    """Each tick's slot of the day. Slots are equally full, so they are short when trade is busy."""
-    full = SLOT_ORDERS * ticks.days
-    return np.searchsorted(np.sort(ticks.time_ns)[full::full], ticks.time_ns, side="right")
+def time_of_day_slots(ticks: Ticks) -> Ints:
+    """Divide the day into slots with equally many ticks, and return the slot of each tick."""
+    ticks_per_slot = SLOT_ORDERS * ticks.days
+    slot_edges = np.sort(ticks.time_ns)[ticks_per_slot::ticks_per_slot]
+    return np.searchsorted(slot_edges, ticks.time_ns, side="right")
 
 
-def orders_within(groups: Ints, count: int, rng: np.random.Generator) -> Ints:
-    """``count`` rows, each a random order of the places that leaves every group where it is."""
-    by_group = np.argsort(groups, kind="stable")  # or each kind of processor has its own order
-    orders = np.empty((count, len(groups)), dtype=np.int64)
-    orders[:, by_group] = dealt(by_group, np.bincount(groups), count, rng)
-    return orders
+def permutations_within(groups: Ints, count: int, rng: np.random.Generator) -> Ints:
+    """Return ``count`` random permutations, one to a row, that only swap members of a group.
+
+    ``groups`` holds the group number of each element.
+    """
+    # An unstable sort would give different results on different processors.
+    indices_by_group = np.argsort(groups, kind="stable")
+    permutations = np.empty((count, len(groups)), dtype=np.int64)
+    permutations[:, indices_by_group] = shuffle_each_group(
+        indices_by_group, np.bincount(groups), count, rng
+    )
+    return permutations
 
 
-def dealt(by_group: Ints, sizes: Ints, count: int, rng: np.random.Generator) -> Ints:
-    """``count`` rows of the places ``by_group``, with each group of these ``sizes`` shuffled."""
-    # Sorting chance and place packed in an integer is several times faster than argsort.
-    place_bits, group_bits = len(by_group).bit_length(), (len(sizes) - 1).bit_length()
-    chances = rng.integers(1 << (63 - group_bits - place_bits), size=(count, len(by_group)))
-    packed = chances.take(by_group, axis=1)
-    packed <<= place_bits
-    packed |= by_group
-    for start, end in pairwise([0, *np.cumsum(sizes).tolist()]):
+def shuffle_each_group(
+    indices_by_group: Ints, group_sizes: Ints, count: int, rng: np.random.Generator
+) -> Ints:
+    """Return ``count`` copies of ``indices_by_group``, one to a row, with each group shuffled.
+
+    The first ``group_sizes[0]`` indices are the first group, and so on.
+    """
+    # Each index is sorted by a random key. Packing the key into the high bits of an integer and the
+    # index into its low bits allows a plain sort, which is several times faster than argsort.
+    index_bits = len(indices_by_group).bit_length()
+    key_bits = 63 - (len(group_sizes) - 1).bit_length() - index_bits
+    random_keys = rng.integers(1 << key_bits, size=(count, len(indices_by_group)))
+    packed = random_keys.take(indices_by_group, axis=1)
+    packed <<= index_bits
+    packed |= indices_by_group
+    for start, end in pairwise([0, *np.cumsum(group_sizes).tolist()]):
         packed[:, start:end].sort(axis=1)
-    packed &= (1 << place_bits) - 1
+    packed &= (1 << index_bits) - 1  # leaves the indices
     return packed
 
 
-def _reordered(ticks: Ticks, order: Ints) -> Ticks:
-    """Each return keeps its order's sign."""
+def _reordered(ticks: Ticks, permutation: Ints) -> Ticks:
+    """Permute the tick returns, each together with the sign of its market order."""
     return replace(
-        ticks, returns=ticks.returns[order], signs=ticks.signs[order], quote_changes=None
+        ticks,
+        returns=ticks.returns[permutation],
+        signs=ticks.signs[permutation],
+        quote_changes=None,
     )
 
 
-def _with_steps(ticks: Ticks, change: Callable[[Floats], Floats]) -> Ticks:
-    """Other non-zero returns, in the same places."""
-    returns, places = ticks.returns.copy(), np.flatnonzero(ticks.returns != 0)
-    returns[places] = change(returns[places])
+def _with_steps(ticks: Ticks, transform: Callable[[Floats], Floats]) -> Ticks:
+    """Apply ``transform`` to the non-zero tick returns, and leave the zeros in place."""
+    returns = ticks.returns.copy()
+    step_indices = np.flatnonzero(returns != 0)
+    returns[step_indices] = transform(returns[step_indices])
     return replace(ticks, returns=returns, quote_changes=None)
+
+
+# Former names, which other modules still import.
+named, slots = get_shuffle, time_of_day_slots
+orders_within, dealt = permutations_within, shuffle_each_group

@@ -6,16 +6,12 @@ from .downloads.catalogue import (
 )
 from .downloads.fetching import fetch as fetch
 from .executions.account import REASONS as REASONS, total as total
-from .executions.details import met as met, quotes_after as quotes_after
-from .executions.evidence import reconsidered as reconsidered, summarize_flags as summarize_flags
+from .executions.details import extract_orders as extract_orders
+from .executions.evidence import summarize_flags as summarize_flags
 from .executions.faults import Sort as Sort
-from .executions.findings import merge_note as merge_note, screened as screened
-from .executions.hours import (
-    ALL_HOURS as ALL_HOURS,
-    parse_hours as parse_hours,
-    trading_ranges as trading_ranges,
-)
-from .executions.merging import merge as merge, parse_span as parse_span, signs as signs
+from .executions.findings import merge_note as merge_note
+from .executions.hours import parse_hours as parse_hours
+from .executions.merging import parse_span as parse_span
 from .executions.price_levels import PriceLevels as PriceLevels
 from .executions.session import (
     AFTER as AFTER,
@@ -24,7 +20,6 @@ from .executions.session import (
     Flag as Flag,
     Session as Session,
     SessionInfo as SessionInfo,
-    holds_any as holds_any,
     not_given as not_given,
 )
 from .feeds.common.partners import NoSymbolError as NoSymbolError

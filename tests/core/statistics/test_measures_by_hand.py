@@ -197,7 +197,7 @@ def test_levelling_brings_each_ticker_to_the_mean_of_all():
     # The tickers' means are 2 and 8, and that of all is 5.
     data, values = pool_of(2, 2), np.array([1.0, 3, 4, 12])
     assert levelled(data, values) == approx([2.5, 7.5, 2.5, 7.5])
-    assert levelled(data, values, like=np.full(4, 2.0)) == approx([1, 3, 1, 3])
+    assert levelled(data, values, reference=np.full(4, 2.0)) == approx([1, 3, 1, 3])
 
 
 def test_the_few_resamples_of_many_tickers_are_dealt_independently():

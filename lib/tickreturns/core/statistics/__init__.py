@@ -1,1 +1,10 @@
-"""Measurements on intervals. They return small typed results and import no plotting."""
+"""Measurements of a study. They return small typed results and import no plotting.
+
+Three modules do the general work: ``measures`` has plain statistics of arrays, ``bootstrap`` gives
+them confidence intervals, and ``within`` combines those of several tickers. ``results`` has the
+types that they return, and ``custom`` applies the same steps to a reader's own statistic.
+
+The others measure something in particular: ``summary`` the headline numbers, ``distributions`` the
+tails and densities, ``ranks`` means by the size of the return, and ``autocorrelation`` the memory
+of the size of tick returns.
+"""

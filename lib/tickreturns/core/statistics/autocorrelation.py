@@ -1,4 +1,8 @@
-"""How long the size of tick returns is remembered, by two estimators."""
+"""The autocorrelation of the size |δg| of tick returns, and the exponent γ of its decay.
+
+:func:`size_memory` fits a power law to the autocorrelation, as the paper does.
+:func:`wavelet_exponent` estimates the same exponent with a confidence interval.
+"""
 
 from dataclasses import dataclass
 
@@ -12,22 +16,25 @@ from tickreturns.core.ticks import Floats, Ints, Ticks
 
 FIT_LAGS = (10, 1000)
 LONGEST_LAG = 10_000
-TICKS_PER_LAG = 20  # a series measures lags up to this fraction of its length
-STEP_RUN = RUN // 2  # steps, of which there are fewer than orders
-SCALES = np.array([1, 2, 4, 8, 16])  # in runs
+TICKS_PER_LAG = 20  # a series must be this many times as long as a lag to measure it
+STEP_RUN = RUN // 2  # a run of steps is shorter than one of orders, since there are fewer steps
+SCALES = np.array([1, 2, 4, 8, 16])  # the lengths of the wavelet's averages, in runs
 FEWEST_RUNS = 200
 
 
 def autocorrelation(values: Floats, longest: int) -> Floats:
-    """Σ (xₜ − x̄)(xₜ₊ₖ − x̄) / Σ (xₜ − x̄)², the sample autocorrelation, for k up to ``longest``."""
-    size = 1 << (len(values) + longest).bit_length()
-    power = np.abs(np.fft.rfft(values - values.mean(), size)) ** 2
-    covariance = np.fft.irfft(power, size)[: longest + 1]
-    return ratio(covariance, covariance[0])
+    """Return Σ (xₜ − x̄)(xₜ₊ₖ − x̄) / Σ (xₜ − x̄)² for each lag k from 0 to ``longest``."""
+    # The padding keeps the Fourier transform from joining the end of the series to its start.
+    padded_length = 1 << (len(values) + longest).bit_length()
+    power_spectrum = np.abs(np.fft.rfft(values - values.mean(), padded_length)) ** 2
+    autocovariance = np.fft.irfft(power_spectrum, padded_length)[: longest + 1]
+    return ratio(autocovariance, autocovariance[0])
 
 
 @dataclass(frozen=True)
 class PowerDecay:
+    """A power law lag^-exponent, fitted to the autocorrelation between two lags."""
+
     exponent: float
     lags: tuple[float, float]
     line: Curve
@@ -35,10 +42,16 @@ class PowerDecay:
 
 @dataclass(frozen=True)
 class Memory:
-    """Fig. 4: the autocorrelation of |δg|, averaged over tickers and in bins of the lag."""
+    """The paper's Fig. 4.
+
+    Attributes:
+        curve: The autocorrelation of |δg|, averaged in bins of the lag and over the tickers.
+        noise: Twice the standard error that the curve would have for independent returns.
+        fit: The power law through the curve.
+    """
 
     curve: Curve
-    noise: Curve  # twice the standard error that independent returns would give
+    noise: Curve
     fit: PowerDecay | NoFit
 
     @property
@@ -48,79 +61,98 @@ class Memory:
 
 @once_per_study
 def size_memory(study: Study) -> Memory:
-    """The paper's Fig. 4 and its power law, which we fit by least squares on logarithms.
+    """Measure the autocorrelation of |δg| (Fig. 4), and fit a power law to it.
 
-    The bins and the lags of the fit, 10 to 1,000, are ours. Days are joined end to end.
+    The details are ours: we average in logarithmic bins of the lag, and fit the logarithms by
+    least squares over the lags from 10 to 1,000. Days are joined end to end.
     """
-    longest = min(max(len(ticks.returns) for ticks in study.ticks) // TICKS_PER_LAG, LONGEST_LAG)
-    edges = np.unique(np.geomspace(1, max(longest, 1) + 1, 30).round().astype(int))
-    binned = np.array([_binned(ticks, edges) for ticks in study.ticks]).T
-    counts = np.array([len(ticks.returns) for ticks in study.ticks])
-    measured = ~np.isnan(binned)
-    error = ratio(np.sqrt((measured / counts).sum(axis=1) / np.diff(edges)), measured.sum(axis=1))
-    lags = np.sqrt(edges[:-1] * (edges[1:] - 1.0))
+    tick_counts = np.array([len(ticks.returns) for ticks in study.ticks])
+    longest_lag = min(tick_counts.max() // TICKS_PER_LAG, LONGEST_LAG)
+    bin_edges = np.unique(np.geomspace(1, max(longest_lag, 1) + 1, 30).round().astype(int))
+    lags = np.sqrt(bin_edges[:-1] * (bin_edges[1:] - 1.0))  # each bin's geometric middle
+    # A row per bin and a column per ticker.
+    binned = np.array([_binned_autocorrelation(ticks, bin_edges) for ticks in study.ticks]).T
     curve = Curve(lags, mean(binned))
-    return Memory(curve, Curve(lags, 2 * error), _power_decay(curve, 2 * error))
+
+    # For n independent returns, the autocorrelation at each lag has the variance 1 / n.
+    measured = ~np.isnan(binned)
+    variance_of_sum = (measured / tick_counts).sum(axis=1) / np.diff(bin_edges)
+    noise = 2 * ratio(np.sqrt(variance_of_sum), measured.sum(axis=1))
+    return Memory(curve, Curve(lags, noise), _fit_power_law(curve, noise))
 
 
-def _binned(ticks: Ticks, edges: Ints) -> Floats:
-    by_lag = autocorrelation(np.abs(ticks.returns), int(edges[-1]) - 1)
-    means = np.add.reduceat(by_lag, edges[:-1]) / np.diff(edges)
-    return np.where(edges[1:] - 1 <= len(ticks.returns) // TICKS_PER_LAG, means, np.nan)
+def _binned_autocorrelation(ticks: Ticks, bin_edges: Ints) -> Floats:
+    """Return the mean autocorrelation in each bin of lags, or NaN if the series is too short."""
+    by_lag = autocorrelation(np.abs(ticks.returns), int(bin_edges[-1]) - 1)
+    means = np.add.reduceat(by_lag, bin_edges[:-1]) / np.diff(bin_edges)
+    measurable = bin_edges[1:] - 1 <= len(ticks.returns) // TICKS_PER_LAG
+    return np.where(measurable, means, np.nan)
 
 
-def _power_decay(curve: Curve, noise: Floats) -> PowerDecay | NoFit:
-    inside = (curve.x >= FIT_LAGS[0]) & (curve.x <= FIT_LAGS[1])
-    lags, values = curve.x[inside], curve.y[inside]
-    if not inside.any() or lags[-1] < 10 * lags[0]:
+def _fit_power_law(curve: Curve, noise: Floats) -> PowerDecay | NoFit:
+    in_range = (curve.x >= FIT_LAGS[0]) & (curve.x <= FIT_LAGS[1])
+    lags, values = curve.x[in_range], curve.y[in_range]
+    if not in_range.any() or lags[-1] < 10 * lags[0]:
         return NoFit(f"the series is too short to measure a decade of lags from {FIT_LAGS[0]} up")
-    faint = ~(values > noise[inside])
-    if faint.any():
-        return NoFit(f"the autocorrelation is not above the noise at lag {lags[faint][0]:,.0f}")
+    in_noise = ~(values > noise[in_range])
+    if in_noise.any():
+        return NoFit(f"the autocorrelation is not above the noise at lag {lags[in_noise][0]:,.0f}")
     slope, intercept = np.polyfit(np.log(lags), np.log(values), 1)
     return PowerDecay(-slope, (lags[0], lags[-1]), Curve(lags, np.exp(intercept) * lags**slope))
 
 
 @once_per_study
 def wavelet_exponent(study: Study, *, steps_only: bool = False) -> Estimate | NoFit:
-    """The exponent γ from how fast neighbouring averages of |δg| approach each other.
+    """Estimate γ from the Haar wavelet variance of |δg|.
 
-    The mean square difference of neighbouring m-tick averages (the Haar wavelet variance)
-    falls as m^-γ when the autocorrelation falls as lag^-γ, and as 1/m without memory. Each
-    difference is formed before resampling, so the blocks do not cut the memory they measure.
-    ``steps_only`` leaves out the zeros, to tell the width of steps from their frequency.
+    That variance is the mean square difference between neighbouring averages of m ticks. It falls
+    as m^-γ if the autocorrelation falls as lag^-γ, and as 1/m if there is no memory. The
+    differences are formed before resampling, so that the bootstrap's blocks do not cut the memory.
+
+    Args:
+        study: The data.
+        steps_only: Leave out the zero returns, to tell the width of steps from their frequency.
     """
-    run, noun = (STEP_RUN, "non-zero steps") if steps_only else (RUN, "tick returns")
-    series = (
-        np.abs(ticks.returns[ticks.returns != 0] if steps_only else ticks.returns)
-        for ticks in study.ticks
-    )
-    runs = [sizes[: len(sizes) // run * run].reshape(-1, run).mean(axis=1) for sizes in series]
-    squares = [_squared_differences(level) for level in runs if len(level) >= 2 * SCALES[-1]]
-    strata = [part.shape[1] for part in squares]
-    if sum(strata) < FEWEST_RUNS:
-        spread_thin = sum(map(len, runs)) >= FEWEST_RUNS
-        return NoFit(
-            f"too few tickers have the {2 * SCALES[-1] * run:,} {noun} that it needs of each"
-            if spread_thin
-            else f"it needs {FEWEST_RUNS * run:,} {noun}, and there are fewer"
-        )
-    bootstrap = BlockBootstrap(strata, study.seed, 2 * int(SCALES[-1]))
-    return bootstrap.estimate(_decay_of, *np.concatenate(squares, axis=1))
+    run_length, noun = (STEP_RUN, "non-zero steps") if steps_only else (RUN, "tick returns")
+    longest_span = 2 * int(SCALES[-1])  # the runs in two neighbouring averages
+    run_means = [_mean_size_by_run(ticks, run_length, steps_only) for ticks in study.ticks]
+    squares = [_squared_differences(means) for means in run_means if len(means) >= longest_span]
+    run_counts = [ticker_squares.shape[1] for ticker_squares in squares]
+    if sum(run_counts) < FEWEST_RUNS:
+        if sum(map(len, run_means)) < FEWEST_RUNS:
+            return NoFit(f"it needs {FEWEST_RUNS * run_length:,} {noun}, and there are fewer")
+        needed = longest_span * run_length
+        return NoFit(f"too few tickers have the {needed:,} {noun} that it needs of each")
+    bootstrap = BlockBootstrap(run_counts, study.seed, shortest_block=longest_span)
+    return bootstrap.estimate(_decay_exponent, *np.concatenate(squares, axis=1))
 
 
-def _squared_differences(level: Floats) -> Floats:
-    """One row per scale and one column per run, on which the two averages meet."""
-    runs = len(level)
-    total = np.cumsum(np.append(0, ratio(level, level.mean())))
-    squares = np.full((len(SCALES), runs), np.nan)
+def _mean_size_by_run(ticks: Ticks, run_length: int, steps_only: bool) -> Floats:
+    """Return the mean of |δg| in each whole run of consecutive ticks, or of consecutive steps."""
+    sizes = np.abs(ticks.returns[ticks.returns != 0] if steps_only else ticks.returns)
+    run_count = len(sizes) // run_length
+    return sizes[: run_count * run_length].reshape(-1, run_length).mean(axis=1)
+
+
+def _squared_differences(run_means: Floats) -> Floats:
+    """Return the squared differences of neighbouring averages, relative to the overall mean.
+
+    There is a row per scale. Column i compares the average that ends with run i and the one that
+    follows it, and is NaN where either would reach outside the series.
+    """
+    run_count = len(run_means)
+    cumulative = np.cumsum(np.append(0, ratio(run_means, run_means.mean())))
+    squares = np.full((len(SCALES), run_count), np.nan)
     for row, scale in enumerate(SCALES):
-        averages = (total[scale:] - total[:-scale]) / scale
-        squares[row, scale - 1 : runs - scale] = (averages[scale:] - averages[:-scale]) ** 2
+        moving_average = (cumulative[scale:] - cumulative[:-scale]) / scale
+        differences = moving_average[scale:] - moving_average[:-scale]
+        squares[row, scale - 1 : run_count - scale] = differences**2
     return squares
 
 
-def _decay_of(*squares: Floats) -> Floats:
-    logs = np.log(ratio(1, np.stack([mean(column) for column in squares], axis=-1)))
-    scale = np.log(SCALES) - np.log(SCALES).mean()
-    return logs @ scale / (scale @ scale)
+def _decay_exponent(*squares_by_scale: Floats) -> Floats:
+    """Return the least-squares slope of −ln(wavelet variance) on ln(scale)."""
+    variances = np.stack([mean(squares) for squares in squares_by_scale], axis=-1)
+    negative_log_variances = np.log(ratio(1, variances))
+    centred_log_scales = np.log(SCALES) - np.log(SCALES).mean()
+    return negative_log_variances @ centred_log_scales / (centred_log_scales @ centred_log_scales)

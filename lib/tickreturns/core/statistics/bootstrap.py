@@ -1,8 +1,10 @@
-"""95% intervals that respect dependence: a circular block bootstrap within each ticker.
+"""95% confidence intervals for dependent data, by a circular block bootstrap within each ticker.
 
-The scheme is that of Politis and Romano (1992), with blocks of √n values. scipy's bootstrap
-resamples single values only. The `arch` package has this scheme and the tests compare with it, but
-it has no strata, and importing it takes longer than a scorecard.
+The scheme is that of Politis and Romano (1992). A resample joins blocks of √n consecutive values
+that start at random, and a block that runs past the end of its series continues at the start.
+
+scipy's bootstrap resamples single values only. The `arch` package has this scheme, and the tests
+compare with it, but it cannot keep tickers apart and is slow to import.
 """
 
 import math
@@ -10,6 +12,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -19,19 +22,35 @@ from tickreturns.core.statistics.results import Curve, Estimate
 from tickreturns.core.study import Study
 from tickreturns.core.ticks import Floats, Ints
 
+# Takes one array per series, each with a row per resample, and gives a result per row.
 Statistic = Callable[..., Floats]
-Resampler = Callable[[Ints, Ints], list[Floats]]  # from each resample's shuffle and blocks' starts
+# Takes each resample's source row and the starts of its blocks, and gives the resampled series.
+Resampler = Callable[[Ints, Ints], list[Floats]]
 
-FEWEST_BLOCKS = 5
+FEWEST_BLOCKS = 5  # that a confidence interval needs
 FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 1000
-RESAMPLED_VALUES = 2_000_000  # a larger sample gets fewer resamples
-BATCH_VALUES = 100_000  # small enough to stay in the processor's cache
-LEAST_DEFINED_SHARE = 0.95
+RESAMPLED_VALUES = 2_000_000  # in all resamples together, so a larger sample gets fewer of them
+BATCH_VALUES = 100_000  # resampled at a time, which is few enough for the processor's cache
+LEAST_DEFINED_SHARE = 0.95  # of the resamples, for a confidence interval to be given
+
+
+class _Blocks(NamedTuple):
+    """The blocks that make up a resample. Each array has one entry per block."""
+
+    length: Ints
+    stratum_start: Ints  # where the values of the block's ticker begin in the series
+    stratum_size: Ints  # how many values that ticker has
 
 
 @dataclass(frozen=True)
 class BlockBootstrap:
-    """Resamples series that hold ``strata[0]`` values of one ticker, then the next, and so on."""
+    """Resamples series in which the tickers' values follow one another.
+
+    Attributes:
+        strata: The number of values of each ticker. A resample keeps these numbers.
+        seed: Seeds the starts of the blocks.
+        shortest_block: A lower limit on the length of a block.
+    """
 
     strata: Sequence[int]
     seed: int
@@ -39,41 +58,48 @@ class BlockBootstrap:
 
     @classmethod
     def of(cls, study: Study) -> "BlockBootstrap":
+        """Return the bootstrap for series that have one value per interval of the study."""
         return cls(study.strata, study.seed)
 
     @property
     def block(self) -> int:
+        """The length of a block."""
         return max(math.ceil(math.sqrt(sum(self.strata))), self.shortest_block)
 
     @property
     def resamples(self) -> int:
+        """The number of resamples."""
         return min(max(RESAMPLED_VALUES // sum(self.strata), FEWEST_RESAMPLES), MOST_RESAMPLES)
 
     def estimate(self, statistic: Statistic, *series: Floats) -> Estimate:
-        return Estimate(*map(float, self._band(statistic, series)))
+        """Return a statistic that is one number, with its confidence interval."""
+        return Estimate(*map(float, self._value_and_limits(statistic, series)))
 
     def curve(self, x: Floats, statistic: Statistic, *series: Floats) -> Curve:
-        return Curve(x, *self._band(statistic, series))
+        """Return a statistic that has a number for each x, with its pointwise confidence band."""
+        return Curve(x, *self._value_and_limits(statistic, series))
 
-    def _band(self, statistic: Statistic, series: Sequence[Floats]) -> tuple[Floats, ...]:
-        """The statistic and its interval.
+    def _value_and_limits(
+        self, statistic: Statistic, series: Sequence[Floats]
+    ) -> tuple[Floats, ...]:
+        """Return the statistic, and the lower and upper limit of its confidence interval.
 
-        A series may have one row per shuffle. The value then averages over the rows and the
-        resamples take them in turn, so that the interval includes the luck of the shuffle.
+        A series may have one row per shuffle. The value is then the mean over the rows, and the
+        resamples use the rows in turn, so that the limits include the variation between shuffles.
         """
         tables = np.broadcast_arrays(*map(np.atleast_2d, series))
-        blocks = sum(self.strata) / self.block
+        block_count = sum(self.strata) / self.block
         with warnings.catch_warnings():
-            # A resample may hold no defined value; that is counted below.
+            # A resample may hold no defined value. Such resamples are counted below.
             warnings.filterwarnings("ignore", "All-NaN slice|Mean of empty slice")
             value = np.nanmean(statistic(*tables), axis=0)
             missing = np.full_like(value, np.nan)
-            if blocks < FEWEST_BLOCKS:
+            if block_count < FEWEST_BLOCKS:
                 return value, missing, missing
             resampled = self.resample(statistic, tables, np.random.default_rng([self.seed, 2]))
-            low, high = expanded_percentiles(resampled, blocks)
-        trusted = np.isfinite(resampled).mean(axis=0) >= LEAST_DEFINED_SHARE
-        return value, np.where(trusted, low, missing), np.where(trusted, high, missing)
+            low, high = expanded_percentiles(resampled, block_count)
+        reliable = np.isfinite(resampled).mean(axis=0) >= LEAST_DEFINED_SHARE
+        return value, np.where(reliable, low, missing), np.where(reliable, high, missing)
 
     def resample(
         self,
@@ -82,71 +108,106 @@ class BlockBootstrap:
         rng: np.random.Generator,
         count: int = 0,
     ) -> Floats:
-        """The statistic of each resample, along the first axis."""
-        shuffles, size = tables[0].shape
-        count, batch = count or self.resamples, max(BATCH_VALUES // size, 1)
-        drawn = self._of_one_ticker(tables) if len(self.strata) == 1 else self._of_pool(tables)
+        """Return the statistic of each resample, along the first axis.
+
+        Args:
+            statistic: Is called on a batch of resamples at a time.
+            tables: The series, each with a row per shuffle or a single row. All are resampled
+                with the same blocks.
+            rng: Draws the starts of the blocks.
+            count: The number of resamples, by default :attr:`resamples`.
+        """
+        row_count, series_length = tables[0].shape
+        count = count or self.resamples
+        batch_size = max(BATCH_VALUES // series_length, 1)
+        is_pool = len(self.strata) > 1
+        resampler = self._pool_resampler(tables) if is_pool else self._ticker_resampler(tables)
         results = []
-        for done in range(0, count, batch):
-            rows = np.arange(done, min(done + batch, count)) % shuffles
-            results.append(statistic(*drawn(rows[:, None], self._starts(len(rows), rng))))
+        for batch_start in range(0, count, batch_size):
+            source_rows = np.arange(batch_start, min(batch_start + batch_size, count)) % row_count
+            block_starts = self._draw_block_starts(len(source_rows), rng)
+            results.append(statistic(*resampler(source_rows[:, None], block_starts)))
         return np.concatenate(results)
 
-    def _of_one_ticker(self, tables: Sequence[Floats]) -> Resampler:
-        """Copies whole blocks, which is several times as quick as finding each value's place."""
-        size, length = self.strata[0], self._blocks[0][0]
-        circles = [np.concatenate([table, table[:, : length - 1]], axis=1) for table in tables]
-        blocks = [sliding_window_view(circle, length, axis=1) for circle in circles]
-        return lambda rows, first: [
-            one[rows, first].reshape(len(rows), -1)[:, :size] for one in blocks
+    def _ticker_resampler(self, tables: Sequence[Floats]) -> Resampler:
+        """Resample a single ticker by copying whole blocks, which is faster than by index."""
+        series_length, block_length = self.strata[0], self._blocks.length[0]
+        wrapped = [
+            np.concatenate([table, table[:, : block_length - 1]], axis=1) for table in tables
         ]
+        blocks_by_start = [sliding_window_view(table, block_length, axis=1) for table in wrapped]
 
-    def _of_pool(self, tables: Sequence[Floats]) -> Resampler:
-        lengths, offsets, sizes, steps = self._blocks
-        flat = [table.ravel() for table in tables]
-        ends, turns = np.repeat(offsets + sizes, lengths), np.repeat(sizes, lengths)
+        def resampler(source_rows: Ints, block_starts: Ints) -> list[Floats]:
+            chosen = (blocks[source_rows, block_starts] for blocks in blocks_by_start)
+            return [blocks.reshape(len(source_rows), -1)[:, :series_length] for blocks in chosen]
 
-        def drawn(rows: Ints, first: Ints) -> list[Floats]:
-            places = np.repeat(first, lengths, axis=1)
-            places += steps
-            np.subtract(places, turns, out=places, where=places >= ends)
-            places += rows * len(steps)
-            return [values.take(places) for values in flat]
+        return resampler
 
-        return drawn
+    def _pool_resampler(self, tables: Sequence[Floats]) -> Resampler:
+        """Resample several tickers, whose blocks differ in length, by the index of each value."""
+        lengths, stratum_starts, stratum_sizes = self._blocks
+        series_length = sum(self.strata)
+        flat_tables = [table.ravel() for table in tables]
+        # These three have one entry per value of a resample.
+        offset_in_block = np.arange(series_length) - np.repeat(
+            np.cumsum(lengths) - lengths, lengths
+        )
+        stratum_end = np.repeat(stratum_starts + stratum_sizes, lengths)
+        stratum_size = np.repeat(stratum_sizes, lengths)
+
+        def resampler(source_rows: Ints, block_starts: Ints) -> list[Floats]:
+            indices = np.repeat(block_starts, lengths, axis=1)
+            indices += offset_in_block
+            np.subtract(indices, stratum_size, out=indices, where=indices >= stratum_end)  # wrap
+            indices += source_rows * series_length
+            return [table.take(indices) for table in flat_tables]
+
+        return resampler
 
     @cached_property
-    def _blocks(self) -> tuple[Ints, Ints, Ints, Ints]:
-        """Each block's length, and the start and size of its ticker; each value's step into it."""
+    def _blocks(self) -> _Blocks:
         sizes = np.array([size for size in self.strata if size])
-        # A thin ticker in a large pool must still be cut into several blocks.
-        longest = np.minimum(self.block, -(-sizes // FEWEST_BLOCKS))
-        counts = -(-sizes // longest)
-        lengths = np.repeat(longest, counts)
-        lengths[np.cumsum(counts) - 1] -= counts * longest - sizes
-        steps = np.arange(sizes.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-        return lengths, np.repeat(np.cumsum(sizes) - sizes, counts), np.repeat(sizes, counts), steps
+        # A small ticker in a large pool gets shorter blocks, so that it still has several.
+        block_lengths = np.minimum(self.block, _divide_rounding_up(sizes, FEWEST_BLOCKS))
+        block_counts = _divide_rounding_up(sizes, block_lengths)
+        lengths = np.repeat(block_lengths, block_counts)
+        # Each ticker's last block is cut short, so that its blocks add up to its size.
+        last_blocks = np.cumsum(block_counts) - 1
+        lengths[last_blocks] -= block_counts * block_lengths - sizes
+        starts = np.cumsum(sizes) - sizes
+        return _Blocks(lengths, np.repeat(starts, block_counts), np.repeat(sizes, block_counts))
 
-    def _starts(self, resamples: int, rng: np.random.Generator) -> Ints:
-        _, offsets, sizes, _ = self._blocks
-        return offsets + (rng.random((resamples, len(sizes))) * sizes).astype(np.int64)
+    def _draw_block_starts(self, resamples: int, rng: np.random.Generator) -> Ints:
+        """Return a random start within its ticker for each block, with a row per resample."""
+        blocks = self._blocks
+        uniform = rng.random((resamples, len(blocks.length)))
+        return blocks.stratum_start + (uniform * blocks.stratum_size).astype(np.int64)
+
+
+def _divide_rounding_up(numerator: Ints, denominator: Ints | int) -> Ints:
+    return -(-numerator // denominator)
 
 
 def expanded_percentiles(resampled: Floats, blocks: float) -> Floats:
-    """The ends of a 95% interval, moved outward for a small number b of blocks.
+    """Return the limits of a 95% confidence interval, widened for a small number b of blocks.
 
-    They are the percentiles Φ(±√(b / (b − 1)) t), with t the 97.5% point of Student's t on b − 1
-    degrees of freedom. This is Hesterberg (2015), with blocks in place of single observations.
+    They are the percentiles Φ(±√(b / (b − 1)) t) of the resampled statistic, where t is the 97.5%
+    point of Student's t on b − 1 degrees of freedom. This is the expanded percentile interval of
+    Hesterberg (2015), with blocks in place of single observations.
     """
     tail = ndtr(math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, 0.025))
     quantile = np.nanquantile if np.isnan(resampled).any() else np.quantile  # the first is slow
     return quantile(resampled, [tail, 1 - tail], axis=0)
 
 
-def jackknife_margin(without_one: Floats, groups: float) -> Floats:
-    """Half a 95% interval, from the n values that each leave out one group, along the first axis.
+def jackknife_margin(leave_one_out: Floats, groups: float) -> Floats:
+    """Return half the width of a 95% jackknife confidence interval (Efron 1982).
 
-    It is t √((n − 1) / n · Σ (θᵢ − θ̄)²), as in Efron (1982), with t on ``groups`` − 1 degrees of
-    freedom. Unequal groups count as fewer.
+    It is t √((n − 1) / n · Σ (θᵢ − θ̄)²), with Student's t on ``groups`` − 1 degrees of freedom.
+
+    Args:
+        leave_one_out: The n values θᵢ of the statistic without group i, along the first axis.
+        groups: The effective number of groups, which is below n if their weights differ.
     """
-    return stdtrit(groups - 1, 0.975) * np.sqrt((len(without_one) - 1) * without_one.var(axis=0))
+    standard_error = np.sqrt((len(leave_one_out) - 1) * leave_one_out.var(axis=0))
+    return stdtrit(groups - 1, 0.975) * standard_error

@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.core import shuffles
+from tickreturns.core.caveats import caveats
 from tickreturns.core.intervals import Intervals, pool
 from tickreturns.core.statistics.results import Estimate, NoFit, or_missing
 from tickreturns.core.statistics.within import within
-from tickreturns.core.study import Study, caveats, require, shuffled_by
+from tickreturns.core.study import Study, require_study
+from tickreturns.core.surrogates import shuffled_by
 from tickreturns.core.ticks import Floats, Ints
 
 Columns = pd.DataFrame | pd.Series
@@ -29,7 +31,7 @@ def attach(study: Study, columns: Callable[[pd.DataFrame], Columns] | Columns) -
             indexed by ``interval``, as a DataFrame or a named Series. Intervals that it leaves out
             get NaN. Or such a table itself, indexed as ``study.intervals.to_frame()`` is.
     """
-    require(study)
+    require_study(study)
     if callable(columns):
         each = zip(study.tickers, study.strata, strict=True)
         table = pd.concat([_by_interval(columns(study.market_orders(x)), n) for x, n in each])
@@ -40,7 +42,7 @@ def attach(study: Study, columns: Callable[[pd.DataFrame], Columns] | Columns) -
         raise TickReturnsError(f"the intervals have a column {taken.pop()!r}: choose another name")
     attached = data.attached | {str(name): table[name].to_numpy() for name in table}
     extended = replace(study, intervals=replace(data, attached=attached))
-    vars(extended)["_remembered"] = study._remembered  # the ticks are the same
+    vars(extended)["_cached_results"] = study._cached_results  # the ticks are the same
     return extended
 
 
@@ -94,7 +96,7 @@ def estimate(
         counted: For each row of ``study.intervals.to_frame()``, whether it counts toward its
             ticker's weight; by default all do. The statistic still sees every row.
     """
-    require(study)
+    require_study(study)
     if not callable(statistic):
         raise TickReturnsError(f"estimate needs a function of the intervals, not {statistic!r}")
     if counted is not None and np.shape(counted) != (count := len(study.intervals),):
@@ -138,7 +140,7 @@ def _versions(study: Study, kind: str | None) -> tuple[pd.DataFrame, Ints]:
     """The data or all rounds of a shuffle in one table, and each version's rows in it."""
     data: Intervals = study.intervals
     if kind is not None:
-        shuffles.named(kind)
+        shuffles.get_shuffle(kind)
         data = pool(shuffled_by(study, kind))
     # Quick to resample: no strings, and a copy joins the columns of one type into one array.
     table = data.to_frame().astype({"ticker": "category"}).copy()

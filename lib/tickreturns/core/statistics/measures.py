@@ -1,130 +1,161 @@
-"""Plain measures along the last axis, so that one call serves many resamples.
+"""Plain statistics of arrays.
 
-All of them leave NaN values out, and give NaN where they are undefined.
+They work along the last axis, so that one call measures many resamples, one to a row. They leave
+out NaN values, and give NaN where they are undefined.
 """
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tickreturns.core.ticks import Floats, Ints
+from tickreturns.core.ticks import Bools, Floats, Ints
 
 LARGE_SHARE = 0.05  # "large returns" are this share of the intervals
-RUN = 100  # market orders; measures of memory use these, so as not to depend on N
+RUN = 100  # measures of memory average over this many orders, so that they do not depend on N
 
 
-def ratio(above: Any, below: Any) -> Floats:
+def ratio(numerator: Any, denominator: Any) -> Floats:
+    """Divide without a warning, giving NaN where the quotient is not finite."""
     with np.errstate(all="ignore"):
-        quotient = np.divide(above, below)
+        quotient = np.divide(numerator, denominator)
     return np.where(np.isfinite(quotient), quotient, np.nan)
 
 
 def signed_square(r: Floats) -> Floats:
-    """R² with the sign of the correlation."""
+    """Return R² with the sign of the correlation r."""
     return r * np.abs(r)
 
 
-def mean(values: Floats, among: NDArray[np.bool_] | bool = True) -> Floats:
-    if among is True and not np.isnan(total := values.sum(axis=-1)).any():
-        return ratio(total, values.shape[-1])
-    counted = ~np.isnan(values) & among
-    return ratio(np.where(counted, values, 0).sum(axis=-1), counted.sum(axis=-1))
+def mean(values: Floats, among: Bools | bool = True) -> Floats:
+    """Return the mean of the values that are not NaN and for which ``among`` is true."""
+    if among is True:
+        total = values.sum(axis=-1)
+        if not np.isnan(total).any():  # the usual case, which needs no mask
+            return ratio(total, values.shape[-1])
+    included = ~np.isnan(values) & among
+    return ratio(np.where(included, values, 0).sum(axis=-1), included.sum(axis=-1))
 
 
 def centred(values: Floats) -> Floats:
+    """Subtract the mean."""
     return values - mean(values)[..., None]
 
 
 def less_group_means(values: Floats, groups: Ints) -> Floats:
-    """Each value less the mean of its group, such as its day. No value may be NaN."""
-    return values - ratio(np.bincount(groups, values), np.bincount(groups))[groups]
+    """Subtract from each value the mean of its group, such as its day. No value may be NaN."""
+    group_means = ratio(np.bincount(groups, values), np.bincount(groups))
+    return values - group_means[groups]
 
 
 def std(values: Floats) -> Floats:
-    """The standard deviation √m₂, with n as its divisor."""
+    """Return the standard deviation √(Σ (x − x̄)² / n)."""
     return np.sqrt(mean(centred(values) ** 2))
 
 
 def excess_kurtosis(values: Floats) -> Floats:
-    """G₂ = ((n + 1) g₂ + 6)(n − 1) / ((n − 2)(n − 3)), where g₂ = m₄ / m₂² − 3.
+    """Return the sample excess kurtosis, G₂ = ((n + 1) g₂ + 6)(n − 1) / ((n − 2)(n − 3)).
 
-    It is the sample excess kurtosis of pandas, and of scipy with ``bias=False``: 0 for a Gaussian,
-    on average even in a small sample, and positive for heavier tails.
+    Here g₂ = m₄ / m₂² − 3, and mₖ is the k-th central moment. This is the kurtosis of pandas, and
+    of scipy with ``bias=False``. For a Gaussian it is 0 on average, even in a small sample, and for
+    heavier tails it is positive.
     """
     squares = centred(values) ** 2
     count = (~np.isnan(values)).sum(axis=-1)
-    plain = ratio(mean(squares**2), mean(squares) ** 2) - 3
-    return ratio(((count + 1) * plain + 6) * (count - 1), (count - 2) * (count - 3))
+    uncorrected = ratio(mean(squares**2), mean(squares) ** 2) - 3
+    return ratio(((count + 1) * uncorrected + 6) * (count - 1), (count - 2) * (count - 3))
 
 
 def covariance(first: Floats, second: Floats) -> Floats:
-    """The mean product about the means, over the places where both are defined."""
-    both = ~np.isnan(first + second)
-    return mean(first * second) - mean(first, both) * mean(second, both)
+    """Return mean(xy) − mean(x) mean(y), over the pairs in which both values are defined."""
+    both_defined = ~np.isnan(first + second)
+    return mean(first * second) - mean(first, both_defined) * mean(second, both_defined)
 
 
 def correlation(first: Floats, second: Floats) -> Floats:
-    """Pearson's r, over the places where both are defined."""
-    both = ~np.isnan(first + second)
-    if both.all():
+    """Return Pearson's r, over the pairs in which both values are defined."""
+    both_defined = ~np.isnan(first + second)
+    if both_defined.all():
         first, second = centred(first), centred(second)
     else:
-        first, second = np.where(both, first, 0.0), np.where(both, second, 0.0)
-        count = np.maximum(both.sum(axis=-1, keepdims=True), 1)
-        for values in (first, second):
-            values -= values.sum(axis=-1, keepdims=True) / count
-            values *= both
-    squares = np.vecdot(first, first) * np.vecdot(second, second)
-    return ratio(np.vecdot(first, second), np.sqrt(squares))
+        first, second = _centred_among(first, both_defined), _centred_among(second, both_defined)
+    product_of_squares = np.vecdot(first, first) * np.vecdot(second, second)
+    return ratio(np.vecdot(first, second), np.sqrt(product_of_squares))
 
 
-def _ranked(values: Floats, place: Ints) -> Floats:
-    """The value that sorting would bring to each row's ``place``. NaN comes last."""
-    if (most := place.max()) > (least := place.min()):
-        values = np.partition(values, most, axis=-1)[..., : most + 1]
-        values = np.sort(np.partition(values, least, axis=-1)[..., least:], axis=-1)
-        return np.take_along_axis(values, place - least, axis=-1)
-    return np.partition(values, most, axis=-1)[..., most, None]
+def _centred_among(values: Floats, included: Bools) -> Floats:
+    """Centre the included values on their own mean, and set the others to 0."""
+    deviations = np.where(included, values, 0.0)
+    count = np.maximum(included.sum(axis=-1, keepdims=True), 1)
+    deviations -= deviations.sum(axis=-1, keepdims=True) / count
+    deviations *= included
+    return deviations
 
 
-def large(size: Floats) -> NDArray[np.bool_]:
-    """Which intervals have the largest 5% of returns, and those that tie with the last of them."""
-    count = np.round(LARGE_SHARE * (~np.isnan(size)).sum(axis=-1, keepdims=True)).astype(int)
-    return size >= -_ranked(-size, np.maximum(count - 1, 0))
+def _order_statistic(values: Floats, rank: Ints) -> Floats:
+    """Return each row's value of the given rank, where rank 0 is the smallest and NaN is last.
+
+    Each row has a rank of its own. Only the values between the lowest and highest are sorted.
+    """
+    lowest_rank, highest_rank = rank.min(), rank.max()
+    smallest = np.partition(values, highest_rank, axis=-1)[..., : highest_rank + 1]
+    if lowest_rank == highest_rank:
+        return smallest[..., -1:]
+    candidates = np.partition(smallest, lowest_rank, axis=-1)[..., lowest_rank:]
+    return np.take_along_axis(np.sort(candidates, axis=-1), rank - lowest_rank, axis=-1)
+
+
+def large(size: Floats) -> Bools:
+    """Mark the largest 5% of the absolute returns, and any that tie with the smallest of those."""
+    defined_count = (~np.isnan(size)).sum(axis=-1, keepdims=True)
+    large_count = np.round(LARGE_SHARE * defined_count).astype(int)
+    threshold = -_order_statistic(-size, np.maximum(large_count - 1, 0))
+    return size >= threshold
 
 
 def growth(size: Floats, values: Floats) -> Floats:
-    """The mean over the large returns, divided by the mean over the smaller half.
+    """Return the mean value over the large returns, divided by that over the smaller half.
 
-    It is ours, and puts the paper's rank plots into one number. The smaller half is taken among
-    the intervals in which ``values`` is defined, since on a tick-bound stock most of the smallest
-    returns come with no step at all.
+    This measure is ours, and puts one of the paper's rank plots into a single number. The smaller
+    half is taken among the intervals in which ``values`` is defined, because in a stock with a
+    large tick most of the smallest returns have no step at all.
+
+    Args:
+        size: The absolute return of each interval.
+        values: The quantity to compare, such as the mean step Δg.
     """
     undefined = np.isnan(values)
-    half = np.maximum(size.shape[-1] - undefined.sum(axis=-1, keepdims=True) - 1, 0) // 2
-    middle = _ranked(np.where(undefined, np.inf, size), half)
-    return ratio(mean(values, large(size)), mean(values, size <= middle))
+    defined_count = size.shape[-1] - undefined.sum(axis=-1, keepdims=True)
+    median_rank = np.maximum(defined_count - 1, 0) // 2
+    median_size = _order_statistic(np.where(undefined, np.inf, size), median_rank)
+    return ratio(mean(values, large(size)), mean(values, size <= median_size))
 
 
 def pareto_shape(l_cv: Floats) -> Floats:
-    """The shape ξ = 2 − λ₁ / λ₂ of a generalized Pareto tail, from its :func:`tail_l_cv`.
+    """Return the shape ξ = 2 − λ₁ / λ₂ of a generalized Pareto tail, from its :func:`tail_l_cv`.
 
-    This is Hosking and Wallis (1987), whose k is −ξ. It is 0 for an exponential tail, positive for
-    a power law and negative for a thinner tail.
+    The estimator is that of Hosking and Wallis (1987), whose k is −ξ. The shape is 0 for an
+    exponential tail, positive for a power law and negative for a thinner tail.
     """
     return 2 - ratio(1, l_cv)
 
 
 def tail_l_cv(values: Floats) -> Floats:
-    """The ratio λ₂ / λ₁ of L-moments (L-CV), of the top quarter's excesses over the next value.
+    """Return the ratio λ₂ / λ₁ of L-moments (the L-CV) of the upper tail.
 
-    λ₁ is their mean, and λ₂ half the mean absolute difference of two of them.
+    The tail is the largest quarter of the values, each measured as its excess over the next value
+    below that quarter. λ₁ is the mean excess, and λ₂ is half the mean absolute difference between
+    two excesses. With the k excesses in descending order, λ₂ = mean of xᵢ (1 − 2i / (k − 1)).
     """
-    count = (~np.isnan(values)).sum(axis=-1, keepdims=True) // 4
-    top = np.partition(-values, most := count.max(), axis=-1)[..., : most + 1]
-    ordered = -np.sort(top, axis=-1)  # largest first, NaN last
-    place = np.arange(ordered.shape[-1])
-    excess = ordered - np.take_along_axis(ordered, count, axis=-1)
-    spread = mean(excess * (1 - 2 * ratio(place, count - 1)), place < count)
-    return ratio(spread, mean(excess, place < count))
+    tail_count = (~np.isnan(values)).sum(axis=-1, keepdims=True) // 4
+    longest_tail = tail_count.max()
+    # Negating puts the largest first, and leaves NaN last.
+    negated_tail = np.partition(-values, longest_tail, axis=-1)[..., : longest_tail + 1]
+    descending = -np.sort(negated_tail, axis=-1)
+    threshold = np.take_along_axis(descending, tail_count, axis=-1)
+    excess = descending - threshold
+
+    rank = np.arange(descending.shape[-1])
+    in_tail = rank < tail_count
+    first_l_moment = mean(excess, in_tail)
+    second_l_moment = mean(excess * (1 - 2 * ratio(rank, tail_count - 1)), in_tail)
+    return ratio(second_l_moment, first_l_moment)

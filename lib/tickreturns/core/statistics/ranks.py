@@ -1,89 +1,106 @@
-"""Means of a quantity against the rank of the return, as in Figs. 1, 3 and 6."""
+"""Means of a quantity against the rank of the absolute return, as in Figs. 1, 3 and 6."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from tickreturns.core.caveats import disparate_move_rates
 from tickreturns.core.intervals import Returns
 from tickreturns.core.statistics.bootstrap import BlockBootstrap
 from tickreturns.core.statistics.measures import growth, large, mean, ratio
 from tickreturns.core.statistics.results import Curve, Estimate, NoFit
-from tickreturns.core.statistics.within import levelled, split
-from tickreturns.core.study import Study, once_per_study, unlike_rates
+from tickreturns.core.statistics.within import equalize_means, split_by_ticker
+from tickreturns.core.study import Study, once_per_study
 from tickreturns.core.ticks import Floats, Ints
 
 FEWEST_GROUPS, MOST_GROUPS = 4, 1000  # the paper's window is a thousandth of its sample
+MOST_DIFFUSION_GROUPS = 12
 
 
 def group_count(intervals: int) -> int:
-    """Groups of at least 25 intervals where possible, growing to 100 with the sample."""
-    window = min(max(round(intervals**0.5), 25), 100)
-    return min(max(intervals // window, FEWEST_GROUPS), MOST_GROUPS, intervals)
+    """Return how many groups to make of n intervals. A group should hold √n, from 25 to 100."""
+    wanted_size = min(max(round(intervals**0.5), 25), 100)
+    return min(max(intervals // wanted_size, FEWEST_GROUPS), MOST_GROUPS, intervals)
 
 
-def _groups(study: Study) -> int:
-    """Fewer for an unlike pool, whose slow tickers have few steps to average."""
+def _group_count_of(study: Study) -> int:
+    """Return :func:`group_count`, or a third of it if some tickers have few steps to average."""
     groups = group_count(len(study.intervals))
-    return min(groups, max(groups // 3, FEWEST_GROUPS)) if unlike_rates(study) else groups
+    return min(groups, max(groups // 3, FEWEST_GROUPS)) if disparate_move_rates(study) else groups
 
 
 def group_size(study: Study) -> int:
-    return round(len(study.intervals) / _groups(study))
+    """Return the number of intervals behind each point of the study's rank plots."""
+    return round(len(study.intervals) / _group_count_of(study))
 
 
 def group_means(key: Floats, values: Floats, groups: int) -> Floats:
-    """Means of ``values`` in equal groups, from the smallest ``key`` to the largest."""
-    return _means_in_order(values, np.argsort(key, axis=-1), groups)
+    """Sort ``values`` by ascending ``key``, cut them into equal groups and return their means."""
+    return _group_means_in_order(values, np.argsort(key, axis=-1), groups)
 
 
-def _means_in_order(values: Floats, order: Ints, groups: int) -> Floats:
-    ordered = np.take_along_axis(values, order, axis=-1)
-    first, missing = np.arange(groups) * order.shape[-1] // groups, np.isnan(ordered)
-    ordered[missing] = 0
-    sums = np.add.reduceat(ordered, first, axis=-1)
-    return ratio(sums, np.add.reduceat(~missing, first, axis=-1, dtype=np.int64))
+def _group_means_in_order(values: Floats, sort_order: Ints, groups: int) -> Floats:
+    sorted_values = np.take_along_axis(values, sort_order, axis=-1)
+    group_starts = np.arange(groups) * sort_order.shape[-1] // groups
+    missing = np.isnan(sorted_values)
+    sorted_values[missing] = 0
+    sums = np.add.reduceat(sorted_values, group_starts, axis=-1)
+    counts = np.add.reduceat(~missing, group_starts, axis=-1, dtype=np.int64)
+    return ratio(sums, counts)
 
 
 def group_curve(
     bootstrap: BlockBootstrap, key: Floats, values: Floats, groups: int, x: Floats | None = None
 ) -> Curve:
-    """:func:`group_means` with a band, against ``x`` or else the groups' mean key."""
+    """Return :func:`group_means` with a confidence band, against ``x`` or the groups' mean key."""
     x = group_means(key, key, groups) if x is None else x
-    return bootstrap.curve(x, lambda key, column: group_means(key, column, groups), key, values)
+    return bootstrap.curve(x, lambda key, values: group_means(key, values, groups), key, values)
 
 
 def percentiles(groups: int) -> Floats:
+    """Return the percentile at the middle of each of so many equal groups."""
     return 100 * (np.arange(groups) + 0.5) / groups
 
 
-def _ranks(study: Study, size: Floats) -> Floats:
-    """Each return's rank within its ticker, from 0 to 1, so that all groups mix tickers alike."""
-    rng, parts = np.random.default_rng([study.seed, 3]), []
-    for part in split(study, size):
-        # Equal returns would otherwise be ranked by the time of day.
-        place = np.argsort(np.lexsort((rng.random(len(part)), part)))
-        parts.append((place + rng.random(len(part))) / len(part))
-    return np.concatenate(parts)
+def _ranks_within_tickers(study: Study, size: Floats) -> Floats:
+    """Rank each return within its ticker, from 0 to 1, so that all groups mix the tickers alike."""
+    rng = np.random.default_rng([study.seed, 3])
+    ranks = []
+    for sizes in split_by_ticker(study, size):
+        # Ties are broken at random, since they would otherwise be ranked by the time of day.
+        sort_order = np.lexsort((rng.random(len(sizes)), sizes))
+        whole_ranks = np.argsort(sort_order)
+        jitter = rng.random(len(sizes))  # breaks the ties between tickers
+        ranks.append((whole_ranks + jitter) / len(sizes))
+    return np.concatenate(ranks)
 
 
-def _by_rank(study: Study, rank: Floats, *columns: Floats) -> list[Curve]:
-    """A curve for each column. They share their resamples, which are sorted once."""
-    groups = _groups(study)
+def _curves_by_rank(study: Study, rank: Floats, *quantities: Floats) -> list[Curve]:
+    """Return each quantity's group means against the percentile, with a confidence band.
 
-    def means(key: Floats, *values: Floats) -> Floats:
-        order = np.argsort(key, axis=-1)
-        return np.stack([_means_in_order(one, order, groups) for one in values], axis=1)
+    The quantities share their resamples, so that each resample is sorted only once.
+    """
+    groups = _group_count_of(study)
 
-    found = BlockBootstrap.of(study).curve(percentiles(groups), means, rank, *columns)
-    return [Curve(found.x, *rows) for rows in np.swapaxes([found.y, found.low, found.high], 0, 1)]
+    def all_group_means(rank: Floats, *quantities: Floats) -> Floats:
+        sort_order = np.argsort(rank, axis=-1)
+        means = [_group_means_in_order(values, sort_order, groups) for values in quantities]
+        return np.stack(means, axis=1)
+
+    curves = BlockBootstrap.of(study).curve(percentiles(groups), all_group_means, rank, *quantities)
+    by_quantity = np.swapaxes([curves.y, curves.low, curves.high], 0, 1)
+    return [Curve(curves.x, y, low, high) for y, low, high in by_quantity]
 
 
 def model_by_rank(draws: Returns, quantity: str, groups: int) -> Curve:
+    """Return the named quantity's group means in a model's draws, against the percentile."""
     return Curve(percentiles(groups), group_means(draws.size, getattr(draws, quantity), groups))
 
 
 @dataclass(frozen=True)
 class RankComparison:
+    """A quantity against the percentile of the absolute return, from three sources."""
+
     data: Curve
     shuffled: Curve
     model: Curve | None
@@ -92,68 +109,87 @@ class RankComparison:
 def compare_by_rank(
     study: Study, quantity: str, model: Returns | NoFit | None = None
 ) -> RankComparison:
-    """A quantity by rank in the data, the shuffled data and, if they exist, the model's draws.
+    """Return a quantity by rank in the data, in the shuffled data and in a model's draws, if any.
 
-    These are the paper's Figs. 3 and 6. It smooths with a running mean over all its stocks
-    together. We take means of equal groups, and rank and level each ticker on its own.
+    These are the paper's Figs. 3 and 6. The paper takes a running mean over all its stocks
+    together. We take the means of equal groups, after ranking each ticker on its own and rescaling
+    the tickers to a common mean.
     """
-    modelled = (
-        model_by_rank(model, quantity, _groups(study)) if isinstance(model, Returns) else None
-    )
-    return RankComparison(*_data_and_shuffled(study, quantity), modelled)
+    model_curve = None
+    if isinstance(model, Returns):
+        model_curve = model_by_rank(model, quantity, _group_count_of(study))
+    return RankComparison(*_data_and_shuffled_curves(study, quantity), model_curve)
 
 
 @once_per_study
-def _data_and_shuffled(study: Study, quantity: str) -> tuple[Curve, Curve]:
-    def curve(returns: Returns) -> Curve:
-        # A shuffle changes σ, and with it the level of Δg, by another factor for each ticker.
-        like = study.intervals.step if quantity == "step" else None
-        values = levelled(study, getattr(returns, quantity), like)
-        return _by_rank(study, _ranks(study, returns.size), values)[0]
+def _data_and_shuffled_curves(study: Study, quantity: str) -> tuple[Curve, Curve]:
+    # Shuffling changes each ticker's σ, and so its Δg, by a different factor. A pool's shuffled
+    # steps are therefore rescaled to the mean of the real ones.
+    reference = study.intervals.step if quantity == "step" else None
 
-    return curve(study.intervals), curve(study.shuffled)
+    def curve_of(returns: Returns) -> Curve:
+        values = equalize_means(study, getattr(returns, quantity), reference)
+        return _curves_by_rank(study, _ranks_within_tickers(study, returns.size), values)[0]
+
+    return curve_of(study.intervals), curve_of(study.shuffled)
 
 
 @dataclass(frozen=True)
 class LargestTicks:
-    """The five largest ticks on one side of G."""
+    """The five largest ticks of each interval, either in the direction of G or against it.
+
+    Attributes:
+        curves: The mean size of the largest, the second largest and so on, by rank of the return.
+        growth: The largest tick's mean in large returns, divided by that in the smaller half.
+        sum_when_large: The mean of the five ticks' sum in large returns.
+    """
 
     curves: tuple[Curve, ...]
-    growth: float  # of the very largest, from the smaller half of returns to the large ones
+    growth: float
     sum_when_large: float
 
 
 def largest_ticks(study: Study, sizes: Floats) -> LargestTicks:
-    """The paper's Fig. 1, for one side of G. A step that an interval lacks is left out."""
-    rank, columns = _ranks(study, study.intervals.size), [levelled(study, x) for x in sizes.T]
+    """Measure Fig. 1 for one direction. ``sizes`` has a row per interval, padded with NaN."""
+    rank = _ranks_within_tickers(study, study.intervals.size)
+    columns = [equalize_means(study, column) for column in sizes.T]
     return LargestTicks(
-        tuple(_by_rank(study, rank, *columns)),
-        float(growth(rank, columns[0])),
-        float(mean(np.nansum(sizes, axis=1), large(rank))),
+        curves=tuple(_curves_by_rank(study, rank, *columns)),
+        growth=float(growth(rank, columns[0])),
+        sum_when_large=float(mean(np.nansum(sizes, axis=1), large(rank))),
     )
 
 
 @once_per_study
 def both_sides(study: Study) -> tuple[LargestTicks, LargestTicks]:
-    """With G, then against it."""
+    """Return the largest ticks in the direction of G, and those against it."""
     data = study.intervals
     return largest_ticks(study, data.largest_with), largest_ticks(study, data.largest_against)
 
 
 @dataclass(frozen=True)
 class DiffusionCheck:
-    """Eq. 6: the mean of G² against the mean of DN, in groups of similar D."""
+    """A check of Eq. 6, by which the mean of G² is DN = nΔg².
+
+    Attributes:
+        curve: The mean of G² against the mean of DN, in groups of similar DN.
+        ratio: ΣG² / ΣDN, which is 1 for steps of equal size with independent signs.
+    """
 
     curve: Curve
-    ratio: Estimate  # 1 for equal steps with independent signs
+    ratio: Estimate
 
 
 def diffusion_check(study: Study) -> DiffusionCheck:
-    """ΣG² / Σ nΔg², overall and in groups. The equation is the paper's, and this check ours."""
-    expected, squares = study.intervals.diffusion, study.intervals.total**2
-    groups = min(group_count(len(squares)), 12)
-    curve = group_curve(BlockBootstrap.of(study), expected, squares, groups)
-    overall = BlockBootstrap.of(study).estimate(
-        lambda above, below: ratio(mean(above), mean(below)), squares, expected
+    """Compare G² with what Eq. 6 expects. The equation is the paper's, and this check is ours."""
+    observed, expected = study.intervals.total**2, study.intervals.diffusion
+    bootstrap = BlockBootstrap.of(study)
+    groups = min(group_count(len(observed)), MOST_DIFFUSION_GROUPS)
+
+    def ratio_of_means(observed: Floats, expected: Floats) -> Floats:
+        return ratio(mean(observed), mean(expected))
+
+    return DiffusionCheck(
+        curve=group_curve(bootstrap, expected, observed, groups),
+        ratio=bootstrap.estimate(ratio_of_means, observed, expected),
     )
-    return DiffusionCheck(curve, overall)

@@ -1,4 +1,4 @@
-"""The shapes that results share."""
+"""The types of result that many statistics share."""
 
 import math
 from dataclasses import dataclass, field
@@ -20,12 +20,12 @@ class NoFit:
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
-    """A value and its 95% interval. Each is NaN where it cannot be had.
+    """A value and its 95% confidence interval. What could not be measured is NaN.
 
     Attributes:
         value: The statistic on the data.
-        low: The lower end of the interval.
-        high: The upper end of the interval.
+        low: The lower end of the confidence interval.
+        high: The upper end of the confidence interval.
         note: What a reader should know of it, such as why it is missing.
     """
 
@@ -37,14 +37,16 @@ class Estimate:
     def __repr__(self) -> str:
         if math.isnan(self.value):
             return f"not measured: {self.note}" if self.note else "undefined"
-        ends = f"{plain(self.low, 3)} to {plain(self.high, 3)}"
-        ends = "no interval" if math.isnan(self.low) else ends
-        return f"{plain(self.value, 3)} ({ends})" + (f" [{self.note}]" if self.note else "")
+        limits = f"{plain(self.low, 3)} to {plain(self.high, 3)}"
+        if math.isnan(self.low):
+            limits = "no interval"
+        note = f" [{self.note}]" if self.note else ""
+        return f"{plain(self.value, 3)} ({limits}){note}"
 
 
 @dataclass(frozen=True)
 class Curve:
-    """y against x, with a pointwise 95% band where there is one."""
+    """y against x, with a pointwise 95% confidence band where there is one."""
 
     x: Floats
     y: Floats
@@ -52,8 +54,8 @@ class Curve:
     high: Floats | None = None
 
 
-def or_missing(found: Estimate | NoFit) -> Estimate:
-    """For a reader who wants numbers either way: NaN with the reason as its note."""
-    if isinstance(found, NoFit):
-        return Estimate(math.nan, math.nan, math.nan, note=found.reason)
-    return found
+def or_missing(result: Estimate | NoFit) -> Estimate:
+    """Turn a :class:`NoFit` into an estimate of NaN, with the reason as its note."""
+    if isinstance(result, NoFit):
+        return Estimate(math.nan, math.nan, math.nan, note=result.reason)
+    return result

@@ -8,7 +8,8 @@ import numpy as np
 from tickreturns.common.display import Shown, Table
 from tickreturns.core.intervals import Returns
 from tickreturns.core.statistics.measures import correlation, mean
-from tickreturns.core.study import Study, require
+from tickreturns.core.study import Study, require_study
+from tickreturns.core.ticks import Floats
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +57,7 @@ def summarize(study: Study) -> Summary:
 
     Each R² is the square of Pearson's correlation, over the intervals in which both are defined.
     """
-    require(study)
+    require_study(study)
     data = study.intervals
     unscaled = data.total * np.repeat(list(study.units.values()), study.strata)
     tick_count = sum(len(ticks.returns) for ticks in study.ticks)
@@ -79,14 +80,14 @@ def summarize(study: Study) -> Summary:
 
 
 def correlations(returns: Returns, first: str, second: str) -> tuple[float, float]:
-    """One entry of the paper's table: two quantities' correlation, and that of their sizes."""
-    one, other = getattr(returns, first), getattr(returns, second)
-    return float(correlation(one, other)), float(correlation(np.abs(one), np.abs(other)))
+    """Return the correlation of two named quantities, and that of their absolute values."""
+    x, y = getattr(returns, first), getattr(returns, second)
+    return float(correlation(x, y)), float(correlation(np.abs(x), np.abs(y)))
 
 
 @dataclass(frozen=True)
 class Largest:
-    """The least and greatest values among the ``count`` largest returns."""
+    """The ranges of |G|, Δg and Δn in the ``count`` largest returns of ``among`` intervals."""
 
     count: int
     among: int
@@ -96,14 +97,21 @@ class Largest:
 
 
 def largest_returns(returns: Returns, count: int) -> Largest:
-    """The ranges over the largest returns, of which at most a tenth of the sample is taken."""
+    """Describe the ``count`` largest returns, or the largest tenth if that is fewer."""
     count = min(count, math.ceil(len(returns) / 10))
-    top = np.argpartition(returns.size, -count)[-count:]
-    size, step, net_steps = (
-        (float(np.fmin.reduce(values[top])), float(np.fmax.reduce(values[top])))
-        for values in (returns.size, returns.step, returns.net_steps)
+    rows = np.argpartition(returns.size, -count)[-count:]
+
+    def range_of(values: Floats) -> tuple[float, float]:
+        # fmin and fmax pass over NaN without a warning.
+        return float(np.fmin.reduce(values[rows])), float(np.fmax.reduce(values[rows]))
+
+    return Largest(
+        count=count,
+        among=len(returns),
+        size=range_of(returns.size),
+        step=range_of(returns.step),
+        net_steps=range_of(returns.net_steps),
     )
-    return Largest(count, len(returns), size, step, net_steps)
 
 
 @dataclass(frozen=True)
@@ -123,7 +131,8 @@ class LargeReturn:
         return f"{self.ticker} on {self.date} from {self.time}"
 
 
-def described(study: Study, row: int) -> LargeReturn:
+def describe_interval(study: Study, row: int) -> LargeReturn:
+    """Return the ticker, the time and the return of a row of ``study.intervals``."""
     data = study.intervals
     date, _, time = str(data.start[row].astype("datetime64[s]")).partition("T")
     ticker, total = data.ticker[row], float(data.total[row])
@@ -132,5 +141,10 @@ def described(study: Study, row: int) -> LargeReturn:
 
 
 def top_returns(study: Study, count: int) -> list[LargeReturn]:
+    """Return the ``count`` intervals with the largest absolute returns, the largest first."""
     rows = np.argsort(-study.intervals.size, kind="stable")[:count]
-    return [described(study, row) for row in rows.tolist()]
+    return [describe_interval(study, row) for row in rows.tolist()]
+
+
+# Former names, which other modules still import.
+described = describe_interval

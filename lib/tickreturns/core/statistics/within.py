@@ -1,14 +1,14 @@
-"""Measures of what happens within tickers.
+"""Statistics of a pool of tickers, measured within each ticker and then averaged.
 
-A mixture of unlike tickers has tails and correlations that none of them has. So each ticker is
-measured on its own, and the pool's value is a weighted mean, which lies among theirs.
+A mixture of different tickers has tails and correlations that none of them has alone. So each
+ticker is measured on its own, and the pool's value is the weighted mean of the tickers' values.
 """
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ from tickreturns.core.statistics.bootstrap import (
     LEAST_DEFINED_SHARE,
     MOST_RESAMPLES,
     BlockBootstrap,
+    Statistic,
     expanded_percentiles,
     jackknife_margin,
 )
@@ -26,19 +27,20 @@ from tickreturns.core.statistics.results import Estimate, NoFit
 from tickreturns.core.study import Study
 from tickreturns.core.ticks import Bools, Floats, Ints
 
+# A statistic that may give several parts, such as a numerator and a denominator.
 Parts = Callable[..., Floats | tuple[Floats, ...]]
 
 FEWEST_INTERVALS = 50  # of all tickers together
-FEWEST_FOR_TAILS = 200  # ten large returns
-FEWEST_OF_A_TICKER = 20  # intervals
-MANY_TICKERS = 10  # from here on, their scatter is a second measure of the error
+FEWEST_FOR_TAILS = 200  # intervals, which hold ten large returns
+FEWEST_OF_A_TICKER = 20  # intervals, for a ticker to be measured in a pool
+MANY_TICKERS = 10  # from this many on, the scatter between tickers also measures the error
+RESAMPLES_OF_MANY = 40  # of each of many tickers; they are combined at random into more of the pool
 UNDEFINED = "the quantity that it measures is undefined, or does not vary"
-RESAMPLES_OF_MANY = 40  # of each; dealt into many combinations, since tickers are independent
 
 
 @dataclass(frozen=True, repr=False)
 class Pooled(Estimate):
-    """An estimate with its tickers' own values, standard errors and shares of the weight.
+    """An estimate, with each ticker's own value, standard error and share of the weight.
 
     A ticker that could not be measured has the weight 0 and the value NaN.
     """
@@ -49,27 +51,31 @@ class Pooled(Estimate):
 
     @property
     def measured(self) -> Bools:
+        """For each ticker, whether it is part of the estimate."""
         return self.weights > 0
 
 
-def speaks_for(study: Study, tickers: Bools) -> bool:
-    """Whether some tickers are enough of a pool: a quarter of them, with half of its intervals."""
-    return bool(
-        tickers.mean() >= 0.25 and np.dot(tickers, study.strata) >= len(study.intervals) / 2
-    )
+def represents_pool(study: Study, tickers: Bools) -> bool:
+    """Return whether the marked tickers are a quarter of the pool and hold half its intervals."""
+    their_intervals = np.dot(tickers, study.strata)
+    return bool(tickers.mean() >= 0.25 and their_intervals >= len(study.intervals) / 2)
 
 
-def split(study: Study, values: NDArray[Any]) -> list[NDArray[Any]]:
-    """A series of intervals, ticker by ticker."""
+def split_by_ticker(study: Study, values: NDArray[Any]) -> list[NDArray[Any]]:
+    """Split an array with one value per interval along its last axis, into one for each ticker."""
     return np.split(values, np.cumsum(study.strata)[:-1], axis=-1)
 
 
-def levelled(study: Study, values: Floats, like: Floats | None = None) -> Floats:
-    """A positive quantity, with each ticker's mean brought to the mean of all, or of ``like``."""
+def equalize_means(study: Study, values: Floats, reference: Floats | None = None) -> Floats:
+    """Rescale a positive quantity in each ticker of a pool, so that all have the same mean.
+
+    That mean is the pool's mean of ``reference``, or by default of the quantity itself.
+    """
     if len(study.strata) == 1:
         return values
-    means = np.array([mean(part) for part in split(study, values)])
-    return values * np.repeat(ratio(mean(values if like is None else like), means), study.strata)
+    common_mean = mean(values if reference is None else reference)
+    ticker_means = np.array([mean(part) for part in split_by_ticker(study, values)])
+    return values * np.repeat(ratio(common_mean, ticker_means), study.strata)
 
 
 def within(
@@ -80,133 +86,214 @@ def within(
     fewest: int = 0,
     counted: Bools | None = None,
 ) -> Pooled | NoFit:
-    """The mean of a statistic over tickers, each weighted by its intervals, and its interval.
+    """Return the weighted mean of a statistic over the tickers, with its confidence interval.
+
+    A ticker's weight is its number of intervals that count. An interval counts if it is defined in
+    every one-dimensional series.
 
     Args:
         study: Gives the tickers and the seed.
-        statistic: Gives one value or several parts along the last axis of the series.
-        series: One value per interval, or a row of them per shuffle. An interval counts if it is
-            defined in every series that is not a shuffle. These give a ticker its weight.
-        finish: Makes the measure of the averaged parts. A ratio is taken here, after averaging,
-            because the ratio of a thin ticker is biased.
+        statistic: Takes one ticker's part of each series, and gives a value or a tuple of parts.
+            It must work along the last axis.
+        series: Each has a value per interval, or a row of such values per shuffle.
+        finish: Turns the averaged parts into the result. Take a ratio here, after the averaging,
+            because the ratio of a ticker with few intervals is biased.
         fewest: The number of intervals that must count.
-        counted: Narrows the intervals that count.
+        counted: If given, only the intervals marked here can count.
     """
 
-    def parts(*rows: Floats) -> Floats:
-        found = statistic(*rows)
-        return np.stack(found if isinstance(found, tuple) else [found], axis=-1)
+    def stacked_parts(*arrays: Floats) -> Floats:
+        parts = statistic(*arrays)
+        return np.stack(parts if isinstance(parts, tuple) else [parts], axis=-1)
 
-    defined = np.ones(len(study.intervals), dtype=bool) if counted is None else counted
-    for one in series:
-        if one.ndim == 1:
-            defined = defined & ~np.isnan(one)
-    counts, thin = _counts(study, defined)
-    if not fewest and not counts[~thin].any():
-        few = f"no ticker has {FEWEST_OF_A_TICKER} intervals that count"
-        return NoFit(few if thin.any() else "no interval counts")
-    if counts[~thin].sum() < fewest:
-        kind = "intervals" if defined.all() else "intervals with enough price moves"
-        among = f" in tickers that have {FEWEST_OF_A_TICKER} each" if thin.any() else ""
-        return NoFit(f"it needs {fewest} {kind}{among}, and there are {counts[~thin].sum()}")
+    def combine(parts: Floats) -> Floats:
+        return finish(*np.moveaxis(parts, -1, 0))
 
-    rng, many = np.random.default_rng([study.seed, 2]), _effective(counts[~thin]) >= MANY_TICKERS
-    resamples = RESAMPLES_OF_MANY if many else BlockBootstrap.of(study).resamples
-    tables = np.broadcast_arrays(*map(np.atleast_2d, series))
-    places, values, draws, blocks = [], [], [], []
+    included = np.ones(len(study.intervals), dtype=bool) if counted is None else counted
+    for values in series:
+        if values.ndim == 1:
+            included = included & ~np.isnan(values)
+    counts, too_small = _count_by_ticker(study, included)
+    all_included = bool(included.all())
+    if shortage := _explain_shortage(counts, too_small, fewest, all_included=all_included):
+        return NoFit(shortage)
+
+    many_tickers = _effective_count(counts[~too_small]) >= MANY_TICKERS
+    resamples = RESAMPLES_OF_MANY if many_tickers else BlockBootstrap.of(study).resamples
+    rng = np.random.default_rng([study.seed, 2])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "All-NaN slice|Mean of empty slice|Degrees of freedom")
-        for place, own in enumerate(zip(*(split(study, table) for table in tables), strict=True)):
-            if thin[place] or not np.isfinite(value := np.nanmean(parts(*own), axis=0)).all():
-                continue
-            bootstrap = BlockBootstrap([study.strata[place]], study.seed)
-            places.append(place)
-            values.append(value)
-            draws.append(bootstrap.resample(parts, own, rng, resamples))
-            blocks.append(study.strata[place] / bootstrap.block)
-        if not places:
+        tickers = _bootstrap_tickers(study, stacked_parts, series, too_small, resamples, rng)
+        if not tickers.indices:
             return NoFit(UNDEFINED)
-        weights = counts[places] / counts[places].sum()
-        each, resampled = np.array(values), np.array(draws)
+        weights = counts[tickers.indices] / counts[tickers.indices].sum()
+        value = float(combine(weights @ tickers.parts))
+        low, high = _pooled_interval(
+            combine, tickers.parts, tickers.resampled_parts, weights, tickers.block_counts, rng
+        )
+        ticker_values = combine(tickers.parts)
+        ticker_errors = np.nanstd(combine(tickers.resampled_parts), axis=1)
 
-        def measure(of: Floats) -> Floats:
-            return finish(*np.moveaxis(of, -1, 0))
+    def for_all_tickers(measured: Floats, otherwise: float) -> Floats:
+        filled = np.full(len(counts), otherwise)
+        filled[tickers.indices] = measured
+        return filled
 
-        value = float(measure(weights @ each))
-        low, high = _pooled_interval(measure, each, resampled, weights, np.array(blocks), rng)
-        by_ticker = np.full((3, len(counts)), [[np.nan], [np.nan], [0.0]])
-        by_ticker[:, places] = measure(each), np.nanstd(measure(resampled), axis=1), weights
-    return Pooled(value, low, high, *by_ticker)
-
-
-def point_estimate(study: Study, statistic: Callable[..., Floats], *series: Floats) -> float:
-    """The value that :func:`within` gives, without the cost of its interval."""
-    counts, thin = _counts(study, ~np.isnan(sum(series)))
-    each = np.array(
-        [statistic(*own) for own in zip(*(split(study, x) for x in series), strict=True)]
+    return Pooled(
+        value,
+        low,
+        high,
+        values=for_all_tickers(ticker_values, np.nan),
+        errors=for_all_tickers(ticker_errors, np.nan),
+        weights=for_all_tickers(weights, 0.0),
     )
-    return float(np.average(each[usable := ~thin & np.isfinite(each)], weights=counts[usable]))
 
 
-def _counts(study: Study, counted: Bools) -> tuple[Ints, Bools]:
-    """Each ticker's intervals that count, and whether they are too few for a pool."""
-    counts = np.array([part.sum() for part in split(study, counted)])
-    return counts, (counts < FEWEST_OF_A_TICKER) & (len(counts) > 1)
+def point_estimate(study: Study, statistic: Statistic, *series: Floats) -> float:
+    """Return the value that :func:`within` gives, without the cost of a confidence interval."""
+    counts, too_small = _count_by_ticker(study, ~np.isnan(sum(series)))
+    values = np.array([statistic(*arrays) for arrays in _series_by_ticker(study, series)])
+    usable = ~too_small & np.isfinite(values)
+    return float(np.average(values[usable], weights=counts[usable]))
 
 
-def _effective(weights: NDArray[Any]) -> float:
-    """Kish's effective sample size (Σw)² / Σw²: how many equal tickers would average as well."""
+def _series_by_ticker(study: Study, series: Sequence[Floats]) -> list[tuple[Floats, ...]]:
+    """Return, for each ticker, its part of every series."""
+    return list(zip(*(split_by_ticker(study, values) for values in series), strict=True))
+
+
+def _count_by_ticker(study: Study, counted: Bools) -> tuple[Ints, Bools]:
+    """Return each ticker's number of intervals that count, and whether that is too few to pool."""
+    counts = np.array([part.sum() for part in split_by_ticker(study, counted)])
+    is_pool = len(counts) > 1
+    return counts, (counts < FEWEST_OF_A_TICKER) & is_pool
+
+
+def _explain_shortage(counts: Ints, too_small: Bools, fewest: int, *, all_included: bool) -> str:
+    """Return why there are too few intervals to measure, or "" if there are enough."""
+    usable_count = counts[~too_small].sum()
+    if usable_count < fewest:
+        kind = "intervals" if all_included else "intervals with enough price moves"
+        among = f" in tickers that have {FEWEST_OF_A_TICKER} each" if too_small.any() else ""
+        return f"it needs {fewest} {kind}{among}, and there are {usable_count}"
+    if usable_count:
+        return ""
+    if too_small.any():
+        return f"no ticker has {FEWEST_OF_A_TICKER} intervals that count"
+    return "no interval counts"
+
+
+class _TickerResults(NamedTuple):
+    """A statistic in each ticker that could be measured. The tickers are along the first axis."""
+
+    indices: list[int]  # among the study's tickers
+    parts: Floats  # with the axes ticker and part
+    resampled_parts: Floats  # with the axes ticker, resample and part
+    block_counts: Floats
+
+
+def _bootstrap_tickers(
+    study: Study,
+    statistic: Statistic,
+    series: Sequence[Floats],
+    too_small: Bools,
+    resamples: int,
+    rng: np.random.Generator,
+) -> _TickerResults:
+    """Measure and resample each ticker that is large enough and whose statistic is defined."""
+    tables = np.broadcast_arrays(*map(np.atleast_2d, series))
+    indices, parts, resampled_parts, block_counts = [], [], [], []
+    for index, ticker_tables in enumerate(_series_by_ticker(study, tables)):
+        if too_small[index]:
+            continue
+        mean_over_shuffles = np.nanmean(statistic(*ticker_tables), axis=0)
+        if not np.isfinite(mean_over_shuffles).all():
+            continue
+        bootstrap = BlockBootstrap([study.strata[index]], study.seed)
+        indices.append(index)
+        parts.append(mean_over_shuffles)
+        resampled_parts.append(bootstrap.resample(statistic, ticker_tables, rng, resamples))
+        block_counts.append(study.strata[index] / bootstrap.block)
+    return _TickerResults(
+        indices, np.array(parts), np.array(resampled_parts), np.array(block_counts)
+    )
+
+
+def _effective_count(weights: NDArray[Any]) -> float:
+    """Return Kish's effective sample size (Σw)² / Σw², the equivalent number of equal weights."""
     return float(weights.sum() ** 2 / (weights @ weights))
 
 
 def _pooled_interval(
-    measure: Callable[[Floats], Floats],
-    each: Floats,
-    draws: Floats,
+    combine: Callable[[Floats], Floats],
+    parts: Floats,
+    resampled_parts: Floats,
     weights: Floats,
-    blocks: Floats,
+    block_counts: Floats,
     rng: np.random.Generator,
 ) -> tuple[float, float]:
-    """The 95% interval of measure(Σ wₜ θₜ), where ticker t has the parts θₜ and the weight wₜ.
+    """Return the 95% confidence interval of combine(Σ wₜ θₜ), for tickers t with the parts θₜ.
 
-    One ticker gets the expanded percentile interval of its block bootstrap. The interval of a
-    pool is ours, and takes the tickers as independent, though they share their days' news:
+    One ticker gets the expanded percentile interval of its block bootstrap. The method for a pool
+    is ours, and takes the tickers as independent, although they share their days' news:
 
     1. With θ*ₜ a resample of ticker t, mₜ the mean of those and bₜ its number of blocks, a
        resample of the pool is Σ wₜ [θₜ + ‖w‖ (mₜ − θₜ) + √(bₜ / (bₜ − 1)) (θ*ₜ − mₜ)].
-       The root undoes the variance that a bootstrap loses on few blocks. The bias mₜ − θₜ does not
-       average out over tickers as the scatter does, so ‖w‖ = √Σ wₜ² shrinks it alike.
-    2. Its percentiles are expanded as for B = 1 / Σ (wₜ² / bₜ) blocks. There is no interval if B is
-       under five, or if more than 5% of the resamples are undefined.
+       The square root restores the variance that a bootstrap loses on few blocks. The bias mₜ − θₜ
+       does not average out over tickers as the scatter does, so ‖w‖ = √Σ wₜ² shrinks it as much.
+    2. Its percentiles are expanded as for B = 1 / Σ (wₜ² / bₜ) blocks. There is no confidence
+       interval if B is under five, or if more than 5% of the resamples are undefined.
     3. From ten effective tickers on, it is widened to hold the jackknife interval that leaves out
-       one ticker at a time, which sees differences between them that no resample does.
+       one ticker at a time. That reflects differences between tickers, which no resample does.
 
     Args:
-        measure: Makes the measure of parts that lie along the last axis.
-        each: The parts θₜ, with the axes ticker and part.
-        draws: Their resamples, with the axes ticker, resample and part.
-        weights: They add up to 1.
-        blocks: The number bₜ of blocks in each ticker.
-        rng: Combines the few resamples of many tickers into many of the pool.
+        combine: Turns parts, which lie along the last axis, into the result.
+        parts: The parts θₜ, with the axes ticker and part.
+        resampled_parts: Their resamples θ*ₜ, with the axes ticker, resample and part.
+        weights: The weights wₜ, which add up to 1.
+        block_counts: The number bₜ of blocks in each ticker.
+        rng: Combines the few resamples of many tickers into many resamples of the pool.
     """
-    defined = np.isfinite(draws).all(axis=-1).mean(axis=-1)
-    effective_blocks = 1 / (weights**2 / blocks).sum()
-    if effective_blocks < FEWEST_BLOCKS or weights @ defined < LEAST_DEFINED_SHARE:
+    defined_share = np.isfinite(resampled_parts).all(axis=-1).mean(axis=-1)
+    effective_blocks = 1 / (weights**2 / block_counts).sum()
+    if effective_blocks < FEWEST_BLOCKS or weights @ defined_share < LEAST_DEFINED_SHARE:
         return math.nan, math.nan
     if len(weights) == 1:
-        low, high = expanded_percentiles(measure(draws[0]), effective_blocks)
+        low, high = expanded_percentiles(combine(resampled_parts[0]), effective_blocks)
         return float(low), float(high)
-    centre = np.nanmean(draws, axis=1)
-    middle = weights @ (each + np.linalg.norm(weights) * (centre - each))
-    deviations = np.nan_to_num(draws - centre[:, None])
-    if draws.shape[1] == RESAMPLES_OF_MANY:
-        dealt = rng.integers(RESAMPLES_OF_MANY, size=(len(weights), MOST_RESAMPLES, 1))
-        deviations = np.take_along_axis(deviations, dealt, axis=1)
-    scatter = np.einsum("t,trp->rp", weights * np.sqrt(blocks / (blocks - 1)), deviations)
-    low, high = expanded_percentiles(measure(middle + scatter), effective_blocks)
-    if (tickers := _effective(weights)) >= MANY_TICKERS:
-        total = weights @ each
-        without_one = measure((total - weights[:, None] * each) / (1 - weights[:, None]))
-        reach = jackknife_margin(without_one, tickers)
-        low, high = np.fmin(low, measure(total) - reach), np.fmax(high, measure(total) + reach)
+
+    resampled_pool = _resample_pool(parts, resampled_parts, weights, block_counts, rng)
+    low, high = expanded_percentiles(combine(resampled_pool), effective_blocks)
+
+    effective_tickers = _effective_count(weights)
+    if effective_tickers >= MANY_TICKERS:
+        pooled_parts = weights @ parts
+        leave_one_out = (pooled_parts - weights[:, None] * parts) / (1 - weights[:, None])
+        margin = jackknife_margin(combine(leave_one_out), effective_tickers)
+        value = combine(pooled_parts)
+        low, high = np.fmin(low, value - margin), np.fmax(high, value + margin)
     return float(low), float(high)
+
+
+def _resample_pool(
+    parts: Floats,
+    resampled_parts: Floats,
+    weights: Floats,
+    block_counts: Floats,
+    rng: np.random.Generator,
+) -> Floats:
+    """Do step 1 of :func:`_pooled_interval`. The result has the axes resample and part."""
+    resample_means = np.nanmean(resampled_parts, axis=1)
+    bias = resample_means - parts
+    centre = weights @ (parts + np.linalg.norm(weights) * bias)
+
+    deviations = np.nan_to_num(resampled_parts - resample_means[:, None])
+    if resampled_parts.shape[1] == RESAMPLES_OF_MANY:
+        chosen = rng.integers(RESAMPLES_OF_MANY, size=(len(weights), MOST_RESAMPLES, 1))
+        deviations = np.take_along_axis(deviations, chosen, axis=1)
+    inflated_weights = weights * np.sqrt(block_counts / (block_counts - 1))
+    return centre + np.einsum("t,trp->rp", inflated_weights, deviations)
+
+
+# Former names, which other modules still import.
+speaks_for, split, levelled = represents_pool, split_by_ticker, equalize_means
