@@ -1,3 +1,6 @@
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from IPython.core.formatters import DisplayFormatter
@@ -5,13 +8,14 @@ from matplotlib.figure import Figure
 
 import tickreturns as tr
 from tests.markets import study, walk
+from tickreturns.paper.figures import plots
 
 Y_LABELS = {
     1: "size of the step",
-    2: "|G|",
+    2: "size of the return",
     3: "mean step",
     4: "autocorrelation",
-    5: "|G|",
+    5: "size of the return",
     6: "net steps",
     7: "net steps",
     8: "P(Δg > x)",
@@ -51,6 +55,45 @@ def test_the_table_holds_what_is_drawn(market, number, quantity):
     drawn = tr.figure(market, number).axes[0].lines[0]
     np.testing.assert_array_equal(data[["x", "y"]], drawn.get_xydata())
     assert data["y"].mean() == pytest.approx(getattr(market.intervals, quantity).mean())
+
+
+def test_few_intervals_are_dots_and_many_a_density(market, monkeypatch):
+    (dots,) = tr.figure(market, 2).axes[0].collections
+    np.testing.assert_array_equal(
+        dots.get_offsets().T, [market.intervals.step, market.intervals.size]
+    )
+    monkeypatch.setattr(plots, "MOST_DOTS", len(market.intervals) - 1)
+    assert tr.figure(market, 2).axes[1].get_ylabel() == "intervals in the cell"
+
+
+def test_a_title_gives_the_plotted_values_at_the_largest_returns(market):
+    ends = tr.figure_data(market, 3).groupby("series", sort=False)["y"].last()
+    title = tr.figure(market, 3).axes[0].get_title("left")
+    assert [float(x) for x in re.findall(r"\d\.\d+", title)] == pytest.approx(list(ends), rel=0.05)
+
+
+def test_the_autocorrelation_stands_beside_the_papers_slope(market):
+    widths = np.repeat(np.tile([1, 4], 10), 1000)
+    lasting = study(walk(np.random.default_rng(0).integers(-5, 6, 20_000) * widths))
+    line = tr.figure_data(lasting, 4).query("series.str.contains('paper')")
+    assert np.polyfit(np.log(line["x"]), np.log(line["y"]), 1)[0] == pytest.approx(-0.16)
+    assert "stays above" in tr.figure(lasting, 4).axes[0].get_title("left")
+    assert "stays above" not in tr.figure(market, 4).axes[0].get_title("left")
+
+
+def test_one_far_return_is_one_dot():
+    steps = np.random.default_rng(0).integers(-5, 6, 20_000)
+    steps[5000] = 500
+    market = study(walk(steps))
+    data = tr.figure_data(market, 9).query("series.str.startswith('data') and x > 5")
+    assert data[["x", "y"]].to_numpy().tolist() == [[market.intervals.size.max(), 1 / 200]]
+
+
+def test_flagged_data_says_so_in_the_figure_and_its_numbers():
+    day = walk(np.random.default_rng(0).integers(-5, 6, 1000))
+    flagged = study(replace(day, info=replace(day.info, flags=(tr.Flag("x", "", "", ""),))))
+    assert "FLAGGED DATA" in tr.figure(flagged, 2).get_supxlabel()
+    assert tr.figure_data(flagged, 2)["source"].str.contains("FLAGGED DATA").all()
 
 
 def test_a_figure_shows_without_pyplot_and_is_saved_as_changed(market, tmp_path):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
@@ -16,13 +17,16 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from tickreturns.core.caveats import caveats
 from tickreturns.core.statistics.distributions import Density
 from tickreturns.core.statistics.results import Curve, Estimate
-from tickreturns.core.study import Study, caveats
+from tickreturns.core.study import Study
+from tickreturns.core.ticks import Floats
 from tickreturns.paper.figures.style import book_style
 
 COLUMNS = ("source", "panel", "series", "x", "y", "low", "high", "count")
 CSV_VARIABLE = "TICKRETURNS_FIGURE_CSV"  # when set, a figure's output carries its numbers
+SVG_VARIABLE = "TICKRETURNS_FIGURE_SVG"  # when set, it also carries a vector drawing, for the PDF
 
 # The Okabe-Ito colours. Each is doubled by a dash or a marker of its own.
 BLACK, GREY, BLUE = "#000000", "#777777", "#0072B2"
@@ -40,6 +44,7 @@ STYLES: dict[str, dict[str, Any]] = {
 SERIES = ("data", "conditional", "product", "independent", "shuffled")
 MOST_MARKERS = 45
 WIDTH, DOTS_PER_INCH = 7.4, 170
+SOURCE_CHARACTERS_PER_INCH = 13
 
 
 def drawable(text: str) -> str:
@@ -63,9 +68,9 @@ class Source:
         return self.simulated or bool(self.caveats)
 
     def __str__(self) -> str:
-        opening = "SIMULATED DATA: " if self.simulated else self.real_label
-        unsaid = [label for label in self.caveats if label not in opening]
-        return opening + ", ".join([self.name, *unsaid])
+        prefix = "SIMULATED DATA: " if self.simulated else self.real_label
+        others = [label for label in self.caveats if label not in prefix]
+        return prefix + ", ".join([self.name, *others])
 
 
 def source_of(study: Study, size: bool = True) -> Source:
@@ -93,11 +98,18 @@ class BookFigure(Figure):
         self.savefig(image := io.BytesIO(), format="png", metadata={"Software": None})
         return image.getvalue()
 
+    def svg(self) -> str:
+        """The figure as vectors, with its text kept as text."""
+        with mpl.rc_context({"svg.fonttype": "none"}):
+            self.savefig(drawing := io.StringIO(), format="svg", metadata={"Date": None})
+        return drawing.getvalue()
+
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return self.png(), {"width": round(100 * self.get_figwidth())}
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        return {"text/csv": self._csv()} if os.environ.get(CSV_VARIABLE) else {}
+        extras = {"text/csv": self._csv()} if os.environ.get(CSV_VARIABLE) else {}
+        return extras | ({"image/svg+xml": self.svg()} if os.environ.get(SVG_VARIABLE) else {})
 
     def _csv(self) -> str:
         text = io.StringIO()
@@ -138,7 +150,8 @@ class Panel:
         self.rows += [(series, *row, np.nan) for row in zip(curve.x, curve.y, *ends, strict=True)]
 
     def curve(self, curve: Curve | None, label: str, style: str, **changes: Any) -> None:
-        """Draw a curve with its band; one that does not exist is passed over."""
+        """Draw a curve, with its band unless ``band=False``. A missing curve is passed over."""
+        band = changes.pop("band", True)
         if curve is None:
             return
         self.record(label, curve)
@@ -151,24 +164,34 @@ class Panel:
             low = None if low is None else np.maximum(low, self._floor)
             high = None if high is None else np.where(np.isnan(y), np.nan, high)
         self.axes.plot(curve.x, y, label=label, **look)
-        if low is not None and high is not None:
+        if band and low is not None and high is not None:
             self.axes.fill_between(curve.x, low, high, color=look["color"], alpha=0.14, linewidth=0)
+
+    def scatter(self, series: str, x: Floats, y: Floats) -> None:
+        """A dot for each pair of values, fainter as there are more of them."""
+        defined = ~np.isnan(x) & ~np.isnan(y)
+        self.record(series, Curve(x[defined], y[defined]))
+        opacity = float(np.clip(10 / np.sqrt(max(defined.sum(), 1)), 0.15, 0.8))
+        self.axes.scatter(x[defined], y[defined], s=13, color=BLACK, alpha=opacity, linewidths=0)
 
     def density(self, density: Density) -> None:
         greys = LinearSegmentedColormap.from_list("counts", ["#cfcfcf", BLACK])
         counts = np.ma.masked_equal(density.counts.T, 0)
         norm = LogNorm(1, max(counts.max(), 2))
         mesh = self.axes.pcolormesh(density.x_edges, density.y_edges, counts, cmap=greys, norm=norm)
-        bar = self.axes.figure.colorbar(mesh, label="intervals in the cell")
+        bar = self.axes.figure.colorbar(mesh, ax=self.axes, label="intervals in the cell")
         _plain_log_ticks(bar.ax.yaxis)
         if counts.max() < 100:
             bar.set_ticks([tick for tick in (1, 2, 5, 10, 20, 50) if tick <= max(counts.max(), 2)])
+        self.record_cells(density)
+        self.axes.use_sticky_edges = False
+
+    def record_cells(self, density: Density) -> None:
         x, y = ((edges[1:] + edges[:-1]) / 2 for edges in (density.x_edges, density.y_edges))
         self.rows += [
             ("cell", x[column], y[row], np.nan, np.nan, density.counts[column, row])
             for column, row in np.argwhere(density.counts)
         ]
-        self.axes.use_sticky_edges = False
 
     def shade(self, above: float, below: float) -> None:
         """Tint the region in which a claim puts the plotted measure; call it after drawing."""
@@ -180,13 +203,14 @@ class Panel:
             self.axes.axhline(edge, color=GREEN, linestyle=":", linewidth=1)
         self.axes.set_ylim(low, high)
 
-    def estimate(self, series: str, height: int, found: Estimate, colour: str, text: str) -> None:
-        """A labelled dot with its interval as a level bar."""
-        self.record(series, Curve(*np.array([[height], [found.value], [found.low], [found.high]])))
-        self.axes.hlines(height, found.low, found.high, color=colour, linewidth=2, alpha=0.45)
-        self.axes.plot(found.value, height, "o", color=colour, markersize=7)
+    def estimate(self, series: str, height: int, result: Estimate, colour: str, text: str) -> None:
+        """A labelled dot, with its confidence interval as a horizontal bar."""
+        value, low, high = result.value, result.low, result.high
+        self.record(series, Curve(*np.array([[height], [value], [low], [high]])))
+        self.axes.hlines(height, low, high, color=colour, linewidth=2, alpha=0.45)
+        self.axes.plot(value, height, "o", color=colour, markersize=7)
         place: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "fontsize": 9}
-        self.axes.annotate(text.replace("-", "−"), (found.value, height), (0, 7), **place)
+        self.axes.annotate(text.replace("-", "−"), (value, height), (0, 7), **place)
 
     def legend(self, **options: Any) -> None:
         self.axes.legend(**options)
@@ -199,7 +223,10 @@ class Panel:
 
 
 class Chart:
-    """A figure that names its data and shows itself in a notebook. Draw inside ``with``."""
+    """A figure that names its data and shows itself in a notebook. Draw inside ``with``.
+
+    Given ``ax``, it makes no figure of its own: those axes of the reader's are its one panel.
+    """
 
     def __init__(
         self,
@@ -207,35 +234,50 @@ class Chart:
         layout: str = "a",
         height: float = 3.7,
         width: float = WIDTH,
+        *,
+        ax: Axes | None = None,
         **options: Any,
     ) -> None:
         self._style = book_style()
         self._source, self._layout, self._options = source, layout, options
-        self._size = width, height
+        self._size, self._readers_axes = (width, height), ax
 
     def __enter__(self) -> "Chart":
         self._style.__enter__()
-        self.figure = BookFigure(self._size, layout="constrained")
-        axes = self.figure.subplot_mosaic(self._layout, **self._options)
-        self.panels = [Panel(axes[name]) for name in sorted(axes)]
-        warns = self._source.warns
-        self.figure.supxlabel(
-            drawable(str(self._source)),
-            x=0.995,
-            ha="right",
-            fontsize=8.5,
-            color=RED if warns else "#555555",
-            fontweight="bold" if warns else "normal",
-        )
+        if (ax := self._readers_axes) is None:
+            self.figure = BookFigure(self._size, layout="constrained")
+            axes = self.figure.subplot_mosaic(self._layout, **self._options)
+            self.panels = [Panel(axes[name]) for name in sorted(axes)]
+            self.figure.supxlabel(self._source_line(self._size[0]), x=0.995, **self._source_look())
+        else:
+            self.panels = [Panel(ax)]
+            ax.annotate(
+                self._source_line(ax.bbox.width / ax.figure.dpi),
+                (1, 0),
+                (0, -4),
+                xycoords=("axes fraction", ax.xaxis.label),
+                textcoords="offset points",
+                va="top",
+                **self._source_look(),
+            )
         return self
 
     def __exit__(self, *failure: Any) -> None:
         self._style.__exit__(*failure)
-        self.figure.numbers = [
-            (str(self._source), letter, *row)
-            for letter, panel in zip(ascii_lowercase, self.panels, strict=False)
-            for row in panel.rows
-        ]
+        if self._readers_axes is None:
+            self.figure.numbers = [
+                (str(self._source), letter, *row)
+                for letter, panel in zip(ascii_lowercase, self.panels, strict=False)
+                for row in panel.rows
+            ]
+
+    def _source_line(self, inches: float) -> str:
+        width = max(round(SOURCE_CHARACTERS_PER_INCH * inches), 20)
+        return textwrap.fill(drawable(str(self._source)), width)
+
+    def _source_look(self) -> dict[str, Any]:
+        colour, weight = (RED, "bold") if self._source.warns else ("#555555", "normal")
+        return {"ha": "right", "fontsize": 8.5, "color": colour, "fontweight": weight}
 
     def legend_above(self, ncols: int) -> None:
         """One legend for panels that all show the same series."""

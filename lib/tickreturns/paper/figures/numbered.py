@@ -1,25 +1,27 @@
 """The paper's figures by their numbers, each measured, fitted and drawn in one call."""
 
-from collections.abc import Callable
 from numbers import Integral
 from typing import TYPE_CHECKING
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.core.statistics import autocorrelation, distributions, ranks
 from tickreturns.core.study import Study, require
 from tickreturns.core.ticks import Floats
-from tickreturns.paper.figures import plots as paper
+from tickreturns.paper.figures import plots
 from tickreturns.paper.figures.chart import COLUMNS, Chart
 from tickreturns.paper.model import curves
 from tickreturns.paper.model.fit import fit_model
+from tickreturns.paper.values import PAPER
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SIZE, STEP = "|G| (σ)", "mean step Δg (σ)"
+SIZE, STEP = "size of the return |G| (σ)", "mean step Δg (σ)"
 NET_STEPS, NET_FLOW = "net steps Δn", "net order flow Δnᵐ"
+PANELS = {1: 2, 8: 3}  # the figures that have more than one
 
 
 def figure(study: Study, number: int) -> Figure:
@@ -54,43 +56,66 @@ def figure_data(study: Study, number: int) -> "pd.DataFrame":
     """The numbers that :func:`figure` plots, with a row for each point.
 
     The columns are ``source`` (the data's name), ``panel``, ``series``, ``x``, ``y``, the 95%
-    band from ``low`` to ``high``, and ``count`` for the cells of a density plot.
+    band from ``low`` to ``high``, and ``count``. Figures 2, 5 and 7 have the series ``cell``,
+    which counts the intervals in a grid, and ``interval`` where they draw each one as a dot.
     """
     import pandas as pd
 
     return pd.DataFrame(_chart(study, number).figure.numbers, columns=list(COLUMNS))
 
 
-def _chart(study: Study, number: int) -> Chart:
-    """A figure with the record of what it plots."""
+def _chart(study: Study, number: int, ax: Axes | None = None) -> Chart:
+    """Measure what one figure needs, and draw it."""
     require(study)
-    if isinstance(number, bool) or not isinstance(number, Integral) or number not in _CHARTS:
+    _check(number, ax)
+    data = study.intervals
+    match number:
+        case 1:
+            return plots.largest_ticks(study, *ranks.both_sides(study))
+        case 2:
+            return _scatter(study, data.step, data.size, (STEP, SIZE), "r2_return_step", ax)
+        case 3:
+            return _by_rank(study, "step", STEP, ax)
+        case 4:
+            return plots.autocorrelation(study, autocorrelation.size_memory(study), ax)
+        case 5:
+            labels = NET_STEPS, SIZE
+            return _scatter(study, data.net_steps, data.size, labels, "r2_return_number", ax)
+        case 6:
+            return _by_rank(study, "net_steps", NET_STEPS, ax)
+        case 7:
+            labels = NET_FLOW, NET_STEPS
+            return _scatter(study, data.net_flow, data.net_steps, labels, "r2_number_flow", ax)
+        case 8:
+            return plots.ingredients(study, curves.ingredients(study, fit_model(data)))
+        case 9:
+            return plots.model_tails(study, curves.fitted_tails(study), ax)
+        case _:
+            asymmetry = curves.conditional_asymmetry(study, fit_model(data))
+            return plots.conditional_asymmetry(study, asymmetry, ax)
+
+
+def _check(number: object, ax: object) -> None:
+    if isinstance(number, bool) or not isinstance(number, Integral) or number not in range(1, 11):
         raise TickReturnsError(f"the paper's figures are numbered 1 to 10, not {number!r}")
-    return _CHARTS[number](study)
+    if ax is None:
+        return
+    if not isinstance(ax, Axes):
+        raise TickReturnsError(f"ax must be one set of matplotlib axes, not {type(ax).__name__}")
+    if panels := PANELS.get(int(number)):
+        raise TickReturnsError(
+            f"figure {number} has {panels} panels, so it cannot be drawn on one set of axes. "
+            "Leave out ax, or plot the numbers from figure_data yourself."
+        )
 
 
-def _density(study: Study, x: Floats, y: Floats, *labels: str) -> Chart:
-    return paper.density(study, distributions.density(x, y), *labels)
+def _scatter(
+    study: Study, x: Floats, y: Floats, labels: tuple[str, str], paper_key: str, ax: Axes | None
+) -> Chart:
+    density = distributions.density(x, y)
+    return plots.density(study, density, *labels, ax, points=(x, y), published=PAPER[paper_key])
 
 
-def _by_rank(study: Study, quantity: str, label: str) -> Chart:
+def _by_rank(study: Study, quantity: str, label: str, ax: Axes | None) -> Chart:
     draws = curves.simulated(study, fit_model(study))
-    return paper.by_rank(study, ranks.compare_by_rank(study, quantity, draws), label)
-
-
-def _beside_model(compute: Callable, draw: Callable[..., Chart]) -> Callable[[Study], Chart]:
-    return lambda study: draw(study, compute(study, fit_model(study.intervals)))
-
-
-_CHARTS: dict[int, Callable[[Study], Chart]] = {
-    1: lambda s: paper.largest_ticks(s, *ranks.both_sides(s)),
-    2: lambda s: _density(s, s.intervals.step, s.intervals.size, STEP, SIZE),
-    3: lambda s: _by_rank(s, "step", STEP),
-    4: lambda s: paper.autocorrelation(s, autocorrelation.size_memory(s)),
-    5: lambda s: _density(s, s.intervals.net_steps, s.intervals.size, NET_STEPS, SIZE),
-    6: lambda s: _by_rank(s, "net_steps", NET_STEPS),
-    7: lambda s: _density(s, s.intervals.net_flow, s.intervals.net_steps, NET_FLOW, NET_STEPS),
-    8: _beside_model(curves.ingredients, paper.ingredients),
-    9: lambda s: paper.model_tails(s, curves.fitted_tails(s)),
-    10: _beside_model(curves.conditional_asymmetry, paper.conditional_asymmetry),
-}
+    return plots.by_rank(study, ranks.compare_by_rank(study, quantity, draws), label, ax)
