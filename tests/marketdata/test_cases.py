@@ -19,6 +19,7 @@ SIGNS = {
     "databento-no-sides": "+-+-+-",
     "databento-parquet": "+-",
     "futures-break": "+-+|+-",
+    "hive-folders": "+-++- ++-++",
     "island-latent": "+",
     "lobster-cross": "+",
     "maker-side": "-+--+",
@@ -29,9 +30,12 @@ SIGNS = {
     "negative-prices": "--|+",
     "no-header": "+-++-",
     "nyse-daily-taq": "+-",
+    "own-offset": "+-+-",
     "per-exchange-quotes": "+-+-+",
     "polygon": "+-",
+    "recorder-pair": "+-++--",
     "refinitiv-gmt-columns": "+-+-+",
+    "signed-size": "++--++",
     "snapshot-rows": "++0--+",
     "symbol-case": "+- +-",
     "taq-fifth-letter": "++",
@@ -44,6 +48,7 @@ SIGNS = {
     "tardis-stamps-backwards": "+--+",
     "tardis-two-exchanges": "+- +-",
     "time-spellings": "+++++",
+    "unit-change": "++--++",
     "wrong-clock": "+++++",
 }
 OPTIONS = {
@@ -53,6 +58,8 @@ OPTIONS = {
     "mt5-export": "--ticker XYZ --columns "
     "price=<LAST>,date=<DATE>,time=<TIME>,bid=<BID>,ask=<ASK>,size=<VOLUME>",
     "no-header": "--ticker XYZ --columns date=1,time=2,price=3,bid=4,ask=5,size=6",
+    "own-offset": "--timezone Pacific/Auckland",
+    "recorder-pair": "--ticker XYZ",
     "refinitiv-gmt-columns": "--timezone America/New_York --hours 09:30-16:00",
     "snapshot-rows": "--ticker XYZ --columns time=time_msc,price=last",
     "taq-fifth-letter": "--ticker GOOGL",
@@ -116,6 +123,7 @@ def test_a_case(cases, case, tmp_path, monkeypatch):
     ("case", "remedy"),
     [
         ("maker-side", "--maker-side"),
+        ("own-offset", "--timezone=Pacific/Auckland"),
         ("taq-utc-stamps", "--utc-stamps"),
         ("wrong-clock", "--shift-quotes=3600"),
     ],
@@ -123,6 +131,33 @@ def test_a_case(cases, case, tmp_path, monkeypatch):
 def test_a_remedy(cases, case, remedy):
     assert remedy.partition("=")[0] in command("ingest", cases / case)
     assert "flagged" not in command("ingest", cases / case, remedy, "--replace")
+
+
+@pytest.mark.parametrize(
+    ("case", "flag"), [("quote-after", "quote-after"), ("rounded-prices", "locked-quotes")]
+)
+def test_a_case_is_flagged_and_its_control_is_not(cases, case, flag):
+    assert f"flagged ({flag})" in command("ingest", cases / case)
+    assert "flagged" not in command("ingest", cases / f"{case}-control", "--replace")
+
+
+def test_widened_float32(cases):
+    command("ingest", cases / "widened-float32")
+    (frame,) = stored_frames()
+    assert ((frame.bid + frame.ask).round(9).diff().dropna() != 0).sum() == 30
+
+
+def test_offset_stamps(cases):
+    ingest = "ingest", cases / "offset-stamps", "--hours=09:30-16:00"
+    assert "--timezone" in command(*ingest).partition("flagged")[2]
+    assert "flagged" not in command(*ingest, "--timezone=America/New_York", "--replace")
+    assert list(map(len, stored_frames())) == [300]
+
+
+def test_trading_day(cases):
+    with pytest.raises(tr.TickReturnsError, match=r"night session.*midnight") as refusal:
+        command("ingest", cases / "trading-day")
+    assert "sort" not in str(refusal.value)
 
 
 def test_a_pair_without_headers(cases):

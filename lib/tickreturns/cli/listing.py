@@ -33,16 +33,16 @@ def tickers_table(store: Store, top: int | None = None) -> Listing:
         advice = "add data with `tickreturns fetch` or `tickreturns ingest PATH`"
         return Listing("", [f"The store {store.root} is empty: {advice}."])
     rows = []
-    for ticker, one in activity.items():
-        measures = _measures(one.market_orders, one.moves, one.flags)
-        formats = ",".join(one.formats)
-        rows.append((ticker, one.sessions, one.first, one.last, one.kept, formats, *measures))
+    for ticker, held in activity.items():
+        measures = _measures(held.market_orders, held.moves, held.flags)
+        formats = ",".join(held.formats)
+        rows.append((ticker, held.sessions, held.first, held.last, held.kept, formats, *measures))
     remarks = []
     if top and len(rows) > top:
         remarks.append(f"the busiest {top:,} of {len(rows):,} tickers; --top 0 shows all")
-    remarks += explained_sessions(info for one in activity.values() for info in one.flagged)
+    remarks += explained_sessions(info for held in activity.values() for info in held.flagged)
     header = ("ticker", "sessions", "first", "last", "kept executions", "format", *_MEASURES)
-    return Listing(_table(header, rows[: top or None]), list(map(plain, remarks)))
+    return Listing(_table(header, rows[: top or None]), remarks)
 
 
 def sessions_table(store: Store, tickers: str) -> Listing:
@@ -55,9 +55,9 @@ def sessions_table(store: Store, tickers: str) -> Listing:
         infos += sessions
     rows = []
     for info in infos:
-        one = info.account
-        measures = _measures(one.market_orders, one.moves, info.flags)
-        counts = one.executions, one.kept
+        account = info.account
+        measures = _measures(account.market_orders, account.moves, info.flags)
+        counts = account.executions, account.kept
         texts = _gives(info), " ".join(info.sources)
         rows.append((info.ticker, info.date, *counts, info.format, *measures, *texts))
     header = ("ticker", "date", "executions", "kept", "format", *_MEASURES, "gives", "source")
@@ -65,9 +65,9 @@ def sessions_table(store: Store, tickers: str) -> Listing:
     if outdated := [f"{info.ticker} {info.date}" for info in infos if info.outdated]:
         remarks.append(
             f"outdated, as an earlier release stored no depths, gaps or quotes after an order: "
-            f"{listed(outdated)}. Ingest or fetch the data again to add those that it has"
+            f"{plain(listed(outdated))}. Ingest or fetch the data again to add those that it has"
         )
-    return Listing(_table(header, rows), list(map(plain, remarks)))
+    return Listing(_table(header, rows), remarks)
 
 
 def _gives(info: SessionInfo) -> str:

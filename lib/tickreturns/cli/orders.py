@@ -60,8 +60,8 @@ def write_orders(
         print(f"note: breaks that no tick return runs across: {breaks:,}", file=sys.stderr)
     if note := merge_note(infos):
         print(f"note: {note}", file=sys.stderr)
-    for line in explained_sessions(infos):
-        print(line, file=sys.stderr)
+    for flag in explained_sessions(infos):
+        print(flag, file=sys.stderr)
 
 
 def _decimals(integers: Ints, places: int) -> list[str]:

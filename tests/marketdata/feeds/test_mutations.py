@@ -14,7 +14,7 @@ def test_damaged_files_are_read_or_refused_and_never_out_of_bounds(tmp_path, req
     compiled = cache.mkdir("bounds-checked") if cache else tmp_path
     result = run(
         tmp_path,
-        command=[sys.executable, "-m", "tests.feeds.mutate"],
+        command=[sys.executable, "-m", "tests.marketdata.feeds.mutate"],
         NUMBA_BOUNDSCHECK="1",
         NUMBA_CACHE_DIR=str(compiled),
         PYTHONPATH=os.pathsep.join([str(CHECKOUT), *sys.path]),

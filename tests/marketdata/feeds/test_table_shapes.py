@@ -163,12 +163,12 @@ def test_a_telling_column_is_flagged_and_its_remedies_work(tmp_path, header, cel
     def table(values):
         return {"t.csv": [f"time,price,{header},bid,ask", *(f"{TEN},5,{v},4,5" for v in values)]}
 
-    def doubts(files, **options):
+    def flags_of(files, **options):
         found = flags(tmp_path, files, ticker="X", **options)
         return [flag for name, flag in found.items() if name.startswith("unused")]
 
-    assert not doubts(table(cells[:1] * 2))
-    (flag,) = doubts(table(cells))
+    assert not flags_of(table(cells[:1] * 2))
+    (flag,) = flags_of(table(cells))
     assert repr(header) in flag.finding
     (option, value), (_, clearing) = re.findall(
         r"--(columns|exchange) ([\w=]+(?:'.*?')?)", flag.remedy
@@ -176,8 +176,8 @@ def test_a_telling_column_is_flagged_and_its_remedies_work(tmp_path, header, cel
     mended = dict([shlex.split(value)[0].split("=")]) if option == "columns" else value
     found = read(tmp_path, table(cells), ticker="X", **{option: mended})
     assert [(one.ticker, one.side, one.kind) for one in found] == expected
-    assert not doubts(table(cells), **{option: mended})
-    assert not doubts(table(cells), columns={clearing.removesuffix("="): ""})
+    assert not flags_of(table(cells), **{option: mended})
+    assert not flags_of(table(cells), columns={clearing.removesuffix("="): ""})
 
 
 def test_plain_quotes_by_exchange_are_flagged_until_their_column_is_named(tmp_path):

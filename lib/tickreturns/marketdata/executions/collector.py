@@ -252,8 +252,8 @@ class Collector:
             draft.join = Join(owner, partial(self._executions.pieces, owner), wanted)
         self._add_joined(draft.join.advance(quotes))
 
-    def _add_joined(self, found: dict[str, records.Records]) -> None:
-        for when, rows in found.items():
+    def _add_joined(self, joined: dict[str, records.Records]) -> None:
+        for when, rows in joined.items():
             self._joined[when].add(rows)
 
     def _hours(self, key: SessionKey) -> Ranges:

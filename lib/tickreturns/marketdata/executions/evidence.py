@@ -1,4 +1,4 @@
-"""The one check of the evidence: whether a session's rows are what they claim to be."""
+"""Running every check on a session, and summarizing the flags of several sessions."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
@@ -7,8 +7,9 @@ import numpy as np
 
 from tickreturns.common.display import some
 from tickreturns.marketdata.executions.checks import NAMES, Checks, Circumstances
+from tickreturns.marketdata.executions.examples import MOST_EXAMPLES, pooled_finding
 from tickreturns.marketdata.executions.faults import Sort
-from tickreturns.marketdata.executions.findings import MOST_EXAMPLES, pooled_finding, screened
+from tickreturns.marketdata.executions.findings import screened
 from tickreturns.marketdata.executions.merging import merge, priced
 from tickreturns.marketdata.executions.price_levels import PRICE_LEVEL
 from tickreturns.marketdata.executions.session import Flag, Session, SessionInfo, details_of
@@ -73,7 +74,7 @@ def summarize_flags(infos: Iterable[SessionInfo]) -> list[tuple[Flag, list[Sessi
             groups.setdefault(flag.name, []).append((flag, info))
     summary = []
     for group in groups.values():
-        group.sort(key=lambda one: (not one[0].grave, -one[1].account.kept, one[1].date))
+        group.sort(key=lambda pair: (not pair[0].grave, -pair[1].account.kept, pair[1].date))
         flag = group[0][0]
         if flag.name in tuple(Sort):
             flag = replace(flag, finding=pooled_finding([each.finding for each, _ in group]))
@@ -81,4 +82,4 @@ def summarize_flags(infos: Iterable[SessionInfo]) -> list[tuple[Flag, list[Sessi
             others = some([f"{x.ticker} on {x.date}" for _, x in group[1:]], MOST_EXAMPLES - 1)
             flag = replace(flag, finding=f"{flag.finding} The level also changes for {others}.")
         summary.append((flag, [info for _, info in group]))
-    return sorted(summary, key=lambda one: (not one[0].grave, -len(one[1]), one[0].name))
+    return sorted(summary, key=lambda pair: (not pair[0].grave, -len(pair[1]), pair[0].name))

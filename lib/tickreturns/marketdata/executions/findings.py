@@ -1,7 +1,6 @@
 """Screening a session's market orders, and saying what was found."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +20,6 @@ from tickreturns.marketdata.feeds.formats import UNKNOWN_FORMAT, format_named
 from tickreturns.marketdata.reading.days import clock
 
 MOST_NAMED = 8  # times in a stored flag
-MOST_EXAMPLES = 3  # in a flag as it is shown
 GRAVE_LOSS = 0.5  # of the orders, as for missing quotes
 FEWEST_REPEATED = 20
 SWEEP_NS, SWEPT_SHARE, FEWEST_SWEPT = 100_000, 0.1, 3
@@ -29,11 +27,6 @@ SWEPT = "orders within 100 µs of one of their sign, which --merge 100us joins"
 
 REPEATED, UNKNOWN = "repeated-rows", "unknown-format"
 _SKIPPED = "no tick return is taken across them"
-# The finding of a fault, as stores hold it. A flag has no other field for its times and counts.
-_FINDING = re.compile(
-    r"(?P<seen>.+?): (?P<session>.+) at (?P<times>.+?)(?: and (?P<more>[\d,]+) more)?"
-    r"(?: \((?P<lost>[\d,]+) of (?P<orders>[\d,]+) market orders\))?\."
-)
 # What was seen, its likely cause, and what is done about it.
 _WORDS = {
     Sort.SPIKE: (
@@ -114,28 +107,6 @@ def _flag(session: Session, sort: Sort, faults: dict[Fault, int], orders: int, k
     )
 
 
-def pooled_finding(findings: Sequence[str]) -> str:
-    """Several sessions' findings of one sort of fault as one, with a few of their times."""
-    matches = [match for finding in findings if (match := _FINDING.fullmatch(finding))]
-    if not matches:
-        return findings[0]
-
-    def total(name: str) -> int:
-        return sum(int((match[name] or "0").replace(",", "")) for match in matches)
-
-    times = [match["times"].split(", ") for match in matches]
-    per_session = MOST_EXAMPLES if len(matches) == 1 else 1
-    shown = [named[:per_session] for named in times[:MOST_EXAMPLES]]
-    where = ", ".join(
-        f"{match['session']} at {', '.join(named)}"
-        for match, named in zip(matches, shown, strict=False)
-    )
-    if more := sum(map(len, times)) + total("more") - sum(map(len, shown)):
-        where += f" and {more:,} more"
-    count = f" ({total('lost'):,} of {total('orders'):,} market orders)" if total("orders") else ""
-    return f"{matches[0]['seen']}: {where}{count}."
-
-
 def _unknown_format(name: str) -> Flag:
     return Flag(
         UNKNOWN,
@@ -163,7 +134,7 @@ def _repeated_rows(session: Session, merged: Merged) -> Iterator[Flag]:
 
 
 def _swept(session: Session, merged: Merged) -> int:
-    """How many orders look like further fills of the one before, if that is a habit of the data."""
+    """How many orders look like further fills of the one before, if the data has many such."""
     if format_named(session.info.format).one_stream:
         return 0
     fewest = max(FEWEST_SWEPT, SWEPT_SHARE * len(merged.first))

@@ -55,7 +55,11 @@ def closures(market: str, date: dt.date, timezone: str) -> list[int]:
         return []
     midnight = dt.datetime.combine(date, dt.time(), ZoneInfo(timezone))
     near = (dt.datetime.combine(date + dt.timedelta(days), _CME_CLOSED) for days in (-1, 0, 1))
-    return [_since(midnight, one) for one in near if one.astimezone(midnight.tzinfo).date() == date]
+    return [
+        _since(midnight, instant)
+        for instant in near
+        if instant.astimezone(midnight.tzinfo).date() == date
+    ]
 
 
 def _since(midnight: dt.datetime, instant: dt.datetime) -> int:

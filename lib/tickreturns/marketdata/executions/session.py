@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tickreturns.common.display import Shown, Table, some
+from tickreturns.marketdata.executions.examples import pooled_finding
 from tickreturns.marketdata.feeds.formats import SIMULATED as SIMULATED
 
 DEPTH, GAP, AFTER = "depth", "gap", "quote after"
@@ -28,10 +29,10 @@ def holds_any(column: NDArray[np.int64]) -> bool:
 
 @dataclass(frozen=True)
 class Flag:
-    """A reason to doubt a session's data.
+    """A warning about a session's data.
 
     Attributes:
-        name: A stable key for this kind of doubt, such as "outside-quote".
+        name: A stable key for this kind of flag, such as "outside-quote".
         finding: What was measured, as a sentence.
         cause: What most likely lies behind it.
         remedy: What to do about it.
@@ -183,7 +184,8 @@ class Session(Shown):
             *((f"orders lost: {reason}", count) for reason, count in account.lost.items()),
         ]
         for flag in info.flags:
-            rows += [("flagged", flag.finding), ("", flag.cause), ("", flag.remedy)]
+            rows.append(("flagged", pooled_finding([flag.finding])))
+            rows += [("", flag.cause), ("", flag.remedy)]
         return Table(f"Session of {info.ticker} on {info.date}", rows)
 
 

@@ -33,7 +33,7 @@ class Task:
 
 
 @dataclass
-class Found:
+class Inputs:
     """What some paths hold."""
 
     tasks: list[Task] = field(default_factory=list)
@@ -42,19 +42,19 @@ class Found:
     notes: list[str] = field(default_factory=list)
 
 
-def discover(paths: Iterable[Path | str], options: ReadOptions, store_root: Path) -> Found:
+def discover(paths: Iterable[Path | str], options: ReadOptions, store_root: Path) -> Inputs:
     """Expand folders, globs and zips, detect each format, and pair files with their partners."""
-    found = Found()
+    inputs = Inputs()
     taken: set[Source] = set()
     unread: list[str] = []
     listings: dict[Path, list[Source]] = {}
-    files = {path: named for given in paths for path, named in _files(given, found, store_root)}
+    files = {path: named for given in paths for path, named in _files(given, inputs, store_root)}
     # The partner comes last, so that it is normally taken already.
     for path in sorted(files, key=lambda path: path == options.partner):
         try:
-            sources = [Source(path, one.member, listings) for one in sources_in(path)]
+            sources = [Source(path, file.member, listings) for file in sources_in(path)]
         except TickReturnsError as error:
-            found.failures.append(str(error))
+            inputs.failures.append(str(error))
             continue
         for source in sources:
             if source in taken:
@@ -64,44 +64,47 @@ def discover(paths: Iterable[Path | str], options: ReadOptions, store_root: Path
                 task = _task(source, options, named=named)
             except TickReturnsError as error:
                 if isinstance(error, NothingToRead):
-                    found.notes.append(str(error))
+                    inputs.notes.append(str(error))
                 elif isinstance(error, OtherLayout) and not named:
                     unread.append(str(error))
                 else:
-                    found.failures.append(str(error))
+                    inputs.failures.append(str(error))
+                continue
+            except MemoryError:
+                inputs.failures.append(f"{source}: memory ran out while its first rows were read")
                 continue
             if task is None:
-                found.passed_over.append(str(source))
+                inputs.passed_over.append(str(source))
             elif not taken.issuperset(task.sources):
-                found.tasks.append(task)
+                inputs.tasks.append(task)
                 taken.update(task.sources)
-    (found.notes if found.tasks else found.failures).extend(unread)
-    if options.partner and len(found.tasks) > 1:
+    (inputs.notes if inputs.tasks else inputs.failures).extend(unread)
+    if options.partner and len(inputs.tasks) > 1:
         raise TickReturnsError("--partner goes with one file, but several were named")
-    return found
+    return inputs
 
 
-def _files(given: Path | str, found: Found, store_root: Path) -> Iterator[tuple[Path, bool]]:
+def _files(given: Path | str, inputs: Inputs, store_root: Path) -> Iterator[tuple[Path, bool]]:
     """Each file, and whether the reader named it rather than its folder or a pattern."""
     path = Path(given).expanduser().absolute()
     if path.is_file():
         yield path, True
         return
     if path.exists() and not path.is_dir():
-        found.failures.append(f"{given}: not a regular file; a pipe must be saved to a file first")
+        inputs.failures.append(f"{given}: not a regular file; a pipe must be saved to a file first")
         return
     pattern = str(Path(given).expanduser())
     matches = [str(path)] if path.is_dir() else glob.glob(pattern, recursive=True)  # noqa: PTH207
-    files = [file for match in sorted(matches) for file in _walk(Path(match), found, store_root)]
+    files = [file for match in sorted(matches) for file in _walk(Path(match), inputs, store_root)]
     if not files:
         cause = "the folder holds no files" if matches else "no such file or folder"
-        found.failures.append(f"{given}: {cause}")
+        inputs.failures.append(f"{given}: {cause}")
     yield from ((file, False) for file in files)
 
 
-def _walk(path: Path, found: Found, store_root: Path) -> Iterator[Path]:
+def _walk(path: Path, inputs: Inputs, store_root: Path) -> Iterator[Path]:
     def unreadable(fault: OSError) -> None:
-        found.failures.append(f"{fault.filename}: cannot be read: {fault.strerror}")
+        inputs.failures.append(f"{fault.filename}: cannot be read: {fault.strerror}")
 
     path = path.absolute()
     if path.is_file():
@@ -135,9 +138,9 @@ def _task(source: Source, options: ReadOptions, *, named: bool) -> Task | None:
             byte=0,
         )
     sources = registry.load(format).gather(source, options)
-    for one in sources:
-        if one != source and not one.head():
-            raise one.error("the file is empty")
+    for file in sources:
+        if file != source and not file.head():
+            raise file.error("the file is empty")
     # Fresh copies, without the cached heads that a large batch would pile up.
-    bare = tuple(Source(one.path, one.member) for one in sources)
-    return Task(format, bare, sum(one.size for one in bare))
+    bare = tuple(Source(file.path, file.member) for file in sources)
+    return Task(format, bare, sum(file.size for file in bare))

@@ -83,14 +83,14 @@ def ingest(
     options = read_options(locals())
     store = store or Store()
     root = store.root
-    found = discover([paths] if isinstance(paths, str | os.PathLike) else paths, options, root)
-    skipped = f"passed over, as not market data: {listed(found.passed_over)}"
-    if not (found.tasks or found.failures or found.notes):
+    inputs = discover([paths] if isinstance(paths, str | os.PathLike) else paths, options, root)
+    skipped = f"passed over, as not market data: {listed(inputs.passed_over)}"
+    if not (inputs.tasks or inputs.failures or inputs.notes):
         raise TickReturnsError(f"no market data to ingest; {skipped}".removesuffix(": "))
-    notes = [*dict.fromkeys(found.notes), *([skipped] if found.passed_over else [])]
+    notes = [*dict.fromkeys(inputs.notes), *([skipped] if inputs.passed_over else [])]
     # The largest first, so that no core is left with a long file at the end. A 7z is read
     # in its own order, or it would be unpacked from its start for each member.
-    tasks = sorted(found.tasks, key=lambda task: 0 if task.sources[0].in_sequence else -task.size)
+    tasks = sorted(inputs.tasks, key=lambda task: 0 if task.sources[0].in_sequence else -task.size)
     size = sum(task.size for task in tasks)
     with tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=quiet or None) as bar:
         if scheduler:
@@ -98,5 +98,5 @@ def ingest(
         else:
             outcomes = runners.run_locally(tasks, options, root, replace, bar.update, workers)
         with closing(outcomes):
-            report = summarize(outcomes, store, options.tickers, notes, found.failures)
+            report = summarize(outcomes, store, options.tickers, notes, inputs.failures)
     return conclude(report, quiet=quiet)

@@ -15,11 +15,11 @@ from tickreturns.marketdata.feeds import registry
 from tickreturns.marketdata.feeds.common.chunks import Chunk
 from tickreturns.marketdata.feeds.common.feed import NothingToRead
 from tickreturns.marketdata.feeds.formats import format_named
-from tickreturns.marketdata.ingestion import sides
 from tickreturns.marketdata.ingestion.discovery import Task
 from tickreturns.marketdata.ingestion.outcome import Outcome
 from tickreturns.marketdata.ingestion.receipts import Receipt
 from tickreturns.marketdata.ingestion.screening import Screen
+from tickreturns.marketdata.ingestion.sides import with_sides_resolved
 from tickreturns.marketdata.ingestion.wording import counted, listed
 from tickreturns.marketdata.reading.job import Job
 from tickreturns.marketdata.reading.options import ReadOptions
@@ -48,7 +48,7 @@ def run_task(
 
     try:
         receipt = Receipt(root, task.format, job)
-        if not replace and (outcome := receipt.redeem(name)):
+        if not replace and (outcome := receipt.earlier_outcome(name)):
             return outcome
         root.mkdir(parents=True, exist_ok=True)  # the feed may need scratch files at once
         with closing(read_ahead(registry.load(task.format).read(job))) as chunks:
@@ -69,8 +69,9 @@ def run_task(
 
 def _names(sources: tuple[Source, ...]) -> list[str]:
     """The files' names, with as many of their folders as it takes to tell them apart."""
-    if len(names := {source.name: None for source in sources}) == len(sources):
-        return list(names)
+    names = ["/".join([*source.partitions, source.name]) for source in sources]
+    if len(set(names)) == len(sources):
+        return names
     paths = [(source.path / (source.member or "")).parts for source in sources]
     shared = sum(1 for _ in takewhile(lambda step: len(set(step)) == 1, zip(*paths, strict=False)))
     return ["/".join(path[shared:]) for path in paths]
@@ -95,8 +96,8 @@ def store_chunks(
             writing.circumstances = Circumstances(
                 collector.session_count > CROWD, options.maker_side, options.quote_shift_ns
             )
-            sessions = map(screen.passed, sides.settled(collector.sessions(format, checksums())))
-            _stage_all(writing, filter(None, sessions))
+            sessions = with_sides_resolved(collector.sessions(format, checksums()))
+            _stage_all(writing, filter(None, map(screen.passed, sessions)))
         except ContentError as error:
             raise TickReturnsError(f"{name}: {error}") from None
         done = writing.commit(replace=replace)
@@ -120,14 +121,14 @@ def store_chunks(
         )
         if receipt and (done.stored or done.unchanged):
             receipt.save(outcome, done.stored + done.unchanged, writing.folder)
-    outcome.notes += _meetings(done, format)
+    outcome.notes += _store_notes(done, format)
     outcome.joined = done.joined
     outcome.mixed_venues = {new.ticker for new, other in done.unlike if new.venue != other.venue}
     return outcome
 
 
-def _meetings(done: Committed, format: str) -> Iterator[str]:
-    """What came of the new sessions' meeting those that the store held."""
+def _store_notes(done: Committed, format: str) -> Iterator[str]:
+    """Notes on how the new sessions changed, or differ from, those that the store held."""
 
     def named(infos: list[SessionInfo]) -> str:
         return listed([f"{info.ticker} {info.date}" for info in infos])

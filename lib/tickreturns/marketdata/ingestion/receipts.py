@@ -17,13 +17,13 @@ class Receipt:
     """Found by the files' names, sizes and options; trusted only after comparing checksums."""
 
     def __init__(self, root: Path, format: str, job: Job) -> None:
-        files = [(source.folder_name, source.name, source.size) for source in job.sources]
+        files = [(file.partitions, file.folder_name, file.name, file.size) for file in job.sources]
         key = repr((format, files, dataclasses.replace(job.options, partner=None)))
         self._path = root / ".receipts" / f"{xxhash.xxh3_128_hexdigest(key.encode())}.json"
         self._root = root
         self._job = job
 
-    def redeem(self, name: str) -> Outcome | None:
+    def earlier_outcome(self, name: str) -> Outcome | None:
         """The job's outcome, if it was run before and the store still holds all it gave."""
         try:
             saved = json.loads(self._path.read_bytes())

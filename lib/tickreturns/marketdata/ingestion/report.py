@@ -67,12 +67,14 @@ class IngestReport(Shown):
                     f"lost from it: {counted(account.lost)}"
                 )
         if shown is not self.accounts:
-            busiest = [f"{name} ({one.market_orders:,})" for name, one in self._busiest()[:SHOWN]]
+            busiest = [
+                f"{name} ({account.market_orders:,})" for name, account in self._busiest()[:SHOWN]
+            ]
             lines.append(f"  most market orders: {', '.join(busiest)}")
         lines += [f"note: {note}" for note in self.notes[:MOST_NOTES]]
         if len(self.notes) > MOST_NOTES:
             lines.append(f"and {len(self.notes) - MOST_NOTES:,} more notes")
-        return "\n".join(map(plain, lines + explained_sessions(self.flagged)))
+        return "\n".join([*map(plain, lines), *explained_sessions(self.flagged)])
 
     def _busiest(self) -> list[tuple[str, Account]]:
         return sorted(self.accounts.items(), key=lambda item: -item[1].market_orders)
@@ -82,8 +84,14 @@ class IngestReport(Shown):
         for info in self.flagged:
             flags[info.ticker].update(flag.name for flag in info.flags)
         rows = [
-            (name, one.executions, one.kept, one.market_orders, ", ".join(sorted(flags[name])))
-            for name, one in self._busiest()
+            (
+                name,
+                account.executions,
+                account.kept,
+                account.market_orders,
+                ", ".join(sorted(flags[name])),
+            )
+            for name, account in self._busiest()
         ]
         counts = {
             "flagged": len(self.flagged),

@@ -47,13 +47,13 @@ class Screen:
         if self._partial:
             self._judge_rebuild(info)
         # A book that lost every fill is wrong rather than idle, and its flag must be kept.
-        doubted = info.flags and REASONS[Kind.UNKNOWN_ORDER] in info.account.dropped
-        if not (info.account.kept or doubted):
+        flagged = info.flags and REASONS[Kind.UNKNOWN_ORDER] in info.account.dropped
+        if not (info.account.kept or flagged):
             self._idle.append(f"{info.ticker} {info.date}")
             self._idle_zone = info.timezone
             self._idle_dropped.update(info.account.dropped)
             return None
-        if not (doubted or session.bid.any() or session.ask.any()):
+        if not (flagged or session.bid.any() or session.ask.any()):
             self._unquoted.append(f"{info.ticker} {info.date}")
             return None
         session = self._levels.compared(session)

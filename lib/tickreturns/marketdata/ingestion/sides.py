@@ -7,12 +7,12 @@ import numpy as np
 
 from tickreturns.common.errors import ContentError
 from tickreturns.marketdata.executions.session import Session
-from tickreturns.marketdata.feeds.common.chunks import TRUE_OR_FALSE_SIDES
+from tickreturns.marketdata.feeds.common.chunks import TRUE_OR_FALSE_SIDES, WHICH_IS_THE_BUYER
 
 FEWEST_CASES = 3
 
 
-def settled(sessions: Iterable[Session]) -> Iterator[Session]:
+def with_sides_resolved(sessions: Iterable[Session]) -> Iterator[Session]:
     """One file's sessions, with such sides turned round if the quotes say so.
 
     Sessions wait until three quarters of the trades so far favour one reading.
@@ -36,8 +36,4 @@ def settled(sessions: Iterable[Session]) -> Iterator[Session]:
             yield from (replace(held, side=held.side * direction) for held in waiting)
             waiting.clear()
     if waiting:
-        raise ContentError(
-            "its sides are true and false, and the quotes do not show which is the buyer. If true "
-            "means that the seller took the quote, name the column with --columns "
-            "buyer_maker=NAME; if the buyer did, add --maker-side to that"
-        )
+        raise ContentError(WHICH_IS_THE_BUYER)

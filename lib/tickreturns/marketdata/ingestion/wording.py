@@ -1,6 +1,7 @@
 """Small pieces of the messages that ingest prints."""
 
 import os
+import re
 import sys
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,13 +9,15 @@ from contextlib import suppress
 
 from tickreturns.common.display import plain, some
 from tickreturns.marketdata.executions.evidence import NAMING_SESSIONS, summarize_flags
-from tickreturns.marketdata.executions.findings import MOST_EXAMPLES
+from tickreturns.marketdata.executions.examples import MOST_EXAMPLES
 from tickreturns.marketdata.executions.price_levels import PRICE_LEVEL
 from tickreturns.marketdata.executions.session import Flag, SessionInfo
 
 SHOWN = 8
 LONGEST_LINE = 200
 _NARROWEST = 20
+_OPTION_WITH_VALUE = re.compile(r"(--[a-z-]+) (?=[a-z_]+=|[A-Z]{2})")
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 def listed(names: Sequence[str]) -> str:
@@ -28,16 +31,14 @@ def counted(counts: Mapping[str, int]) -> str:
 
 
 def explained_sessions(infos: Iterable[SessionInfo], *, every: bool = False) -> list[str]:
-    """The lines for each kind of flag among some sessions, wrapped to the terminal.
+    """A few lines of text for each kind of flag among some sessions, wrapped to the terminal.
 
-    A flag has a few examples, or with ``every`` the finding of each session.
+    A flag has at most three examples, or with ``every`` the finding of each session.
     """
-    groups = summarize_flags(infos)
-    return [line for flag, flagged in groups for line in explained(flag, flagged, every=every)]
+    return [_explained(flag, flagged, every) for flag, flagged in summarize_flags(infos)]
 
 
-def explained(flag: Flag, flagged: Sequence[SessionInfo], *, every: bool = False) -> list[str]:
-    """The lines for one flag of `summarize_flags`: its sessions, finding, cause and remedy."""
+def _explained(flag: Flag, flagged: Sequence[SessionInfo], every: bool) -> str:
     where = [f"{info.ticker} {info.date}" for info in flagged]
     sessions, findings = where[0], [flag.finding]
     if len(where) > 1:
@@ -49,10 +50,8 @@ def explained(flag: Flag, flagged: Sequence[SessionInfo], *, every: bool = False
     if every:
         findings = _every_finding(flag.name, flagged)
     heading = f"{'flagged, gravely' if flag.grave else 'flagged'} ({flag.name}): {sessions}"
-    lines = wrapped(heading)
-    for text in (*findings, flag.cause, flag.remedy):
-        lines += wrapped(text, indent="  ")
-    return lines
+    body = (_wrapped(text, indent="  ") for text in (*findings, flag.cause, flag.remedy))
+    return "\n".join([_wrapped(heading), *body])
 
 
 def _every_finding(name: str, flagged: Sequence[SessionInfo]) -> list[str]:
@@ -68,15 +67,15 @@ def _every_finding(name: str, flagged: Sequence[SessionInfo]) -> list[str]:
     return [f"{info.ticker} {info.date}: {finding}" for finding, info in firsts.items()]
 
 
-def wrapped(text: str, indent: str = "") -> list[str]:
+def _wrapped(text: str, indent: str = "") -> str:
     """Text as lines that fit the terminal. Without one, only a very long line is broken."""
     width = LONGEST_LINE
     with suppress(AttributeError, OSError, ValueError):
         width = int(os.environ.get("COLUMNS") or os.get_terminal_size(sys.stderr.fileno()).columns)
-    return textwrap.wrap(
-        plain(text),
+    return textwrap.fill(
+        _OPTION_WITH_VALUE.sub(rf"\1{_NO_BREAK}", plain(text)),
         min(width, LONGEST_LINE) if width >= _NARROWEST else LONGEST_LINE,
         initial_indent=indent,
         subsequent_indent="    ",
         break_on_hyphens=False,  # or options and dates would be split
-    )
+    ).replace(_NO_BREAK, " ")

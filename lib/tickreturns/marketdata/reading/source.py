@@ -86,6 +86,11 @@ class Source:
         return inner or self.path.absolute().parent.name
 
     @property
+    def partitions(self) -> list[str]:
+        """The folders such as symbol=AAA above the file, which stand in for its columns."""
+        return [name for name in (self.path / (self.member or "")).parent.parts if "=" in name]
+
+    @property
     def size(self) -> int:
         """The bytes that a Meter hears of when the file is read to its end."""
         if not self.member:
@@ -106,11 +111,11 @@ class Source:
         folder = self._folder
         if folder not in self.listings:
             if self.member:
-                near = [one for one in sources_in(self.path) if one._folder == folder]
+                near = [source for source in sources_in(self.path) if source._folder == folder]
             else:
                 near = [Source(path) for path in sorted(folder.iterdir()) if path.is_file()]
-            self.listings[folder] = [one for one in near if not one.name.startswith(".")]
-        return [one for one in self.listings[folder] if one.name != self.name]
+            self.listings[folder] = [source for source in near if not source.name.startswith(".")]
+        return [source for source in self.listings[folder] if source.name != self.name]
 
     @property
     def _folder(self) -> Path:

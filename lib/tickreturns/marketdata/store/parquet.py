@@ -44,9 +44,9 @@ class Footer(NamedTuple):
 
     def holding(self, digest: str) -> "Footer | None":
         """The session or its part that has this digest, with the flags of the whole."""
-        for one in (self, *self.parts):
-            if one.digest == digest:
-                return one._replace(info=replace(one.info, flags=self.info.flags))
+        for footer in (self, *self.parts):
+            if footer.digest == digest:
+                return footer._replace(info=replace(footer.info, flags=self.info.flags))
         return None
 
 
@@ -122,8 +122,8 @@ def is_whole(path: Path) -> bool:
         footer, session = _read(path)
     except DamagedSessionError:
         return False
-    found = footer_of(session)
-    return (found.digest, found.details) == (footer.digest, footer.details)
+    actual = footer_of(session)
+    return (actual.digest, actual.details) == (footer.digest, footer.details)
 
 
 def read(path: Path) -> Session:

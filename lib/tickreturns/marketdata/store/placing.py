@@ -27,12 +27,12 @@ def twin_of(old: Footer, new: Footer, staged: Path) -> Footer | None:
     if twin := old.holding(new.digest):
         return twin
     # A depth or a quote after may have brought more decimals to one of the two.
-    for one in (old, *old.parts):
-        if one.info.account.executions == new.info.account.executions:
+    for footer in (old, *old.parts):
+        if footer.info.account.executions == new.info.account.executions:
             with suppress(ContentError):
-                rescaled = parts.at_scale_of(parquet.read(staged), one.info)
-                if parquet.footer_of(rescaled).digest == one.digest:
-                    return old.holding(one.digest)
+                rescaled = parts.at_scale_of(parquet.read(staged), footer.info)
+                if parquet.footer_of(rescaled).digest == footer.digest:
+                    return old.holding(footer.digest)
     return None
 
 
@@ -50,10 +50,10 @@ def is_needless(
     if not new.details or new.details == twin.details:
         return True
     held = parquet.read(path) if twin.digest == old.digest else _parts(path, old)[twin.digest]
-    return not _tells_more(parquet.read(staged), held)
+    return not _has_more_details(parquet.read(staged), held)
 
 
-def _tells_more(new: Session, old: Session) -> bool:
+def _has_more_details(new: Session, old: Session) -> bool:
     """Whether a session has more depths, gaps and quotes after than its twin, which must agree."""
     alike, gained = parts.at_scale_of(new, old.info), 0
     for name in DETAIL_COLUMNS:
@@ -69,7 +69,7 @@ def _parts(path: Path, old: Footer) -> dict[str, Session]:
     """A stored day's parts by their digests."""
     whole = parquet.read(path)
     stored = parts.split(whole, [part.info for part in old.parts]) if old.parts else [whole]
-    return {one.digest: part for one, part in zip(old.parts or [old], stored, strict=True)}
+    return {footer.digest: part for footer, part in zip(old.parts or [old], stored, strict=True)}
 
 
 def _gains_breaks(path: Path, new: SessionInfo) -> bool:
@@ -87,7 +87,7 @@ def is_reread(old: Footer, new: Footer) -> bool:
     return old.version == 1 and _same_files(was, now) and same_day
 
 
-def companions(
+def parts_to_keep(
     path: Path, old: Footer, new: Session, twin: Footer | None, *, replace: bool
 ) -> list[Session]:
     """The stored parts of the day that stay beside the new one.

@@ -66,14 +66,16 @@ class Transaction:
         """Move the sessions in, or none of them if one conflicts with a stored session."""
         done = Committed()
         moves: list[tuple[Path | None, Path]] = []  # None removes the stored file
-        self._staged.sort(key=lambda one: (one[1].info.ticker, one[1].info.date))
+        self._staged.sort(key=lambda entry: (entry[1].info.ticker, entry[1].info.date))
         with FileLock(self._root / _LOCK):
-            for ticker, group in itertools.groupby(self._staged, lambda one: one[1].info.ticker):
+            for ticker, group in itertools.groupby(
+                self._staged, lambda entry: entry[1].info.ticker
+            ):
                 staged = list(group)
                 folder = layout.ticker_folder(self._root, ticker)
                 held = layout.session_names(folder)
                 before = len(done.stored)
-                vacated = dict(self._vacated(folder, held, staged, replace, done))
+                moved_days = dict(self._moved_days(folder, held, staged, replace, done))
                 for path, new in staged:
                     target = folder / (name := layout.session_name(new.info.date))
                     old = footer_if_sound(target) if name in held else None
@@ -87,11 +89,13 @@ class Transaction:
                         done.filled += [new.info] if new.details and not twin.details else []
                     if old is None and name in held:
                         done.repaired.append(new.info)
-                    done.stored.append(self._meet(path, new, target, old, twin, replace, done))
+                    done.stored.append(self._combine(path, new, target, old, twin, replace, done))
                     moves.append((path, target))
-                moves += [(rest, folder / name) for name, rest in vacated.items()]
-                held = [name for name in held if vacated.get(name, name)]
-                done.unlike += _unlike([one.info for one in done.stored[before:]], folder, held)
+                moves += [(rest, folder / name) for name, rest in moved_days.items()]
+                held = [name for name in held if moved_days.get(name, name)]
+                done.unlike += _unlike(
+                    [footer.info for footer in done.stored[before:]], folder, held
+                )
             for source, target in moves:
                 if source is None:
                     target.unlink()
@@ -100,7 +104,7 @@ class Transaction:
                     source.replace(target)
         return done
 
-    def _vacated(
+    def _moved_days(
         self,
         folder: Path,
         held: list[str],
@@ -131,7 +135,7 @@ class Transaction:
         path.write_bytes(content)
         return footer
 
-    def _meet(
+    def _combine(
         self,
         path: Path,
         new: Footer,
@@ -153,7 +157,7 @@ class Transaction:
             return new
         session = parquet.read(path)
         try:
-            others = placing.companions(target, old, session, twin, replace=replace)
+            others = placing.parts_to_keep(target, old, session, twin, replace=replace)
         except parquet.DamagedSessionError:
             if not replace:
                 raise
@@ -168,7 +172,10 @@ class Transaction:
 def _unlike(
     new: list[SessionInfo], folder: Path, held: list[str]
 ) -> list[tuple[SessionInfo, SessionInfo]]:
-    """A ticker's first and last other sessions speak for it: an earlier mix was reported then."""
+    """Pairs of a new session and another of its ticker in another format, zone or venue.
+
+    Only the first and last stored dates are read, as a mix between them was reported before.
+    """
     if not new or not (held or new[1:]):
         return []
     renewed = {layout.session_name(info.date) for info in new}

@@ -104,7 +104,7 @@ def test_a_number_since_midnight_takes_its_unit_from_the_option():
         (["05:09.3"], ["2024-03-15"], "with seconds"),
         (["1.71051E+15"], None, "lost its last digits"),
         (["2024-03-15 14:05:09Z", "2024-03-15 14:05:10"], None, "line 2.*with and without"),
-        ([STAMP, STAMP // 1000], None, "line 2.*1980 to 2099"),
+        ([STAMP, STAMP // 100], None, "line 2.*1980 to 2099"),
         ([dt.datetime(2024, 3, 15), None], None, "line 2.*is missing"),
     ],
 )

@@ -25,6 +25,10 @@ UNCHANGED = -1  # a side of the quote that this row does not set
 # Notices that later steps read.
 REBUILT_BOOKS = "order books rebuilt"
 TRUE_OR_FALSE_SIDES = "sides given as true or false, and read as the quotes show"
+WHICH_IS_THE_BUYER = (
+    "its sides are true and false, and the quotes do not show which is the buyer. If true is a "
+    "seller's market order, give --columns buyer_maker=NAME; if it is a buyer's, add --maker-side"
+)
 
 
 def quote_sum(bid: NDArray[np.int64], ask: NDArray[np.int64]) -> NDArray[np.int64]:

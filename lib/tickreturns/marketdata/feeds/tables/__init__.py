@@ -44,7 +44,7 @@ def _opened(openers: Sequence[Callable[..., Table]]) -> tuple[Table, list[Table]
     if not open_quotes:
         return open_trades(alone=True), []
     trades = open_trades(like=open_quotes[0]().columns.vendor)
-    return trades, [one(like=trades.columns.vendor) for one in open_quotes]
+    return trades, [opener(like=trades.columns.vendor) for opener in open_quotes]
 
 
 FEED = Feed(is_table, _read, pairs.gather)

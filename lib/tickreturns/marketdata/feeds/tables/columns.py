@@ -52,6 +52,7 @@ _USUAL = {
     "action": "",
     "order": "",
 }
+USUAL_SYMBOLS = _USUAL["symbol"].split()
 _OF_MESSAGES = ("time", "action", "order", "side", "price", "size")
 # A side's size is headed as its price is, with one of these in the place of "price".
 _SIZE_WORDS = "sizeshares size siz sz qty quantity amount volume vol"
@@ -126,10 +127,15 @@ def is_header(names: Sequence[str], options: ReadOptions) -> bool:
     """Whether these are the column names of market data, if perhaps incomplete ones."""
     keys = [column_key(name) for name in names]
     vendor = _vendor(keys)
-    found = _candidates(keys, vendor, options)
-    plausible = len(found) >= 2 and (vendor is not PLAIN or found.keys() & {"price", "bid", "ask"})
+    roles = _candidates(keys, vendor, options)
+    plausible = len(roles) >= 2 and (vendor is not PLAIN or roles.keys() & {"price", "bid", "ask"})
     order_log = _candidates(keys, ORDER_LOG, options).keys() >= {"action", "order", "side"}
     return bool(plausible) or order_log or _shows(keys, OTHER_HEADERS)
+
+
+def suggests_symbol(key: str) -> bool:
+    """Whether a name, as column_key spells it, is one that tables give their symbols."""
+    return key in (*USUAL_SYMBOLS, "code") or re.fullmatch(_LOOKALIKES["symbol"], key) is not None
 
 
 def holds_messages(header: Header, options: ReadOptions) -> bool:
@@ -160,45 +166,45 @@ def identify(header: Header, options: ReadOptions, *, alone: bool, like: Vendor 
     if like is ORDER_LOG:
         return _of_messages(header, keys, options)
     vendor = like if _vendor(keys) is PLAIN else _vendor(keys)
-    found = _chosen(header, keys, vendor, options)
-    lookalikes = _lookalikes(keys, found, options)
+    roles = _chosen(header, keys, vendor, options)
+    lookalikes = _lookalikes(keys, roles, options)
     if "exchange" in lookalikes and options.exchange:
-        found["exchange"] = lookalikes.pop("exchange")
-    quoted = "bid" in found
-    headed_utc = bool(_UTC_HEADER.search(header.names[found["time"]].lower()))
-    if (at := found.get("type", lookalikes.get("type"))) is not None:
+        roles["exchange"] = lookalikes.pop("exchange")
+    quoted = "bid" in roles
+    headed_utc = bool(_UTC_HEADER.search(header.names[roles["time"]].lower()))
+    if (at := roles.get("type", lookalikes.get("type"))) is not None:
         types = set(map(row_type, header.sample(at)))
         one_price = not quoted and bool(types & {RowType.BID, RowType.ASK})
         if _tells_rows_apart(types, one_price, alone, vendor):
-            found["type"] = lookalikes.pop("type", at)
-        quoted |= "type" in found and (one_price or (alone and "type" in options.columns))
-    sizes = _sizes(header, keys, found, options)
+            roles["type"] = lookalikes.pop("type", at)
+        quoted |= "type" in roles and (one_price or (alone and "type" in options.columns))
+    sizes = _sizes(header, keys, roles, options)
     lots = vendor.round_lots and not any(keys[at].endswith("shares") for at in sizes.values())
     columns = partial(Columns, vendor, headed_utc=headed_utc, sizes=sizes, round_lots=lots)
-    if "price" in found:
-        if "buyer_maker" in found:
-            found.pop("buyer_maker" if options.columns.get("side") else "side", None)
-        if _has_signed_sizes(header, found):
-            found["sign"] = found.pop("side", found["size"])
-        if true_or_false := "side" in found and are_true_or_false(header.sample(found["side"])):
-            found["buyer_maker"] = found.pop("side")
-        if "exchange" in found and not (options.exchange or vendor.off_exchange):
-            lookalikes["exchange"] = found.pop("exchange")  # no rule says which of them count
-        if "sequence" in found:
-            found.pop("id", None)
-        positions = {role: at for role, at in found.items() if role not in _OF_OWN_QUOTES}
-        mixed = "type" in found or (alone and quoted and _has_rows_without_a_trade(header, found))
+    if "price" in roles:
+        if "buyer_maker" in roles:
+            roles.pop("buyer_maker" if options.columns.get("side") else "side", None)
+        if _has_signed_sizes(header, roles):
+            roles["sign"] = roles.pop("side", roles["size"])
+        if true_or_false := "side" in roles and are_true_or_false(header.sample(roles["side"])):
+            roles["buyer_maker"] = roles.pop("side")
+        if "exchange" in roles and not (options.exchange or vendor.off_exchange):
+            lookalikes["exchange"] = roles.pop("exchange")  # no rule says which of them count
+        if "sequence" in roles:
+            roles.pop("id", None)
+        positions = {role: at for role, at in roles.items() if role not in _OF_OWN_QUOTES}
+        mixed = "type" in roles or (alone and quoted and _has_rows_without_a_trade(header, roles))
         return columns(positions, lookalikes, quoted, mixed=mixed, true_or_false=true_or_false)
-    own = keys[found["bid"]] not in _BEST_BIDS
+    own = keys[roles["bid"]] not in _BEST_BIDS
     unused = OF_TRADES if own else (*OF_TRADES, "exchange", *_OF_OWN_QUOTES)
     return columns(
-        {role: at for role, at in found.items() if role not in unused},
+        {role: at for role, at in roles.items() if role not in unused},
         {role: at for role, at in lookalikes.items() if role not in unused},
         has_quotes=True,
-        own_quotes=own and "exchange" in found,
-        unattributed=own and "exchange" not in found and "mode" in _vendor(keys).columns,
+        own_quotes=own and "exchange" in roles,
+        unattributed=own and "exchange" not in roles and "mode" in _vendor(keys).columns,
         incomplete=_shows(keys, vendor.incomplete) or "nbbom" in header.file_name,
-        mixed="type" in found,
+        mixed="type" in roles,
     )
 
 
@@ -217,17 +223,17 @@ def _of_messages(header: Header, keys: Sequence[str], options: ReadOptions) -> C
 
 
 def _sizes(
-    header: Header, keys: Sequence[str], found: dict[str, int], options: ReadOptions
+    header: Header, keys: Sequence[str], roles: dict[str, int], options: ReadOptions
 ) -> dict[str, int]:
     """The columns with the sizes of the very bid and ask that are read."""
     sizes = {}
-    for role, side in SIZES.items() if "bid" in found else ():
+    for role, side in SIZES.items() if "bid" in roles else ():
         if name := options.columns.get(role):
             if column_key(name) not in keys:
                 raise header.refusal(f"there is no column {name!r} for the {role}")
             sizes[role] = keys.index(column_key(name))
         elif name is None:
-            stem = re.sub("(price|px)$", "", keys[found[side]])
+            stem = re.sub("(price|px)$", "", keys[roles[side]])
             stems = stem, *_OTHER_STEMS.get(stem, "").split()
             headers = [start + word for start in stems for word in _SIZE_WORDS.split()]
             if level := re.fullmatch(r"(bid|ask)(?:price|px)?(\d+)", stem):
@@ -247,11 +253,11 @@ def _has_signed_sizes(header: Header, roles: dict[str, int]) -> bool:
     return sum(map(is_negative, sizes)) >= max(1, _SIGNED_SHARE * len(sizes))
 
 
-def _has_rows_without_a_trade(header: Header, found: dict[str, int]) -> bool:
+def _has_rows_without_a_trade(header: Header, roles: dict[str, int]) -> bool:
     """Whether the table starts with some rows that have neither a price nor a size."""
-    blank = list(map(is_blank, header.sample(found["price"])))
-    if "size" in found and any(blank):
-        return any(map(is_nothing, itertools.compress(header.sample(found["size"]), blank)))
+    blank = list(map(is_blank, header.sample(roles["price"])))
+    if "size" in roles and any(blank):
+        return any(map(is_nothing, itertools.compress(header.sample(roles["size"]), blank)))
     return any(blank)
 
 
@@ -288,29 +294,30 @@ def _chosen(
 ) -> dict[str, int]:
     """One column for each role that the table has."""
     for role in options.columns.keys() - {*_USUAL, *SIZES}:
-        roles = ", ".join([*_USUAL, *SIZES])
-        raise TickReturnsError(f"--columns cannot set {role!r}: choose from {roles}")
-    found = _candidates(keys, vendor, options)
-    if "time" not in found:
+        known = ", ".join([*_USUAL, *SIZES])
+        raise TickReturnsError(f"--columns cannot set {role!r}: choose from {known}")
+    roles = _candidates(keys, vendor, options)
+    if "time" not in roles:
         resorts = ([keys.index(key)] for key in _LAST_RESORTS_FOR_TIME if key in keys)
-        found = {"time": at, **found} if (at := next(resorts, None)) else found
-    for role, at in found.items():
-        if len(at) > 1 and ("price" in found or role not in OF_TRADES):
+        roles = {"time": at, **roles} if (at := next(resorts, None)) else roles
+    for role, at in roles.items():
+        if len(at) > 1 and ("price" in roles or role not in OF_TRADES):
             both = f"{header.names[at[0]]!r} and {header.names[at[1]]!r}"
             raise header.refusal(
                 f"both {both} could be the {role}: choose with --columns {role}=NAME"
             )
-    needed = ("time", "bid", "ask") if found.keys() & {"bid", "ask"} else ("time", "price")
+    needed = ("time", "bid", "ask") if roles.keys() & {"bid", "ask"} else ("time", "price")
     for role in _OF_MESSAGES if vendor is ORDER_LOG else needed:
-        if role not in found:
-            raise header.refusal(
-                f"no column is known as the {role}: name it with --columns {role}=NAME"
-            )
+        if role not in roles:
+            advice = f"name it with --columns {role}=NAME"
+            if role == "price" and vendor is not ORDER_LOG:
+                advice += ", or in a table of quotes give bid=NAME,ask=NAME"
+            raise header.refusal(f"no column is known as the {role}: {advice}")
     # One mapping serves a trade file and its quote file, so each may lack some of it.
-    for role in ("date", "symbol", *(OF_TRADES if "price" in found else ())):
-        if options.columns.get(role) and role not in found:
+    for role in ("date", "symbol", *(OF_TRADES if "price" in roles else ())):
+        if options.columns.get(role) and role not in roles:
             raise header.refusal(f"there is no column {options.columns[role]!r} for the {role}")
-    return {role: at[0] for role, at in found.items()}
+    return {role: at[0] for role, at in roles.items()}
 
 
 def _shows(keys: Sequence[str], signs: Iterable[str]) -> bool:
@@ -352,13 +359,13 @@ def _best_level(side: str, keys: set[str]) -> list[str]:
     return []
 
 
-def _lookalikes(keys: Sequence[str], found: dict[str, int], options: ReadOptions) -> dict[str, int]:
+def _lookalikes(keys: Sequence[str], roles: dict[str, int], options: ReadOptions) -> dict[str, int]:
     return {
         role: at
         for role, pattern in _LOOKALIKES.items()
         for at, key in reversed(list(enumerate(keys)))
-        if role not in found
+        if role not in roles
         and options.columns.get(role) != ""
-        and at not in found.values()
+        and at not in roles.values()
         and re.fullmatch(pattern, key)
     }

@@ -86,7 +86,8 @@ def joined(pieces: Sequence[Events]) -> Events:
         sizes = max(piece.size_decimals for piece in pieces)
         pieces = [widened(piece, prices, sizes) for piece in pieces]
     columns = {
-        name: np.concatenate([one.columns[name] for one in pieces]) for name in pieces[0].columns
+        name: np.concatenate([piece.columns[name] for piece in pieces])
+        for name in pieces[0].columns
     }
     return replace(pieces[0], columns=columns)
 

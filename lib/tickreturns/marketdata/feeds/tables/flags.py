@@ -190,17 +190,16 @@ def utc_stamps(morning: int, evening: int) -> FeedFlag:
     )
 
 
-def ignored_offset(offset: str, dropped: int, cut: int) -> FeedFlag:
-    """The flag for a table that states an offset, by the trades dropped and the days cut."""
-    effects = [f"{dropped:,} trades within --hours on that clock are dropped"] if dropped else []
-    if cut:
-        days = "one day is" if cut == 1 else f"{cut:,} days are"
-        effects.append(f"{days} cut in two at UTC midnight")
+def ignored_offset(offset: str, dropped: int, misdated: int) -> FeedFlag:
+    """The flag for a table that states its offset, where reading it in UTC does harm."""
+    effects = [f"--hours drops {dropped:,} of its trades"] if dropped else []
+    effects += [f"{misdated:,} of its trades get another date than their own"] if misdated else []
     return FeedFlag(
         None,
         "ignored-offset",
-        f"The table's offset from UTC is {offset}, and {' and '.join(effects)}.",
-        "Without --timezone, dates and hours are those of UTC.",
+        f"The table's offset from UTC is {offset}, but it is read in UTC, so "
+        f"{' and '.join(effects)}.",
+        "Without --timezone, the hours are those of UTC, and a session is cut at UTC midnight.",
         f"Name the market's zone: {_AGAIN} --timezone ZONE, such as America/New_York. If UTC "
         "is meant, --timezone UTC clears this flag.",
     )

@@ -14,11 +14,13 @@ from tickreturns.marketdata.feeds.tables.columns import (
     NUMERIC,
     OF_TRADES,
     SIZES,
+    USUAL_SYMBOLS,
     Columns,
     Header,
     identify,
     is_header,
     other_layout,
+    suggests_symbol,
 )
 from tickreturns.marketdata.feeds.tables.vendors import OTHER_NAMES, PLAIN, VENDORS, Vendor
 from tickreturns.marketdata.reading.job import Job
@@ -40,10 +42,6 @@ UNUSED = "unused "  # before the role that a column only suggests
 # Batches are large, since each is split among all the symbols that it holds.
 _BATCH_BLOCKS = 4
 _SAMPLE_ROWS = 1000
-_PARTITION_KEYS = {
-    **dict.fromkeys(("symbol", "ticker", "sym", "instrument", "pair"), "symbol"),
-    **dict.fromkeys(("date", "dt"), "date"),
-}
 
 
 @dataclass(frozen=True)
@@ -80,13 +78,13 @@ def header_of(source: Source, options: ReadOptions) -> Header:
 
 def open_table(job: Job, source: Source, *, alone: bool = False, like: Vendor = PLAIN) -> Table:
     """The table in a file. No row is read until its batches are. See `identify` for the rest."""
-    name, folders = str(source), _partitions(source)
-    date = date_in_name(source.name) or date_in_name(folders.get("date", ""))
-    job = replace(job, options=_for_one_file(job.options, source))
+    name = str(source)
+    folder_symbol, folder_date, options = _from_partitions(source, job.options)
+    date = date_in_name(source.name) or folder_date
+    job = replace(job, options=_for_one_file(options, source))
     if not job.options.columns and (content := _other_content(source)):
         raise other_layout(name, content)
-    symbol = named[1]["symbol"].upper() if (named := _vendor_by_name(source)) else None
-    symbol = symbol or folders.get("symbol")
+    symbol = named[1]["symbol"].upper() if (named := _vendor_by_name(source)) else folder_symbol
     if columnar.is_parquet(source):
         header = header_of(source, job.options)
         columns = identify(header, job.options, alone=alone, like=like)
@@ -120,14 +118,26 @@ def frame_table(
     return Table(name, columns, rows)
 
 
-def _partitions(source: Source) -> dict[str, str]:
-    """The symbol and date in folders such as symbol=AAA, which hold them in place of a column."""
-    values = {}
-    for folder in (source.path / (source.member or "")).parent.parts:
-        key, _, value = folder.partition("=")
-        if value and (role := _PARTITION_KEYS.get(column_key(key))):
-            values[role] = unquote(value)
-    return values
+def _from_partitions(
+    source: Source, options: ReadOptions
+) -> tuple[str | None, dt.date | None, ReadOptions]:
+    """The symbol and date in folders such as symbol=AAA, and the options less those they meet."""
+    if not (folders := [name.split("=", 1) for name in source.partitions]):
+        return None, None, options
+    values = {column_key(key): unquote(value) for key, value in folders if value}
+    named = {role: values.get(column_key(name)) for role, name in options.columns.items()}
+    # Of instrument=future/symbol=ES the inner one is taken, but a usual name comes first.
+    keys = sorted(filter(suggests_symbol, values), key=lambda key: key in USUAL_SYMBOLS)
+    symbol = named.get("symbol", values[keys[-1]] if keys else None)
+    dates = [values.get(key, "") for key in ("date", "dt", "day")]
+    dates.append("-".join(values.get(key, "").zfill(2) for key in ("year", "month", "day")))
+    date = next(filter(None, map(date_in_name, [named.get("date") or "", *dates])), None)
+    columns = {
+        role: name
+        for role, name in options.columns.items()
+        if not (role in ("symbol", "date") and named[role])
+    }
+    return symbol, date, replace(options, columns=columns)
 
 
 def _named_layout(source: Source, options: ReadOptions) -> Layout:

@@ -1,6 +1,5 @@
 """Tables that state their market's offset from UTC, and are read in UTC all the same."""
 
-import datetime as dt
 import re
 from collections.abc import Iterator, Mapping
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -43,13 +42,11 @@ def typed_zone(rows: Rows) -> str:
 
 def stated_minutes(rows: Rows, row: int) -> int:
     """The offset that a row gives in its stamp or in a column, or 0."""
-    if zone := getattr(rows.columns["time"].type, "tz", None):
-        own = _minutes(zone)
-    else:
-        own = (
-            _minutes(match[1]) if (match := _IN_A_STAMP.search(tidy(rows.cell(row, "time")))) else 0
-        )
-    return own or (_minutes(tidy(rows.cell(row, "offset"))) if "offset" in rows else 0)
+    in_stamp = getattr(rows.columns["time"].type, "tz", None)
+    if not in_stamp and (match := _IN_A_STAMP.search(tidy(rows.cell(row, "time")))):
+        in_stamp = match[1]
+    in_column = tidy(rows.cell(row, "offset")) if "offset" in rows else ""
+    return _minutes(in_stamp or "") or _minutes(in_column)
 
 
 def _minutes(offset: str) -> int:
@@ -61,34 +58,27 @@ def _minutes(offset: str) -> int:
 
 
 class IgnoredOffsets:
-    """Notices where reading in UTC drops trades, or cuts a day on the market's clock in two."""
+    """Counts the trades that reading in UTC drops, or puts on another date than their own."""
 
     def __init__(self, minutes: Mapping[SessionKey, int], hours: str | None) -> None:
         self._minutes = minutes
         self._hours = parse_hours(hours) if hours else None
-        self._dropped = 0
-        # By ticker and UTC date: the offset, and the local dates of the first and last trade.
-        self._days: dict[tuple[str, dt.date], tuple[int, dt.date, dt.date]] = {}
+        self._dropped = self._misdated = self._latest_minutes = 0
 
     def follow(self, session: SessionKey, time_ns: Ints) -> None:
-        """Take note of a session's next trades, in time order."""
+        """Take note of a session's next trades."""
         if not (minutes := self._minutes.get(session)):
             return
-        local_ns = time_ns + minutes * _MINUTE_NS
-        first, last = (session.date + dt.timedelta(int(local_ns[at] // DAY_NS)) for at in (0, -1))
-        key = session.ticker, session.date
-        self._days[key] = minutes, self._days[key][1] if key in self._days else first, last
+        self._latest_minutes = minutes
+        days_ahead, local_ns = np.divmod(time_ns + minutes * _MINUTE_NS, DAY_NS)
+        kept = within(time_ns, self._hours) if self._hours else np.True_
+        self._misdated += int(np.count_nonzero(kept & (days_ahead != 0)))
         if self._hours:
-            dropped = within(local_ns % DAY_NS, self._hours) & ~within(time_ns, self._hours)
-            self._dropped += int(np.count_nonzero(dropped))
+            self._dropped += int(np.count_nonzero(within(local_ns, self._hours) & ~kept))
 
     def flags(self) -> Iterator[FeedFlag]:
         """The flag, if one is due once all trades are seen."""
-        cut = 0
-        for (ticker, date), (_, _, last) in self._days.items():
-            following = self._days.get((ticker, date + dt.timedelta(1)))
-            cut += following is not None and following[1] == last
-        if self._dropped or cut:
-            minutes = next(iter(self._days.values()))[0]
-            offset = "{}{:02}:{:02}".format("-" if minutes < 0 else "+", *divmod(abs(minutes), 60))
-            yield flags.ignored_offset(offset, self._dropped, cut)
+        if self._dropped or self._misdated:
+            hours, minutes = divmod(abs(self._latest_minutes), 60)
+            offset = f"{'-' if self._latest_minutes < 0 else '+'}{hours:02}:{minutes:02}"
+            yield flags.ignored_offset(offset, self._dropped, self._misdated)

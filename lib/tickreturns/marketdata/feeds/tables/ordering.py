@@ -84,9 +84,9 @@ class MemoryQueue:
         self._new_rows += count
         if self._new_rows >= _ALL_ROWS:
             self._new_rows = 0
-            for key, one in self._sessions.items():
-                if one.new_rows:
-                    yield from _release(key, one)
+            for key, other in self._sessions.items():
+                if other.new_rows:
+                    yield from _release(key, other)
         elif waiting.new_rows >= _SESSION_ROWS:
             yield from _release(session, waiting)
 

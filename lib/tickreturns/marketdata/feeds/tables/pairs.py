@@ -20,7 +20,7 @@ from tickreturns.marketdata.reading.source import Source
 _SPLIT = re.compile(r"splits_us_all_bbo_([a-z])(?![a-z])")
 _CONTENT_WORDS = re.compile(
     rf"{_SPLIT.pattern}|eqy_us_all_(trade|n?bbo)|(agg)?trades?|quotes?|(complete_)?nbbom?"
-    r"|book_?ticker|book_snapshot_\d+|order_?book|(?<![a-z])(c[tq]m?|book)(?![a-z])"
+    r"|book_?ticker|book_snapshot_\d+|order_?book|(?<![a-z])(c[tq]m?|book|depth)(?![a-z])"
 )
 # A stream of the best quote has every change; the others are sampled from a deeper book.
 _PREFERENCE = {"book_?ticker": -2, "book": 1, "book_snapshot_25": 1, "aggtrades": 1}
@@ -64,7 +64,7 @@ def passed_over(job: Job) -> list[str]:
         return []
     # By names alone, since each job of a large folder asks.
     names = os.listdir(trades.path.parent)  # noqa: PTH208
-    names = [one.name for one in trades.siblings()] if trades.member else names
+    names = [file.name for file in trades.siblings()] if trades.member else names
     used, pattern = set(map(partners.stem, job.sources)), _pattern(partners.stem(trades))
     return sorted(
         name
@@ -94,7 +94,7 @@ def _pattern(stem: str) -> str:
     return _CONTENT_WORDS.sub("*", stem)
 
 
-def _namesakes(source: Source, beside: Source) -> list[Source]:
+def _similarly_named(source: Source, beside: Source) -> list[Source]:
     """The files whose names differ only in a word such as "trades" or "quotes"."""
     pattern = _pattern(partners.stem(source))
     return [near for near in beside.siblings() if _pattern(partners.stem(near)) == pattern]
@@ -107,23 +107,25 @@ def _in_twin_folders(source: Source) -> Iterator[Source]:
         for twin in sorted(folder.parent.glob("*")) if "*" in pattern else ():
             there = twin / source.path.parent.relative_to(folder)
             if twin != folder and _pattern(twin.name.lower()) == pattern and there.is_dir():
-                yield from _namesakes(source, Source(there / "*", None, source.listings))
+                yield from _similarly_named(source, Source(there / "*", None, source.listings))
 
 
 def _by_name(source: Source, own: Columns, options: ReadOptions) -> tuple[Source, ...] | None:
-    """The preferred trades and quotes among a table and its namesakes."""
+    """The preferred trades and quotes among a table and those of similar names."""
     tables, faults = {source: own}, []
     beside = [
-        one for one in _namesakes(source, source) if partners.stem(one) != partners.stem(source)
+        file
+        for file in _similarly_named(source, source)
+        if partners.stem(file) != partners.stem(source)
     ]
-    for namesakes in (beside, _in_twin_folders(source)):
-        for near in namesakes:
+    for candidates in (beside, _in_twin_folders(source)):
+        for near in candidates:
             try:
                 tables[Source(near.path, near.member)] = _columns(near, options)
             except TickReturnsError as fault:
                 faults.append((near, fault))
-        trades = {one: its for one, its in tables.items() if not its.has_quotes}
-        quotes = {one: its for one, its in tables.items() if not its.has_trades}
+        trades = {file: columns for file, columns in tables.items() if not columns.has_quotes}
+        quotes = {file: columns for file, columns in tables.items() if not columns.has_trades}
         if trades and quotes:
             return (*_preferred(source, trades, options), *_preferred(source, quotes, options))
     for near, error in faults[:1]:
@@ -134,21 +136,23 @@ def _by_name(source: Source, own: Columns, options: ReadOptions) -> tuple[Source
 
 
 def _preferred(source: Source, tables: dict[Source, Columns], options: ReadOptions) -> list[Source]:
-    def rank(one: Source) -> tuple[int, ...]:
-        stem, columns = partners.stem(one), tables[one]
+    def rank(file: Source) -> tuple[int, ...]:
+        stem, columns = partners.stem(file), tables[file]
         return (
             columns.incomplete,
             columns.own_quotes != bool(options.exchange),
             sum(worse for word, worse in _PREFERENCE.items() if re.search(word, stem)),
         )
 
-    best = [one for one in tables if rank(one) == min(map(rank, tables))]
-    splits = {one: found[1] for one in best if (found := _SPLIT.search(partners.stem(one)))}
+    best = [file for file in tables if rank(file) == min(map(rank, tables))]
+    splits = {file: match[1] for file in best if (match := _SPLIT.search(partners.stem(file)))}
     if not splits:
         return [source if source in best else partners.one_of(source, best)]
     initials = {ticker[0].lower() for ticker in options.tickers} & set(splits.values())
     letters = sorted(initials or set(splits.values()))
-    return [partners.one_of(source, [one for one in splits if splits[one] == x]) for x in letters]
+    return [
+        partners.one_of(source, [file for file in splits if splits[file] == x]) for x in letters
+    ]
 
 
 def _only_partner(source: Source, own: Columns, options: ReadOptions) -> Source | None:

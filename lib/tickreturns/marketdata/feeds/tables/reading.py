@@ -11,6 +11,7 @@ import numpy as np
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.marketdata.feeds.common.chunks import (
     TRUE_OR_FALSE_SIDES,
+    WHICH_IS_THE_BUYER,
     Chunk,
     FeedFlag,
     Note,
@@ -40,7 +41,6 @@ from tickreturns.marketdata.reading.text.stamps import StampReader
 NO_SIZE = "trades given size 1, as the table has no size column"
 NO_SIDE = "trades without a side"
 SIGNED_SIZES = "sides taken from the sign of the size"
-FLOAT32 = "tables whose prices had been 32-bit floats, and are rounded back"
 NO_TRADES = "quotes skipped, of a symbol and date without trades"
 REORDERED = "rows put back in time order"
 OTHER_TYPES = "rows skipped, that are neither trades nor quotes"
@@ -68,6 +68,8 @@ def read_tables(
             f"{trades.name}: --quote-after is for a table with a quote in each trade's row, but "
             "these quotes have rows of their own"
         )
+    if options.quote_after and trades.columns.true_or_false:
+        raise TickReturnsError(f"{trades.name}: {WHICH_IS_THE_BUYER}")
     return _Reader(trades, quotes, options, scratch).chunks()
 
 
@@ -97,10 +99,8 @@ class _Reader:
             yield OtherSymbols([trades.symbol])
             return
         checks = TradeChecks(trades.columns, options)
-        offsets, before = (
-            IgnoredOffsets(self._splitter.stated_offsets, options.hours),
-            QuotesBefore(),
-        )
+        offsets = IgnoredOffsets(self._splitter.stated_offsets, options.hours)
+        before = QuotesBefore(maker_side=options.maker_side)
         for session, events in self._ordered(trades, of_trades=True):
             offsets.follow(session, events["time_ns"])
             distinct = checks.follow(session, events)
@@ -193,7 +193,7 @@ class _Reader:
             parse = partial(trades_of, vendor=vendor, quoted=not self._quotes)
         stamps = StampReader(self._options, table.date, packed=vendor.packed_time)
         unused, standing = flags.UnusedColumns(table), StandingQuotes()
-        lateness, was_float32 = Lateness(limited=not vendor.shuffled), False
+        lateness = Lateness(limited=not vendor.shuffled)
         with closing(DiskQueue(self._scratch) if vendor.shuffled else MemoryQueue()) as queue:
             for rows in table.batches:
                 if not (batch := self._splitter.split(table, self._known_types(rows), stamps)):
@@ -220,9 +220,7 @@ class _Reader:
                         events = events.part(wanted)
                     if len(events):
                         yield from queue.add(session, events)
-                was_float32 = rows.origin.was_float32
             yield from queue.rest()
-        self._notices[FLOAT32] += was_float32
         self._notices += table.notices
         self._flags += flags.of_table(table, self._options)
         self._flags += [flags.float_times(stamps.rounded)] if stamps.rounded else []

@@ -1,4 +1,4 @@
-"""What only a session's trades in time order can show: repeats, holes, and rows of another sort."""
+"""Checks that need a table's trades in time order: repeats, missing ids, snapshots and so on."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ _FEWEST_RISES = 20
 # How far the trades that fit only the quote above must outnumber those that fit only their own:
 # in standard errors, and as a share of all trades.
 _BEYOND_CHANCE, _AFTER_SHARE = 3, 0.01
-_GLANCE_ROWS = 100_000
+_SAMPLE_ROWS = 100_000
 # The morning in New York, and the hours to which UTC moves the afternoon.
 _HOURS = {"morning": (9.5, 13.5), "evening": (16.25, 20)}
 _EVENING_RATIO = 4
@@ -58,9 +58,9 @@ class TradeChecks:
         if self._id in trades.columns:
             trades = _without_repeats(trades, self._id)
             self._find_holes(session, trades)
-        if self._may_be_snapshots and self._counts["rows"] < _GLANCE_ROWS:
+        if self._may_be_snapshots and self._counts["rows"] < _SAMPLE_ROWS:
             self._count_snapshots(trades)
-        if self._may_be_after and "bid" in trades.columns and self._counts["quoted"] < _GLANCE_ROWS:
+        if self._may_be_after and "bid" in trades.columns and self._counts["quoted"] < _SAMPLE_ROWS:
             own, above = at_one_quote_only(trades)
             self._counts.update(quoted=len(trades), own=own, above=above)
         if session.timezone == NEW_YORK and (session.market == "us-equity" or self._options.hours):

@@ -20,9 +20,10 @@ from tickreturns.marketdata.feeds.tables.events import Events
 from tickreturns.marketdata.feeds.tables.inputs import UNUSED, Table
 from tickreturns.marketdata.reading.days import DAY_NS, SECOND_NS, midnight_ns
 from tickreturns.marketdata.reading.options import ReadOptions
-from tickreturns.marketdata.reading.text.rows import Ints, Rows
+from tickreturns.marketdata.reading.text.rows import Ints, Origin, Rows
 from tickreturns.marketdata.reading.text.stamps import EPOCH, StampReader
 
+FLOAT32 = "prices rounded to remove the stray digits of a 32-bit float"
 _MINUTE_NS = 60 * SECOND_NS
 
 
@@ -60,17 +61,17 @@ class SessionSplitter:
 
     Attributes:
         skipped: The symbols that were seen and not asked for.
-        notices: The rows that were left out for another reason.
         utc: Whether the latest stamps were instants, rather than times on the local clock.
         stated_offsets: For each session that is in UTC by default, its rows' offset in minutes.
     """
 
     def __init__(self, trades: Table, options: ReadOptions) -> None:
         self.skipped: set[str] = set()
-        self.notices: Counter[str] = Counter()
         self.utc: bool | None = None
         self.stated_offsets: dict[SessionKey, int] = {}
         self._options = options
+        self._other_exchanges = 0
+        self._origins: dict[str, Origin] = {}
         self._vendor = trades.columns.vendor
         self._timezone = options.timezone or self._vendor.timezone
         self._zone_is_known = self._timezone is not None
@@ -86,6 +87,12 @@ class SessionSplitter:
                 "if there is one, name it with --columns exchange=NAME"
             )
 
+    @property
+    def notices(self) -> Counter[str]:
+        """The rows of other exchanges that were left out, and the prices that were rounded."""
+        restored = sum(origin.restored_prices for origin in self._origins.values())
+        return Counter({partners.OTHER_EXCHANGES: self._other_exchanges, FLOAT32: restored})
+
     def wants(self, table: Table) -> bool:
         """Whether a table that has no column of symbols is asked for."""
         return "symbol" in table.columns.positions or self._options.wants(self._only_symbol(table))
@@ -98,6 +105,7 @@ class SessionSplitter:
 
     def split(self, table: Table, rows: Rows, stamps: StampReader) -> Batch | None:
         """The wanted ones of a table's next rows, if any, with their times since local midnight."""
+        self._origins[table.name] = rows.origin
         rows, symbol, names = self._wanted(table, rows)
         if not rows:
             return None
@@ -134,14 +142,18 @@ class SessionSplitter:
         venue = self._exchange or (partners.ALL_EXCHANGES if self._vendor.off_exchange else "")
         if self._vendor.one_exchange:
             named = (name for name in ("exchange", f"{UNUSED}exchange") if name in rows)
-            venue = next((self._vendor.exchange(rows.cell(row, one)) for one in named), "").lower()
+            venue = next(
+                (self._vendor.exchange(rows.cell(row, name)) for name in named), ""
+            ).lower()
         date = EPOCH + dt.timedelta(day)
         return SessionKey(ticker, date, self._timezone or "UTC", self._vendor.market, venue)
 
     def _venue_numbers(self, rows: Rows) -> Ints:
         """Who quotes: an exchange, or in monthly TAQ one of its dealers."""
         codes, venues = _paired(rows, "exchange", self._vendor.exchange, "dealer", str.upper)
-        return np.array([self._venues.setdefault(one, len(self._venues)) for one in venues])[codes]
+        return np.array([self._venues.setdefault(name, len(self._venues)) for name in venues])[
+            codes
+        ]
 
     def _only_symbol(self, table: Table) -> str:
         # With --partner there is one pair and nothing to choose from, so --ticker names it.
@@ -164,7 +176,7 @@ class SessionSplitter:
             codes, exchanges = rows.labels("exchange", self._vendor.exchange)
             self._exchanges.update(exchanges)
             keep = np.array([name == self._exchange for name in exchanges], np.bool_)[codes]
-            self.notices[partners.OTHER_EXCHANGES] += len(rows) - int(keep.sum())
+            self._other_exchanges += len(rows) - int(keep.sum())
             rows, symbol = rows.where(keep), symbol[keep]
         return rows, symbol, names
 

@@ -38,7 +38,7 @@ class Origin:
     decimal_mark: str | None = None  # None until a cell proves it
     point_by_default: bool = False  # 1.234 is a fraction where commas separate the cells
     unit: str = "line"
-    was_float32: bool = False  # some prices were seen to have passed through 32-bit floats
+    restored_prices: int = 0  # how many had the stray digits of a 32-bit float
 
 
 @dataclass(frozen=True)
@@ -191,7 +191,8 @@ class Rows:
         prices, decimals = self.decimals(columns, optional=optional)
         for at, column in enumerate(prices):
             if (restored := float32.restored(column, decimals)) is not None:
-                prices[at], self.origin.was_float32 = restored, True
+                self.origin.restored_prices += int(np.count_nonzero(restored != column))
+                prices[at] = restored
         return prices, decimals
 
     def spare(self, column: str) -> NDArray[np.float64]:
