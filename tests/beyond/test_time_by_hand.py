@@ -25,8 +25,8 @@ from tickreturns.paper.statistics.seasonal_adjustment import (
     deseasonalize,
     deseasonalize_ticks,
     knots,
-    log_step_sizes,
 )
+from tickreturns.paper.statistics.step_sizes import log_step_sizes
 
 SECOND = 10**9
 
@@ -49,7 +49,7 @@ def test_a_wave_counts_as_far_as_the_daily_pattern_leaves_it():
     weight = np.array([1, 0.5, 0.5])
     one = Periodogram(np.array([1, 4, 16]) / 160, weight * [4, 2, 1], weight)
     louder = one._replace(power=100 * one.power)
-    found = local_whittle([[one, louder], []], "days", independent=True)
+    found = local_whittle([[one, louder], []], "days", correlation=0)
     reach = 1.959964 / sqrt(2 * 11 / 8 * 2 / 3 * log(4) ** 2)
     assert ends(found) == approx((0.5, 0.5 - reach, 0.5 + reach))
     assert (found.shortest, found.longest, *found.measured) == approx((10, 160, True, False))

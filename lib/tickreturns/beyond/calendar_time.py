@@ -1,4 +1,4 @@
-"""Returns in calendar time, to set against those in tick time, over fixed numbers of orders."""
+"""Returns over fixed spans of time, to compare with those over fixed numbers of orders."""
 
 import itertools
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from tickreturns.core.statistics.bootstrap import BlockBootstrap
 from tickreturns.core.statistics.distributions import gaussian_survival, levels, survival
 from tickreturns.core.statistics.measures import excess_kurtosis, ratio
 from tickreturns.core.statistics.results import Curve, Estimate, NoFit
-from tickreturns.core.study import Study
+from tickreturns.core.study import Study, once_per_study
 from tickreturns.core.ticks import Floats, Ticks
 
 FEWEST_SPANS = 25
@@ -17,7 +17,7 @@ FEWEST_SPANS = 25
 
 @dataclass(frozen=True)
 class Clocks:
-    """Tails of the returns in clock time and tick time, each in its own standard deviations."""
+    """Tails of the returns in calendar time and tick time, each in its own standard deviations."""
 
     clock: Curve
     tick: Curve
@@ -27,43 +27,46 @@ class Clocks:
 
 
 def interval_seconds(ticks: Ticks, length: int) -> float:
-    """The time in which ``length`` market orders arrive, on average."""
-    spans = [ticks.time_ns[end - 1] - ticks.time_ns[start] for start, end in _stretches(ticks)]
-    return float(np.sum(spans, dtype=float)) / 1e9 * length / len(ticks.returns)
+    """Return the time in which ``length`` market orders arrive, on average."""
+    durations = [ticks.time_ns[end - 1] - ticks.time_ns[start] for start, end in _stretches(ticks)]
+    return float(np.sum(durations, dtype=float)) / 1e9 * length / len(ticks.returns)
 
 
 def clock_returns(ticks: Ticks, seconds: float) -> Floats:
-    """Sums of the tick returns that begin within each whole span of each stretch."""
-    span = max(round(seconds * 1e9), 1)
-    parts = []
+    """Sum the tick returns that begin in each span of time. A stretch's last span is dropped."""
+    span_ns = max(round(seconds * 1e9), 1)
+    by_stretch = []
     for start, end in _stretches(ticks):
-        slot = (ticks.time_ns[start:end] - ticks.time_ns[start:end].min()) // span
-        parts.append(np.bincount(slot, ticks.returns[start:end])[:-1])
-    return np.concatenate(parts)
+        time_ns = ticks.time_ns[start:end]
+        span_index = (time_ns - time_ns.min()) // span_ns
+        by_stretch.append(np.bincount(span_index, ticks.returns[start:end])[:-1])
+    return np.concatenate(by_stretch)
 
 
+@once_per_study
 def compare_clocks(study: Study) -> Clocks | NoFit:
-    """The tails over spans that hold N orders on average, and over exactly N orders.
+    """Compare the tails over spans of time that hold N orders on average, and over N orders.
 
     If returns were subordinated to the count of trades (Clark 1973), the second would be Gaussian.
     """
-    parts = [
-        clock_returns(ticks, interval_seconds(ticks, study.interval_length))
-        for ticks in study.ticks
-    ]
-    parts = [ratio(part, part.std(ddof=1)) for part in parts if len(part) > 1 and part.any()]
-    count = sum(map(len, parts))
-    if count < FEWEST_SPANS:
-        return NoFit(f"the data fills only {count} of the {FEWEST_SPANS} spans of time needed")
-    clock, tick = np.concatenate(parts), study.intervals.total
-    on_clock, on_ticks = BlockBootstrap(list(map(len, parts)), study.seed), BlockBootstrap.of(study)
-    x = levels(np.abs(np.concatenate([clock, tick])))
+    by_ticker = []
+    for ticks in study.ticks:
+        returns = clock_returns(ticks, interval_seconds(ticks, study.interval_length))
+        if len(returns) > 1 and returns.any():
+            by_ticker.append(ratio(returns, returns.std(ddof=1)))
+    span_counts = [len(returns) for returns in by_ticker]
+    if (spans := sum(span_counts)) < FEWEST_SPANS:
+        return NoFit(f"the data fills only {spans} of the {FEWEST_SPANS} spans of time needed")
+    by_clock, by_orders = np.concatenate(by_ticker), study.intervals.total
+    clock_bootstrap = BlockBootstrap(span_counts, study.seed)
+    order_bootstrap = BlockBootstrap.of(study)
+    thresholds = levels(np.abs(np.concatenate([by_clock, by_orders])))
     return Clocks(
-        survival(np.abs(clock), x, on_clock),
-        survival(np.abs(tick), x, on_ticks),
-        gaussian_survival(x),
-        on_clock.estimate(excess_kurtosis, clock),
-        on_ticks.estimate(excess_kurtosis, tick),
+        clock=survival(np.abs(by_clock), thresholds, clock_bootstrap),
+        tick=survival(np.abs(by_orders), thresholds, order_bootstrap),
+        gaussian=gaussian_survival(thresholds),
+        clock_kurtosis=clock_bootstrap.estimate(excess_kurtosis, by_clock),
+        tick_kurtosis=order_bootstrap.estimate(excess_kurtosis, by_orders),
     )
 
 

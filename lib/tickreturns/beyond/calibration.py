@@ -30,24 +30,29 @@ class Calibration:
         return MARKETS[NAMES["persistent"]].sizes
 
     def shares(self, name: str, size: int, test: str) -> tuple[float, float]:
+        """Return the shares of the runs in which a test came out for, and against."""
         yes, no = self.tallies[name][str(size)].get(test, (0, 0))
         return yes / self.seeds, no / self.seeds
 
     def right(self, name: str, size: int, test: str) -> float:
-        return self.shares(name, size, test)[not MARKETS[name].truth[test]]
+        in_favour, against = self.shares(name, size, test)
+        return in_favour if MARKETS[name].truth[test] else against
 
     def wrong(self, name: str, size: int, test: str) -> float:
-        return self.shares(name, size, test)[MARKETS[name].truth[test]]
+        in_favour, against = self.shares(name, size, test)
+        return against if MARKETS[name].truth[test] else in_favour
 
     def fails(self, name: str, size: int, test: str) -> bool:
+        """Return whether a test is wrong more often than it is allowed to be."""
         return self.wrong(name, size, test) > MOST_WRONG * (1 if test in CLAIMS else 2)
 
     def coverage(self, name: str, size: int, measure: str) -> float | None:
+        """Return the share of confidence intervals that held the true value, if it is known."""
         held, missed = self.shares(name, size, measure)
         return held / (held + missed) if held + missed else None
 
     def needed(self, name: str, test: str) -> int | None:
-        """The size from which on the verdict is reliably right, if there is one."""
+        """Return the smallest size from which the verdict stays reliably right, if any."""
         sizes = MARKETS[name].sizes
         right = [self.right(name, size, test) for size in sizes]
         return next((size for at, size in enumerate(sizes) if min(right[at:]) >= RELIABLE), None)

@@ -23,7 +23,7 @@ class Regime:
 
     study: Study
     binned: bool
-    own: bool  # of the edition's tickers, not a peer
+    own: bool  # whether it holds a ticker of the study, and not only peers
     width_share: Estimate | NoFit
     summary: Summary
 
@@ -45,52 +45,64 @@ class Regime:
 
 
 def width_share(study: Study) -> Estimate | NoFit:
-    """The part of the variance of D, within tickers, that is due to the step width.
+    """Return the share of the variance of D, within tickers, that is due to the step width.
 
-    It is ours. With c the ticker's mean square step, DN = nc + n(Δg² − c). The covariances
-    of the two terms with their sum add up to its variance, and intervals with no move count too.
+    The measure is ours. With c the ticker's mean square step, DN = nc + n(Δg² − c). The
+    covariances of the two terms with their sum add up to its variance. Intervals in which the price
+    does not move count too.
     """
 
-    def share(whole: Floats, moves: Floats) -> Floats:
-        width = whole - moves * ratio(mean(whole), mean(moves))[..., None]
-        return ratio(mean(centred(width) * centred(whole)), mean(centred(whole) ** 2))
+    def share(diffusion: Floats, moves: Floats) -> Floats:
+        mean_square_step = ratio(mean(diffusion), mean(moves))[..., None]
+        width_term = diffusion - moves * mean_square_step
+        deviations = centred(diffusion)
+        return ratio(mean(centred(width_term) * deviations), mean(deviations**2))
 
     return within(study, share, study.intervals.diffusion, study.intervals.moves)
 
 
 def regimes(study: Study, peers: str = "auto") -> tuple[list[Regime], list[str]]:
-    """The tickers and their peers, widest spread first and in bins if many; and who is left out."""
+    """Return the regimes of the study's tickers and their peers, and why any peer is left out.
+
+    The widest spread comes first, and many tickers are put into bins.
+    """
     length, seed = study.interval_length, study.seed
     selection = study.selection or Selection(Store())
-    ticks, causes = list(study.ticks), []
+    ticks, reasons = list(study.ticks), []
     for name in _peer_names(study, peers, selection):
         try:
             ticks += selected(selection, [name], length, seed).ticks
         except TooLittleDataError as error:
-            causes.append(str(error))
-    return grouped(study, ticks, binned=len(ticks) > MOST_ON_THEIR_OWN), causes
+            reasons.append(str(error))
+    return grouped(study, ticks, binned=len(ticks) > MOST_ON_THEIR_OWN), reasons
 
 
 def grouped(study: Study, ticks: list[Ticks], *, binned: bool) -> list[Regime]:
-    """Tickers on their own or in bins, cut into intervals as ``study`` is."""
-    ordered, found = sorted(ticks, key=lambda one: -one.spread_in_ticks), []
-    for group in _bins(ordered) if binned else ([one] for one in ordered):
+    """Return a regime for each ticker or each bin of them, cut into intervals as ``study`` is."""
+    by_spread = sorted(ticks, key=lambda ticker: -ticker.spread_in_ticks)
+    groups = _bins(by_spread) if binned else [[ticker] for ticker in by_spread]
+    measured = []
+    for group in groups:
         part = study_of(group, study.interval_length, study.seed)
         own = not set(part.tickers).isdisjoint(study.tickers)
-        found.append(Regime(part, binned, own, width_share(part), summarize(part)))
-    return found
+        measured.append(Regime(part, binned, own, width_share(part), summarize(part)))
+    return measured
 
 
-def _bins(ordered: list[Ticks]) -> list[list[Ticks]]:
-    """About equally many tickers in each. Spreads that round alike stay together."""
-    count = min(max(len(ordered) // TICKERS_A_BIN, FEWEST_BINS), MOST_BINS)
-    spreads = np.round([max(one.spread_in_ticks, 1) for one in ordered], 1)
-    middles = np.searchsorted(-spreads, -spreads) + np.searchsorted(-spreads, -spreads, "right") - 1
-    places = middles * count // (2 * len(ordered))
-    return [[ordered[i] for i in np.flatnonzero(places == x)] for x in np.unique(places)]
+def _bins(by_spread: list[Ticks]) -> list[list[Ticks]]:
+    """Put about equally many tickers into each bin. Spreads that round alike stay together."""
+    bin_count = min(max(len(by_spread) // TICKERS_A_BIN, FEWEST_BINS), MOST_BINS)
+    ascending = -np.round([max(ticks.spread_in_ticks, 1) for ticks in by_spread], 1)
+    first_tie = np.searchsorted(ascending, ascending, side="left")
+    last_tie = np.searchsorted(ascending, ascending, side="right") - 1
+    bin_of = (first_tie + last_tie) * bin_count // (2 * len(by_spread))
+    return [
+        [by_spread[i] for i in np.flatnonzero(bin_of == number)] for number in np.unique(bin_of)
+    ]
 
 
 def _peer_names(study: Study, peers: str, selection: Selection) -> list[str]:
+    """Return the named peers, or for "auto" the busiest other tickers of the study's last date."""
     if peers != "auto":
         named = (
             resolve(peers, selection.store, selection.dates) if peers not in ("", "none") else ()

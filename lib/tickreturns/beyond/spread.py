@@ -37,18 +37,18 @@ def spread_link(study: Study) -> SpreadLink | NoFit:
     def r_squared(*series: Floats) -> Estimate | NoFit:
         return within(study, correlation, *series, finish=signed_square)
 
-    def beyond_clock(values: Floats) -> Floats:
-        parts = zip(split(study, values), split(study, hours(data)), strict=True)
-        return np.concatenate([deseasonalize(*one) for one in parts])
+    def deseasonalized(values: Floats) -> Floats:
+        by_ticker = map(deseasonalize, split(study, values), split(study, hours(data)))
+        return np.concatenate(list(by_ticker))
 
     return SpreadLink(
         density(spread, step),
         r_squared(data.spread, data.step),
-        r_squared(beyond_clock(data.spread), beyond_clock(data.step)),
+        r_squared(deseasonalized(data.spread), deseasonalized(data.step)),
         kurtosis_drop(study, ratio(data.total, data.spread)),
     )
 
 
 def kurtosis_drop(study: Study, scaled: Floats) -> Estimate | NoFit:
-    """From G to G in another unit, on the intervals that have both."""
+    """Return the excess kurtosis of G minus that of ``scaled``, on the intervals that have both."""
     return kurtosis_gap(study, np.where(np.isnan(scaled), np.nan, study.intervals.total), scaled)

@@ -37,7 +37,7 @@ def parts(data):
 def test_local_whittle_agrees_with_pyelw(hurst):
     series = fractional_noise(2000, hurst, np.random.default_rng(0))
     waves = Periodogram(np.arange(1, 101) / 2000, periodogram(series, 100), np.ones(100))
-    ours = local_whittle([[waves]], "days", independent=True)
+    ours = local_whittle([[waves]], "days", correlation=0)
     assert ours.value == pytest.approx(1 - 2 * LW().fit(series, m=100).d_hat_, abs=0.005)
 
 
@@ -46,8 +46,8 @@ def test_an_exact_power_law_by_hand():
     # frequencies are −ln 2, 0 and ln 2, and profiling the level out leaves 3/4 of their squares.
     waves = Periodogram(np.array([1.0, 2, 4]), np.array([4.0, 2, 1]), np.ones(3))
     margin = 1.959964 / np.sqrt(0.75 * 2 * np.log(2) ** 2)
-    for independent, tickers in (True, 4), (False, 1):
-        found = local_whittle([[waves]] * 4, "days", independent=independent)
+    for correlation, tickers in (0, 4), (1 / 3, 2), (1, 1):
+        found = local_whittle([[waves]] * 4, "days", correlation=correlation)
         assert (found.value, found.high) == pytest.approx((0, margin / np.sqrt(tickers)))
 
 

@@ -1,4 +1,4 @@
-"""Intervals and days that weigh enough to carry a verdict on their own: case deletion."""
+"""Case deletion: the intervals and days that weigh enough to decide a verdict on their own."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -20,12 +20,16 @@ HEAVY_DAY = 3  # times the weight that the other days' intervals have on average
 
 @dataclass(frozen=True)
 class Suspect:
+    """An interval or a day with much more than its share of the weight."""
+
     name: str
     dates: str  # the value of --dates that leaves its day out; empty if there is no other
 
 
 @dataclass(frozen=True)
 class Carrier:
+    """A suspect without which a claim has another outcome."""
+
     suspect: Suspect
     outcome: str  # without it
 
@@ -37,47 +41,63 @@ class Carrier:
 
 
 def suspects(study: Study, leverage: Floats) -> Iterator[tuple[Suspect, Study]]:
-    """The heaviest interval, then the heaviest day, each with the study that lacks it."""
-    data, shares = study.intervals, np.nan_to_num(leverage) / np.nansum(leverage)
+    """Yield the heaviest interval and then the heaviest day, each with the study that lacks it."""
+    shares = np.nan_to_num(leverage) / np.nansum(leverage)
+    row = int(shares.argmax())
     with suppress(TooLittleDataError):
-        if shares[row := int(shares.argmax())] >= HEAVY_SHARE:
+        if shares[row] >= HEAVY_SHARE:
             name = f"one interval, {described(study, row).name}"
-            yield Suspect(name, _dates_but(study, data.date[row].item())), _without_row(study, row)
-        dates, day = np.unique(data.date, return_inverse=True)
-        weight, part = np.bincount(day, shares), np.bincount(day) / len(day)
-        heavy = (weight >= HEAVY_SHARE) & (weight * (1 - part) >= HEAVY_DAY * part * (1 - weight))
-        if len(dates) > 1 and heavy.any():
-            date = dates[(weight * heavy).argmax()].item()
-            yield Suspect(f"one day, {date}", _dates_but(study, date)), _without_day(study, date)
+            other_dates = _other_dates(study, study.intervals.date[row].item())
+            yield Suspect(name, other_dates), _without_interval(study, row)
+        if date := _heavy_day(study, shares):
+            yield Suspect(f"one day, {date}", _other_dates(study, date)), _without_day(study, date)
+
+
+def _heavy_day(study: Study, shares: Floats) -> dt.date | None:
+    dates, day = np.unique(study.intervals.date, return_inverse=True)
+    weight, interval_share = np.bincount(day, shares), np.bincount(day) / len(day)
+    # Its weight per interval against that of the other days, multiplied out to avoid dividing.
+    is_dense = weight * (1 - interval_share) >= HEAVY_DAY * interval_share * (1 - weight)
+    is_heavy = (weight >= HEAVY_SHARE) & is_dense
+    if len(dates) < 2 or not is_heavy.any():
+        return None
+    date: dt.date = dates[(weight * is_heavy).argmax()].item()
+    return date
 
 
 @once_per_study
-def _without_row(study: Study, row: int) -> Study:
-    own, place = locate(study, row)
-    first = starts(own, study.interval_length)[0][place]
+def _without_interval(study: Study, row: int) -> Study:
+    its_ticks, own_row = locate(study, row)
+    first_tick = starts(its_ticks, study.interval_length)[0][own_row]
 
     def kept(ticks: Ticks) -> Ints:
-        places = np.arange(len(ticks.returns))
-        return (
-            np.delete(places, np.s_[first : first + study.interval_length])
-            if ticks is own
-            else places
-        )
+        indices = np.arange(len(ticks.returns))
+        if ticks is not its_ticks:
+            return indices
+        return np.delete(indices, np.s_[first_tick : first_tick + study.interval_length])
 
     return narrowed(study, kept)
 
 
 @once_per_study
 def _without_day(study: Study, date: dt.date) -> Study:
-    return narrowed(
-        study, lambda x: np.flatnonzero(x.dates[x.session_of_tick] != np.datetime64(date))
-    )
+    def kept(ticks: Ticks) -> Ints:
+        return np.flatnonzero(ticks.dates[ticks.session_of_tick] != np.datetime64(date))
+
+    return narrowed(study, kept)
 
 
-def _dates_but(study: Study, left_out: dt.date) -> str:
-    """The study's other dates, in as few ranges as take in none that it did not choose."""
-    held, chosen = {info.date for info in study.sessions}, study.selection and study.selection.dates
-    span = (min(held) + dt.timedelta(n) for n in range((max(held) - min(held)).days + 1))
-    runs = groupby(span, lambda date: date != left_out and (not chosen or date in chosen))
-    ranges = filter(None, (sorted(held.intersection(run)) for wanted, run in runs if wanted))
-    return ",".join(f"{run[0]}:{run[-1]}" if run[1:] else str(run[0]) for run in ranges)
+def _other_dates(study: Study, left_out: dt.date) -> str:
+    """Return the study's other dates as ranges, which take in no date that it did not choose."""
+    held = {info.date for info in study.sessions}
+    chosen = study.selection and study.selection.dates
+    calendar = (min(held) + dt.timedelta(n) for n in range((max(held) - min(held)).days + 1))
+
+    def is_allowed(date: dt.date) -> bool:
+        return date != left_out and (not chosen or date in chosen)
+
+    ranges = []
+    for allowed, consecutive in groupby(calendar, is_allowed):
+        if allowed and (dates := sorted(held.intersection(consecutive))):
+            ranges.append(f"{dates[0]}:{dates[-1]}" if len(dates) > 1 else str(dates[0]))
+    return ",".join(ranges)

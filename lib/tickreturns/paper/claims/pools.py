@@ -1,4 +1,4 @@
-"""When the mean over a pool's tickers may not speak for the pool."""
+"""Checks that the mean over a pool's tickers stands for the pool."""
 
 import math
 from collections.abc import Sequence
@@ -14,49 +14,64 @@ from tickreturns.paper.statistics.local_whittle import MemoryExponent
 
 MOST_NAMED = 5
 
+Measures = list[tuple[Rule, Pooled]]
+
 
 def qualified(
     study: Study, outcome: str, rules: Sequence[Rule], evidence: Sequence[Estimate | NoFit]
 ) -> tuple[str, list[str]]:
-    """The outcome that a pool may be given, and the notes that go with it."""
+    """Return the outcome that a pool may be given, and the notes that go with it."""
     notes, tickers = [], len(study.tickers)
-    coverage = [one.measured for one in evidence if isinstance(one, Pooled | MemoryExponent)]
-    if not (measured := min(coverage, key=sum, default=np.ones(tickers, dtype=bool))).all():
+    measured = _least_coverage(evidence, tickers)
+    if not measured.all():
         notes.append(f"Measurable in {measured.sum():,} of the {tickers:,} tickers.")
     if not speaks_for(study, measured) and outcome != Verdict.TOO_LITTLE_DATA:
         notes.append(f"That is too small a part to speak for the pool. In them, it is {outcome}.")
         return Verdict.TOO_LITTLE_DATA.value, notes
-    pooled = [(x, one) for x, one in zip(rules, evidence, strict=True) if isinstance(one, Pooled)]
-    against = _contradicting(pooled, tickers)
-    if outcome == Verdict.SUPPORTED and _only_on_average(pooled, against):
+
+    measures = [
+        (rule, estimate)
+        for rule, estimate in zip(rules, evidence, strict=True)
+        if isinstance(estimate, Pooled)
+    ]
+    dissenting = _dissenting_tickers(measures, tickers)
+    if outcome == Verdict.SUPPORTED and _holds_only_on_average(measures, dissenting):
         outcome = UNDECIDED
         notes.append("The mean meets the rule, but the tickers disagree too much for it to count.")
-    if outcome != Verdict.CONTRADICTED and against.any():
-        names = np.array(study.tickers)[against].tolist()
-        who = ", ".join(names) if len(names) <= MOST_NAMED else f"{len(names):,} tickers"
-        notes.append(f"Outside the rule on their own, by two standard errors: {who}.")
+    if outcome != Verdict.CONTRADICTED and dissenting.any():
+        names = np.array(study.tickers)[dissenting].tolist()
+        listed = ", ".join(names) if len(names) <= MOST_NAMED else f"{len(names):,} tickers"
+        notes.append(f"Outside the rule on their own, by two standard errors: {listed}.")
     return outcome, notes
 
 
-def _contradicting(pooled: list[tuple[Rule, Pooled]], tickers: int) -> Bools:
-    """The tickers that lie more than two standard errors outside any of the rules."""
-    against = np.zeros(tickers, dtype=bool)
-    for rule, found in pooled:
-        against |= found.values + 2 * found.errors < rule.above
-        against |= found.values - 2 * found.errors > rule.below
-    return against
+def _least_coverage(evidence: Sequence[Estimate | NoFit], tickers: int) -> Bools:
+    """Return which tickers are measured by the estimate that covers the fewest."""
+    coverages = [part.measured for part in evidence if isinstance(part, Pooled | MemoryExponent)]
+    return min(coverages, key=sum, default=np.ones(tickers, dtype=bool))
 
 
-def _only_on_average(pooled: list[tuple[Rule, Pooled]], against: Bools) -> bool:
-    """Whether the mean could meet the rules although no ticker does.
+def _dissenting_tickers(measures: Measures, tickers: int) -> Bools:
+    """Return which tickers lie more than two standard errors outside any of the rules."""
+    dissenting = np.zeros(tickers, dtype=bool)
+    for rule, estimate in measures:
+        dissenting |= estimate.values + 2 * estimate.errors < rule.above
+        dissenting |= estimate.values - 2 * estimate.errors > rule.below
+    return dissenting
 
-    That takes tickers that fail different rules, or that lie on both sides of one region.
+
+def _holds_only_on_average(measures: Measures, dissenting: Bools) -> bool:
+    """Return whether the mean could meet the rules although no ticker does.
+
+    That takes tickers that fail different rules, or that lie on both sides of one rule's region.
     """
-    for rule, found in pooled:
-        if found.weights @ against > 0.5:
+    for rule, estimate in measures:
+        if estimate.weights @ dissenting > 0.5:
             return True
-        if math.isfinite(reach := (rule.below - rule.above) / 2):
-            off_centre = (found.values - rule.above - reach) ** 2 - found.errors**2
-            if found.weights @ np.nan_to_num(off_centre) >= reach**2:
+        half_width = (rule.below - rule.above) / 2
+        if math.isfinite(half_width):
+            # A ticker's sampling error adds to its squared distance, so it is taken off.
+            squared_distance = (estimate.values - rule.above - half_width) ** 2 - estimate.errors**2
+            if estimate.weights @ np.nan_to_num(squared_distance) >= half_width**2:
                 return True
     return False

@@ -96,7 +96,10 @@ def published_tails(seed: int) -> ModelTails:
 
 def _tails(model: Model, x: Floats, seed: int) -> dict[Variant, Curve]:
     chance = Chance.of(TAIL_DRAWS, seed)
-    return {one: survival(np.abs(simulated_totals(model, one, chance)), x) for one in VARIANTS}
+    return {
+        variant: survival(np.abs(simulated_totals(model, variant, chance)), x)
+        for variant in VARIANTS
+    }
 
 
 @dataclass(frozen=True)

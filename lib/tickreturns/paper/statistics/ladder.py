@@ -1,4 +1,4 @@
-"""A ladder of shuffles: how much of the effect survives when one thing alone is kept."""
+"""Shuffles that each keep one feature of the data, to see which feature makes the tail."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ class Effect:
 
 
 def effect(study: Study, versions: Sequence[Intervals], aside: Bools | bool = False) -> Effect:
-    """The mean over versions of the intervals, such as shuffles, with some intervals set aside."""
+    """Average over versions of the intervals, such as shuffles, leaving out those set ``aside``."""
     total, step = (np.where(aside, np.nan, stacked(versions, name)) for name in ("total", "step"))
     kept = np.ones(len(study.intervals), dtype=bool) & ~np.asarray(aside)
     with_step = kept & ~np.isnan(study.intervals.step)
@@ -36,7 +36,7 @@ def effect(study: Study, versions: Sequence[Intervals], aside: Bools | bool = Fa
 
 
 def ladder(study: Study) -> dict[str, Effect]:
-    """The effect under each of the ``RUNGS``. The ladder is ours; ``shuffles`` has its parts."""
+    """Return the effect under each kind of shuffle in ``RUNGS``, and in the data."""
     return {
         kind: effect(study, [study.intervals] if kind == DATA else shuffled_by(study, kind))
         for kind in RUNGS
@@ -44,7 +44,7 @@ def ladder(study: Study) -> dict[str, Effect]:
 
 
 def kurtosis_gap(study: Study, total: Floats, shuffled: Floats) -> Estimate | NoFit:
-    """The excess kurtosis of one version of G less that of another, resampled together."""
+    """Return the excess kurtosis of one version of G minus that of another, resampled together."""
 
     def gap(first: Floats, second: Floats) -> Floats:
         return excess_kurtosis(first) - excess_kurtosis(second)
@@ -54,9 +54,11 @@ def kurtosis_gap(study: Study, total: Floats, shuffled: Floats) -> Estimate | No
 
 @once_per_study
 def kurtosis_kept(study: Study, kind: str) -> Estimate | NoFit:
-    """What a shuffle keeps of the kurtosis, beyond one that keeps only *when* the price moves.
+    """Return the kurtosis that a shuffle keeps, beyond one that keeps only *when* the price moves.
 
-    With the signs kept, that is the part of runs of direction; with the sizes kept, of wide steps.
+    With the signs kept, that is due to runs in one direction. With the sizes kept, it is due to
+    wide steps.
     """
-    kept, places = (stacked(shuffled_by(study, one), "total") for one in (kind, "keep places"))
-    return kurtosis_gap(study, kept, places)
+    shuffled = stacked(shuffled_by(study, kind), "total")
+    baseline = stacked(shuffled_by(study, "keep places"), "total")
+    return kurtosis_gap(study, shuffled, baseline)

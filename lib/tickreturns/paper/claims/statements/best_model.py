@@ -1,11 +1,11 @@
-"""Claim 9."""
+"""Claim 9: of the paper's three models, the conditional one predicts the tail best."""
 
 from tickreturns.core.statistics.measures import mean
 from tickreturns.core.statistics.results import NoFit
 from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, within
 from tickreturns.core.study import Study
 from tickreturns.paper.claims.rules import Evidence, Rule, Statement
-from tickreturns.paper.model.validation import log_scores
+from tickreturns.paper.model.validation import clearest_miss, log_scores
 
 
 def _gains(study: Study, *rivals: str) -> Evidence:
@@ -18,33 +18,49 @@ def _gains(study: Study, *rivals: str) -> Evidence:
             yield within(study, mean, gain, fewest=FEWEST_FOR_TAILS)
 
 
+def notes(study: Study) -> list[str]:
+    """Say where the conditional model misses. The many moderate returns decide its score."""
+    miss = clearest_miss(study, "conditional")
+    if miss is None:
+        return []
+    expected = miss.expected["conditional"]
+    rival = min(("product", "independent"), key=miss.log_error)
+    sentences = [
+        f"Beyond {miss.threshold:g} standard deviations, the conditional model misses: it expects "
+        f"{expected:,.0f} of the returns there, and the data has {miss.observed:,}."
+    ]
+    if miss.log_error(rival) < miss.log_error("conditional"):
+        sentences.append(f"The {rival} model comes closer, with {miss.expected[rival]:,.0f}.")
+    return sentences
+
+
 STATEMENT = Statement(
-    "The conditional model fits the tail better than the other two, on unseen sessions.",
+    "Of the three models, the conditional one predicts large returns best.",
     "best model",
     (
         Rule(
             "over_product",
-            "log score gained on the product model, per 100 intervals",
+            "lead in score over the product model",
             above=0,
-            holds="The conditional model predicts the tail better than the product model.",
-            fails="The product model predicts the tail better.",
+            holds="The conditional model predicts large returns better than the product model.",
+            fails="The product model predicts large returns better.",
         ),
         Rule(
             "over_independent",
-            "gained on the independent model",
+            "lead in score over the independent model",
             above=0,
-            holds="It predicts the tail better than the independent model.",
-            fails="The independent model predicts the tail better.",
+            holds="The conditional model predicts large returns better than the independent model.",
+            fails="The independent model predicts large returns better.",
         ),
     ),
     lambda study: _gains(study, "product", "independent"),
     context=(
         Rule(
             "over_student",
-            "baseline: gained on a Student t fitted to G",
+            "lead in score over a Student t distribution",
             above=0,
-            holds="It even beats a plain curve fitted to the returns themselves.",
-            fails="A plain curve fitted to the returns themselves predicts the tail better.",
+            holds="The model even beats a distribution that is fitted to the returns themselves.",
+            fails="A distribution that is fitted to the returns themselves predicts them better.",
         ),
     ),
     context_evidence=lambda study: _gains(study, "student"),

@@ -1,10 +1,20 @@
-"""Claim 4. Slow decay imitates it only within days, and a shift of level only across them."""
+"""Claim 4: step sizes have long memory.
+
+It is tested twice, because memory that fades slowly imitates it within days, and one shift of
+level imitates it across days.
+"""
 
 from tickreturns.core.statistics.autocorrelation import wavelet_exponent
-from tickreturns.core.statistics.results import or_missing
+from tickreturns.core.statistics.results import NoFit, or_missing
 from tickreturns.core.study import Study
 from tickreturns.paper.claims.rules import Evidence, Rule, Statement
-from tickreturns.paper.statistics.local_whittle import across_days, within_days
+from tickreturns.paper.statistics.local_whittle import (
+    FEWEST_BUSY_DAYS,
+    FEWEST_DAYS,
+    FEWEST_ORDERS_A_DAY,
+    across_days,
+    within_days,
+)
 
 LONG = 0.8  # an exponent, with a margin from the 1 of no long memory
 
@@ -16,10 +26,29 @@ def _evidence(study: Study) -> Evidence:
 
 def _doubt(study: Study) -> str:
     if or_missing(across_days(study)).high < 0:
-        return "No stationary series has an exponent clearly below zero: the level has moved."
+        return (
+            "The exponent across days is clearly below zero, which no stationary series gives: "
+            "the usual width of the steps has changed during the sample."
+        )
     if not or_missing(across_days(study, less_one_shift=True)).value < LONG:
-        return "One shift of the level would explain what is seen across days."
+        return "One lasting change in the width would explain what is seen across days."
     return ""
+
+
+def notes(study: Study) -> list[str]:
+    """Say what a sample that allows only the test across days shows, and in which unit."""
+    across = across_days(study)
+    if isinstance(across, NoFit):
+        return []
+    sentences = [f"The exponent across days is that of {across.note}."]
+    if isinstance(within_days(study), NoFit):
+        sentences.append(
+            f"A verdict needs both tests, and so both {FEWEST_DAYS} days in all and "
+            f"{FEWEST_BUSY_DAYS} days of over {FEWEST_ORDERS_A_DAY:,} market orders."
+        )
+        if across.high < LONG:
+            sentences.append(_doubt(study) or "The daily means alone do look like long memory.")
+    return sentences
 
 
 def _persistence(study: Study) -> Evidence:
@@ -32,30 +61,30 @@ STATEMENT = Statement(
     (
         Rule(
             "within_days",
-            "memory exponent γ within days",
+            "memory exponent within days",
             below=LONG,
-            holds="Within a day, the width is remembered beyond the daily pattern.",
-            fails="Within a day, the width is all but forgotten over these spans.",
+            holds="Within a day, wide steps come in long spells, beyond the daily pattern.",
+            fails="Within a day, wide steps do not come in long spells, beyond the daily pattern.",
         ),
         Rule(
             "across_days",
-            "the same across days",
+            "memory exponent across days",
             below=LONG,
-            holds="It is remembered from week to week.",
-            fails="One day's width says next to nothing of the following days'.",
+            holds="Days of wide steps tend to be followed by more of them, for weeks.",
+            fails="The width of one day's steps says little about the following weeks.",
         ),
     ),
     _evidence,
     context=(
         Rule(
             "persistence",
-            "persistence: the exponent over 50 to 800 steps",
+            "memory exponent over 50 to 800 steps, with the daily pattern left in",
             below=LONG,
             holds="Steps stay wide or narrow for hundreds of orders, whatever the cause.",
-            fails="The width of the steps does not last for hundreds of orders.",
+            fails="Steps do not stay wide or narrow for hundreds of orders.",
         ),
     ),
     context_evidence=_persistence,
     doubt=_doubt,
-    limit="Memory that fades within a day, together with shifts of level, can still pass for it.",
+    limit="Short memory together with lasting changes in the width can pass for long memory.",
 )
