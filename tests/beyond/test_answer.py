@@ -104,6 +104,8 @@ def test_a_planted_cause_gets_the_largest_share_and_the_shares_add_up(name):
     shares = shares_of(tr.causes(planted(name)))
     assert next(iter(shares)) == MARKETS[name].cause
     assert sum(one.value for one in shares.values()) == pytest.approx(1)
+    if MARKETS[name].cause != "price_level":  # then the price is constant
+        assert np.isnan(shares.pop("price_level").low)
     assert all(0 <= one.low <= one.value <= one.high <= 1 for one in shares.values())
 
 

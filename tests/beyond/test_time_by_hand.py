@@ -116,13 +116,13 @@ def test_the_memory_of_alternating_sizes_and_its_noise():
 def test_the_power_law_is_fitted_from_lag_10_to_1000():
     lags = np.array([9, 10, 100, 1000, 1001.0])
     curve = Curve(lags, np.array([9, 0.4, 0.2, 0.1, 9]))  # halved by each decade
-    found = memory._power_decay(curve, np.zeros(5))
+    found = memory._fit_power_law(curve, np.zeros(5))
     assert (found.exponent, *found.lags) == approx((np.log10(2), 10, 1000))
     assert found.line.y == approx([0.4, 0.2, 0.1])
-    assert "at lag 1,000" in memory._power_decay(curve, np.full(5, 0.1)).reason
+    assert "at lag 1,000" in memory._fit_power_law(curve, np.full(5, 0.1)).reason
     for last, fits in (100, True), (99, False):
         short = Curve(np.array([10, last]), np.array([0.4, 0.2]))
-        assert isinstance(memory._power_decay(short, np.zeros(2)), NoFit) != fits
+        assert isinstance(memory._fit_power_law(short, np.zeros(2)), NoFit) != fits
 
 
 @pytest.mark.parametrize(("steps_only", "run"), [(False, 100), (True, 50)])
@@ -216,13 +216,13 @@ def test_memory_within_days_is_of_the_width_of_steps_and_not_their_number():
 
 def test_days_under_twenty_runs_say_nothing_of_memory_within_days():
     days = (of_widths(waves(19, 4, 0.4) * day, 100, day=day) for day in range(1, 5))
-    assert "at least 2,000 tick returns" in within_days(study(*days)).reason
+    assert "over 2,000 market orders, and this sample has none" in within_days(study(*days)).reason
 
 
 def test_the_budget_needs_a_second_date_of_the_same_ticker():
     course = np.repeat([0.3, -0.3], 20)
     data = study(of_widths(course, 4, day=1), of_widths(course, 4, day=2, ticker="B"), length=4)
-    assert tr.causes(data).day.note == "too few of the tickers have a second date"
+    assert "for one of them, it needs a second date" in tr.causes(data).day.note
 
 
 def test_the_chance_of_clustering_is_a_prediction_from_the_shuffles(monkeypatch):

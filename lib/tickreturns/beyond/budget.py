@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tickreturns.common.display import Shown, Table
-from tickreturns.core.intervals import half_sums, starts
+from tickreturns.core.intervals import half_sums, interval_starts
 from tickreturns.core.statistics.bootstrap import jackknife_margin
 from tickreturns.core.statistics.measures import covariance, ratio
 from tickreturns.core.statistics.results import Estimate, NoFit, or_missing
-from tickreturns.core.statistics.within import FEWEST_INTERVALS, speaks_for, within
+from tickreturns.core.statistics.within import FEWEST_INTERVALS, represents_pool, within
 from tickreturns.core.study import Study, once_per_study
 from tickreturns.core.ticks import Bools, Floats, Ints, Ticks
 from tickreturns.paper.statistics.step_sizes import tick_size_change
@@ -134,7 +134,7 @@ def _why_not_measured(
 ) -> NoFit | None:
     if isinstance(variance, NoFit):
         return variance
-    if not speaks_for(study, np.array([obstacle is None for obstacle in obstacles])):
+    if not represents_pool(study, np.array([obstacle is None for obstacle in obstacles])):
         reason = next(obstacle for obstacle in obstacles if obstacle)
         if len(study.ticks) == 1 or len(np.unique(study.intervals.date)) == 1:
             return NoFit(reason)
@@ -204,7 +204,7 @@ def _decompose(ticks: Ticks, study_length: int, halves: Floats, subsamples: Bool
     length = min(study_length, len(ticks.returns) // ticks.days // FEWEST_INTERVALS_A_DAY)
     if length != study_length:
         halves = _mean_widths_of_halves(ticks, length)
-    first_ticks, stretch = starts(ticks, length)
+    first_ticks, stretch = interval_starts(ticks, length)
     usable = ~np.isnan(halves).any(axis=0)
     sessions, day = np.unique(ticks.session_of[stretch[usable]], return_inverse=True)
     if len(sessions) < 2:

@@ -7,7 +7,7 @@ import numpy as np
 from tickreturns.core.intervals import Intervals
 from tickreturns.core.statistics.measures import large, ratio
 from tickreturns.core.statistics.results import Curve
-from tickreturns.core.statistics.within import levelled, split
+from tickreturns.core.statistics.within import equalize_means, split_by_ticker
 from tickreturns.core.study import Study, once_per_study, study_of
 from tickreturns.core.ticks import Floats, Ints
 from tickreturns.paper.statistics.ladder import Effect, effect
@@ -56,13 +56,15 @@ def intraday_profile(study: Study) -> Profile:
     edges = np.arange(all_hours.min() // bin_width, all_hours.max() // bin_width + 2) * bin_width
 
     def relative_mean(values: Floats) -> Curve:
-        values = levelled(fine_study, values)
+        values = equalize_means(fine_study, values)
         known = ~np.isnan(values)
         bins = np.searchsorted(edges, fine_hours[known], side="right") - 1
         sums, counts = (np.bincount(bins, x, len(edges) - 1) for x in (values[known], None))
         return Curve(edges[:-1] + bin_width / 2, ratio(ratio(sums, counts), values[known].mean()))
 
-    is_large = np.concatenate([large(size) for size in split(study, study.intervals.size)])
+    is_large = np.concatenate(
+        [large(size) for size in split_by_ticker(study, study.intervals.size)]
+    )
     return Profile(
         edges=edges,
         intervals=np.histogram(start_hours, edges)[0],

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.core.selection import Selection, is_test_symbol, resolve
+from tickreturns.core.loading import read_study
+from tickreturns.core.selection import Selection, is_test_symbol, resolve_tickers
 from tickreturns.core.statistics.measures import centred, mean, ratio
 from tickreturns.core.statistics.results import Estimate, NoFit
 from tickreturns.core.statistics.summary import Summary, summarize
 from tickreturns.core.statistics.within import within
-from tickreturns.core.study import Study, TooLittleDataError, selected, study_of
+from tickreturns.core.study import Study, TooLittleDataError, study_of
 from tickreturns.core.ticks import Floats, Ticks
 from tickreturns.marketdata import Store
 
@@ -71,7 +72,7 @@ def regimes(study: Study, peers: str = "auto") -> tuple[list[Regime], list[str]]
     ticks, reasons = list(study.ticks), []
     for name in _peer_names(study, peers, selection):
         try:
-            ticks += selected(selection, [name], length, seed).ticks
+            ticks += read_study(selection, [name], length, seed).ticks
         except TooLittleDataError as error:
             reasons.append(str(error))
     return grouped(study, ticks, binned=len(ticks) > MOST_ON_THEIR_OWN), reasons
@@ -105,7 +106,9 @@ def _peer_names(study: Study, peers: str, selection: Selection) -> list[str]:
     """Return the named peers, or for "auto" the busiest other tickers of the study's last date."""
     if peers != "auto":
         named = (
-            resolve(peers, selection.store, selection.dates) if peers not in ("", "none") else ()
+            resolve_tickers(peers, selection.store, selection.dates)
+            if peers not in ("", "none")
+            else ()
         )
         return [name for name in named if name not in study.tickers]
     room = MOST_ON_THEIR_OWN - len(study.tickers)

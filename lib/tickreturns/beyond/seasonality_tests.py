@@ -101,7 +101,7 @@ def _clustering(
     halves of an interval keeps a quote that steps away and straight back from passing for a
     cluster.
     """
-    slot = shuffles.slots(ticks)[ticks.returns != 0]
+    slot = shuffles.time_of_day_slots(ticks)[ticks.returns != 0]
     widths = less_group_means(log_sizes, slot)
     edges = half_edges(ticks, length)
 
@@ -117,7 +117,7 @@ def _clustering(
     batch_count = min(shuffle_count * len(slot) // BATCH_STEPS + 1, shuffle_count)
     columns = [sums_of_products(widths[None])]
     for batch in np.array_split(np.arange(shuffle_count), batch_count):
-        shuffled_order = shuffles.dealt(slot_order, slot_sizes, len(batch), rng)
+        shuffled_order = shuffles.shuffle_each_group(slot_order, slot_sizes, len(batch), rng)
         columns.append(sums_of_products(widths.take(shuffled_order).take(time_order, axis=1)))
     return np.concatenate(columns, axis=1)
 

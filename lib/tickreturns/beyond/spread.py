@@ -9,7 +9,12 @@ from tickreturns.beyond.intraday_profile import hours
 from tickreturns.core.statistics.distributions import Density, density
 from tickreturns.core.statistics.measures import correlation, ratio, signed_square, std
 from tickreturns.core.statistics.results import Estimate, NoFit
-from tickreturns.core.statistics.within import FEWEST_INTERVALS, levelled, split, within
+from tickreturns.core.statistics.within import (
+    FEWEST_INTERVALS,
+    equalize_means,
+    split_by_ticker,
+    within,
+)
 from tickreturns.core.study import Study, once_per_study
 from tickreturns.core.ticks import Floats
 from tickreturns.paper.statistics.ladder import kurtosis_gap
@@ -30,7 +35,7 @@ def spread_link(study: Study) -> SpreadLink | NoFit:
     data = study.intervals
     if len(data) < FEWEST_INTERVALS:
         return NoFit(f"it needs {FEWEST_INTERVALS} intervals, and there are {len(data)}")
-    spread, step = levelled(study, data.spread), levelled(study, data.step)
+    spread, step = equalize_means(study, data.spread), equalize_means(study, data.step)
     if not np.nanmean(spread) or not ratio(std(spread), np.nanmean(spread)) > PINNED_SCATTER:
         return NoFit("the spread hardly varies")
 
@@ -38,7 +43,9 @@ def spread_link(study: Study) -> SpreadLink | NoFit:
         return within(study, correlation, *series, finish=signed_square)
 
     def deseasonalized(values: Floats) -> Floats:
-        by_ticker = map(deseasonalize, split(study, values), split(study, hours(data)))
+        by_ticker = map(
+            deseasonalize, split_by_ticker(study, values), split_by_ticker(study, hours(data))
+        )
         return np.concatenate(list(by_ticker))
 
     return SpreadLink(

@@ -8,9 +8,9 @@ from itertools import groupby
 
 import numpy as np
 
-from tickreturns.core.intervals import starts
-from tickreturns.core.statistics.summary import described
-from tickreturns.core.study import Study, TooLittleDataError, locate, narrowed, once_per_study
+from tickreturns.core.intervals import interval_starts
+from tickreturns.core.statistics.summary import describe_interval
+from tickreturns.core.study import Study, TooLittleDataError, locate, once_per_study, subsample
 from tickreturns.core.ticks import Floats, Ints, Ticks
 
 # Any verdict near its edge changes with less data, so only what is out of proportion is tried.
@@ -46,7 +46,7 @@ def suspects(study: Study, leverage: Floats) -> Iterator[tuple[Suspect, Study]]:
     row = int(shares.argmax())
     with suppress(TooLittleDataError):
         if shares[row] >= HEAVY_SHARE:
-            name = f"one interval, {described(study, row).name}"
+            name = f"one interval, {describe_interval(study, row).name}"
             other_dates = _other_dates(study, study.intervals.date[row].item())
             yield Suspect(name, other_dates), _without_interval(study, row)
         if date := _heavy_day(study, shares):
@@ -68,7 +68,7 @@ def _heavy_day(study: Study, shares: Floats) -> dt.date | None:
 @once_per_study
 def _without_interval(study: Study, row: int) -> Study:
     its_ticks, own_row = locate(study, row)
-    first_tick = starts(its_ticks, study.interval_length)[0][own_row]
+    first_tick = interval_starts(its_ticks, study.interval_length)[0][own_row]
 
     def kept(ticks: Ticks) -> Ints:
         indices = np.arange(len(ticks.returns))
@@ -76,7 +76,7 @@ def _without_interval(study: Study, row: int) -> Study:
             return indices
         return np.delete(indices, np.s_[first_tick : first_tick + study.interval_length])
 
-    return narrowed(study, kept)
+    return subsample(study, kept)
 
 
 @once_per_study
@@ -84,7 +84,7 @@ def _without_day(study: Study, date: dt.date) -> Study:
     def kept(ticks: Ticks) -> Ints:
         return np.flatnonzero(ticks.dates[ticks.session_of_tick] != np.datetime64(date))
 
-    return narrowed(study, kept)
+    return subsample(study, kept)
 
 
 def _other_dates(study: Study, left_out: dt.date) -> str:

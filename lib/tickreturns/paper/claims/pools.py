@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tickreturns.core.statistics.results import Estimate, NoFit
-from tickreturns.core.statistics.within import Pooled, speaks_for
+from tickreturns.core.statistics.within import Pooled, represents_pool
 from tickreturns.core.study import Study
 from tickreturns.core.ticks import Bools
 from tickreturns.paper.claims.rules import UNDECIDED, Rule, Verdict
@@ -25,7 +25,7 @@ def qualified(
     measured = _least_coverage(evidence, tickers)
     if not measured.all():
         notes.append(f"Measurable in {measured.sum():,} of the {tickers:,} tickers.")
-    if not speaks_for(study, measured) and outcome != Verdict.TOO_LITTLE_DATA:
+    if not represents_pool(study, measured) and outcome != Verdict.TOO_LITTLE_DATA:
         notes.append(f"That is too small a part to speak for the pool. In them, it is {outcome}.")
         return Verdict.TOO_LITTLE_DATA.value, notes
 

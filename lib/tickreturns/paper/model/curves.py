@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tickreturns.core.caveats import disparate_move_rates
 from tickreturns.core.intervals import Returns
 from tickreturns.core.statistics.bootstrap import BlockBootstrap
 from tickreturns.core.statistics.distributions import gaussian_survival, histogram, levels, survival
 from tickreturns.core.statistics.measures import ratio
 from tickreturns.core.statistics.ranks import group_count, group_curve
 from tickreturns.core.statistics.results import Curve, NoFit
-from tickreturns.core.statistics.within import split
-from tickreturns.core.study import Study, once_per_study, unlike_rates
+from tickreturns.core.statistics.within import split_by_ticker
+from tickreturns.core.study import Study, once_per_study
 from tickreturns.core.ticks import Floats
 from tickreturns.paper.model.draws import (
     VARIANTS,
@@ -29,7 +30,7 @@ TAIL_DRAWS = 1_000_000
 
 def simulated(study: Study, model: Model | NoFit) -> Returns | NoFit:
     """Draws of the conditional model, which Figs. 3 and 6 set beside the data."""
-    if unlike_rates(study):
+    if disparate_move_rates(study):
         return NoFit("one model cannot stand for tickers as unlike as these")
     return model if isinstance(model, NoFit) else model.draw(seed=study.seed)
 
@@ -117,7 +118,7 @@ def conditional_asymmetry(study: Study, model: Model | NoFit) -> ConditionalAsym
     if defined.sum() < 2:
         return NoFit("fewer than two intervals have steps in both directions")
     product, asymmetry = data.product[defined], data.asymmetry[defined]
-    strata = [int(part.sum()) for part in split(study, defined)]
+    strata = [int(part.sum()) for part in split_by_ticker(study, defined)]
     groups = min(group_count(len(product)), 60)
     curve = group_curve(BlockBootstrap(strata, study.seed), product, asymmetry, groups)
     x = np.linspace(curve.x[0], curve.x[-1], 101)

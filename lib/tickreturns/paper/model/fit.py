@@ -9,7 +9,7 @@ from scipy.optimize import minimize, minimize_scalar
 
 from tickreturns.core.intervals import Intervals
 from tickreturns.core.statistics.results import NoFit
-from tickreturns.core.study import Study, require
+from tickreturns.core.study import Study, require_study
 from tickreturns.core.ticks import Floats
 from tickreturns.paper.model.draws import Model, conditional_mean, exposures
 from tickreturns.paper.values import PAPER
@@ -30,7 +30,7 @@ def fit_model(
         among: A mask of the intervals to use; all of them by default.
     """
     if not isinstance(intervals, Intervals):
-        require(intervals)
+        require_study(intervals)
         intervals = intervals.intervals
     rows = np.ones(len(intervals), dtype=bool) if among is None else among
     step = intervals.step[rows & ~np.isnan(intervals.step)]

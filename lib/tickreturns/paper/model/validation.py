@@ -10,7 +10,7 @@ from scipy.special import gammaln, pdtr, pdtrc, stdtr
 from tickreturns.core.intervals import Intervals
 from tickreturns.core.statistics.results import NoFit
 from tickreturns.core.statistics.within import FEWEST_FOR_TAILS
-from tickreturns.core.study import Study, once_per_study, require
+from tickreturns.core.study import Study, once_per_study, require_study
 from tickreturns.core.ticks import Bools, Floats, Ints
 from tickreturns.paper.model.draws import DRAWS, VARIANTS, Chance, simulated_totals
 from tickreturns.paper.model.fit import fit_model
@@ -42,7 +42,7 @@ def held_out_scores(study: Study) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    require(study)
+    require_study(study)
     scores = log_scores(study)
     columns = {
         f"{name}_score": np.nan if isinstance(scores, NoFit) else scores[name] for name in MODELS

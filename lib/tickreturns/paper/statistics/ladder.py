@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.core.intervals import Intervals, stacked
+from tickreturns.core.intervals import Intervals, stack_quantity
 from tickreturns.core.statistics.measures import excess_kurtosis, growth
 from tickreturns.core.statistics.results import Estimate, NoFit
 from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, FEWEST_INTERVALS, within
-from tickreturns.core.study import Study, once_per_study, shuffled_by
+from tickreturns.core.study import Study, once_per_study
+from tickreturns.core.surrogates import shuffled_by
 from tickreturns.core.ticks import Bools, Floats
 
 DATA = "data"
@@ -26,7 +27,9 @@ class Effect:
 
 def effect(study: Study, versions: Sequence[Intervals], aside: Bools | bool = False) -> Effect:
     """Average over versions of the intervals, such as shuffles, leaving out those set ``aside``."""
-    total, step = (np.where(aside, np.nan, stacked(versions, name)) for name in ("total", "step"))
+    total, step = (
+        np.where(aside, np.nan, stack_quantity(versions, name)) for name in ("total", "step")
+    )
     kept = np.ones(len(study.intervals), dtype=bool) & ~np.asarray(aside)
     with_step = kept & ~np.isnan(study.intervals.step)
     return Effect(
@@ -59,6 +62,6 @@ def kurtosis_kept(study: Study, kind: str) -> Estimate | NoFit:
     With the signs kept, that is due to runs in one direction. With the sizes kept, it is due to
     wide steps.
     """
-    shuffled = stacked(shuffled_by(study, kind), "total")
-    baseline = stacked(shuffled_by(study, "keep places"), "total")
+    shuffled = stack_quantity(shuffled_by(study, kind), "total")
+    baseline = stack_quantity(shuffled_by(study, "keep places"), "total")
     return kurtosis_gap(study, shuffled, baseline)

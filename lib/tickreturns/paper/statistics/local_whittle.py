@@ -18,7 +18,7 @@ from scipy.special import gammaincinv, ndtri
 from tickreturns.common.display import Shown, Table
 from tickreturns.core.statistics.measures import RUN, less_group_means, ratio
 from tickreturns.core.statistics.results import Curve, Estimate, NoFit, or_missing
-from tickreturns.core.study import Study, once_per_study, require
+from tickreturns.core.study import Study, once_per_study, require_study
 from tickreturns.core.ticks import Bools, Floats, Ints, Ticks
 from tickreturns.paper.statistics.seasonal_adjustment import spline_basis
 from tickreturns.paper.statistics.step_sizes import (
@@ -111,7 +111,7 @@ def long_memory(study: Study) -> LongMemory:
     A ticker's steps are measured in currency if they vary less that way than as returns. Otherwise
     the drifting price of a stock that moves by one tick would pass for memory.
     """
-    require(study)
+    require_study(study)
     return LongMemory(or_missing(within_days(study)), or_missing(across_days(study)))
 
 
