@@ -27,6 +27,7 @@ from .marketdata.ingestion import (
     ingest as ingest,
     ingest_frame as ingest_frame,
 )
+from .marketdata.rebuilding.outputs import order_book as order_book
 from .marketdata.store import Store as Store
 from .orderbook.kinds import Kind as Kind
 from .paper.claims.rules import Verdict as Verdict

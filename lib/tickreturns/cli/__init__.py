@@ -7,11 +7,11 @@ import sys
 
 import click
 
-from tickreturns.cli import analysis, data, fetch
+from tickreturns.cli import analysis, data, fetch, order_book
 from tickreturns.common.errors import TickReturnsError
 
 
-@click.group(commands=[fetch.fetch, *data.COMMANDS, *analysis.COMMANDS])
+@click.group(commands=[fetch.fetch, *data.COMMANDS, order_book.order_book, *analysis.COMMANDS])
 @click.version_option(package_name="tickreturns")
 def commands() -> None:
     """Run Weber's analysis of aggregated tick returns on market data."""

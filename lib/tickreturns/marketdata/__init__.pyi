@@ -36,6 +36,7 @@ from .ingestion.wording import (
 )
 from .reading.date_range import Dates as Dates, date_ranges as date_ranges
 from .reading.days import midnight_ns as midnight_ns
+from .rebuilding.outputs import write_order_book as write_order_book
 from .simulation import simulated_sessions as simulated_sessions
 from .store import Store as Store
 from .store.activity import RANKING as RANKING

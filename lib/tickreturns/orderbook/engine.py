@@ -4,20 +4,24 @@ The work is done by the compiled loop in ``rules.py``, which cannot allocate mem
 the arrays, and enlarges them whenever that loop stops for lack of room.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
 from tickreturns.common import limits
 from tickreturns.common.errors import ContentError
-from tickreturns.orderbook import levels, orders, records, rules
+from tickreturns.orderbook import levels, orders, records, rules, snapshots
 from tickreturns.orderbook.messages import MESSAGE, MessageArray
 from tickreturns.orderbook.records import EXECUTION, Records
+from tickreturns.orderbook.snapshots import Snapshots
 from tickreturns.orderbook.state import BOOK, EVENT, MAX_CAPACITY, USAGE, State
 
 _FIRST_SLOTS = 1 << 14  # of the hash table of orders, and of the ring
 _MAX_RING_SLOTS = 1 << 20
 _LARGE_TABLE_SLOTS = 1 << 19
 _CACHE_LINE_BYTES = 64
+_SNAPSHOT_BYTES_AT_ONCE = 1 << 22
 _EXECUTION_BYTES = np.dtype(f"V{EXECUTION.itemsize}")
 
 
@@ -74,9 +78,35 @@ class Engine:
         written = 0
         while len(remaining):
             applied, written = rules.apply(self._state, remaining, self._output, written)
-            remaining = self._advance(remaining, applied)
+            self._count(applied)
+            remaining = remaining[applied:]
+            if len(remaining):
+                self._grow()
         # numpy copies plain bytes faster than it copies a row field by field.
         return self._output[:written].view(_EXECUTION_BYTES).copy().view(EXECUTION)
+
+    def snapshots(
+        self, messages: MessageArray, book: int, latest: Snapshots
+    ) -> Iterator[Snapshots]:
+        """Apply messages, and yield a book's best levels after each change, in batches of rows.
+
+        ``latest`` is the snapshot before these messages, and is kept up to date. Its length gives
+        the number of levels, and it starts as zeros. ``snapshots.py`` describes the columns.
+        """
+        remaining = np.ascontiguousarray(messages, MESSAGE)
+        scratch = np.zeros(1, EXECUTION)
+        while len(remaining):
+            room = min(len(remaining), 1 + _SNAPSHOT_BYTES_AT_ONCE // latest.nbytes)
+            rows = np.empty((1 + room, len(latest)), np.int64)
+            rows[0] = latest
+            applied, written = snapshots.apply(self._state, remaining, book, rows, scratch)
+            latest[:] = rows[written]
+            self._count(applied)
+            remaining = remaining[applied:]
+            if len(remaining) and written < room:
+                self._grow()
+            if written:
+                yield rows[1 : 1 + written]
 
     def quote(self, book: int = 0) -> tuple[int, int]:
         """Return the best bid and the best ask. An empty side gives 0.
@@ -117,14 +147,11 @@ class Engine:
         self._state.counts[:] = 0
         return counts
 
-    def _advance(self, messages: MessageArray, applied: int) -> MessageArray:
-        """Count the messages that the compiled loop applied, and make room for the rest."""
+    def _count(self, applied: int) -> None:
+        """Count the messages that the compiled loop has just applied."""
         self._messages_applied += applied
         self._state.counts[:, records.MESSAGES] += self._state.books["messages"]
         self._state.books["messages"] = 0
-        if applied < len(messages):
-            self._grow()
-        return messages[applied:]
 
     def _grow(self) -> None:
         """Double whichever is full: the hash table of orders, or the pool of price levels."""

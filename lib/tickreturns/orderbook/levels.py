@@ -55,7 +55,7 @@ def first_gap(pool: Records, ladder: np.void) -> int:
     """
     best = ladder["length"] - 1
     best_signed_price = level_at(pool, ladder, best)["signed_price"]
-    second = _occupied_at_or_below(pool, ladder, best - 1)
+    second = occupied_at_or_below(pool, ladder, best - 1)
     if best - second > TOP_LEVELS:
         # Drop a long run of empty levels, so that the next execution need not pass them again.
         pool[ladder["start"] + second + 1] = level_at(pool, ladder, best)
@@ -99,13 +99,13 @@ def remove_shares(
     level_at(pool, ladder, position)["shares"] -= shares
     if position == ladder["length"] - 1:
         # The best level may now be empty, and a ladder must end with one that has shares.
-        best = _occupied_at_or_below(pool, ladder, position)
+        best = occupied_at_or_below(pool, ladder, position)
         ladder["length"] = best + 1
         ladder["best_price"] = abs(level_at(pool, ladder, best)["signed_price"]) if best >= 0 else 0
 
 
 @helper
-def _occupied_at_or_below(pool: Records, ladder: np.void, position: int) -> int:
+def occupied_at_or_below(pool: Records, ladder: np.void, position: int) -> int:
     """Return the highest position up to the given one that has shares, or -1 if none has."""
     while position >= 0 and not level_at(pool, ladder, position)["shares"]:
         position -= 1

@@ -41,6 +41,9 @@ EXECUTION = np.dtype(
 # trade whose number is in `match`.
 BREAK_NOTICE = -1
 
+# A snapshot of a book has this many columns for each level; see snapshots.py.
+COLUMNS_PER_LEVEL = 4
+
 # The columns of the engine's table of counts, which has a row for each book. The first counts all
 # messages, and the others count the irregularities that NOTICES describes.
 MESSAGES, UNKNOWN, CROSSED, AWAY, REUSED, OVERSIZED, INVALID = range(7)

@@ -35,6 +35,11 @@ class Format:
     order_level_files: str = _NEVER
     continuous_symbols: str = _NEVER
 
+    @property
+    def may_hold_orders(self) -> bool:
+        """Whether some files of this format have the messages from which a book is rebuilt."""
+        return self.rebuilt or self.order_level_files != _NEVER
+
 
 def _order_book(module: str, description: str, *, whole: bool = True) -> Format:
     return Format(

@@ -5,16 +5,19 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tickreturns.marketdata.feeds import lobster_levels
 from tickreturns.marketdata.feeds.common import partners
 from tickreturns.marketdata.feeds.common.chunks import (
     MISSING,
     Break,
     Chunk,
     Messages,
+    Note,
     OtherSymbols,
     SessionKey,
     Tally,
@@ -54,13 +57,14 @@ _ACTIONS = np.array(
 _KINDS = np.zeros(_HALT + 1, np.uint8)
 _KINDS[[_HIDDEN, _AUCTION]] = Kind.HIDDEN, Kind.AUCTION
 _TRADING = 1  # the price of a halt message; -1 is halted and 0 is quoting only
-_EMPTY_LEVEL = 9_999_999_999
+_LEVELS_TO_REBUILD = 50  # a message file of fewer levels omits too many orders
 _HIDDEN_SIDE_WITHHELD = dt.date(2014, 7, 14)  # from then on Nasdaq calls every hidden order a buy
 _QUIET_MINUTES = 30
 _EXECUTIONS_TO_JUDGE = 20
 
 _NAME = re.compile(
-    r"(?P<ticker>.+)_(?P<date>\d{4}-\d\d-\d\d)_\d+_(?P<end>\d+)_(?P<part>message|orderbook)_\d+.*"
+    r"(?P<ticker>.+)_(?P<date>\d{4}-\d\d-\d\d)_\d+_(?P<end>\d+)"
+    r"_(?P<part>message|orderbook)_(?P<levels>\d+).*"
 )
 _MESSAGE = {
     "time": (0, "time.*|sec(onds)?"),
@@ -74,7 +78,7 @@ _BOOK = {
     "ask": (0, "(best)?(ask|sell)(price|px|p)?1?"),
     "bid": (2, "(best)?(bid|buy)(price|px|p)?1?"),
 }
-_SIZE = "(size|sz|s|shares|qty|quantity|vol|volume|v)1?"
+_SIZE = f"{lobster_levels.SIZE_HEADER}1?"
 _BEHIND = {
     "ask_size": (1, f"(best)?(ask|sell){_SIZE}"),
     "bid_size": (3, f"(best)?(bid|buy){_SIZE}"),
@@ -121,7 +125,7 @@ def _gather(source: Source, options: ReadOptions) -> tuple[Source, ...]:
     return (partner,) if options.rebuild else (partner, source)
 
 
-def _read(job: Job) -> Iterator[Chunk]:
+def _read(job: Job, *, as_orders: bool = False) -> Iterator[Chunk]:
     refuse_exchange(job)
     source = job.sources[0]
     name = _NAME.fullmatch(partners.stem(source))
@@ -129,17 +133,14 @@ def _read(job: Job) -> Iterator[Chunk]:
     if not job.options.wants(session.ticker):
         yield OtherSymbols([session.ticker])
         return
-    rebuild = len(job.sources) == 1
+    rebuild = as_orders or len(job.sources) == 1
     columns = {key: value for key, value in _MESSAGE.items() if rebuild or key != "order"}
     file = headerless_file(job, source, "a LOBSTER message", columns, len(_MESSAGE), columns)
     clock = Clock()
     batches = (_events(rows, clock) for rows in file)
     if rebuild:
-        sessions = (session,)
-        for records in _whole_stamps(_messages(events, session) for events in batches):
-            fills = np.isin(records["action"], (Action.EXECUTE, Action.TRADE))
-            records["kind"][fills & _in_auction(records["time_ns"], records["kind"])] = Kind.AUCTION
-            yield Messages(records, sessions, PRICE_DECIMALS, partial=True)
+        flow = (_messages(events, session) for events in batches)
+        yield from _for_the_engine(job, flow, session, int(name["levels"]) if name else None)
     else:
         yield from _with_orderbook(job, batches, session)
     notices = Counter(file.notices)
@@ -148,6 +149,25 @@ def _read(job: Job) -> Iterator[Chunk]:
         if minutes >= _QUIET_MINUTES:
             notices[ENDS_EARLY] = minutes
     yield Tally(session, notices=notices)
+
+
+def _for_the_engine(
+    job: Job, flow: Iterator[MessageArray], session: SessionKey, levels_in_name: int | None
+) -> Iterator[Chunk]:
+    """The messages that rebuild the book, with the help of any orderbook file."""
+    sessions = (session,)
+    if len(job.sources) > 1:
+        shown = lobster_levels.count_levels(job)
+        if (levels_in_name or shown) < _LEVELS_TO_REBUILD:
+            for records in lobster_levels.from_every_row(job, flow):
+                yield Messages(records, sessions, PRICE_DECIMALS)
+            yield Note(f"the book follows LOBSTER's orderbook file, which ends at level {shown}")
+            return
+        flow = lobster_levels.from_first_row(job, flow)
+    for records in _whole_stamps(flow):
+        fills = np.isin(records["action"], (Action.EXECUTE, Action.TRADE))
+        records["kind"][fills & _in_auction(records["time_ns"], records["kind"])] = Kind.AUCTION
+        yield Messages(records, sessions, PRICE_DECIMALS, partial=True)
 
 
 def _session(source: Source, name: re.Match[str] | None, options: ReadOptions) -> SessionKey:
@@ -275,10 +295,10 @@ def _books_around(
             line=line,
         )
     for values in book.values():
-        values[(values <= 0) | (values == _EMPTY_LEVEL)] = MISSING
+        values[(values <= 0) | (values == lobster_levels.EMPTY_LEVEL)] = MISSING
     at = wanted.searchsorted(message)
     before = {name: values[at - 1] for name, values in book.items()}
     return before, quote_sum(book["bid"][at], book["ask"][at]), file.notices
 
 
-FEED = Feed(_recognizes, _read, _gather)
+FEED = Feed(_recognizes, _read, _gather, read_orders=partial(_read, as_orders=True))

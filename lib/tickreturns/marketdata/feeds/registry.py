@@ -36,18 +36,28 @@ def detect(source: Source, options: ReadOptions) -> str | None:
     return None
 
 
+def frame_format(frame: "pd.DataFrame", options: ReadOptions) -> str:
+    """The name of the format of a DataFrame that comes without a table of quotes."""
+    from tickreturns.marketdata.feeds.tables import columns, inputs, vendors
+
+    if vendors.is_databento([*frame.index.names, *frame.columns]):
+        return "databento-csv"
+    header = inputs.frame_header(frame, "the DataFrame", options)
+    return "messages" if columns.holds_messages(header, options) else "table"
+
+
 def read_frame(
     frame: "pd.DataFrame", quotes: "pd.DataFrame | None", options: ReadOptions
 ) -> tuple[str, Iterator[Chunk]]:
     """The name of a DataFrame's format, and its chunks. `quotes` goes with a table of trades."""
     from tickreturns.marketdata.feeds import tables
     from tickreturns.marketdata.feeds.databento import tabular
-    from tickreturns.marketdata.feeds.tables import columns, inputs, messages, vendors
+    from tickreturns.marketdata.feeds.tables import inputs, messages, vendors
 
-    if quotes is None and vendors.is_databento([*frame.index.names, *frame.columns]):
-        return "databento-csv", tabular.read_frame(frame, options)
-    header = inputs.frame_header(frame, "the DataFrame", options)
-    if quotes is None and columns.holds_messages(header, options):
+    format = frame_format(frame, options) if quotes is None else "table"
+    if format == "databento-csv":
+        return format, tabular.read_frame(frame, options)
+    if format == "messages":
         table = inputs.frame_table(frame, "the DataFrame", options, like=vendors.ORDER_LOG)
-        return "messages", messages.read_messages(table, options)
-    return "table", tables.read_frame(frame, quotes, options)
+        return format, messages.read_messages(table, options)
+    return format, tables.read_frame(frame, quotes, options)

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.marketdata.feeds.common.chunks import Chunk
+from tickreturns.marketdata.reading.days import SECOND_NS
 from tickreturns.marketdata.reading.job import Job
 from tickreturns.marketdata.reading.options import ReadOptions
 from tickreturns.marketdata.reading.source import Source
+
+# A new date that follows such a pause is a new trading day, which starts with an empty order book.
+OVERNIGHT_NS = 4 * 3600 * SECOND_NS
 
 
 class NothingToRead(TickReturnsError):
@@ -33,8 +37,11 @@ class Feed:
         read: The job's content as chunks. Bad input raises ``source.error(...)``.
         gather: The files read together with this one. Either file of a pair must give the
             same tuple, so that the pair is one job. A missing partner raises.
+        read_orders: For a format whose ``read`` may avoid rebuilding the book: the job's content
+            as messages, for a caller that wants the book itself.
     """
 
     recognizes: Callable[[Source, ReadOptions], bool]
     read: Callable[[Job], Iterator[Chunk]]
     gather: Callable[[Source, ReadOptions], tuple[Source, ...]] = alone
+    read_orders: Callable[[Job], Iterator[Chunk]] | None = None

@@ -67,7 +67,9 @@ class Orders:
         trade = action == Action.TRADE
         action[~trade & run.published_by(publishers.OFF_EXCHANGE)] = Action.NOTHING
         messages = blank_messages(len(books))
-        messages["time_ns"] = run.event_times() - midnight
+        # A snapshot's event times are those at which its orders were first placed.
+        in_snapshot = (run.flags & SNAPSHOT != 0) & ~trade
+        messages["time_ns"] = np.where(in_snapshot, run.ts_recv, run.event_times()) - midnight
         messages["order"] = np.where(trade, 0, run.order_id)
         messages["link"] = run.order_id
         messages["price"] = usable_prices(run.price)

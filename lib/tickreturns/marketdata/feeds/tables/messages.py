@@ -15,7 +15,7 @@ from tickreturns.marketdata.feeds.common.chunks import (
     SessionKey,
     Tally,
 )
-from tickreturns.marketdata.feeds.common.feed import Feed
+from tickreturns.marketdata.feeds.common.feed import OVERNIGHT_NS, Feed
 from tickreturns.marketdata.feeds.tables import cells, flags
 from tickreturns.marketdata.feeds.tables.columns import holds_messages
 from tickreturns.marketdata.feeds.tables.events import SIZE_DECIMALS, Events, widened
@@ -24,7 +24,7 @@ from tickreturns.marketdata.feeds.tables.offsets import IgnoredOffsets
 from tickreturns.marketdata.feeds.tables.ordering import DiskQueue, Lateness
 from tickreturns.marketdata.feeds.tables.sessions import SessionSplitter
 from tickreturns.marketdata.feeds.tables.vendors import ORDER_LOG
-from tickreturns.marketdata.reading.days import SECOND_NS, midnight_ns
+from tickreturns.marketdata.reading.days import midnight_ns
 from tickreturns.marketdata.reading.job import Job
 from tickreturns.marketdata.reading.options import ReadOptions
 from tickreturns.marketdata.reading.source import Source
@@ -33,8 +33,6 @@ from tickreturns.marketdata.reading.text.stamps import StampReader
 from tickreturns.orderbook.messages import Action, MessageArray, blank_messages, message
 
 EARLY_STAMPS = "stamps slightly early, given the time of the message before"
-# A new date that follows such a pause is a new trading day, which starts with an empty order book.
-OVERNIGHT_NS = 4 * 3600 * SECOND_NS
 _SPREADSHEET_NUMBER = r"^\s*\d[.,]\d+[eE]\+\d+\s*$"
 
 
