@@ -6,32 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator
 
-from tickreturns.beyond import own_impact
-from tickreturns.beyond.drivers import (
-    DRIVERS,
-    LACKING,
-    SIDE_BY_SIDE,
-    SIZE_OVER_DEPTH,
-    StepByStep,
-    drivers,
-    link,
-    step_by_step,
-)
-from tickreturns.beyond.forecast import CANDIDATES, Gain, coming_first, gain
-from tickreturns.beyond.own_impact import (
-    NO_QUOTE_AFTER,
-    Impact,
-    habits,
-    is_exact,
-    own_share,
-    widening,
-)
-from tickreturns.beyond.spread import SpreadLink, spread_link
+from tickreturns.beyond import drivers, own_impact
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, cell, compare, join, say, sentences, table, why_not
+from tickreturns.book.prose import Text, cell, compare, say, sentences, table, why_not
 from tickreturns.book.provenance import name_of
+from tickreturns.core.caveats import is_gravely_flagged
 from tickreturns.core.statistics.results import Curve, Estimate, NoFit
-from tickreturns.core.study import Study, unsound
+from tickreturns.core.study import Study, locate
 from tickreturns.paper.figures.chart import (
     BLACK,
     BLUE,
@@ -40,430 +21,377 @@ from tickreturns.paper.figures.chart import (
     ORANGE,
     SERIES,
     Chart,
+    Panel,
     source_of,
 )
 
-CLEAR_LINK = 0.05  # an R²
-WHOLE_BOOK = Text("`tickreturns fetch island-2003` gets a free day of order-level data")
-MANY_DAYS = Text("`tickreturns fetch binance-cm` gets free months of trades and quotes")
-_DRIVERS = dict(zip(DRIVERS, ("large orders", "wide gaps", "large revisions"), strict=True))
-_DETAILS = {"depth": "the depth", "gap": "the gap", "early": "the quote after"}
 BASIS_POINTS = 1e4
+# Each quantity that is set against the steps: its name, and what wide steps might go with.
+SUSPECTS = {
+    "size": ("order size", "large orders"),
+    drivers.SIZE_OVER_DEPTH: ("order size over depth", "orders that are large for the depth"),
+    "depth": ("depth", "little depth"),
+    "gap": ("gap", "wide gaps"),
+    "spread": ("spread", "a wide spread"),
+}
+NOT_SPLIT = "The returns are not split into the orders' own impact and revisions of the quotes"
+LEGEND_ABOVE = {
+    "loc": "lower right",
+    "bbox_to_anchor": (1, 0.97),
+    "ncols": 3,
+    "handlelength": 1.4,
+    "columnspacing": 1,
+}
 
 
 class Page(Chapter):
-    def holdings(self) -> Text:
-        return holdings(self.study)
+    def answer(self) -> Text:
+        return answer(self.study)
 
-    def slow_motion(self, name: str, largest: pd.DataFrame) -> Chart:
-        return slow_motion(self.study, name, largest)
+    def slow_motion(self) -> Chart:
+        return slow_motion(self.study, *_largest_return(self.study))
 
-    def one_return(self, largest: pd.DataFrame) -> Text:
-        return one_return(largest)
-
-    def order_or_quotes(self) -> Text:
-        return order_or_quotes(self.study)
-
-    def side_by_side(self) -> Chart:
-        return side_by_side(self.study)
+    def own_shares(self, share_of_g: Estimate) -> Text:
+        return own_shares(self.study, share_of_g)
 
     def links(self) -> Text:
         return links(self.study)
 
-    def sized_to_depth(self) -> Text:
-        return sized_to_depth(self.study)
+    def side_by_side(self) -> Chart:
+        return side_by_side(self.study)
 
-    def spread(self) -> Chart:
-        return spread(self.study)
-
-    def follows_the_spread(self) -> Text:
-        return follows_the_spread(self.study)
-
-    def forecasts(self) -> Text:
-        return forecasts(self.study)
-
-    def answer(self) -> Text:
-        return answer(self.study)
+    def order_sizes(self) -> Text:
+        return order_sizes(self.study)
 
 
-def holdings(study: Study) -> Text:
-    """What the data tells of its orders, and where to get the rest."""
-    met = list(map(own_impact.details, study.ticks))
-    count = sum(len(one.mid) for one in met)
-    known = {
-        words: sum(int(np.isfinite(getattr(one, name)).sum()) for one in met) / count
-        for name, words in _DETAILS.items()
+def answer(study: Study) -> Text:
+    """The chapter's finding, which the conclusion repeats."""
+    if is_gravely_flagged(study):
+        return in_a_sentence(study)
+    return sentences(in_a_sentence(study), _share_of_g(study)) + _what_goes_with_wide_steps(study)
+
+
+def in_a_sentence(study: Study) -> Text:
+    """The own share of the tick returns, or why there is none."""
+    if is_gravely_flagged(study):
+        return Text("The orders' own share of the returns is withheld, since the data is flagged.")
+    shares = [own_impact.share_of_ticks(study, reading) for reading in _readings(study)]
+    if missing := _first_missing(shares):
+        return why_not(NOT_SPLIT, missing)
+    return say(
+        "In {name}, the orders' own impact accounts for **{share}** of the variance of single tick "
+        "returns{depending}.",
+        depending=", depending on which quote we take as the one just after an order"
+        if " to " in _range(shares).markdown
+        else "",
+        name=name_of(study),
+        share=_range(shares),
+    )
+
+
+def _share_of_g(study: Study) -> Text:
+    shares = [own_impact.share_of_aggregates(study, reading) for reading in _readings(study)]
+    if own_impact.why_not_split(study):
+        return Text("")
+    if missing := _first_missing(shares):
+        return why_not("Its share of the aggregate return $G$ is not measured", missing)
+    estimates = _estimates(shares)
+    low, high = min(share.low for share in estimates), max(share.high for share in estimates)
+    if low < 0 < high:
+        template = (
+            "Its share of the aggregate return $G$ **cannot be told from zero**, and may lie "
+            "anywhere from {low:.0%} to {high:.0%}."
+        )
+    else:
+        template = "For the aggregate return $G$, that share is **{share}**."
+    return say(template, share=_range(shares), low=low, high=high)
+
+
+def _what_goes_with_wide_steps(study: Study) -> Text:
+    measured = [name for name in SUSPECTS if isinstance(drivers.link(study, name), Estimate)]
+    groups: dict[str, list[str]] = {"clear": [], "positive": [], "weak": [], "undecided": []}
+    for name in measured:
+        if (is_clear := drivers.goes_with_wide_steps(study, name)) is not None:
+            group = "clear" if is_clear else "weak"
+        else:
+            group = "positive" if drivers.goes_with_wide_steps(study, name, 0) else "undecided"
+        if name != drivers.SIZE_OVER_DEPTH or SUSPECTS["size"][1] not in groups[group]:
+            groups[group].append(SUSPECTS[name][1])
+    templates = {
+        "clear": "{Spells} go with **{every}**.",
+        "positive": "{Spells} go with {every}, but it would take more data to tell how strongly.",
+        "weak": "{Spells} go at most weakly with {either}.",
+        "undecided": "It would take more data to tell whether {spells} go with {either}.",
     }
-    given = [
-        words if share >= 0.995 else f"{words} (for {max(share, 0.01):.0%} of them)"
-        for words, share in known.items()
-        if share
-    ]
-    lacking = [words for words, share in known.items() if not share]
-    said = [say("For its market orders, this data gives {x}.", x=join(given))] if given else []
-    if not is_exact(study):
-        said.append(
-            Text(
-                "Its trades and quotes come apart, so nobody knows which quote is the one just "
-                "after an order. We read it twice: *early*, at the order's own time stamp, and "
-                "*late*, 50 ms on or just before the next order."
-            )
-        )
-    if old := sum(info.outdated for info in study.sessions):
-        said.append(
-            say(
-                "**{old} of the {all} sessions were stored before the store kept the depth, the "
-                "gap and the quote after.** Ingest or fetch them again to fill those in.",
-                old=old,
-                all=len(study.sessions),
-            )
-        )
-    elif lacking:
-        said.append(say("The data lacks {x}; {source}.", x=join(lacking), source=WHOLE_BOOK))
+    said: list[Text] = []
+    for group, suspects in groups.items():
+        if suspects:
+            spells = "they" if said else "spells of wide steps"
+            subjects = {"spells": spells, "Spells": spells.capitalize()}
+            lists = {"every": " and with ".join(suspects), "either": " or with ".join(suspects)}
+            said.append(say(templates[group], **subjects, **lists))
     return sentences(*said)
 
 
-def _parts(orders: pd.DataFrame) -> dict[str, pd.Series]:
-    whole, early, late = (orders[name] for name in ("tick_return", "early", "late"))
-    if early.isna().all():
-        return {"not split": whole}
-    if early.equals(late):
-        return {"the order": early, "revisions": whole - early.fillna(0)}
-    late = late.fillna(early).fillna(0)
-    return {"at once": early, "within 50 ms": late - early.fillna(0), "revisions": whole - late}
+def _why_no_link(study: Study) -> NoFit | None:
+    """Of the reasons for which no link is measured, the one that says most."""
+    reasons = [drivers.link(study, name) for name in SUSPECTS]
+    about_one_quantity = drivers.NOT_IN_THE_DATA, drivers.CONSTANT, own_impact.COARSE_STAMPS
+    general = _first_missing([reason for reason in reasons if reason not in about_one_quantity])
+    return general or NoFit("it needs order sizes, depths or spreads that vary")
 
 
-def slow_motion(study: Study, ticker: str, orders: pd.DataFrame) -> Chart:
-    title = f"{ticker} on {orders['time'].iloc[0]:%Y-%m-%d from %H:%M:%S}"
-    return draw_slow_motion(study, title, orders, _parts(orders))
-
-
-def one_return(orders: pd.DataFrame) -> Text:
-    moves = [BASIS_POINTS * float(part.sum()) for part in _parts(orders).values()]
-    told = {
-        1: "The data cannot say how much of that was the orders' own.",
-        2: "The orders themselves made {x[0]:+.1f} of that, and revisions {x[1]:+.1f}.",
-        3: "Of that, {x[0]:+.1f} showed at the orders' own time stamps, {x[1]:+.1f} within the "
-        "next 50 ms, and {x[2]:+.1f} later still.",
-    }
-    return say(
-        "The price moved by {all:+.1f} basis points. " + told[len(moves)], all=sum(moves), x=moves
-    )
-
-
-def _share(found: Impact) -> Text:
-    if math.isnan(found.share):
-        ends = sorted((found.early.value, found.late.value))
-        return say("between {x[0]:.0%} and {x[1]:.0%}", x=ends)
-    return cell(found.early, ".0%")
-
-
-def order_or_quotes(study: Study) -> Text:
-    if math.isnan((found := own_share(study)).early.value):
-        source = say("For that, {x}.", x=WHOLE_BOOK) if found.note == NO_QUOTE_AFTER else Text("")
-        return sentences(why_not("The tick returns are not split", NoFit(found.note)), source)
-    largest = own_share(study, largest=True)
-    readings = ["early"] if is_exact(study) else ["early", "late"]
-    wider = [widening(study, reading) for reading in readings]
-    rows = [
-        ("own share, in all tick returns", *(cell(getattr(found, x), ".0%") for x in readings)),
-        ("in the largest 1% of steps", *(cell(getattr(largest, x), ".0%") for x in readings)),
-    ]
-    if not isinstance(wider[0].ratio, NoFit):
-        rows += [
-            ("growth of the own impacts", *(one.own for one in wider)),
-            ("growth of the revisions", *(one.revisions for one in wider)),
-        ]
-    header = ["95% interval"] if is_exact(study) else [f"by the {x} quote" for x in readings]
-    most = compare(
-        Estimate(found.share, found.low, found.high),
-        0.5,
-        above="**Most of the variance of the tick returns is the orders' own impact.**",
-        below="**Most of the variance of the tick returns is not the orders' own impact**, but "
-        "revisions of the quotes between them.",
-        unsure="**The data does not say whether the orders or the revisions make more of the "
-        "variance.**",
-    )
-    return (
-        table(["", *header], rows)
-        + sentences(most, _widens([x.ratio for x in wider]))
-        + _half_gap(study)
-    )
-
-
-def _widens(ratios: list[Estimate | NoFit]) -> Text:
-    measured = [one for one in ratios if isinstance(one, Estimate)]
-    if len(measured) < len(ratios):
-        return why_not(
-            "The two parts' growth is not compared", ratios[0] if not measured else ratios[1]
+def own_shares(study: Study, from_the_cell: Estimate | None = None) -> Text:
+    """The own share of ticks and of G. ``from_the_cell`` is the reader's own estimate for G."""
+    readings = _readings(study)
+    of_ticks = [own_impact.share_of_ticks(study, reading) for reading in readings]
+    of_g = [own_impact.share_of_aggregates(study, reading) for reading in readings]
+    if is_gravely_flagged(study) or _first_missing(of_ticks):
+        return Text("This data gives no own share, for the reason at the top of the page.")
+    rows = [("single tick returns", *map(_percent, of_ticks))]
+    edited = Text("")
+    if not _first_missing(of_g):
+        rows.append(("aggregate returns G", *map(_percent, of_g)))
+        if from_the_cell and not abs(from_the_cell.value - _estimates(of_g)[0].value) < 0.001:
+            edited = say(
+                "**The cell above gives {share}.** That is not the book's measure, which follows.",
+                share=_percent(from_the_cell),
+            )
+    header = ["own share (95% confidence interval)"]
+    two_readings = Text("")
+    if len(readings) == 2:
+        header = ["own share, early", "own share, late"]
+        two_readings = Text(
+            "With trades and quotes in separate records, we do not know which quote came just "
+            "after an order. So we read it *early*, at the order's own time stamp, and *late*, up "
+            "to 50 ms afterwards. The brackets hold 95% confidence intervals."
         )
-    return compare(
-        Estimate(math.nan, min(x.low for x in measured), max(x.high for x in measured)),
-        1,
-        above="In large returns, the own impacts grow more than the revisions do.",
-        below="In large returns, the revisions grow more than the own impacts do.",
-        unsure="In large returns, neither part clearly grows more than the other.",
+    remarks = sentences(_offsetting(study), _direction_of_revisions(study))
+    shares = table(["", *header], rows)
+    return edited + two_readings + shares + _coarse_orders(study) + remarks + _half_gap(study)
+
+
+def _coarse_orders(study: Study) -> Text:
+    if count := own_impact.count_coarse_orders(study):
+        return say("This leaves out {count} orders whose time stamps are too coarse.", count=count)
+    return Text("")
+
+
+def _offsetting(study: Study) -> Text:
+    """Whether own impacts and revisions offset each other, if every reading agrees on that."""
+    correlations = [own_impact.correlation_of_parts(study, x) for x in _readings(study)]
+    if _first_missing(correlations):
+        return Text("")
+    estimates = _estimates(correlations)
+    if min(abs(r.value) for r in estimates) < drivers.CLEAR_CORRELATION:
+        return Text("")
+    low, high = min(r.low for r in estimates), max(r.high for r in estimates)
+    template = compare(
+        Estimate(math.nan, low, high),
+        0,
+        below="Over a whole interval, own impacts and revisions tend to offset each other, as they "
+        "would if the order book refilled. Their sums have a correlation of {r}.",
+        above="Over a whole interval, own impacts and revisions tend to point the same way. Their "
+        "sums have a correlation of {r}.",
+        unsure="",
+    )
+    values = dict.fromkeys(cell(r.value, ".2f") for r in estimates)
+    return say(template.markdown, r=Text(" to ".join(value.markdown for value in values)))
+
+
+def _direction_of_revisions(study: Study) -> Text:
+    if math.isnan(share := own_impact.revisions_following_the_order(study)):
+        return Text("")
+    return say(
+        "{taken}, {share:.0%} of the revisions go in the direction of the order before them.",
+        taken="Taken one by one" + ("" if own_impact.is_exact(study) else " and read early"),
+        share=share,
     )
 
 
 def _half_gap(study: Study) -> Text:
-    if math.isnan((found := habits(study)).step_is_half_gap):
+    if math.isnan(share := own_impact.steps_of_half_the_gap(study)):
         return Text("")
     return say(
-        "Where an order has an impact of its own, that is exactly half the gap in "
-        "{x.own_is_half_gap:.0%} of the cases. Of the steps, {x.step_is_half_gap:.0%} are.",
-        x=found,
+        "An order that just clears the best price moves the mid-quote by half the gap. Here "
+        "{share:.0%} of the steps are exactly that.",
+        share=share,
     )
-
-
-def side_by_side(study: Study) -> Chart:
-    return draw_side_by_side(study, step_by_step(study))
 
 
 def links(study: Study) -> Text:
-    single = {name: one.rank_correlation for name, one in step_by_step(study).items()}
+    """The table of each quantity's correlation with the steps, across the halves of intervals."""
+    links_by_name = {name: drivers.link(study, name) for name in SUSPECTS}
+    if not _estimates(list(links_by_name.values())):
+        return why_not("This test is left out", _why_no_link(study))
     rows = [
-        (name, single.get(name, ""), found)
-        for name in (SIDE_BY_SIDE[0], SIZE_OVER_DEPTH, *SIDE_BY_SIDE[1:], "revision")
-        if (found := link(study, name)) != LACKING
+        (SUSPECTS[name][0], _with_distinct_ends(link, ".2f", ".3f", ".4f"))
+        for name, link in links_by_name.items()
+        if isinstance(link, Estimate)
     ]
-    header = ["", "rank correlation with single steps", "link across halves"]
-    return table(header, rows) + _named(study)
+    constant = [name for name, link in links_by_name.items() if link == drivers.CONSTANT]
+    rows += [(SUSPECTS[name][0], Text("hardly varies")) for name in constant]
+    return table(["", "correlation with the steps (95% confidence interval)"], rows)
 
 
-def _either(words: list[str]) -> Text:
-    return Text(" or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])))
-
-
-def _named(study: Study) -> Text:
-    found = drivers(study)
-
-    def those(outcome: bool | None) -> list[str]:
-        return [_DRIVERS[name] for name, x in found.items() if x is outcome]
-
-    subject = "They" if those(True) else "Wide steps"
-    said = {
-        "Wide steps go with **{x}**.": join(those(True)),
-        subject + " do not go with {x}.": _either(those(False)),
-        "Whether wide steps go with {x} is undecided.": _either(those(None)),
-        "The data cannot test {x}.": _either([x for x in DRIVERS if x not in found]),
-    }
-    return sentences(*(say(words, x=x) for words, x in said.items() if x.markdown))
-
-
-def sized_to_depth(study: Study) -> Text:
-    if math.isnan(share := habits(study).sized_to_depth):
-        return Text("This data has no depth, so it cannot show how often that happens.")
-    return say(
-        "Here, {x:.0%} of the orders are exactly as large as the depth that they meet.", x=share
-    )
-
-
-def spread(study: Study) -> Chart:
-    return draw_spread(study, spread_link(study))
-
-
-def steps_and_spread(found: SpreadLink | NoFit) -> Text:
-    if isinstance(found, NoFit):
-        return why_not("The steps are not set against the spread", found)
-    if isinstance(found.r_squared, NoFit) or isinstance(
-        rest := found.r_squared_beyond_clock, NoFit
-    ):
-        return why_not("No line is fitted", found.r_squared)
-    return say(
-        "The spread explains R² = {whole} of the variance of Δg. Both may follow the clock, "
-        "which could be all that links them. With the daily pattern taken out of both, R² is "
-        "{rest}. {reading}",
-        whole=found.r_squared,
-        rest=rest,
-        reading=compare(
-            rest,
-            CLEAR_LINK,
-            above="So over the day as a whole, the clock is not all that links them.",
-            below="So little links them beyond the clock.",
-            unsure="Whether much links them beyond the clock is undecided.",
-        ),
-    )
-
-
-def follows_the_spread(study: Study) -> Text:
-    found = spread_link(study)
-    if isinstance(found, NoFit) or isinstance(found.drop, NoFit):
-        return steps_and_spread(found)
-    return steps_and_spread(found) + say(
-        "Measuring each return in its own interval's spread {effect}: the excess kurtosis falls by "
-        "{x}.",
-        x=found.drop,
-        effect=compare(
-            found.drop,
-            0,
-            above="**thins the tails**",
-            below="**fattens the tails**",
-            unsure="does not clearly change the tails",
-        ),
-    )
-
-
-def forecasts(study: Study) -> Text:
-    gains = {name: found for name in CANDIDATES if isinstance(found := gain(study, name), Gain)}
-    if not gains:
-        why = why_not("No forecast is tried", gain(study, CANDIDATES[0]))
-        return sentences(why, say("For that, {source}.", source=MANY_DAYS))
-    rows = [
-        (name, cell(x.over_clock, ".1%"), cell(x.over_steps, ".1%")) for name, x in gains.items()
-    ]
-    header = ["the earlier", "gains over the time of day", "over that and the earlier steps"]
-    return table(header, rows) + _first(study)
-
-
-def _first(study: Study) -> Text:
-    tried = [name for name in CANDIDATES if isinstance(gain(study, name), Gain)]
-    if not tried:
-        return why_not("Whether anything comes first is not tested", gain(study, CANDIDATES[0]))
-    if first := coming_first(study):
-        return say(
-            "**The earlier {x} foretell{s} the steps**, beyond the time of day and the earlier "
-            "steps.",
-            x=join(first),
-            s="s" * (len(first) == 1),
+def order_sizes(study: Study) -> Text:
+    """The sizes of the orders before the widest steps, and how orders are fitted to the depth."""
+    if drivers.why_missing(study, "size") == own_impact.COARSE_STAMPS:
+        return Text("Order sizes are left out, since stamps this coarse merge separate orders.")
+    widest = fitted = Text("")
+    if multiples := drivers.sizes_before_steps(study):
+        widest = say(
+            "The widest 1% of single steps typically follow orders of {multiples[0]} times the "
+            "median size, against {multiples[1]} times for steps of any width.",
+            multiples=[cell(times, ".1f" if times < 10 else ",.0f") for times in multiples],
         )
-    return say(
-        "**Nothing is shown to come first**: no earlier {x} clearly foretells the steps, beyond "
-        "the time of day and the earlier steps.",
-        x=_either(tried),
-    )
-
-
-def in_a_sentence(study: Study) -> Text:
-    """For the front page."""
-    if unsound(study):
-        return Text(
-            "Whether the orders or the quotes move the price is withheld, like the verdicts."
+    if (share := own_impact.orders_sized_to_the_depth(study)) >= 0.01:
+        fitted = say(
+            "Traders can fit an order to the depth, so its size need not show how much they wanted "
+            "to trade. Here {share:.0%} of the orders are exactly as large as the depth.",
+            share=share,
         )
-    found, volume = own_share(study), drivers(study).get(DRIVERS[0])
-    if math.isnan(found.early.value):
-        return why_not(
-            "We cannot say whether the orders or the quotes move the price", NoFit(found.note)
-        )
-    size = {
-        True: "; wide steps go with large orders",
-        False: "; wide steps do not go with large orders",
-        None: "",
-    }
-    return say(
-        "The orders' own impact makes {share} of the variance of the tick returns, and quotes that "
-        "move between orders make the rest{size}.",
-        share=_share(found),
-        size=Text(size[volume]),
-    )
+    return sentences(widest, fitted)
 
 
-def answer(study: Study) -> Text:
-    if unsound(study):
-        return in_a_sentence(study)
-    found = own_share(study)
-    share = say(
-        "For {name}, the orders' own impact makes **{share}** of the variance of the tick returns, "
-        "and revisions of the quotes make the rest.",
-        name=name_of(study),
-        share=_share(found),
-    )
-    return sentences(
-        in_a_sentence(study) if math.isnan(found.early.value) else share,
-        _named(study),
-        _first(study),
-    )
+def _readings(study: Study) -> list[str]:
+    return ["early"] if own_impact.is_exact(study) else ["early", "late"]
+
+
+def _estimates(results: list[Estimate | NoFit]) -> list[Estimate]:
+    return [result for result in results if isinstance(result, Estimate)]
+
+
+def _first_missing(results: list[Estimate | NoFit]) -> NoFit | None:
+    return next((result for result in results if isinstance(result, NoFit)), None)
+
+
+def _range(shares: list[Estimate | NoFit]) -> Text:
+    """The values of the readings as percentages, such as "41% to 67%"."""
+    values = sorted(share.value for share in _estimates(shares))
+    return Text(" to ".join(dict.fromkeys(cell(value, ".0%").markdown for value in values)))
+
+
+def _percent(share: Estimate | NoFit) -> Text:
+    return _with_distinct_ends(share, ".0%", ".1%", ".2%")
+
+
+def _with_distinct_ends(result: Estimate | NoFit, *formats: str) -> Text:
+    """The result in the first format that tells the ends of its confidence interval apart."""
+    if isinstance(result, NoFit):
+        return cell(result, "")
+    for spec in formats:
+        if cell(result.low, spec) != cell(result.high, spec):
+            return cell(result, spec)
+    return cell(result.value, formats[0])
+
+
+def _largest_return(study: Study) -> tuple[str, pd.DataFrame]:
+    """The ticker that has the largest return, and the market orders of that interval."""
+    ticks, interval = locate(study, int(study.intervals.size.argmax()))
+    orders = study.market_orders(ticks.ticker)
+    return ticks.ticker, orders[orders["interval"].eq(interval).fillna(False)]
+
+
+def parts_of_returns(orders: pd.DataFrame) -> dict[str, pd.Series]:
+    """Each order's tick return in as many parts as the data can tell apart, by their labels."""
+    whole = orders["tick_return"]
+    early, late = (np.log(orders[name] / orders["mid"]) for name in ("mid_early", "mid_late"))
+    time_ns = orders["time"].dt.as_unit("ns").astype("int64").to_numpy()
+    if early.isna().all() or own_impact.are_coarse(time_ns):
+        return {"tick return": whole}
+    if early.equals(late):
+        return {"own impact": early, "revisions": whole - early.fillna(0)}
+    late = late.fillna(early).fillna(0)
+    return {"at once": early, "within 50 ms": late - early.fillna(0), "later": whole - late}
+
+
+def slow_motion(study: Study, ticker: str, orders: pd.DataFrame) -> Chart:
+    move = cell(BASIS_POINTS * float(orders["tick_return"].sum()), "+.0f").markdown
+    title = f"{ticker} on {orders['time'].iloc[0]:%Y-%m-%d from %H:%M:%S}: {move} basis points"
+    return draw_slow_motion(study, title, orders, parts_of_returns(orders))
 
 
 def draw_slow_motion(
     study: Study, title: str, orders: pd.DataFrame, parts: dict[str, pd.Series]
 ) -> Chart:
     """One interval, order by order. ``parts`` add up to its tick returns."""
-    x = np.arange(1.0, len(orders) + 1)
-    with Chart(source_of(study), "a;b;c", height=7.4, width=6.6, sharex=True) as chart:
-        quotes, sizes, steps = chart.panels
-        beside = {
-            "loc": "lower right",
-            "bbox_to_anchor": (1, 0.97),
-            "ncols": 3,
-            "handlelength": 1.4,
-            "columnspacing": 1,
-        }
-        for side, colour, dashes in ("ask", ORANGE, "-"), ("bid", BLUE, (0, (4, 1))):
-            look = {
-                "color": colour,
-                "linestyle": dashes,
-                "linewidth": 1.1,
-                "drawstyle": "steps-mid",
-            }
-            quotes.curve(Curve(x, orders[side].to_numpy()), side, "other", **look)
-        quotes.axes.fill_between(x, orders["bid"], orders["ask"], step="mid", color="#eeeeee")
-        quotes.axes.ticklabel_format(useOffset=False)
-        quotes.label("", "price", f"{title}\n\n(a) the quotes that each order met")
-        quotes.legend(**beside)
-
-        sizes.label("", "shares", "(b) the orders")
-        if (orders["shares"] > 0).any():
-            both = orders[["shares", "depth"]].to_numpy(float)
-            least, most = both[both > 0].min(), both[both > 0].max()
-            sizes.log_y(least / 1.6, most * 1.6)
-            if most < 30 * least:
-                sizes.axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            shown = {
-                "buy": (orders["shares"].where(orders["sign"] > 0), "^", ORANGE),
-                "sell": (orders["shares"].where(orders["sign"] < 0), "v", BLUE),
-                "no sign": (orders["shares"].where(orders["sign"] == 0), "o", GREY),
-                "depth": (orders["depth"], "_", BLACK),
-            }
-            for name, (shares, marker, colour) in shown.items():
-                if shares.notna().any():
-                    look = {"color": colour, "linestyle": "", "marker": marker, "markersize": 4.5}
-                    sizes.curve(Curve(x, shares.to_numpy(float)), name, "other", **look)
-            sizes.legend(**beside)
-        else:
-            sizes.note("The data has no sizes.")
-
-        above, below = np.zeros((2, len(x)))
-        colours = [BLACK, GREEN, "#bbbbbb"] if len(parts) == 3 else [BLACK, "#aaaaaa"]
-        for (name, part), colour in zip(parts.items(), colours, strict=False):
-            height = np.nan_to_num(part.to_numpy(float)) * BASIS_POINTS
-            steps.record(name, Curve(x, height))
-            foot = np.where(height > 0, above, below)
-            width = 300 / len(x)  # points
-            steps.axes.vlines(x, foot, foot + height, colour, linewidth=min(width, 12), label=name)
-            above, below = above + np.maximum(height, 0), below + np.minimum(height, 0)
-        steps.axes.axhline(0, color=GREY, linewidth=0.6)
-        steps.label("market order", "basis points", "(c) the tick returns")
-        steps.legend(**beside)
+    has_sizes = (orders["shares"] > 0).any()
+    layout, height = ("a;b;c", 6.8) if has_sizes else ("a;b", 4.8)
+    with Chart(source_of(study), layout, height=height, width=6.6, sharex=True) as chart:
+        _draw_quotes(chart.panels[0], title, orders)
+        if has_sizes:
+            _draw_sizes(chart.panels[1], orders)
+        _draw_parts(chart.panels[-1], parts)
     return chart
 
 
-def draw_side_by_side(study: Study, found: dict[str, StepByStep]) -> Chart:
+def _draw_quotes(panel: Panel, title: str, orders: pd.DataFrame) -> None:
+    number = np.arange(1.0, len(orders) + 1)
+    for side, colour, dashes in ("ask", ORANGE, "-"), ("bid", BLUE, (0, (4, 1))):
+        look = {"color": colour, "linestyle": dashes, "linewidth": 1.1, "drawstyle": "steps-mid"}
+        panel.curve(Curve(number, orders[side].to_numpy()), side, "other", **look)
+    panel.axes.fill_between(number, orders["bid"], orders["ask"], step="mid", color="#eeeeee")
+    panel.axes.ticklabel_format(useOffset=False)
+    panel.label("", "price", f"{title}\n\nThe quotes that each order met")
+    panel.legend(**LEGEND_ABOVE)
+
+
+def _draw_sizes(panel: Panel, orders: pd.DataFrame) -> None:
+    number = np.arange(1.0, len(orders) + 1)
+    amounts = orders[["shares", "depth"]].to_numpy(float)
+    least, most = amounts[amounts > 0].min(), amounts[amounts > 0].max()
+    panel.label("", "shares", "The orders")
+    panel.log_y(least / 1.6, most * 1.6)
+    if most < 30 * least:
+        panel.axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    series = {
+        "buy": (orders["shares"].where(orders["sign"] > 0), "^", ORANGE),
+        "sell": (orders["shares"].where(orders["sign"] < 0), "v", BLUE),
+        "no sign": (orders["shares"].where(orders["sign"] == 0), "o", GREY),
+        "depth": (orders["depth"], "_", BLACK),
+    }
+    for label, (shares, marker, colour) in series.items():
+        if shares.notna().any():
+            look = {"color": colour, "linestyle": "", "marker": marker, "markersize": 4.5}
+            panel.curve(Curve(number, shares.to_numpy(float)), label, "other", **look)
+    panel.legend(**LEGEND_ABOVE)
+
+
+def _draw_parts(panel: Panel, parts: dict[str, pd.Series]) -> None:
+    """Stacked bars, with the positive parts above zero and the negative ones below."""
+    heights = BASIS_POINTS * np.nan_to_num(np.array(list(parts.values()), float))
+    number = np.arange(1.0, heights.shape[1] + 1)
+    top, bottom = np.zeros((2, len(number)))
+    colours = [BLACK, GREEN, "#bbbbbb"] if len(parts) == 3 else [BLACK, "#aaaaaa"]
+    width_in_points = min(300 / len(number), 12)
+    for label, height, colour in zip(parts, heights, colours, strict=False):
+        panel.record(label, Curve(number, height))
+        foot = np.where(height > 0, top, bottom)
+        panel.axes.vlines(number, foot, foot + height, colour, lw=width_in_points, label=label)
+        top, bottom = top + np.maximum(height, 0), bottom + np.minimum(height, 0)
+    panel.axes.axhline(0, color=GREY, linewidth=0.6)
+    panel.label("market order", "basis points", "The tick returns")
+    if len(parts) > 1:
+        panel.legend(**LEGEND_ABOVE)
+
+
+def side_by_side(study: Study) -> Chart:
+    return draw_side_by_side(study, drivers.steps_by_decile(study))
+
+
+def draw_side_by_side(study: Study, curves: dict[str, Curve]) -> Chart:
+    labels = {"size": "order size", "wait": "wait for the next order"}
     with Chart(source_of(study), width=6.6) as chart:
         (panel,) = chart.panels
-        panel.label("rank of the quantity (percentile)", "mean step, against that of all")
-        if not found:
-            panel.note("Nothing to draw: none of the five varies.")
+        panel.label("percentile of the quantity", "mean step, relative to that of all")
+        if not curves:
+            panel.note("Nothing to draw: none of these quantities varies.")
             return chart
-        for name, style in zip(SIDE_BY_SIDE, SERIES, strict=True):
-            if name in found:
-                panel.curve(
-                    found[name].curve, name, style, **{"marker": "v"} if style == "shuffled" else {}
-                )
+        for name, style in zip(drivers.SINGLE_STEP_QUANTITIES, SERIES, strict=True):
+            marker = {"marker": "v"} if style == "shuffled" else {}
+            panel.curve(curves.get(name), labels.get(name, name), style, **marker)
         panel.axes.axhline(1, color=GREY, linewidth=0.6)
         panel.axes.set(xlim=(0, 100), ylim=(0, 1.08 * panel.axes.get_ylim()[1]))
-        chart.legend_above(ncols=5)
-    return chart
-
-
-def draw_spread(study: Study, found: SpreadLink | NoFit) -> Chart:
-    with Chart(source_of(study)) as chart:
-        (panel,) = chart.panels
-        panel.label("mean spread (σ)", "mean step Δg (σ)")
-        if isinstance(found, NoFit):
-            panel.note(f"Nothing to draw: {found.reason}.")
-        else:
-            panel.density(found.plane)
-            panel.curve(found.plane.line, "least squares", "fit")
-            panel.legend(loc="lower left", bbox_to_anchor=(0, 1))
+        chart.legend_above(ncols=3 if len(curves) == 5 else 4)
     return chart

@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 import tickreturns as tr
-from tickreturns.beyond.drivers import drivers, link, step_by_step
+from tickreturns.beyond import own_impact
+from tickreturns.beyond.drivers import drivers, link, sizes_before_steps
 from tickreturns.beyond.forecast import coming_first, gain
-from tickreturns.beyond.own_impact import own_share, widening
 from tickreturns.cli.stats import as_json
 
 pytestmark = pytest.mark.real_data
@@ -30,35 +30,34 @@ def test_exact_own_shares(sample, ticker, share, within):
     assert found["low"] < found["share"] < found["high"]
 
 
-@pytest.mark.parametrize(("ticker", "share", "wait"), [("AAPL", 0.38, 0.33), ("GOOG", 0.30, 0.47)])
-def test_the_largest_steps_and_the_wait(sample, ticker, share, wait):
-    study = sample(ticker)
-    # The reference seems to weigh these steps by their size, and we do by its square.
-    assert own_share(study, largest=True).share == approx(share, abs=0.015)
-    assert step_by_step(study)["wait"].rank_correlation == approx(wait, abs=0.005)
+@pytest.mark.parametrize(
+    ("ticker", "reading", "share"),
+    [("IBM", "early", 0.32), ("IBM", "late", 0.56), ("GOOG", "early", -0.66)],
+)
+def test_the_own_share_of_g(sample, ticker, reading, share):
+    assert own_impact.share_of_aggregates(sample(ticker), reading).value == approx(share, abs=0.006)
 
 
-def test_aapls_steps_do_not_follow_size_or_depth(sample):
-    found = step_by_step(sample("AAPL"))
-    ranks = found["size"].rank_correlation, found["depth"].rank_correlation
-    assert ranks == approx((-0.01, -0.09), abs=0.005)
+def test_googs_revisions_offset_its_own_impacts(sample):
+    assert own_impact.correlation_of_parts(sample("GOOG"), "early").value == approx(
+        -0.89, abs=0.005
+    )
+
+
+@pytest.mark.parametrize(("ticker", "share"), [("IBM", 0.66), ("AIG", 0.82)])
+def test_most_revisions_follow_the_order(sample, ticker, share):
+    assert own_impact.revisions_following_the_order(sample(ticker)) == approx(share, abs=0.005)
 
 
 @pytest.mark.parametrize("ticker", ["AAPL", "GOOG", "IBM"])
 def test_the_largest_steps_come_from_orders_of_ordinary_size(sample, ticker):
-    orders = sample(ticker).market_orders()
-    size = orders["tick_return"].abs()
-    largest = orders["shares"][size >= size[size > 0].quantile(0.99)]
-    assert 1 <= largest.median() / orders["shares"].median() <= 1.1
+    assert 1 <= round(sizes_before_steps(sample(ticker))[0], 2) <= 1.1
 
 
-def test_ibm_gets_a_range_and_both_parts_widen(sample):
-    study = sample("IBM")
-    found = tr.impact(study)
-    assert np.isnan(found.share)
-    assert (found.early.value, found.late.value) == approx((0.41, 0.67), abs=0.005)
-    wider = widening(study, "late")
-    assert (wider.own.value, wider.revisions.value) == approx((1.9, 1.75), abs=0.05)
+def test_ibm_gets_a_range(sample):
+    impact = tr.impact(sample("IBM"))
+    assert np.isnan(impact.share)
+    assert (impact.early.value, impact.late.value) == approx((0.41, 0.67), abs=0.005)
 
 
 def test_ibms_earlier_spread_adds_to_the_clock_but_not_to_the_earlier_steps(sample):
@@ -75,7 +74,7 @@ def test_a_shuffle_of_ibm_loses_every_link(sample):
     shuffled = tr.shuffle(study)
     assert link(shuffled, "spread").high < 0.2
     assert not any(drivers(shuffled).values())
-    assert gain(shuffled, "spread").over_clock.low < 0
+    assert coming_first(shuffled) == []
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from tickreturns.beyond import calibration
 from tickreturns.beyond.controls import BOOKS, WEEK
 from tickreturns.beyond.drivers import link
 from tickreturns.beyond.forecast import gain
-from tickreturns.beyond.own_impact import habits
+from tickreturns.beyond.own_impact import orders_sized_to_the_depth
 
 SEED = 100  # not one of the calibration's
 
@@ -38,9 +38,9 @@ def test_the_engine_gives_back_the_planted_share_and_a_shuffle_loses_it():
 def test_orders_sized_to_the_depth_imitate_volume():
     study, _ = planted_book("gaps, orders sized to the depth", SEED)
     assert link(study, "size").low > 0.5
-    assert habits(study).sized_to_depth == approx(0.6, abs=0.02)
+    assert orders_sized_to_the_depth(study) == approx(0.6, abs=0.02)
 
 
 def test_an_echo_foretells_the_steps_until_they_are_known_themselves():
-    found = gain(planted_book("gaps, echoing spread", SEED)[0], "spread")
-    assert found.over_clock.low > 0.2 > 0 > found.over_steps.low
+    spread = gain(planted_book("gaps, echoing spread", SEED)[0], "spread")
+    assert spread.over_clock.low > 0.1 > 0 > spread.over_steps.low

@@ -10,11 +10,8 @@ import pytest
 
 import tickreturns as tr
 from tests.markets import walk
-from tickreturns.beyond.drivers import link
-from tickreturns.beyond.forecast import gain
 from tickreturns.beyond.regimes import width_share
 from tickreturns.common.locations import book_root
-from tickreturns.core.statistics.results import or_missing
 from tickreturns.paper.claims.statements import STATEMENTS
 from tickreturns.paper.claims.verdicts import judge
 from tickreturns.paper.statistics.ladder import kurtosis_kept
@@ -76,9 +73,6 @@ def assert_the_cells_give_the_verdicts_values(study):
         "variance": ends(tr.causes(study).variance),
         "keep_signs": ends(kurtosis_kept(study, "keep signs")),
         "keep_sizes": ends(kurtosis_kept(study, "keep sizes")),
-        "own_share": ends(tr.impact(study).early),
-        "size_link": ends(or_missing(link(study, "size"))),
-        "spread_gain": ends(gain(study, "spread").over_steps),
     }
     for number, statement in STATEMENTS.items():
         for rule, check in zip(
