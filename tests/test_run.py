@@ -1,14 +1,17 @@
 """run.py, which sets up .venv and runs the tasks, and the Makefile that calls it."""
 
 import ctypes
+import io
 import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from tickreturns import cli
 from tickreturns.common.locations import book_root
 
 
@@ -162,3 +165,12 @@ def test_every_released_target_and_variable_of_make_reaches_the_script(clone):
     for task in "test", "test-install", "bench", "calibration":
         assert commands(task, "ARGS=-k x") == f"py run.py {task} -k x"
     assert [commands(task, "ARGS=") for task in tasks] == [f"py run.py {task}" for task in tasks]
+
+
+def test_on_windows_a_pipe_gets_greek_letters_even_without_the_script(monkeypatch):
+    pipe = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
+    monkeypatch.setattr(cli, "sys", SimpleNamespace(platform="win32", stdout=pipe))
+    monkeypatch.setattr(cli, "commands", lambda **_: pipe.write("σ"))
+    cli.main()
+    assert pipe.buffer.getvalue() == "σ".encode()

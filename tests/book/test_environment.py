@@ -1,9 +1,10 @@
 """The user's styles, profiles and start-up files do not change the book."""
 
 import os
+import subprocess
+import sys
 from pathlib import Path
 
-import tickreturns as tr
 from tests.writers.books import small_book
 from tickreturns.book.environment import isolated_environment
 from tickreturns.common.locations import book_root
@@ -32,7 +33,21 @@ FILES_AT_HOME = {
     ".pythonrc": "import builtins; builtins.print = len",
     ".docutils": "[html writers]\ninitial_header_level: 3\n",
     "matplotlib.py": "raise ImportError('a script in the current folder')",
+    "old-packages/numpy.py": "raise ImportError('an old numpy')",
 }
+# Builds the book in one folder into another. It is started as run.py starts every command.
+BUILD = """
+import pathlib, sys
+sys.path.insert(0, sys.argv[1])
+import tickreturns.book.site as site
+site.book_root = lambda: pathlib.Path(sys.argv[2])
+site.build("SIM", out=sys.argv[3], figure_csv=False, quiet=True)
+"""
+THROUGH_RUN_PY = """
+import pathlib, runpy, sys
+run = runpy.run_path(sys.argv[1])["run"]
+run([sys.executable, "-P", "-c", *sys.argv[2:]], pathlib.Path.cwd(), {})
+"""
 
 
 def use_a_home_full_of_settings(home, monkeypatch):
@@ -46,15 +61,21 @@ def use_a_home_full_of_settings(home, monkeypatch):
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(home))
     monkeypatch.setenv("PYTHONSTARTUP", str(home / ".pythonrc"))
+    monkeypatch.setenv("PYTHONPATH", str(home / "old-packages"))
     monkeypatch.setenv("PYTHONOPTIMIZE", "2")
     monkeypatch.setenv("PYTHONWARNINGS", "error")
     monkeypatch.setenv("MPLBACKEND", "Qt4Agg")
     monkeypatch.chdir(home)
 
 
-def test_the_users_settings_change_no_page_and_no_figure(tmp_path, monkeypatch, capsys):
+def test_the_users_settings_change_no_page_and_no_figure(tmp_path, monkeypatch):
     def built(name):
-        site = tr.build("SIM", out=tmp_path / name, figure_csv=False, quiet=True).parent
+        site, root = tmp_path / name, book_root()
+        launch = [sys.executable, "-c", THROUGH_RUN_PY, root / "run.py", BUILD, root / "lib"]
+        done = subprocess.run([*launch, book, site], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        assert done.stderr.startswith("warning: index.ipynb wrote this to stderr")
+        assert "UserWarning: a stray warning" in done.stderr
         return {
             path.name: path.read_bytes()
             for path in (*site.glob("*"), *site.glob("_images/*"))
@@ -62,16 +83,12 @@ def test_the_users_settings_change_no_page_and_no_figure(tmp_path, monkeypatch, 
         }
 
     book = small_book(tmp_path / "book", CELL)
-    monkeypatch.setattr("tickreturns.book.site.book_root", lambda: book)
     clean = built("clean")
     use_a_home_full_of_settings(tmp_path / "home", monkeypatch)
     assert built("with settings") == clean
     assert any(name.endswith(".png") for name in clean)
     assert b"background: white optimized: False" in clean["index.html"]
     assert b"UserWarning" not in clean["index.html"]
-    notices = capsys.readouterr().err
-    assert notices.count("warning: index.ipynb wrote this to stderr") == 2
-    assert "UserWarning: a stray warning" in notices
 
 
 def test_a_process_in_another_folder_still_finds_the_callers_packages(tmp_path, monkeypatch):

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 
 import click
@@ -20,6 +21,8 @@ def commands() -> None:
 def main() -> None:
     """Run a command, and turn bad input into a message and a non-zero exit."""
     if isinstance(sys.stdout, io.TextIOWrapper):
+        if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:
+            sys.stdout.reconfigure(encoding="utf-8")  # or a pipe gets a code page without Greek
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has Greek
     atexit.register(gc.freeze)  # or Python searches all that was imported for garbage as it exits
     try:
