@@ -244,10 +244,11 @@ def _by_interval(values: NDArray[Any], first_ticks: Ints, length: int) -> NDArra
 def _sum_returns(ticks: Ticks, first_ticks: Ints, returns: Floats) -> Floats:
     """Sum each row of ``returns``, giving exactly 0 where the mid-quote ends where it began.
 
-    Rounding errors would otherwise give such an interval a direction.
+    Rounding errors would otherwise give such an interval a direction. Shuffled returns come from
+    different prices, so they need not cancel where their quote changes do.
     """
     total = returns.sum(axis=1)
-    if ticks.quote_changes is not None:
+    if ticks.quote_changes is not None and not ticks.shuffled:
         quote_changes = _by_interval(ticks.quote_changes, first_ticks, returns.shape[1])
         total[quote_changes.sum(axis=1) == 0] = 0
     return total

@@ -2,16 +2,20 @@
 
 Each shuffle keeps one thing and destroys the rest. The plain one is the paper's, and shuffling
 sizes and signs apart follows Gillemot, Farmer and Lillo (2006). The others are ours.
+
+A tick return takes its quote change along, so that a step has the same size in currency as before.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tickreturns.common.errors import TickReturnsError
-from tickreturns.core.ticks import Floats, Ints, Ticks
+from tickreturns.core.ticks import Ints, Ticks
 
 Shuffle = Callable[[Ticks, np.random.Generator], Ticks]
 
@@ -33,15 +37,15 @@ def _keep_day(ticks: Ticks, rng: np.random.Generator) -> Ticks:
 
 
 def _keep_places(ticks: Ticks, rng: np.random.Generator) -> Ticks:
-    return _with_steps(ticks, rng.permutation)
+    return _swap_among_steps(ticks, rng, sizes=True, signs=True)
 
 
 def _keep_signs(ticks: Ticks, rng: np.random.Generator) -> Ticks:
-    return _with_steps(ticks, lambda steps: np.copysign(rng.permutation(steps), steps))
+    return _swap_among_steps(ticks, rng, sizes=True, signs=False)
 
 
 def _keep_sizes(ticks: Ticks, rng: np.random.Generator) -> Ticks:
-    return _with_steps(ticks, lambda steps: np.copysign(steps, rng.permutation(steps)))
+    return _swap_among_steps(ticks, rng, sizes=False, signs=True)
 
 
 SHUFFLES: dict[str, Shuffle] = {
@@ -104,21 +108,50 @@ def shuffle_each_group(
 
 
 def _reordered(ticks: Ticks, permutation: Ints) -> Ticks:
-    """Permute the tick returns, each together with the sign of its market order."""
+    """Permute the tick returns, each with its quote change and the sign of its market order."""
+    ticks = _in_common_decimals(ticks)
     return replace(
         ticks,
         returns=ticks.returns[permutation],
+        quote_changes=None if ticks.quote_changes is None else ticks.quote_changes[permutation],
         signs=ticks.signs[permutation],
-        quote_changes=None,
+        shuffled=True,
     )
 
 
-def _with_steps(ticks: Ticks, transform: Callable[[Floats], Floats]) -> Ticks:
-    """Apply ``transform`` to the non-zero tick returns, and leave the zeros in place."""
-    returns = ticks.returns.copy()
-    step_indices = np.flatnonzero(returns != 0)
-    returns[step_indices] = transform(returns[step_indices])
-    return replace(ticks, returns=returns, quote_changes=None)
+def _swap_among_steps(ticks: Ticks, rng: np.random.Generator, *, sizes: bool, signs: bool) -> Ticks:
+    """Permute the sizes or signs of the non-zero tick returns, or both. Zeros stay in place."""
+    ticks = _in_common_decimals(ticks)
+    steps = np.flatnonzero(ticks.returns != 0)
+    permuted_steps = rng.permutation(steps)
+    size_source = permuted_steps if sizes else steps
+    sign_source = permuted_steps if signs else steps
+
+    def swapped(values: NDArray[Any]) -> NDArray[Any]:
+        result = values.copy()
+        result[steps] = np.abs(values[size_source]) * np.sign(values[sign_source])
+        return result
+
+    return replace(
+        ticks,
+        returns=swapped(ticks.returns),
+        quote_changes=None if ticks.quote_changes is None else swapped(ticks.quote_changes),
+        shuffled=True,
+    )
+
+
+def _in_common_decimals(ticks: Ticks) -> Ticks:
+    """Give all sessions' quote changes one unit, so that they can move between sessions."""
+    decimals = np.array([info.price_decimals for info in ticks.sessions])
+    most_decimals = int(decimals.max())
+    if ticks.quote_changes is None or (decimals == most_decimals).all():
+        return ticks
+    factors = 10 ** (most_decimals - decimals)
+    return replace(
+        ticks,
+        sessions=tuple(replace(info, price_decimals=most_decimals) for info in ticks.sessions),
+        quote_changes=ticks.quote_changes * factors[ticks.session_of_tick],
+    )
 
 
 # Former names, which other modules still import.

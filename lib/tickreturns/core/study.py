@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, wraps
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -113,10 +113,13 @@ class Study(Shown):
         """The results of the functions that :func:`once_per_study` decorates."""
         return {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        # Cached results stay out of a pickle, since a later release may compute them differently.
+        return {name: value for name, value in vars(self).items() if name != "_cached_results"}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if "_remembered" in state:  # the cache's name in pickles of release 3
-            vars(self)["_cached_results"] = vars(self).pop("_remembered")
+        vars(self).pop("_remembered", None)  # the cached results in pickles up to release 3
 
     def _table(self) -> Table:
         dates = sorted({info.date for info in self.sessions})
@@ -180,7 +183,7 @@ def subsample(study: Study, select: Callable[[Ticks], Ints]) -> Study:
     selected = [ticks.take(indices) for ticks in study.ticks if len(indices := select(ticks))]
     if not selected:
         raise TooLittleDataError("no tick return is left")
-    return study_of(selected, study.interval_length, study.seed)
+    return replace(study_of(selected, study.interval_length, study.seed), shuffle=study.shuffle)
 
 
 def locate(study: Study, row: int) -> tuple[Ticks, int]:

@@ -54,7 +54,7 @@ def shuffled_by(study: Study, kind: str) -> tuple[Intervals, ...]:
     rng = np.random.default_rng([study.seed, 1])
 
     def shuffled_intervals(ticks: Ticks) -> Intervals:
-        shuffled = shuffle_ticks(ticks, rng)
+        shuffled = shuffle_ticks(replace(ticks, quote_changes=None), rng)  # intervals need none
         shuffled_std = aggregate_returns(shuffled, study.interval_length).std(ddof=1)
         original_std = study.units[ticks.ticker]
         # A shuffle can leave all intervals with the same return, up to rounding.

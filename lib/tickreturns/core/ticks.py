@@ -104,7 +104,7 @@ class Ticks:
         session_of: For each stretch, the index of its session.
         returns: The tick returns as log returns, not yet scaled.
         quote_changes: The change of bid + ask over each tick, as an exact integer. It is None
-            once the returns have been shuffled or otherwise transformed.
+            if the returns have been rescaled, or come from no quotes.
         signs: The sign of the market order that starts each tick.
         time_ns: That order's time, in nanoseconds since local midnight.
         spreads: The bid-ask spread before that order, divided by the mid-quote.
@@ -116,6 +116,7 @@ class Ticks:
         dropped: The number of orders dropped for an unusable quote, by reason.
         skipped: The number of ticks that each stretch skips before its first interval.
         details: More about each tick's order, or None if the returns come from no orders.
+        shuffled: Whether the returns have been reordered, so that they follow no path of quotes.
     """
 
     sessions: tuple[SessionInfo, ...]
@@ -134,6 +135,7 @@ class Ticks:
     dropped: dict[str, int]
     skipped: int = 0
     details: OrderDetails | None = None
+    shuffled: bool = False
 
     @property
     def ticker(self) -> str:
