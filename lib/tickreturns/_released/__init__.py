@@ -2,7 +2,8 @@
 
 Readers hold notebooks and pickles of earlier releases, which name modules by the paths of their
 day. This import hook makes those paths work. ``moved`` and ``renamed`` say where everything is now,
-and the other modules hold code that only such notebooks call.
+``pickles`` names what old pickles refer to, and the other modules hold code that only such
+notebooks call.
 """
 
 import sys
@@ -13,6 +14,7 @@ from types import ModuleType
 from typing import Any
 
 from tickreturns._released.moved import MOVED
+from tickreturns._released.pickles import CACHED_IN_STUDIES, Discarded
 from tickreturns._released.renamed import RENAMED
 
 PACKAGE = "tickreturns."
@@ -57,6 +59,8 @@ class _OldModule(ModuleType):
         for home in _with_retired_passages(homes):
             if new_name in (names := vars(import_module(PACKAGE + home))):
                 return names[new_name]
+        if name in CACHED_IN_STUDIES.get(old_path, ()):
+            return Discarded
         raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
 
 
@@ -66,7 +70,8 @@ class _Importer:
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if name.startswith(PACKAGE) and _new_homes(name.removeprefix(PACKAGE)):
+        old_path = name.removeprefix(PACKAGE)
+        if name.startswith(PACKAGE) and (old_path in CACHED_IN_STUDIES or _new_homes(old_path)):
             return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
         return None
 

@@ -3,7 +3,7 @@
 import html
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 MOST_ROWS = 20
 
@@ -14,6 +14,32 @@ class Table(NamedTuple):
     header: Sequence[str] = ()
 
 
+class Labelled:
+    """A mixin for results that show labels, such as "SIMULATED DATA", when they are printed.
+
+    The labels are kept in a slot, so that ``vars``, ``asdict`` and comparisons see only the fields.
+    """
+
+    __slots__ = ("_labels",)
+
+    def __setstate__(self, state: Any) -> None:
+        # Copying and unpickling would otherwise assign the slot, which a frozen dataclass refuses.
+        fields, slots = state if isinstance(state, tuple) else (state, {})
+        for name, value in (fields | slots).items():
+            object.__setattr__(self, name, value)
+
+
+def labels_of(result: object) -> tuple[str, ...]:
+    """Return the labels of a result, which are none unless it is :class:`Labelled`."""
+    return getattr(result, "_labels", ()) if isinstance(result, Labelled) else ()
+
+
+def label_suffix(result: object, text: str = "") -> str:
+    """Return, in brackets, those of a result's labels that ``text`` does not state already."""
+    unstated = [label for label in labels_of(result) if label not in text]
+    return f" [{'; '.join(unstated)}]" if unstated else ""
+
+
 class Shown:
     """A mixin for classes that define ``_table``. A dataclass needs ``repr=False``."""
 
@@ -21,14 +47,14 @@ class Shown:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        title, header, rows = _cells(self._table())
+        title, header, rows = _cells(self)
         lines = [header, *rows] if header else rows
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
         return "\n  ".join([title, *padded])
 
     def _repr_html_(self) -> str:
-        title, header, rows = _cells(self._table())
+        title, header, rows = _cells(self)
 
         def row(tag: str, cells: Sequence[str]) -> str:
             inner = (f'<{tag} style="text-align:left">{html.escape(x)}</{tag}>' for x in cells)
@@ -44,7 +70,7 @@ class Shown:
 
 
 def plain(value: object, figures: int = 4) -> str:
-    """A value as one short line of text."""
+    """Format a value as one short line of text, with so many significant figures."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "undefined"
     if isinstance(value, float):
@@ -55,13 +81,15 @@ def plain(value: object, figures: int = 4) -> str:
 
 
 def some(names: Sequence[str], most: int = 10) -> str:
-    """The first few of a list, and how many more there are."""
+    """Join the first few names with commas, and say how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
 
-def _cells(table: Table) -> tuple[str, list[str], list[list[str]]]:
-    rows = [[plain(value) for value in row] for row in table.rows[:MOST_ROWS]]
+def _cells(result: Shown) -> tuple[str, list[str], list[list[str]]]:
+    """Return the title, header and rows of a result as text. Labels show once, in the title."""
+    table, labels = result._table(), label_suffix(result)
+    rows = [[plain(value).replace(labels, "") for value in row] for row in table.rows[:MOST_ROWS]]
     if len(table.rows) > MOST_ROWS:
         rows.append([f"and {len(table.rows) - MOST_ROWS:,} more", *[""] * (len(rows[0]) - 1)])
-    return plain(table.title), list(table.header), rows
+    return plain(table.title + label_suffix(result, table.title)), list(table.header), rows

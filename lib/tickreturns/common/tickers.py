@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from tickreturns.common.arguments import describe
 from tickreturns.common.errors import TickReturnsError
 
 SIMULATED_TICKER = "SIM"
@@ -15,6 +16,8 @@ _FIFTH_LETTER = re.compile(r"([A-Z]{4})(\.?)([A-Z])")
 
 def normalize(ticker: str) -> str:
     """The one spelling under which a symbol is stored and looked up: IBM, and T.PRC for TpC."""
+    if not isinstance(ticker, str):
+        raise TickReturnsError(f"a ticker must be text, not {describe(ticker)}")
     ticker = ticker.strip()
     if (match := _MARKED.fullmatch(ticker)) and match["marks"]:
         ticker = f"{match['root']}.{match['marks'].translate(_MARKS)}"
@@ -39,6 +42,8 @@ def other_spelling(ticker: str) -> str | None:
 def parse(tickers: str | Iterable[str]) -> tuple[str, ...]:
     """Split "A,B" or a list into distinct normalized tickers, in the order given."""
     parts = tickers.split(",") if isinstance(tickers, str) else tickers
+    if not isinstance(parts, Iterable):
+        parts = [parts]  # for normalize to refuse
     names = tuple(dict.fromkeys(name for name in map(normalize, parts) if name))
     if not names:
         raise TickReturnsError("no ticker given: name one, or several as A,B")

@@ -1,14 +1,19 @@
 """What a reader should know of a study's data before trusting a result."""
 
+import copy
 from collections import Counter
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
-from tickreturns.common.display import some
+from tickreturns.common.display import Labelled, labels_of, some
 
 if TYPE_CHECKING:
     from tickreturns.core.study import Study
+
+Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 
 GRAVELY_FLAGGED_SHARE = 0.1  # of the intervals
 DISPARATE_RATE_FACTOR = 3
@@ -22,6 +27,43 @@ def caveats(study: "Study") -> list[str]:
         f"SHUFFLED: {study.shuffle}": bool(study.shuffle),
     }
     return [label for label, applies in labels.items() if applies]
+
+
+def labelled(analysis: Analysis) -> Analysis:
+    """Make the result of an analysis show the :func:`caveats` of its data when it is printed.
+
+    The first argument of the analysis is a study, or a study's intervals.
+    """
+
+    @wraps(analysis)
+    def labelled_analysis(*arguments: Any, **keywords: Any) -> Any:
+        result = analysis(*arguments, **keywords)
+        data = arguments[0] if arguments else keywords.get("study", keywords.get("intervals"))
+        labels = labels_of(getattr(data, "intervals", data))
+        return with_labels(result, labels) if labels else result
+
+    return cast(Analysis, labelled_analysis)
+
+
+def with_labels(result: Any, labels: tuple[str, ...]) -> Any:
+    """Return a copy of a result that shows the labels, as do the results inside it.
+
+    A DataFrame gets them as the name of its columns, which pandas prints in the table's corner.
+    What cannot show labels is returned as it is.
+    """
+    if hasattr(result, "rename_axis"):
+        return result.rename_axis(columns="; ".join(labels))
+    if not isinstance(result, Labelled | list):
+        return result
+    result = copy.copy(result)  # the original may be cached
+    if isinstance(result, list):
+        result[:] = [with_labels(item, labels) for item in result]
+        return result
+    object.__setattr__(result, "_labels", labels)
+    for name, value in vars(result).items():
+        if isinstance(value, Labelled):
+            vars(result)[name] = with_labels(value, labels)
+    return result
 
 
 def title(study: "Study") -> str:

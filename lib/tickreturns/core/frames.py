@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from tickreturns.common.arguments import checked
 from tickreturns.common.display import plain
-from tickreturns.common.errors import TickReturnsError
 from tickreturns.core.loading import load
 from tickreturns.core.study import Study, check_parameters
 from tickreturns.marketdata import (
@@ -33,6 +33,7 @@ _NOTE_ON_OPTIONS = (
 )
 
 
+@checked
 def load_frame(
     trades: "pd.DataFrame",
     quotes: "pd.DataFrame | None" = None,
@@ -75,14 +76,6 @@ def load_frame(
         options: How to read the tables, as in :func:`ingest_frame`: ``timezone``,
             ``columns`` and so on.
     """
-    import pandas as pd
-
-    for table in (trades,) if quotes is None else (trades, quotes):
-        if not isinstance(table, pd.DataFrame):
-            raise TickReturnsError(
-                f"load_frame needs a pandas DataFrame, not a {type(table).__name__}: "
-                "read a file with pandas first, or with ingest"
-            )
     check_parameters(interval_length, seed)
     with tempfile.TemporaryDirectory(prefix="tickreturns-frame-") as folder:
         temporary_store = Store(folder)
@@ -104,7 +97,7 @@ def load_frame(
     tickers = store.tickers()
     for flag, infos in summarize_flags(info for name in tickers for info in store.sessions(name)):
         sessions = listed([f"{info.ticker} {info.date}" for info in infos])
-        warnings.warn(f"{sessions}: {flag} {_NOTE_ON_OPTIONS}", stacklevel=2)
+        warnings.warn(f"{sessions}: {flag} {_NOTE_ON_OPTIONS}", stacklevel=3)  # past @checked
     return load(
         tickers,
         interval_length=interval_length,

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from tickreturns.common.display import Shown, Table
+from tickreturns.common.display import Labelled, Shown, Table
 from tickreturns.core.ticks import Floats, Ints, Ticks
 from tickreturns.marketdata import SessionInfo
 
@@ -25,7 +25,7 @@ SWEEP = 3  # a jump of the price may be spread over this many consecutive orders
 
 
 @dataclass(frozen=True, repr=False)
-class Returns(Shown):
+class Returns(Shown, Labelled):
     """Arrays with one value per interval, which both the data and the model provide.
 
     Returns are in units of the standard deviation of G. What is undefined is NaN.

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 
+from tickreturns.common.arguments import checked
 from tickreturns.common.display import some
-from tickreturns.common.errors import TickReturnsError
 from tickreturns.core.selection import Selection, choice_of, parse_dates, resolve_tickers
 from tickreturns.core.study import Study, TooLittleDataError, check_parameters, study_of
 from tickreturns.core.ticks import tick_returns
@@ -16,6 +16,7 @@ from tickreturns.marketdata import Store
 cached_reader: Callable[[Selection, tuple[str, ...], int, int, str], Study] | None = None
 
 
+@checked
 def load(
     ticker: str | Iterable[str],
     *,
@@ -51,9 +52,7 @@ def load(
         TickReturnsError: A ticker is not in the store, or none has two intervals.
     """
     check_parameters(interval_length, seed)
-    hours, merge = _optional_text(hours), _optional_text(merge)
-    if keep_all not in (True, False):
-        raise TickReturnsError(f"keep_all must be True or False, not {keep_all!r}")
+    hours, merge = hours or None, merge or None  # a notebook's parameter may be empty
     selection = Selection(
         store or Store(), parse_dates(dates), hours, hidden, merge_ns, merge, keep_all
     )
@@ -84,8 +83,3 @@ def read_study(
     study = study_of(all_ticks, interval_length, seed)
     left_out = study.left_out | without_data
     return replace(study, left_out=left_out, selection=selection, choice=choice or study.choice)
-
-
-def _optional_text(parameter: object) -> str | None:
-    """Return a notebook's parameter as text, since papermill may have made it a number."""
-    return None if parameter in (None, "") else str(parameter)

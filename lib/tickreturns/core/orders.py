@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from tickreturns.common.arguments import checked
 from tickreturns.common.display import Shown, Table
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.marketdata import (
@@ -125,6 +126,7 @@ class MarketOrders(Shown):
         )
 
 
+@checked
 def market_orders(
     session: Session,
     *,

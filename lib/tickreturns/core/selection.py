@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from numbers import Real
 
 from tickreturns.common import tickers as names
 from tickreturns.common.display import some
@@ -104,7 +105,7 @@ def resolve_tickers(
     """
     stored = store.tickers()
     known = {*stored, names.SIMULATED_TICKER}
-    if not isinstance(ticker, Iterable):
+    if ticker is None or isinstance(ticker, Real | float):
         ticker = _ticker_from_number(ticker, stored)
     wanted: list[str] = []
     for name in names.parse(ticker):

@@ -12,7 +12,7 @@ import numpy as np
 from tickreturns.common.display import Shown, Table, some
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.common.tickers import normalize
-from tickreturns.core.caveats import title
+from tickreturns.core.caveats import caveats, title, with_labels
 from tickreturns.core.intervals import (
     Intervals,
     aggregate_returns,
@@ -57,6 +57,10 @@ class Study(Shown):
     selection: Selection | None = None  # None unless the ticks were read from a store
     shuffle: str = ""  # the kind of shuffle, if this is surrogate data
 
+    def __post_init__(self) -> None:
+        # The intervals carry the labels, since they are printed and analysed without the study too.
+        vars(self)["intervals"] = with_labels(self.intervals, tuple(caveats(self)))
+
     @property
     def tickers(self) -> tuple[str, ...]:
         """The tickers that gave intervals."""
@@ -77,7 +81,8 @@ class Study(Shown):
         """The intervals after shuffling each ticker's tick returns, in their own units."""
         from tickreturns.core.surrogates import shuffled_by  # which imports this module
 
-        return shuffled_by(self, "plain")[0]
+        labels = tuple(caveats(replace(self, shuffle="plain")))
+        return cast(Intervals, with_labels(shuffled_by(self, "plain")[0], labels))
 
     def market_orders(self, ticker: str | None = None) -> "pd.DataFrame":
         """One ticker's market orders, as :meth:`MarketOrders.to_frame` gives them.
@@ -120,6 +125,7 @@ class Study(Shown):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         vars(self).pop("_remembered", None)  # the cached results in pickles up to release 3
+        self.__post_init__()
 
     def _table(self) -> Table:
         dates = sorted({info.date for info in self.sessions})
@@ -238,7 +244,6 @@ def __getattr__(name: str) -> Any:
     from pkgutil import resolve_name
 
     moved = {
-        "caveats": "caveats:caveats",
         "dropped_orders": "caveats:dropped_orders",
         "unlike_rates": "caveats:disparate_move_rates",
         "unsound": "caveats:is_gravely_flagged",

@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from tickreturns.common.arguments import checked
 from tickreturns.core.intervals import Intervals, aggregate_returns, cut_into_intervals, pool
 from tickreturns.core.shuffles import get_shuffle
-from tickreturns.core.study import Study, check_parameters, once_per_study, require_study, study_of
+from tickreturns.core.study import Study, check_parameters, once_per_study, study_of
 from tickreturns.core.ticks import Ticks
 
 SHUFFLED_INTERVALS = 20_000  # a small sample is shuffled several times, up to this many intervals
 MOST_SHUFFLES = 20
 
 
+@checked
 def shuffle(study: Study, kind: str = "plain", *, seed: int | None = None) -> Study:
     """The same tick returns in a random order, as a study: surrogate data.
 
@@ -34,7 +36,6 @@ def shuffle(study: Study, kind: str = "plain", *, seed: int | None = None) -> St
         kind: What stays in place.
         seed: By default the study's.
     """
-    require_study(study)
     seed = study.seed if seed is None else seed
     check_parameters(study.interval_length, seed)
     shuffle_ticks = get_shuffle(kind)

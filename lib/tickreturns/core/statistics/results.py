@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from tickreturns.common.display import plain
+from tickreturns.common.display import Labelled, label_suffix, plain
 from tickreturns.core.ticks import Floats
 
 
@@ -19,7 +19,7 @@ class NoFit:
 
 
 @dataclass(frozen=True, repr=False)
-class Estimate:
+class Estimate(Labelled):
     """A value and its 95% confidence interval. What could not be measured is NaN.
 
     Attributes:
@@ -35,6 +35,9 @@ class Estimate:
     note: str = field(default="", kw_only=True)
 
     def __repr__(self) -> str:
+        return self._without_labels() + label_suffix(self, self.note)
+
+    def _without_labels(self) -> str:
         if math.isnan(self.value):
             return f"not measured: {self.note}" if self.note else "undefined"
         limits = f"{plain(self.low, 3)} to {plain(self.high, 3)}"

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.common.display import Shown, Table
+from tickreturns.common.arguments import checked
+from tickreturns.common.display import Labelled, Shown, Table
+from tickreturns.core.caveats import labelled
 from tickreturns.core.intervals import Returns
 from tickreturns.core.statistics.measures import correlation, mean
-from tickreturns.core.study import Study, require_study
+from tickreturns.core.study import Study
 from tickreturns.core.ticks import Floats
 
 
 @dataclass(frozen=True, repr=False)
-class Summary(Shown):
+class Summary(Shown, Labelled):
     """Counts, means and the paper's three regressions. What is undefined is NaN.
 
     Attributes:
@@ -52,12 +54,13 @@ class Summary(Shown):
         return Table("Summary", list(vars(self).items()))
 
 
+@checked
+@labelled
 def summarize(study: Study) -> Summary:
     """The numbers that ``tickreturns stats`` prints, over all intervals as in the paper.
 
     Each R² is the square of Pearson's correlation, over the intervals in which both are defined.
     """
-    require_study(study)
     data = study.intervals
     unscaled = data.total * np.repeat(list(study.units.values()), study.strata)
     tick_count = sum(len(ticks.returns) for ticks in study.ticks)
