@@ -5,23 +5,36 @@ import sys
 
 import numpy as np
 import pytest
+import yaml
 from PIL import Image
 
 import tickreturns as tr
+from tickreturns.book.notebooks import drawing_of
+from tickreturns.paper.figures.chart import Chart, Source
 
 RIGHT_MARGIN_PT = 595.3 - 68
 
 
-def set_page(folder, body):
+def set_pages(folder, bodies, parts=None):
+    """``bodies`` is the HTML by page name, and ``parts`` the page names by caption."""
     pytest.importorskip("typst")
     from pypdf import PdfReader
 
     from tickreturns.book import pdf
 
-    (folder / "index.html").write_text(f"<article><h1>Title</h1>{body}</article>", "utf-8")
-    (folder / "toc.yml").write_text("root: index")
+    for name, body in bodies.items():
+        (folder / f"{name}.html").write_text(f"<article><h1>{name}</h1>{body}</article>", "utf-8")
+    listed = [
+        {"caption": caption, "chapters": [{"file": name} for name in names]}
+        for caption, names in (parts or {}).items()
+    ]
+    (folder / "toc.yml").write_text(yaml.safe_dump({"root": "index", "parts": listed}))
     pdf.write(folder, folder / "toc.yml", folder / "book.pdf", series="S", edition="E", author="A")
     return PdfReader(folder / "book.pdf").pages
+
+
+def set_page(folder, body):
+    return set_pages(folder, {"index": body})
 
 
 def table(header, rows):
@@ -45,9 +58,41 @@ def test_the_cover_has_the_flags_and_text_stays_text(tmp_path):
     assert f"Data: {ticker}\nFlagged why" in cover
 
 
+@pytest.mark.parametrize(("kind", "repeats"), [("source", 0), ("simulated", 2)])
+def test_only_a_warning_about_the_data_is_repeated_after_the_cover(tmp_path, kind, repeats):
+    banner = f"<blockquote><p><span class='{kind}'>Data:</span> XYZ</p></blockquote>"
+    cover, text = set_pages(tmp_path, {"index": banner, "next": banner}, {"Part": ["next"]})
+    assert "XYZ" in cover.extract_text()
+    assert text.extract_text().count("XYZ") == repeats
+
+
+def test_the_manual_is_left_out_and_a_link_to_it_is_plain_text(tmp_path):
+    links = '<p><a href="flags.html">see there</a> and <a href="rules.html">here</a></p>'
+    bodies = {"index": links, "flags": "<p>All options.</p>", "rules": "<p>All claims.</p>"}
+    _, page = set_pages(tmp_path, bodies, {"Manual": ["flags"], "Appendix": ["rules"]})
+    text = page.extract_text()
+    assert "see there and here" in text
+    assert "All claims." in text  # on the same page, since chapters run on
+    assert "All options." not in text
+    assert len(page["/Annots"]) == 1
+
+
+def test_a_figure_is_set_as_vectors_where_there_is_a_drawing_of_it(tmp_path):
+    with Chart(Source('<A&"B">'), height=1.5, width=3) as chart:
+        chart.panels[0].axes.plot([0, 1])
+    (tmp_path / "plot.png").write_bytes(png := chart.figure.png())
+    assert len(set_page(tmp_path, '<img src="plot.png">')[1].images) == 1
+    drawing = drawing_of(png, tmp_path)
+    drawing.parent.mkdir()
+    drawing.write_text(chart.figure.svg(), "utf-8")
+    page = set_page(tmp_path, '<img src="plot.png">')[1]
+    assert len(page.images) == 0
+    assert 'Data: <A&"B">' in page.extract_text()
+
+
 def test_a_wide_table_fits_and_a_long_one_repeats_its_header(tmp_path):
     rows = [[f"r{row}c{column}wide" for column in range(16)] for row in range(90)]
-    pages = set_page(tmp_path, table([f"h{column}" for column in range(16)], rows))[2:]
+    pages = set_page(tmp_path, table([f"h{column}" for column in range(16)], rows))[1:]
     texts = [page.extract_text() for page in pages]
     assert len(texts) > 1
     assert all("h15" in text for text in texts)

@@ -1,5 +1,7 @@
 """Running the chapters with papermill, and tidying what it writes."""
 
+import base64
+import hashlib
 import json
 import os
 import tempfile
@@ -145,10 +147,31 @@ def _take_warnings(notebook: nbformat.NotebookNode) -> list[str]:
     return [line for line in text.splitlines() if line.strip()]
 
 
-def prepare_for_site(path: Path) -> list[str]:
+def drawing_of(image: bytes, book: Path) -> Path:
+    """Where the vector drawing of a PNG figure is kept, in a book that is built with a PDF."""
+    return book / "_drawings" / f"{hashlib.sha256(image).hexdigest()}.svg"
+
+
+def _take_drawing(bundle: dict[str, str], book: Path) -> None:
+    """Move a figure's vector drawing to a file. The site shows the PNG, and the PDF the drawing."""
+    if "image/png" in bundle and "image/svg+xml" in bundle:
+        file = drawing_of(base64.b64decode(bundle["image/png"]), book)
+        file.parent.mkdir(exist_ok=True)
+        file.write_text(bundle.pop("image/svg+xml"), encoding="utf-8")
+
+
+def _keep_figure_width(cell: nbformat.NotebookNode, output: nbformat.NotebookNode) -> None:
+    """Jupyter Book ignores the width that an output asks for, and would enlarge a narrow figure."""
+    width = output.get("metadata", {}).get("image/png", {}).get("width")
+    if width and "image" in cell.metadata.get("mystnb", {}):
+        cell.metadata.mystnb.image.setdefault("width", f"{width}px")
+
+
+def prepare_for_site(path: Path, book: Path) -> list[str]:
     """Leave in a notebook only what its page should show, and return the lines of its warnings.
 
     Warnings and empty prose go, and each figure's CSV moves to a file with a link under the figure.
+    Vector drawings move into the folder ``book``.
     """
     notebook = nbformat.read(path, as_version=4)
     warnings = _take_warnings(notebook)
@@ -158,6 +181,8 @@ def prepare_for_site(path: Path) -> list[str]:
         if "outputs" in cell:  # Jupyter Book would show the plain text of empty Markdown
             cell.outputs = [x for x in cell.outputs if x.get("data", {}).get("text/markdown") != ""]
         for output in cell.get("outputs", []):
+            _take_drawing(output.get("data", {}), book)
+            _keep_figure_width(cell, output)
             if numbers := output.get("data", {}).pop("text/csv", None):
                 name = f"{cell.metadata.mystnb.figure.name}.csv"
                 (path.parent / name).write_text(numbers, encoding="utf-8")

@@ -19,10 +19,13 @@ import yaml
 from bs4 import BeautifulSoup, Comment, Tag
 from PIL import Image
 
+from tickreturns.book.notebooks import drawing_of
+
 TEMPLATE = Path(__file__).parent / "assets" / "book.typ"
 FONTS = Path(mpl.get_data_path(), "fonts", "ttf")  # the figures' font has the verdicts' marks
+WEB_ONLY_PART = "Manual"  # by its caption in the table of contents
 # Classes: folded code, links that only a browser can follow, and the references' unused numbers.
-LEFT_OUT = {"hide", "download", "headerlink", "pdf-link", "viewcode-link", "label"}
+LEFT_OUT = {"hide", "download", "headerlink", "pdf-link", "label"}
 UNBROKEN = {"math", "nowrap", "verdict"}
 # The function of Typst or of the template that takes an element's content, by class or else by tag.
 STYLES = {
@@ -33,7 +36,6 @@ STYLES = {
     ".nowrap": "box",
     ".caption-number": "strong",
     ".citation": "citation",
-    "blockquote": "aside",
     "dd": "definition",
     "dt": "lead-in",
     "em": "emph",
@@ -49,17 +51,27 @@ STYLES = {
 
 
 def write(site: Path, contents: Path, target: Path, **about: str) -> None:
-    """Set the pages that ``contents`` lists. ``about`` has the series, edition and author."""
+    """Set the pages that ``contents`` lists, except for the manual.
+
+    ``about`` has the series, edition and author. Vector drawings lie beside ``contents``.
+    """
     listed = yaml.safe_load(contents.read_text("utf-8"))
-    parts = {part["chapters"][0]["file"]: part["caption"] for part in listed.get("parts", [])}
-    names = [one["file"] for part in listed.get("parts", []) for one in part["chapters"]]
-    pages = [_Page(site, name) for name in (listed["root"], *names)]
+    printed = [part for part in listed.get("parts", []) if part["caption"] != WEB_ONLY_PART]
+    parts = {part["chapters"][0]["file"]: part["caption"] for part in printed}
+    names = [chapter["file"] for part in printed for chapter in part["chapters"]]
+    pages = [_Page(site, contents.parent, name) for name in (listed["root"], *names)]
     places = {place for page in pages for place in page.places()}
     front = pages[0]
+    banner = front.article.select("blockquote", limit=1)
     cover = {name: _string(text) for name, text in about.items()} | {
         "title": _string(front.article.select("h1")[0].get_text()),
-        "data": front.content(front.article.select("blockquote", limit=1), set()),
+        "data": front.content(banner, set()),
     }
+    # The cover names the data. The chapters repeat that only if it is simulated or flagged.
+    if banner and not banner[0].select(".simulated, .contradicted"):
+        for quote in [quote for page in pages for quote in page.article.select("blockquote")]:
+            if quote.get_text() == banner[0].get_text():
+                quote.extract()
     lines = [TEMPLATE.read_text("utf-8"), f"#show: {_call('book.with', **cover)}"]
     for page in pages:
         part = _string(parts[page.name]) if page.name in parts else "none"
@@ -70,10 +82,11 @@ def write(site: Path, contents: Path, target: Path, **about: str) -> None:
 
 
 class _Page:
-    def __init__(self, site: Path, name: str) -> None:
+    def __init__(self, site: Path, source: Path, name: str) -> None:
         html = (site / f"{name}.html").read_text("utf-8")
         inside = html[html.index("<article") : html.rindex("</article>")]
-        self.site, self.name, self.article = site, name, BeautifulSoup(inside, "html.parser")
+        self.site, self.source, self.name = site, source, name
+        self.article = BeautifulSoup(inside, "html.parser")
         for element in self.article.find_all():
             if element.name in ("script", "style") or LEFT_OUT & _classes(element):
                 element.extract()
@@ -81,7 +94,7 @@ class _Page:
     def places(self) -> list[str]:
         """Where on this page a link can lead."""
         ids = ["", *(element["id"] for element in self.article.find_all(id=True))]
-        return [f"{self.name}.html#{one}" for one in ids]
+        return [f"{self.name}.html#{name}" for name in ids]
 
     def content(self, nodes: Iterable[object], places: set[str]) -> str:
         """An expression for these nodes, in which only links to ``places`` or the web stay."""
@@ -113,8 +126,7 @@ class _Page:
         if name == "code":
             return _call("raw", _string(element.get_text()))
         if name == "img":
-            path, alt = self._resolved(str(element["src"])), str(element.get("alt", ""))
-            return _call("picture", _string(f"/{path}"), _string(alt), str(_cut(self.site / path)))
+            return self._image(element)
         if name == "strong" and getattr(element.next_sibling, "name", "") == "table":
             name = "summary"  # a result's title
         if name == "br":
@@ -126,11 +138,21 @@ class _Page:
             return _call("heading", body, level=str(int(name[1]) + 1))  # parts come first
         if name == "p" and _introduces(element):
             return _call("introduction", body)
-        if "sig" in classes:
-            described = "".join(x.get_text() for x in element.find_next_siblings("dd")).strip()
-            return _call("signature", body, _truth(described))
-        keys = (*(f".{one}" for one in classes), name)
+        if name == "blockquote":
+            return _call("aside", body, _tint(element))
+        keys = (*(f".{kind}" for kind in classes), name)
         return next((_call(STYLES[key], body) for key in keys if key in STYLES), body)
+
+    def _image(self, element: Tag) -> str:
+        """A figure, as vectors if the notebook gave a drawing of it."""
+        path = self._resolved(str(element["src"]))
+        drawing = drawing_of((self.site / path).read_bytes(), self.source)
+        if drawing.exists():
+            image = _call("bytes", _string(drawing.read_text("utf-8")))
+        else:
+            image = _string(f"/{path}")
+        alt = _string(str(element.get("alt", "")))
+        return _call("picture", image, alt, str(_cut(self.site / path)))
 
     def _resolved(self, path: str) -> str:
         return posixpath.normpath(posixpath.join(posixpath.dirname(self.name), unquote(path)))
@@ -144,13 +166,13 @@ class _Page:
         return _call("link", _call("label", _string(place)), body) if place in places else body
 
     def _table(self, table: Tag, places: set[str]) -> str:
-        def cell(one: Tag) -> str:
-            side = re.search(r"text-(?:align: ?)?(right|center)", str(one.attrs))
-            for paragraph in one.find_all("p"):
+        def cell(entry: Tag) -> str:
+            side = re.search(r"text-(?:align: ?)?(right|center)", str(entry.attrs))
+            for paragraph in entry.find_all("p"):
                 paragraph.unwrap()
-            fields = {"body": self.content(one, places), "side": side[1] if side else "left"}
-            spans = {name: str(int(str(one.get(name, "1")))) for name in ("colspan", "rowspan")}
-            words = _call("array-of", *self._words(one, "strong"))
+            fields = {"body": self.content(entry, places), "side": side[1] if side else "left"}
+            spans = {name: str(int(str(entry.get(name, "1")))) for name in ("colspan", "rowspan")}
+            words = _call("array-of", *self._words(entry, "strong"))
             return _call("", **fields, **spans, words=words)  # a dictionary
 
         rows = (_call("array-of", *map(cell, x.select("th, td"))) for x in table.select("tr"))
@@ -170,6 +192,15 @@ class _Page:
 
 def _classes(element: Tag) -> set[str]:
     return set(filter(None, element.get_attribute_list("class")))
+
+
+def _tint(quote: Tag) -> str:
+    """The template's colour for a block quote: that of the verdict which it gives, if any."""
+    verdict = quote.select_one(".verdict")
+    if verdict is None:
+        return "blue"
+    kinds = _classes(verdict)
+    return "green" if "supported" in kinds else "red" if "contradicted" in kinds else "grey"
 
 
 def _introduces(paragraph: Tag) -> bool:
@@ -192,7 +223,7 @@ def _cut(path: Path) -> float:
 
 
 def _equation(element: Tag) -> str:
-    number = "".join(one.get_text() for one in element.select(".eqno"))
+    number = "".join(label.get_text() for label in element.select(".eqno"))
     latex = element.get_text().strip().removeprefix(number).strip()[2:-2]
     # Typst takes a bar between spaces for a relation, and the book's are all absolute values.
     source = re.sub(r" *(\||\bbar\.v\b) *", "|", tylax.latex_to_typst(latex))

@@ -12,7 +12,7 @@ from tickreturns.book.notebooks import execute, notebooks_in
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.common.locations import book_root
 from tickreturns.marketdata import Store
-from tickreturns.paper.figures.chart import CSV_VARIABLE
+from tickreturns.paper.figures.chart import CSV_VARIABLE, SVG_VARIABLE
 
 
 def refresh(book: Path) -> None:
@@ -20,9 +20,8 @@ def refresh(book: Path) -> None:
     originals = notebooks_in(book)
     with tempfile.TemporaryDirectory(prefix="tickreturns-refresh-") as folder:
         copies = [Path(shutil.copy(path, folder)) for path in originals]
-        execute(
-            {copy: {} for copy in copies}, {"TICKRETURNS_DATA": str(Store().root), CSV_VARIABLE: ""}
-        )
+        environment = {"TICKRETURNS_DATA": str(Store().root), CSV_VARIABLE: "", SVG_VARIABLE: ""}
+        execute({copy: {} for copy in copies}, environment)
         for copy, path in zip(copies, originals, strict=True):
             shutil.copyfile(copy, path)
 

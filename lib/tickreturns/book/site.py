@@ -24,7 +24,7 @@ from tickreturns.common.tickers import SIMULATED_TICKER
 from tickreturns.core.selection import choice_of, parse_dates, resolve
 from tickreturns.core.study import check_parameters
 from tickreturns.marketdata import Store
-from tickreturns.paper.figures.chart import CSV_VARIABLE
+from tickreturns.paper.figures.chart import CSV_VARIABLE, SVG_VARIABLE
 
 DEFAULT_TICKER = "IBM"
 BOOK_FILES = ("_config.yml", "_toc.yml", "index.ipynb", "chapters", "docs")
@@ -136,8 +136,14 @@ def build(
     target = Path("_build", root.folder) if out is None else Path(out).expanduser()
     output.refuse_overwriting(target, {"index.html"})
 
-    places = {one: "" if one is root else f"editions/{one.folder}/" for one in planned}
-    environment = {"TICKRETURNS_DATA": str(store.root), CSV_VARIABLE: "1" if figure_csv else ""}
+    places = {
+        edition: "" if edition is root else f"editions/{edition.folder}/" for edition in planned
+    }
+    environment = {
+        "TICKRETURNS_DATA": str(store.root),
+        CSV_VARIABLE: "1" if figure_csv else "",
+        SVG_VARIABLE: "1" if pdf else "",
+    }
     values: dict[str, object] = {"interval_length": int(interval_length), "seed": int(seed)}
     reading = {"dates": dates, "hours": hours, "merge": merge, "keep_all": bool(keep_all)}
     values |= {name: value for name, value in reading.items() if value}
@@ -147,12 +153,13 @@ def build(
         stopping.scratch_folder("tickreturns-book-") as folder,
     ):
         sources = {
-            one: _stage(folder / str(n), one, places, settings) for n, one in enumerate(planned)
+            edition: _stage(folder / str(n), edition, places, settings)
+            for n, edition in enumerate(planned)
         }
         with rendering.started(list(sources.values()), notebooks.AT_ONCE, folder) as finish:
-            executed = {one: sources[one] for one in planned if not one.stored}
+            executed = {edition: sources[edition] for edition in planned if not edition.stored}
             _execute(executed, values, environment, cell_timeout, tell)
-            tell(f"Rendering the book for {', '.join(one.label for one in planned)}")
+            tell(f"Rendering the book for {', '.join(edition.label for edition in planned)}")
             finish()
         site = sources[root] / HTML
         for edition in planned[1:]:
@@ -182,18 +189,22 @@ def _execute(
     cell_timeout: int,
     tell: Callable[[str], None],
 ) -> None:
-    editions = {path: one for one in sources for path in notebooks.notebooks_in(sources[one])}
+    editions = {
+        path: edition for edition in sources for path in notebooks.notebooks_in(sources[edition])
+    }
     count, total = itertools.count(1), str(len(editions))
 
     def done(path: Path) -> None:
-        warnings = notebooks.prepare_for_site(path)
+        warnings = notebooks.prepare_for_site(path, sources[editions[path]])
         which = f" ({editions[path].label})" if len(sources) > 1 else ""
         tell(f"  {next(count):{len(total)}}/{total} {path.stem}{which}")
         if warnings:
             sys.stderr.write(_warning_notice(f"{path.name}{which}", warnings))
 
-    tell(f"Executing the chapters for {', '.join(one.label for one in sources)}")
-    runs = {path: values | {"ticker": ",".join(one.names)} for path, one in editions.items()}
+    tell(f"Executing the chapters for {', '.join(edition.label for edition in sources)}")
+    runs = {
+        path: values | {"ticker": ",".join(edition.names)} for path, edition in editions.items()
+    }
     notebooks.execute(runs, environment, done, cell_timeout)
 
 

@@ -124,8 +124,9 @@ def _write_pdf(app: Sphinx, failure: Exception | None) -> None:
     if app.config.tickreturns_pdf and failure is None:
         from tickreturns.book import pdf  # its tools are an extra
 
-        (edition,) = (one["label"] for one in app.config.tickreturns_editions if one["current"])
-        about = {"series": app.config.html_title, "edition": edition, "author": app.config.author}
+        editions = app.config.tickreturns_editions
+        (label,) = (edition["label"] for edition in editions if edition["current"])
+        about = {"series": app.config.html_title, "edition": label, "author": app.config.author}
         site = Path(app.outdir)
         pdf.write(site, Path(app.srcdir, "_toc.yml"), site / PDF, **about)
 

@@ -8,10 +8,12 @@ import unicodedata
 from urllib.parse import unquote, urlsplit
 
 import pytest
+import yaml
 from bs4 import BeautifulSoup
 
 from tests.book.site.conftest import HAS_PDF, MARKUP, REPOSITORY
 from tests.book.site.faults import DESK, PHONE, faults_of, pages
+from tickreturns.common.locations import book_root
 
 pytestmark = pytest.mark.long
 needs_pdf = pytest.mark.skipif(not HAS_PDF, reason="needs the extra named pdf")
@@ -141,10 +143,16 @@ def test_the_pdf_holds_the_book_and_nothing_that_needs_a_screen(site):
     letters = squeezed(whole)
     marks = [x for part in book.outline for x in (part if isinstance(part, list) else [part])]
     starts = {x.title: book.get_destination_page_number(x) + 1 for x in marks if "/Title" in x}
-    for path in [edition / "index.html", *edition.glob("chapters/*.html")]:
-        article = BeautifulSoup(path.read_text("utf-8"), "html.parser").article
+    parts = yaml.safe_load((book_root() / "_toc.yml").read_text("utf-8"))["parts"]
+    printed = {x["file"]: part["caption"] != "Manual" for part in parts for x in part["chapters"]}
+    for name, is_printed in ({"index": True} | printed).items():
+        page = (edition / f"{name}.html").read_text("utf-8")
+        article = BeautifulSoup(page, "html.parser").article
         title = article.h1.get_text().removesuffix("#")
-        assert squeezed(f"{title}{starts[title]}") in squeezed(texts[1]), title
+        assert (title in starts) == is_printed, title
+        if not is_printed:
+            continue
+        assert squeezed(f"{title}{starts[title]}") in squeezed(texts[0]), title
         assert squeezed(title) in squeezed(texts[starts[title] - 1]), title
         for caption in article.find_all("figcaption"):
             assert squeezed(caption.get_text())[:14] in letters, caption
@@ -152,6 +160,7 @@ def test_the_pdf_holds_the_book_and_nothing_that_needs_a_screen(site):
         assert shown in whole
     hidden = r"provenance\.banner|def errors|hide code|Plotted numbers|as one PDF|\\[a-z]{3}|</"
     assert re.findall(hidden, whole) == []
+    assert "SIMULATED DATA: SIM" in whole  # from inside a figure, which is therefore no bitmap
     assert tempfile.gettempdir() not in whole
     links = [x.get_object() for page in book.pages for x in page.get("/Annots", [])]
     assert {urlsplit(x["/A"]["/URI"]).scheme for x in links if "/A" in x} <= {"http", "https"}

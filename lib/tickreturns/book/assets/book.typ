@@ -1,37 +1,34 @@
 // How the PDF looks. pdf.py appends the pages to this, as calls of these functions.
 
 #let blue = rgb("#0a5a8c")
+#let green = rgb("#00694d")
+#let red = rgb("#b03f00")
 #let grey = luma(75)
 #let joined(..parts) = parts.pos().sum(default: []) + []
 #let array-of(..items) = items.pos()
 #let anchor(name) = [#metadata(none)#label(name)]
 
-// Kept on one page, unless it is taller than most of one.
+// Kept on one page, unless moving it to the next would leave a large gap.
 #let together(body, ..style) = layout(room => block(
-  breakable: measure(body, width: room.width).height > 20cm, ..style, body,
+  breakable: measure(body, width: room.width).height > 11cm, ..style, body,
 ))
 
 #let paragraph(body) = parbreak() + body + parbreak()
 #let introduction(body) = block(sticky: true, width: 100%, paragraph(body))
 #let verdict(colour, body) = box(text(fill: colour, weight: "semibold", body))
-#let supported = verdict.with(rgb("#00694d"))
-#let contradicted = verdict.with(rgb("#b03f00"))
+#let supported = verdict.with(green)
+#let contradicted = verdict.with(red)
 #let muted = verdict.with(grey)
 #let small(body) = text(size: 0.9em, fill: grey, body)
-#let aside(body) = together(
-  text(size: 0.92em, body), stroke: (left: 1.5pt + blue), inset: (left: 8pt, y: 3pt),
+#let aside(body, colour) = together(
+  text(size: 0.95em, body), width: 100%, fill: colour.lighten(95%),
+  stroke: (left: 2pt + colour), inset: (x: 9pt, y: 7pt),
 )
 #let lead-in(body) = block(sticky: true, below: 0.6em, strong(body))
 #let definition(body) = block(inset: (left: 1.2em), above: 0.6em, body)
 #let citation(body) = block(breakable: false, inset: (left: 1.2em), {
   show parbreak: none
   h(-1.2em, weak: false) + body
-})
-#let signature(body, described) = block(sticky: described, width: 100%, fill: luma(245), inset: 4pt, {
-  set par(justify: false)
-  set text(font: "DejaVu Sans Mono", size: 8pt, hyphenate: false)
-  show emph: it => it.body
-  body
 })
 
 #let displayed(formula, number) = math.equation(
@@ -46,24 +43,24 @@
   raw(source, lang: language, block: true)
 })
 #let listing(source, language, answered) = block(sticky: answered, together(
-  code(source, language), width: 100%, fill: luma(245), inset: 7pt, radius: 2pt,
+  code(source, language), width: 100%, fill: luma(245), inset: 6pt, radius: 2pt,
 ))
-#let result(source) = block(above: 0.7em, together(code(source, none), inset: (x: 7pt)))
+#let result(source) = block(above: 0.7em, together(code(source, none), inset: (x: 6pt)))
 
 // A strip is cut where `cut` says, as a share of its height, and its halves stand side by side.
-#let picture(path, alt, cut) = layout(room => {
-  let natural = measure(image(path))
+#let picture(source, alt, cut) = layout(room => {
+  let natural = measure(image(source))
   let spans = if cut == 1 { ((0, 1),) } else { ((0, cut), (cut, 1)) }
-  let tallest = if cut == 1 { 14.5cm } else { 21cm / calc.max(cut, 1 - cut) }
-  let scale = calc.min(0.8, room.width / spans.len() / natural.width, tallest / natural.height)
+  let tallest = if cut == 1 { 13cm } else { 21cm / calc.max(cut, 1 - cut) }
+  let scale = calc.min(0.78, room.width / spans.len() / natural.width, tallest / natural.height)
   let (width, height) = (natural.width * scale, natural.height * scale)
   align(center, grid(columns: spans.len(), align: bottom, ..spans.map(((from, to)) => block(
     width: width, height: (to - from) * height, clip: true,
-    place(top, dy: -from * height, image(path, alt: alt, width: width, height: height)),
+    place(top, dy: -from * height, image(source, alt: alt, width: width, height: height)),
   ))))
 })
 #let caption(body) = block(above: 0.5em, text(size: 9pt, body))
-#let plot(body) = block(breakable: false, width: 100%, above: 1.3em, below: 1.5em, body)
+#let plot(body) = block(breakable: false, width: 100%, above: 1.1em, below: 1.3em, body)
 
 // Columns share the width as in a browser. If even their longest words do not fit, the type shrinks.
 #let fitted-table(headers, ..rows) = block(above: 1.2em, below: 1.4em, layout(room => {
@@ -76,7 +73,7 @@
   let gap = 8pt
   let widest(rows, pieces) = range(count).map(column => 0.5pt + calc.max(0pt, ..rows
     .filter(row => row.len() == count)
-    .map(row => pieces(row.at(column))).flatten().map(one => measure(one).width),
+    .map(row => pieces(row.at(column))).flatten().map(piece => measure(piece).width),
   ))
   let each(choose, ..lists) = array.zip(..lists).map(pair => choose(..pair))
   context {
@@ -98,7 +95,7 @@
     set text(size: 9pt * shrink)
     together(table(
       columns: floor.zip(most).map(((low, high)) => (low + share * (high - low)) * shrink + gap),
-      inset: (x: gap / 2, y: 3.5pt),
+      inset: (x: gap / 2, y: 3pt),
       stroke: (_, y) => (
         top: if y in (0, headers) { 0.6pt } else { 0.3pt + luma(215) }, bottom: 0.6pt,
       ),
@@ -108,57 +105,71 @@
   }
 }))
 
+// Chapters are short, so they run on. No page is then left with only a chapter's last lines.
 #let chapter(part, start, body) = {
-  pagebreak(weak: true)
-  start
-  if part != none { heading(level: 1, part) }
+  v(2.4em, weak: true)
+  block(sticky: true, below: 0.9em, width: 100%, {
+    start
+    if part != none { heading(level: 1, part) }
+    line(length: 100%, stroke: if part != none { 1.5pt + blue } else { 0.5pt + luma(170) })
+  })
   body
 }
 
 #let book(title: "", series: "", edition: "", author: "", data: [], body) = {
   set document(title: series + ": " + edition, author: author, date: none)
   set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, lang: "en", region: "GB")
-  set page(paper: "a4", margin: (x: 2.4cm, top: 2.5cm, bottom: 2.3cm))
+  set page(paper: "a4", margin: (x: 2.4cm, top: 2.3cm, bottom: 2.1cm))
   set par(justify: true, leading: 0.6em, spacing: 1.1em)
   set list(indent: 0.5em, spacing: 0.75em)
   set enum(indent: 0.5em, spacing: 0.75em)
   show link: set text(fill: blue)
   show heading: set par(justify: false)
   show heading: set text(hyphenate: false)
-  show heading.where(level: 1): it => block(text(10pt, grey, tracking: 0.08em, upper(it.body)))
-  show heading.where(level: 2): set text(size: 21pt)
+  show heading.where(level: 1): it => block(
+    below: 0.5em, text(10pt, blue, tracking: 0.08em, upper(it.body)),
+  )
+  show heading.where(level: 2): set text(size: 18pt)
   show heading.where(level: 2): set block(above: 0.6em, below: 0.8em)
-  show heading.where(level: 3): set text(size: 13pt)
-  show heading.where(level: 3): set block(above: 1.5em, below: 0.75em)
+  show heading.where(level: 3): set text(size: 12pt)
+  show heading.where(level: 3): set block(above: 1.3em, below: 0.7em)
   show regex("--[a-z-]+"): box // an option is not parted from its dashes
   // An address or a checksum that is wider than a column may break anywhere.
   show regex("[!-~]{45,}"): it => it.text.clusters().join(sym.zws)
+
+  show outline.entry.where(level: 1): it => block(above: 1.3em, strong(it.body()))
+  show outline.entry: set block(above: 0.7em)
 
   page({
     set par(justify: false)
     v(1fr)
     text(14pt, grey, series)
-    block(above: 1.4em, below: 1.6em, text(30pt, weight: "bold", title))
-    text(16pt)[Edition for #edition]
-    v(1.5em)
+    block(above: 1.4em, below: 1.6em, text(28pt, weight: "bold", title))
+    text(15pt)[Edition for #edition]
+    v(0.5em)
     data
-    v(2fr)
+    v(1fr)
+    outline(title: none, depth: 2, indent: 0pt)
+    v(1fr)
     [By #author.]
     parbreak()
-    small[The web edition also has the code behind each figure, and the solutions to “Try it”.]
+    small[
+      The web edition also has pictures to play with, the solutions to “Try it”, and a manual for
+      running the book on your own data.
+    ]
   })
 
   set page(
     numbering: "1",
     header: context {
-      let begun = query(heading.where(level: 2)).filter(x => x.location().page() <= here().page())
-      let within = begun != () and begun.last().location().page() < here().page()
-      small[#series: #edition #h(1fr) #if within { begun.last().body }]
+      // The chapter that is under way at the top of this page, unless a new one starts there.
+      let chapters = query(heading.where(level: 2))
+      let begun = chapters.filter(chapter => {
+        let place = chapter.location().position()
+        place.page < here().page() or (place.page == here().page() and place.y < 4cm)
+      })
+      small[#series: #edition #h(1fr) #if begun != () { begun.last().body }]
     },
   )
-  show outline.entry.where(level: 1): it => block(above: 1.4em, strong(it.body()))
-  show outline.entry: set block(above: 0.75em)
-  heading(level: 2, outlined: false, bookmarked: true)[Contents]
-  outline(title: none, depth: 2, indent: 0pt)
   body
 }
