@@ -11,17 +11,24 @@ parts:
       - file: chapters/order-signs
       - file: chapters/statistical-model
       - file: chapters/conclusion
-      - file: chapters/by-hand
-  - caption: Beyond the paper
+  - caption: Going further
     chapters:
-      - file: chapters/gallery
       - file: chapters/wide-steps
       - file: chapters/impact
-      - file: chapters/controls
+      - file: chapters/gallery
       - file: chapters/across-stocks
+      - file: chapters/by-hand
+  - caption: Appendix
+    chapters:
+      - file: chapters/rules
+      - file: chapters/controls
       - file: chapters/choices
       - file: chapters/audit
-  - caption: Your own data
+      - file: chapters/notation
+      - file: chapters/glossary
+      - file: chapters/references
+      - file: chapters/colophon
+  - caption: Manual
     chapters:
       - file: chapters/your-data
       - file: docs/sources
@@ -32,9 +39,3 @@ parts:
       - file: docs/store
       - file: docs/performance
       - file: chapters/api
-  - caption: Appendix
-    chapters:
-      - file: chapters/glossary
-      - file: chapters/notation
-      - file: chapters/references
-      - file: chapters/colophon

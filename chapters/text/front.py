@@ -1,113 +1,111 @@
-"""The front page, whose answer the conclusion repeats."""
+"""The front page: the picture, three findings and the scorecard."""
 
-import tickreturns as tr
-from tickreturns.beyond.answer import Mechanism, answer as answered
-from tickreturns.beyond.budget import shares_of
+from tickreturns.beyond.answer import answer as answer_for, named_causes
+from tickreturns.beyond.budget import CAUSES
 from tickreturns.beyond.intraday_profile import intraday_profile
-from tickreturns.beyond.seasonality_tests import SIGNIFICANT
+from tickreturns.beyond.regimes import width_share
 from tickreturns.book import scorecard
 from tickreturns.book.pages import Chapter
+from tickreturns.book.picture import data_picture
 from tickreturns.book.prose import Text, say, sentences
-from tickreturns.core.statistics import ranks
-from tickreturns.core.statistics.measures import growth
-from tickreturns.core.statistics.ranks import RankComparison
-from tickreturns.core.statistics.results import NoFit
-from tickreturns.core.statistics.within import point_estimate, speaks_for
-from tickreturns.core.study import Study, unlike_rates, unsound
-from tickreturns.paper.claims.rules import UNDECIDED, Verdict
-from tickreturns.paper.claims.verdicts import Claim
-from tickreturns.paper.figures.chart import Chart, source_of
-from tickreturns.paper.figures.plots import draw_ranks
-from tickreturns.paper.statistics.local_whittle import FEWEST_DAYS, within_days
+from tickreturns.book.provenance import name_of
+from tickreturns.book.scorecard import unanswered
+from tickreturns.core.caveats import is_gravely_flagged
+from tickreturns.core.statistics.results import Estimate
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.statements import STATEMENTS
+from tickreturns.paper.claims.verdicts import carrier, judge
+from tickreturns.paper.figures.chart import Chart
+from tickreturns.paper.values import PAPER
 
-from . import impact
-from .gallery import carriers
-from .model import OneInterval, draw_path, largest_interval
-from .wide_steps import headline, needs_the_open, peak, share
-
-_MEMORY = {
-    Verdict.SUPPORTED: "The width has long memory, both within days and across them.",
-    Verdict.CONTRADICTED: "Over the spans that this sample holds, the width has no long memory.",
-    UNDECIDED: "Whether the width has long memory, as the paper reports, is undecided.",
-}
+from .introduction import large_returns_crowd, other_tails, peak, peak_is_the_open
 
 
 class Page(Chapter):
-    def answer(self) -> Text:
-        claims = tr.scorecard(self.study)
-        return answer(self.study, claims) + impact.in_a_sentence(self.study)
+    def picture(self) -> Chart:
+        return data_picture(self.study)
 
-    def overview(self) -> Chart:
-        steps = ranks.compare_by_rank(self.study, "step")
-        return draw_overview(self.study, largest_interval(self.study), steps)
+    def findings(self) -> Text:
+        return findings(self.study) + small_sample(self.study)
 
     def scorecard(self) -> Text:
-        claims = tr.scorecard(self.study)
+        claims = [judge(self.study, number, context=False) for number in STATEMENTS]
         return scorecard.tally(claims) + scorecard.brief_card(claims)
 
 
-def answer(study: Study, claims: list[Claim]) -> Text:
-    """The book's question, answered in one bold sentence and the numbers behind it."""
-    found, (jumps, wider, memory) = answered(study, claims), claims[1:4]
-    lead = headline(study, found)
-    if unsound(study):
-        return say("{lead} The line above says what is wrong, and what to do.", lead=lead)
-    if jumps.estimate is None or wider.estimate is None:
-        reason = jumps.checks[0].reason or wider.checks[0].reason
-        return say("{lead} The test was not made: {reason}.", lead=lead, reason=reason)
-    if jumps.outcome == wider.outcome == Verdict.TOO_LITTLE_DATA:
+def findings(study: Study) -> Text:
+    """What makes the large returns, whether the order of the steps matters, and when they come."""
+    jumps, wider = (judge(study, number, context=False) for number in (2, 3))
+    lead = say(
+        "**For {name}, {finding}.**",
+        name=name_of(study),
+        finding=answer_for(study, [jumps, wider]).finding,
+    )
+    if is_gravely_flagged(study):
+        return say("{lead} The note above says what is wrong.", lead=lead)
+    if jumps.estimate is None:
+        return say(
+            "{lead} The test was not made, because {check.reason}.",
+            lead=lead,
+            check=jumps.checks[0],
+        )
+    if jumps.outcome == Verdict.TOO_LITTLE_DATA:
         return say("{lead} {why}", lead=lead, why=" ".join(jumps.notes))
-    rise = point_estimate(study, growth, study.intervals.size, study.intervals.step)
-    numbers = say(
-        "In the tail, the biggest single step makes {jumps.estimate:.0%} of a return, and three "
-        "orders in a row {sweep:.0%}. The steps of large returns are {rise:.2f} times as wide as "
-        "those of small ones, and chance alone would make that {chance:.2f}.",
-        jumps=jumps,
-        sweep=jumps.checks[1].estimate,
-        rise=rise,
-        chance=rise / wider.estimate,
+    share = say(
+        "The biggest single step supplies {only}{share:.0%} of a very large return.",
+        only="only " if jumps.outcome == Verdict.SUPPORTED else "",
+        share=jumps.estimate,
     )
-    text = lead + numbers
-    if found.mechanism != Mechanism.JUMPS and shares_of(found.causes):
-        text += share(found)
-    if found.daily.pattern_p is not None and found.daily.pattern_p < SIGNIFICANT:
-        text += sentences(needs_the_open(study), peak(intraday_profile(study)))
-    return text + carriers(study) + _memory(study, memory) + _mixed_pool(study)
+    return sentences(lead, share) + _order_of_the_steps(study) + what_widens_the_steps(study)
 
 
-def _memory(study: Study, claim: Claim) -> Text:
-    if claim.outcome in _MEMORY:
-        return Text(_MEMORY[claim.outcome])
-    if (days := len({info.date for info in study.sessions})) >= FEWEST_DAYS:
-        return Text("There is too little data to test for long memory.")
-    short = say(
-        "Long memory cannot be shown in {days} day{s}: that takes at least {fewest}.",
-        days=days,
-        s="s" if days > 1 else "",
-        fewest=FEWEST_DAYS,
-    )
-    inside = within_days(study)
-    if isinstance(inside, NoFit) or not speaks_for(study, inside.measured):
-        return short
-    shows = {
-        Verdict.SUPPORTED: "They do show memory within the day, beyond the daily pattern.",
-        UNDECIDED: "Whether the width is remembered even within the day is undecided.",
-    }
-    return sentences(short, Text(shows.get(claim.checks[0].outcome, "")))
+def _order_of_the_steps(study: Study) -> Text:
+    claim = judge(study, 1, context=False)
+    if claim.outcome == Verdict.SUPPORTED:
+        return Text(
+            "**The order of the steps matters.** Large returns are more common than a Gaussian "
+            "allows, and shuffling the same steps makes them rarer."
+        )
+    return Text("") if unanswered(claim) else other_tails(claim)
 
 
-def _mixed_pool(study: Study) -> Text:
-    if not (rates := unlike_rates(study)):
-        return Text("")
+def what_widens_the_steps(study: Study) -> Text:
+    share = width_share(study)
+    if isinstance(share, Estimate) and share.high < 0.5:
+        return Text(
+            "**What varies here is mainly the number of steps, not their width.** The paper did "
+            "not study such a case."
+        )
+    profile = intraday_profile(study)
+    if large_returns_crowd(study, profile):
+        when = "at the open" if peak_is_the_open(study, profile) else "at one time of day"
+        return say("**Large returns crowd together {when}.** {peak}", when=when, peak=peak(profile))
+    if named := named_causes(study):
+        return say(
+            "**Where the width of the steps varies, the largest cause is {cause}.**",
+            cause=CAUSES[named[0]],
+        )
+    return Text("This sample does not show what makes the steps wide.")
+
+
+def small_sample(study: Study) -> Text:
+    """One sentence on the size of the sample, and on what the main finding depends on."""
+    share = len(study.intervals) / PAPER["intervals"]
+    if study.simulated:
+        return Text("This market is simulated, so it says nothing about real ones.")
+    if share > 1 / 3:
+        return Text("We do not have the paper's own data, so these findings are about ours alone.")
+    size = say("This sample is {share} of the paper's size", share=_as_a_share(share))
+    decisive = carrier(study, 3) or carrier(study, 2)
+    if decisive is None:
+        return say("{size}, and another sample may differ.", size=size)
     return say(
-        "These tickers are unlike: their prices move on {rates[0]:.0%} to {rates[1]:.0%} of their "
-        "orders. Each verdict is about their mean, and *Across stocks* shows where they differ.",
-        rates=rates,
+        "{size}, and the first finding depends on {suspect.name}.",
+        size=size,
+        suspect=decisive.suspect,
     )
 
 
-def draw_overview(study: Study, interval: OneInterval, ranks: RankComparison) -> Chart:
-    with Chart(source_of(study), "ab") as chart:
-        draw_path(chart.panels[0], interval, "(a) the largest return, step by step")
-        draw_ranks(chart.panels[1], ranks, "mean step Δg (σ)", "(b) step width, all intervals")
-    return chart
+def _as_a_share(share: float) -> Text:
+    return Text("less than 1%") if share < 0.01 else say("only {share:.0%}", share=share)

@@ -1,34 +1,152 @@
-"""Introduction."""
+"""The introduction: the toy markets, the heavy tails, and when large returns come."""
 
-from tickreturns.book import scorecard
+import math
+
+from scipy.special import bdtrc
+
+from tickreturns.beyond.intraday_profile import Profile, intraday_profile
+from tickreturns.beyond.seasonality_tests import SIGNIFICANT, time_of_day
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text
-from tickreturns.core.statistics import distributions
-from tickreturns.core.statistics.distributions import Tails
+from tickreturns.book.prose import Text, compare, say, sentences
+from tickreturns.book.provenance import name_of
+from tickreturns.book.scorecard import unanswered
+from tickreturns.core.statistics.results import Curve, Estimate
 from tickreturns.core.study import Study
-from tickreturns.paper.claims.verdicts import judge
-from tickreturns.paper.figures.chart import Chart, source_of
-from tickreturns.paper.figures.plots import rarest
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.verdicts import Claim, judge
+from tickreturns.paper.figures.chart import BLACK, RED, Chart, source_of
+
+from ._toy_markets import toy_picture
+
+CROWDING = 2  # a part of the day stands out from this many times its share of large returns
+GAUSSIAN_BEYOND_THREE = math.erfc(3 / math.sqrt(2))
 
 
 class Page(Chapter):
-    def return_tails(self) -> Chart:
-        return draw_return_tails(self.study, distributions.return_tails(self.study))
+    def toy_markets(self) -> Chart:
+        return toy_picture()
 
-    def verdict(self) -> Text:
-        return scorecard.verdict(judge(self.study, 1))
+    def heavy_tails(self) -> Text:
+        claim = judge(self.study, 1, context=False)
+        if claim.outcome == Verdict.SUPPORTED:
+            return say(
+                "**Yes.** The returns of {name} have heavy tails although every interval holds "
+                "the same number of orders. Shuffling thins them, so the order of the steps "
+                "matters.",
+                name=name_of(self.study),
+            )
+        return other_tails(claim)
 
-    def rules(self) -> Text:
-        return scorecard.rules()
+    def time_of_large_returns(self) -> Text:
+        profile = intraday_profile(self.study)
+        if len(profile.intervals) < 2 or profile.large.sum() < 5:
+            return Text("This sample is too short to say.")
+        if large_returns_crowd(self.study, profile):
+            when = "At the open" if peak_is_the_open(self.study, profile) else "At one time of day"
+            return say("**{when}.** {peak}", when=when, peak=peak(profile))
+        if _peak_stands_out(profile):
+            doubt = "But this sample does not show that the same happens from day to day."
+        else:
+            doubt = "No part of the day clearly has twice its share of them."
+        return say("{peak} {doubt}", peak=peak(profile), doubt=doubt)
+
+    def large_returns_by_hour(self) -> Chart:
+        return draw_large_returns_by_hour(self.study, intraday_profile(self.study))
+
+    def solution(self, as_traded: Estimate, shuffled: Estimate) -> Text:
+        if math.isnan(as_traded.value):
+            return say("The share is not measured, because {share.note}.", share=as_traded)
+        shares = say(
+            "As traded, {as_traded.value:.1%} of the returns exceed three standard deviations. "
+            "After shuffling {shuffled.value:.1%} do, and a Gaussian has {gaussian:.1%}.",
+            as_traded=as_traded,
+            shuffled=shuffled,
+            gaussian=GAUSSIAN_BEYOND_THREE,
+        )
+        meaning = compare(
+            as_traded,
+            shuffled.value,
+            above="So the real order of the steps makes large returns more common.",
+            below="So the real order of the steps makes large returns rarer.",
+            unsure="With so few large returns, that difference could be chance.",
+        )
+        return sentences(shares, meaning)
 
 
-def draw_return_tails(study: Study, tails: Tails) -> Chart:
-    with Chart(source_of(study)) as chart:
+def other_tails(claim: Claim) -> Text:
+    """What a study shows of its tails when it does not support claim 1."""
+    if reason := unanswered(claim):
+        return reason
+    tails, drop = (check.outcome for check in claim.checks)
+    if tails == Verdict.CONTRADICTED:
+        return Text("**The tails are hardly heavier than a Gaussian's**, if at all.")
+    if tails != Verdict.SUPPORTED:
+        return Text("**This sample does not settle whether the tails are heavy.**")
+    if drop == Verdict.CONTRADICTED:
+        return Text("**The tails are heavy, but shuffling does not thin them.**")
+    return Text("**The tails are heavy**, but it is not clear that shuffling thins them.")
+
+
+def large_returns_crowd(study: Study, profile: Profile) -> bool:
+    """Whether the steps have a daily pattern, and one part of the day has many large returns."""
+    pattern_p = time_of_day(study).pattern_p
+    return pattern_p is not None and pattern_p < SIGNIFICANT and _peak_stands_out(profile)
+
+
+def peak_is_the_open(study: Study, profile: Profile) -> bool:
+    """A market that trades around the clock has no open, and chosen hours may leave it out."""
+    whole_session = study.selection is None or study.selection.hours is None
+    return profile.peak == 0 and whole_session and _is_by_half_hours(profile)
+
+
+def _is_by_half_hours(profile: Profile) -> bool:
+    return bool(profile.edges[1] - profile.edges[0] < 1)
+
+
+def _peak_stands_out(profile: Profile) -> bool:
+    count, total, share = profile.large[profile.peak], profile.large.sum(), _share_in_peak(profile)
+    # Any part of the day could have come first, hence Bonferroni's correction.
+    chance = bdtrc(count - 1, total, share) * len(profile.large)
+    return bool(count >= CROWDING * share * total and chance < SIGNIFICANT)
+
+
+def _share_in_peak(profile: Profile) -> float:
+    return float(profile.intervals[profile.peak] / profile.intervals.sum())
+
+
+def peak(profile: Profile) -> Text:
+    """The part of the day with the most large returns beyond its share."""
+    start = profile.edges[profile.peak]
+    span = "half hour" if _is_by_half_hours(profile) else "hour"
+    return say(
+        "The {when} holds {share:.0%} of the intervals, {but} {count} of the {all} largest "
+        "returns.",
+        when=f"first {span}" if profile.peak == 0 else f"{span} from {_clock(start)}",
+        share=_share_in_peak(profile),
+        but="but" if _peak_stands_out(profile) else "and",
+        count=int(profile.large[profile.peak]),
+        all=int(profile.large.sum()),
+    )
+
+
+def _clock(hour: float) -> str:
+    return f"{int(hour):02}:{round(hour % 1 * 60):02}"
+
+
+def draw_large_returns_by_hour(study: Study, profile: Profile) -> Chart:
+    with Chart(source_of(study), height=2.6) as chart:
         (panel,) = chart.panels
-        panel.log_y(rarest(study), 1.5)
-        panel.curve(tails.data, "data", "data", marker="")
-        panel.curve(tails.shuffled, "shuffled", "shuffled")
-        panel.curve(tails.gaussian, "Gaussian", "reference")
-        panel.label("x (standard deviations of each series)", "P(|G| > x)")
-        panel.legend(loc="upper right")
+        middles, width = profile.step.x, profile.edges[1] - profile.edges[0]
+        large = 100 * profile.large / profile.large.sum()
+        every = 100 * profile.intervals / profile.intervals.sum()
+        panel.record("large returns", Curve(middles, large))
+        panel.record("all intervals", Curve(middles, every))
+        panel.axes.bar(middles, large, 0.8 * width, color=RED, label="the largest 5% of returns")
+        panel.axes.stairs(
+            every, profile.edges, color=BLACK, baseline=None, linewidth=1.5, label="all intervals"
+        )
+        panel.axes.set_ylim(0, 1.3 * max(large.max(), every.max()))
+        panel.axes.xaxis.set_major_formatter(lambda hour, _: _clock(hour))
+        panel.label("time of day at which the interval starts", "share (%)")
+        panel.legend(loc="upper right", ncols=2, handlelength=1.6)
     return chart

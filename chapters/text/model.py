@@ -1,21 +1,16 @@
-"""The model."""
+"""The model: a made-up order book, and the interval with the largest return."""
 
 import datetime as dt
 from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.beyond.regimes import width_share
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, compare, join, say, why_not
-from tickreturns.core.intervals import Intervals, cut, starts
-from tickreturns.core.orders import MarketOrders
-from tickreturns.core.statistics import ranks
-from tickreturns.core.statistics.ranks import DiffusionCheck
-from tickreturns.core.statistics.results import Curve, NoFit
+from tickreturns.book.prose import Text, say
+from tickreturns.core.intervals import interval_starts
+from tickreturns.core.statistics.results import Curve
 from tickreturns.core.study import Study, locate
-from tickreturns.core.ticks import Floats, tick_returns
-from tickreturns.marketdata import SIMULATED, Account, SessionInfo
+from tickreturns.core.ticks import Floats
 from tickreturns.orderbook.messages import BUY, SELL, Action, message, messages
 from tickreturns.paper.figures.chart import (
     BLACK,
@@ -75,82 +70,53 @@ class Page(Chapter):
     def order_book(self) -> Chart:
         return draw_book_walk(_made_up_walk())
 
-    def executions(self) -> Text:
-        walk = _made_up_walk()
-        return say(
-            "The order is filled in two *executions*: {fills}. The mid-quote goes from "
-            "{w.before.mid:.3f} to {w.after.mid:.3f} dollars, a return of {w.tick_return:.2%}.",
-            fills=join(f"{shares} shares at ${cents / 100:.2f}" for cents, shares in walk.fills),
-            w=walk,
-        )
-
-    def eight_ticks(self) -> Text:
-        small = interval_of([1, 0, 1, -4, 0, 1, 2, 1])
-        return say(
-            "There are $n$ = {x.moves[0]:.0f} steps of mean size Δg = {x.step[0]}, and "
-            "ΔN = {x.number_difference[0]:.0f}. Their product is {x.product[0]}, but G is only "
-            "{x.total[0]}, because the one step down is a long one. The asymmetry {x.asymmetry[0]} "
-            "times the weight {x.weight[0]} supplies the missing {x.error_term[0]}.",
-            x=small,
-        )
-
-    def largest_interval(self) -> Chart:
-        interval = largest_interval(self.study)
-        return draw_one_interval(self.study, interval)
-
     def two_approximations(self) -> Text:
         interval = largest_interval(self.study)
         return say(
-            "The return is G = {x.total}. The one-jump approximation, the largest step in that "
-            "direction, has the size {x.largest}. The other approximation multiplies the mean "
-            "size {x.step:.3f} of the {x.moves} steps by ΔN = {x.number_difference}, which gives "
-            "{x.product}; the asymmetry adds the remaining {x.error_term}.",
-            x=interval,
+            "The largest return in this data is {interval.total:.1f} σ. Its largest step supplies "
+            "{jump:.0%} of that. Its {interval.moves} steps, as a width times a count, give "
+            "{interval.product:.1f} σ.",
+            interval=interval,
+            jump=interval.largest / abs(interval.total),
         )
 
-    def diffusion(self) -> Chart:
-        check = ranks.diffusion_check(self.study)
-        return draw_diffusion(self.study, check)
+    def largest_interval(self) -> Chart:
+        return draw_one_interval(self.study, largest_interval(self.study))
 
     def diffusion_ratio(self) -> Text:
-        check = ranks.diffusion_check(self.study)
-        reading = compare(
-            check.ratio,
-            1,
-            above="So the approximation falls short here: the price spreads faster than it says.",
-            below="So the approximation overshoots here: the price spreads more slowly than it "
-            "says.",
-            unsure="The data does not tell this from the ratio of 1 that the approximation gives.",
-        )
+        intervals = self.study.intervals
+        expected, squared_ticks = intervals.diffusion.sum(), sum_of_squared_ticks(self.study)
+        squared_returns = (intervals.total**2).sum()
         return say(
-            "Over all intervals, the mean of G² is {c.ratio} times that of DN. {r}",
-            c=check,
-            r=reading,
+            "The mean square of the returns is {whole} times what the equation says. The equation "
+            "gives all steps of an interval one width, and their unequal widths make a factor of "
+            "{unequal}. The remaining factor of {correlated} comes from their directions. It "
+            "would be about 1 for independent steps, more if they tend to continue, and less if "
+            "they tend to reverse.",
+            whole=squared_returns / expected,
+            unequal=squared_ticks / expected,
+            correlated=squared_returns / squared_ticks,
         )
 
-    def width_or_number(self) -> Text:
-        return regime(self.study)
+    def solution(self, jump_error: float, product_error: float) -> Text:
+        return say(
+            "The mean squared error is {jump} for the single jump and {product} for the product, "
+            "where the returns have a variance of 1. So {better} describes a typical return "
+            "better.",
+            jump=jump_error,
+            product=product_error,
+            better="the product" if product_error < jump_error else "the single jump",
+        )
 
 
-def regime(study: Study) -> Text:
-    """Whether it is the width of the steps that varies, as the paper assumes, or their number."""
-    share = width_share(study)
-    if isinstance(share, NoFit):
-        return why_not("We cannot say which matters here", share)
-    reading = compare(
-        share,
-        0.5,
-        above="What varies here is mainly how wide the steps are: this is the paper's regime.",
-        below="What varies here is mainly how many steps there are, a case that the paper did "
-        "not study.",
-        unsure="The data does not show whether their width or their number matters more.",
-    )
-    return say(
-        "The width of the steps accounts for {share:.0%} of the variance of the diffusion "
-        "constant, and their number for the rest. {reading}",
-        share=share,
-        reading=reading,
-    )
+def sum_of_squared_ticks(study: Study) -> float:
+    """The sum of δg² over all intervals, in units of σ². Uncorrelated ticks make it that of G²."""
+    total, length = 0.0, study.interval_length
+    for ticks in study.ticks:
+        running_sum = np.cumsum(np.append(0, (ticks.returns / study.units[ticks.ticker]) ** 2))
+        first_ticks, _ = interval_starts(ticks, length)
+        total += (running_sum[first_ticks + length] - running_sum[first_ticks]).sum()
+    return total
 
 
 def draw_book_walk(walk: BookWalk) -> Chart:
@@ -198,16 +164,6 @@ def draw_one_interval(study: Study, interval: OneInterval) -> Chart:
     return chart
 
 
-def draw_diffusion(study: Study, check: DiffusionCheck) -> Chart:
-    with Chart(source_of(study), height=3.4) as chart:
-        (panel,) = chart.panels
-        panel.curve(check.curve, "data", "data")
-        panel.curve(Curve(check.curve.x, check.curve.x), "equal, as Eq. 6 says", "reference")
-        panel.label("mean of DN (σ²)", "mean of G² (σ²)")
-        panel.legend(loc="upper left")
-    return chart
-
-
 def buy_from_book(bids: Levels, asks: Levels, shares: int) -> BookWalk:
     """Send a made-up book and one market order to buy through the real engine."""
     from tickreturns.orderbook.engine import Engine  # numba is slow to import
@@ -226,24 +182,12 @@ def buy_from_book(bids: Levels, asks: Levels, shares: int) -> BookWalk:
     return BookWalk(before, BookState(engine.levels(BUY), engine.levels(SELL)), executed)
 
 
-def interval_of(steps: list[int]) -> Intervals:
-    """The one interval in which a price of 100 dollars takes ``steps``, in basis points."""
-    quotes = 10_000 + np.cumsum([0, *steps])
-    account = Account(len(quotes), len(quotes), len(quotes), {}, {})
-    info = SessionInfo(
-        "made up", dt.date(2001, 1, 2), SIMULATED, {}, 2, 0, "UTC", 0, len(quotes), account
-    )
-    ones = np.ones_like(quotes)
-    orders = MarketOrders(info, ones.cumsum(), ones.astype(np.int8), ones, quotes, quotes, 0, {})
-    return cut(tick_returns([orders]), len(steps), unit=1e-4)
-
-
 def largest_interval(study: Study) -> OneInterval:
     """The interval with the largest absolute return, step by step."""
     data, length = study.intervals, study.interval_length
     row = int(data.size.argmax())
     ticks, place = locate(study, row)
-    first = starts(ticks, length)[0][place]
+    first = interval_starts(ticks, length)[0][place]
     returns = ticks.returns[first : first + length] / study.units[ticks.ticker]
     return OneInterval(
         ticks.ticker,

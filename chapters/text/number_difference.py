@@ -1,46 +1,81 @@
-"""The number difference."""
+"""The number difference: do the steps add up like coin tosses?"""
 
-from myst_nb import glue
-
-import tickreturns as tr
-from tickreturns.book import provenance, scorecard
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, say, why_not
-from tickreturns.core.statistics import ranks
-from tickreturns.paper.claims.verdicts import judge
-from tickreturns.paper.model import curves
-from tickreturns.paper.values import PAPER
+from tickreturns.book.prose import Text, compare, say, sentences
+from tickreturns.book.scorecard import unanswered
+from tickreturns.core.caveats import disparate_move_rates
+from tickreturns.core.statistics.results import Estimate
+from tickreturns.core.study import Study
+from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.verdicts import Check, judge
 
 
 class Page(Chapter):
-    def variance_explained(self) -> Text:
+    def coin_tosses(self) -> Text:
+        claim = judge(self.study, 5, context=False)
+        if reason := unanswered(claim):
+            return reason
+        shape, scatter = claim.checks
+        differs = (
+            scatter.low is not None
+            and scatter.high is not None
+            and not scatter.low <= 1 <= scatter.high
+        )
+        if claim.outcome == Verdict.SUPPORTED:
+            answer = "**Nearly.**" if differs else "**Yes.**"
+        elif claim.outcome == Verdict.CONTRADICTED:
+            answer = "**No.**"
+        else:
+            answer = "**Not quite.**" if differs else "**This sample does not settle it.**"
+        return sentences(Text(answer), _scatter(scatter, differs), _shape(shape))
+
+    def mixed_pool(self) -> Text:
+        return mixed_pool(self.study)
+
+    def solution(self, kurtosis: Estimate) -> Text:
+        meaning = compare(
+            kurtosis,
+            0,
+            above="So some is left, and a varying number of steps is not the whole reason.",
+            below="So the tails are now even thinner than a Gaussian's.",
+            unsure="So the count cannot be told from a Gaussian once we allow for its number "
+            "of steps.",
+        )
         return say(
-            "The net steps explain R² = {s.r2_return_number} of the variance of |G|, and the mean "
-            "step {s.r2_return_step}. The paper finds {p[r2_return_number]} and "
-            "{p[r2_return_step]}. In {against:.0%} of our intervals, most steps went against the "
-            "return.",
-            s=tr.summarize(self.study),
-            p=PAPER,
-            against=(self.study.intervals.net_steps < 0).mean(),
-        ) + provenance.mixing(self.study)
-
-    def glue_group_size(self) -> None:
-        glue("window", ranks.group_size(self.study), display=False)
-
-    def rank_curve(self) -> Text:
-        by_rank = ranks.compare_by_rank(self.study, "net_steps")
-        text = say(
-            "From the first group to the last, Δn goes from {first:.1f} to {last:.1f}. Shuffled, "
-            "it ends at {shuffled:.1f}. The paper's curve goes from 0 to {p[top_net_steps]}, and "
-            "its shuffled one is a little flatter.",
-            first=by_rank.data.y[0],
-            last=by_rank.data.y[-1],
-            shuffled=by_rank.shuffled.y[-1],
-            p=PAPER,
-        )
-        return text + why_not(
-            "No model curve is drawn", curves.simulated(self.study, tr.fit_model(self.study))
+            "The excess kurtosis is {kurtosis}. {meaning}", kurtosis=kurtosis, meaning=meaning
         )
 
-    def verdict(self) -> Text:
-        return scorecard.verdict(judge(self.study, 5))
+
+def _scatter(check: Check, differs: bool) -> Text:
+    if check.estimate is None:
+        return Text("")
+    if not differs:
+        return Text("Shuffling does not clearly change how widely the count scatters.")
+    return say(
+        "The count scatters {excess:.0%} more widely than after shuffling, so steps tend to "
+        "come in runs."
+        if check.estimate > 1
+        else "The count scatters {excess:.0%} less widely than after shuffling, so steps "
+        "tend to reverse.",
+        excess=abs(check.estimate - 1),
+    )
+
+
+def _shape(check: Check) -> Text:
+    if check.outcome == Verdict.SUPPORTED:
+        return Text("Its tails are close to Gaussian, so it cannot make heavy tails by itself.")
+    if check.low is not None and check.low > 0:
+        return Text("Its tails are heavier than a Gaussian's.")
+    if check.high is not None and check.high < 0:
+        return Text("Its tails are thinner than a Gaussian's.")
+    return Text("How close its tails are to a Gaussian's is not clear.")
+
+
+def mixed_pool(study: Study) -> Text:
+    """A warning for figures that take all of a pool's intervals together."""
+    if not disparate_move_rates(study):
+        return Text("")
+    return Text(
+        "These tickers are very different. Scatter plots and fitted curves take them together, as "
+        "the paper does, and so describe the mixture rather than any one of them."
+    )

@@ -1,36 +1,59 @@
-"""The signs of market orders."""
+"""The signs of market orders: how far the steps follow them."""
 
-import tickreturns as tr
-from tickreturns.book import provenance, scorecard
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, say
-from tickreturns.core.statistics import distributions
+from tickreturns.book.prose import Text, compare, say
+from tickreturns.book.scorecard import unanswered
+from tickreturns.core.statistics.results import Estimate
+from tickreturns.paper.claims.rules import UNDECIDED, Verdict
 from tickreturns.paper.claims.verdicts import judge
 from tickreturns.paper.values import PAPER
 
 
 class Page(Chapter):
-    def variance_explained(self) -> Text:
-        plane = distributions.density(self.study.intervals.net_flow, self.study.intervals.net_steps)
-        text = say(
-            "Order flow explains R² = {d.r_squared} of the variance of Δn; the paper finds "
-            "{p[r2_number_flow]}. On the line, ten more net orders go with {steps:.1f} more net "
-            "steps.",
-            d=plane,
-            p=PAPER,
-            steps=10 * plane.slope,
+    def order_flow(self) -> Text:
+        claim = judge(self.study, 6, context=False)
+        if reason := unanswered(claim):
+            return reason
+        explained = claim.estimate or 0
+        if claim.outcome == Verdict.SUPPORTED:
+            answer = "**They explain a part.**"
+        elif claim.outcome == UNDECIDED:
+            answer = "**This sample does not settle how much they explain.**"
+        elif explained > 0.5:
+            answer = "**They explain nearly everything.**"
+        elif claim.checks[0].outcome == Verdict.CONTRADICTED:
+            answer = "**The steps hardly follow them, if at all.**"
+        else:
+            answer = "**Only through the intervals whose return is zero.**"
+        return say(
+            "{answer} The balance of buy and sell orders accounts for {share:.0%} of the variance "
+            "of the net steps{against}. The paper finds {paper[r2_number_flow]:.0%}.",
+            answer=Text(answer),
+            share=abs(explained),
+            against=", but the steps go against the orders" if explained <= -0.005 else "",
+            paper=PAPER,
         )
-        return text + provenance.mixing(self.study)
-
-    def verdict(self) -> Text:
-        return scorecard.verdict(judge(self.study, 6))
 
     def inferred_signs(self) -> Text:
         inferred = sum(ticks.inferred_signs for ticks in self.study.ticks)
+        if not inferred:
+            return Text("")
+        share = inferred / sum(ticks.market_orders for ticks in self.study.ticks)
         return say(
-            "Here {share:.0%} of the signs are inferred from prices by the Lee-Ready rule, so "
-            "some will be wrong. The paper could read its signs from the book."
-            if inferred
-            else "Here every sign is given by the data, as in the paper.",
-            share=inferred / tr.summarize(self.study).market_orders,
+            "The paper could read from its data whether an order bought or sold. Here {some} of "
+            "the signs are inferred from prices, and a wrong sign tends to lower $R^2$.",
+            some="all" if share >= 1 else "some" if share < 0.01 else f"{share:.0%}",
+        )
+
+    def solution(self, correlation: Estimate) -> Text:
+        meaning = compare(
+            correlation,
+            0,
+            above="So the flow carries over: buyers tend to follow buyers for more than an "
+            "interval.",
+            below="So the flow tends to reverse from one interval to the next.",
+            unsure="So this sample does not show that the flow carries over.",
+        )
+        return say(
+            "The correlation is {correlation}. {meaning}", correlation=correlation, meaning=meaning
         )

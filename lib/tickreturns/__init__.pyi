@@ -4,6 +4,7 @@ from .beyond.own_impact import Impact as Impact, impact as impact
 from .beyond.seasonality_tests import TimeOfDay as TimeOfDay, time_of_day as time_of_day
 from .book.pages import chapter as chapter
 from .book.site import build as build
+from .book.verdict_box import verdict as verdict
 from .common.errors import TickReturnsError as TickReturnsError
 from .core.frames import load_frame as load_frame
 from .core.intervals import Intervals as Intervals, Returns as Returns

@@ -12,7 +12,6 @@ from tests.markets import command, study, walk
 from tickreturns.beyond.answer import answer, without_the_open
 from tickreturns.beyond.budget import CAUSES, shares_of
 from tickreturns.beyond.controls import MARKETS, WEEK
-from tickreturns.book.text import front
 from tickreturns.core.study import study_of
 from tickreturns.paper.claims.verdicts import carrier, judge
 
@@ -124,7 +123,11 @@ def test_the_answer_says_when_it_needs_the_open():
     assert told(morning).mechanism == told(afternoon).mechanism == "wide steps"
     assert without_the_open(morning).outcome == "contradicted"
     assert without_the_open(afternoon) is None
-    assert "This answer needs the open" in front.answer(morning, tr.scorecard(morning)).markdown
+    assert (
+        "first half hour, claim 3 would be" in tr.chapter("conclusion", morning).sample().markdown
+    )
+    assert "at the open" in tr.chapter("front", morning).findings().markdown
+    assert "at one time of day" in tr.chapter("front", afternoon).findings().markdown
 
 
 def test_one_interval_that_carries_a_verdict_is_named_with_the_dates_that_leave_it_out():
@@ -140,7 +143,7 @@ def test_one_interval_that_carries_a_verdict_is_named_with_the_dates_that_leave_
     assert found.suspect.name == "one interval, XYZ on 2024-04-03 from 09:49:29"
     assert found.suspect.dates == "2024-04-01:2024-04-02,2024-04-04:2024-04-05"
     assert found.sentence in judge(week, 1).notes
-    assert f"--dates {found.suspect.dates}" in front.answer(week, tr.scorecard(week)).markdown
+    assert found.suspect.name in tr.chapter("conclusion", week).sample().markdown
     assert carrier(tr.load("XYZ", dates=found.suspect.dates), 1) is None
     narrow = tr.load("XYZ", dates="2024-04-01,2024-04-03:2024-04-05")
     assert carrier(narrow, 1).suspect.dates == "2024-04-01,2024-04-04:2024-04-05"

@@ -43,9 +43,9 @@ def told(monkeypatch):
         (OPEN, WIDER, "open", "jumps are not ruled out, but large returns have wide steps"),
         (YES, (NO, 1.05, 1.02), "none", "only slightly wider"),
         (YES, (OPEN, 1.08, 1.02), "open", "only slightly wider"),
-        (YES, (OPEN, 1.1, 1.02), "open", "how much wider their steps are is open"),
-        (YES, (OPEN, 1.08, 1.0), "open", "whether their steps are wider is open"),
-        (YES, UNMEASURED, "open", "whether their steps are wider is open"),
+        (YES, (OPEN, 1.1, 1.02), "open", "not clear how much wider their steps are"),
+        (YES, (OPEN, 1.08, 1.0), "open", "not clear whether their steps are wider"),
+        (YES, UNMEASURED, "open", "not clear whether their steps are wider"),
         (YES, NOT_WIDER, "none", "do not come from wider steps"),
         (OPEN, (OPEN, 1.2, 0.9), "open", "does not decide"),
         (THIN, UNMEASURED, "open", "too little data"),
@@ -58,19 +58,19 @@ def test_the_answer_follows_claims_2_and_3(told, jumps, wider, mechanism, words)
 
 def test_an_open_answer_still_names_the_cause_of_wide_steps(told):
     assert "where the steps are wide, the cause is" in told(wider=UNMEASURED).headline
-    assert told(wider=UNMEASURED, shares=(1, 0, 0, 0), pattern_p=0.5).headline.endswith("is open")
+    assert told(wider=UNMEASURED, shares=(1, 0, 0, 0), pattern_p=0.5).headline.endswith("are wider")
 
 
 @pytest.mark.parametrize(
     ("shares", "pattern_p", "ending"),
     [
         ((0.6, 0.1, 0.19, 0.11), 0.01, "wide is mostly the time of day"),
-        ((0.5, 0.15, 0.2, 0.15), 0.01, "wide is first the time of day, then the day"),
-        ((0.1, 0.3, 0.6, 0), 0.5, "wide is mostly the day, then the price level"),
+        ((0.5, 0.15, 0.2, 0.15), 0.01, "wide is above all the time of day"),
+        ((0.1, 0.3, 0.6, 0), 0.5, "wide is mostly the day"),
         ((0.1, 0.6, 0.3, 0), 0.5, "the larger the return that the same step makes"),
         # A time of day that fails its test is not named, and nor is anything smaller.
-        ((0.3, 0.25, 0.45, 0), 0.05, "wide is first the day"),
-        ((0.6, 0, 0.4, 0), None, "what makes them wide is open"),
+        ((0.3, 0.25, 0.45, 0), 0.05, "wide is above all the day"),
+        ((0.6, 0, 0.4, 0), None, "are made of many wide steps"),
     ],
 )
 def test_causes_are_named_from_a_fifth_on(told, shares, pattern_p, ending):

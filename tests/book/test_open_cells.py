@@ -1,4 +1,4 @@
-"""What a chapter shows as its computation is what the verdicts compute."""
+"""What a chapter shows as its computation is what the library computes."""
 
 import ast
 import re
@@ -10,10 +10,7 @@ import pytest
 
 import tickreturns as tr
 from tests.markets import walk
-from tickreturns.beyond.regimes import width_share
 from tickreturns.common.locations import book_root
-from tickreturns.paper.claims.statements import STATEMENTS
-from tickreturns.paper.claims.verdicts import judge
 from tickreturns.paper.statistics.ladder import kurtosis_kept
 
 pytestmark = pytest.mark.long
@@ -64,23 +61,14 @@ def ends(found):
     return found.value, found.low, found.high
 
 
-def assert_the_cells_give_the_verdicts_values(study):
+def assert_the_cells_give_the_librarys_values(study):
     found = shown_measures(study)
-    memory = found.pop("long_memory")
-    found |= {f"4-{part}": value for part, value in vars(memory).items()}
     expected = {
-        "width_share": ends(width_share(study)),
         "variance": ends(tr.causes(study).variance),
         "keep_signs": ends(kurtosis_kept(study, "keep signs")),
         "keep_sizes": ends(kurtosis_kept(study, "keep sizes")),
     }
-    for number, statement in STATEMENTS.items():
-        for rule, check in zip(
-            statement.rules, judge(study, number, context=False).checks, strict=True
-        ):
-            expected[f"{number}-{rule.key}"] = check.estimate, check.low, check.high
     assert set(found) == set(expected)
-    assert [key for key, one in expected.items() if None in one] in ([], ["4-across_days"])
     for key, numbers in expected.items():
         np.testing.assert_allclose(
             ends(found[key]), np.array(numbers, float), 1e-6, 1e-8, err_msg=key
@@ -93,10 +81,10 @@ def few_resamples(monkeypatch):
 
 
 def test_on_the_simulated_market():
-    assert_the_cells_give_the_verdicts_values(tr.load("SIM"))
+    assert_the_cells_give_the_librarys_values(tr.load("SIM"))
 
 
-def test_on_a_pool_of_unlike_tickers():
+def pool_of_unlike_tickers():
     rng = np.random.default_rng(0)
     for ticker, orders, rate in ("A", 9000, 0.7), ("B", 15_000, 0.025), ("THIN", 500, 0.5):
         for day in 1, 2, 3:
@@ -107,19 +95,23 @@ def test_on_a_pool_of_unlike_tickers():
             shares = rng.integers(1, 500, orders + 1)
             session = walk(steps, ticker=ticker, day=day, side=sides, spread=20, shares=shares)
             tr.Store().write(session)
-    assert_the_cells_give_the_verdicts_values(tr.load("A,B,THIN"))
+    return tr.load("A,B,THIN")
+
+
+def test_on_a_pool_of_unlike_tickers():
+    assert_the_cells_give_the_librarys_values(pool_of_unlike_tickers())
 
 
 @pytest.mark.real_data
 @pytest.mark.parametrize("tickers", ["IBM", "AIG,BAC,IBM"])
 def test_on_the_samples(store_with, tickers):
     store = store_with(*tickers.split(","))
-    assert_the_cells_give_the_verdicts_values(tr.load(tickers, store=store))
+    assert_the_cells_give_the_librarys_values(tr.load(tickers, store=store))
 
 
 @pytest.mark.parametrize("chapter", [*CHAPTERS, "gallery"])
 def test_open_cells_are_short_and_use_only_public_names(chapter):
-    defined = {"np", "pd", "tr", "study", *__builtins__}
+    defined = {"np", "pd", "tr", "study", "page", *__builtins__}
     for cell, _ in open_cells(chapter):
         lines, nodes = cell.source.splitlines(), list(ast.walk(ast.parse(cell.source)))
         assert len(lines) <= 15

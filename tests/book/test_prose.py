@@ -1,4 +1,5 @@
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,6 @@ from benchmarks.calibration.generators import GENERATORS
 from tests.markets import study, walk
 from tickreturns.book import provenance
 from tickreturns.book.prose import compare, say, table, why_not
-from tickreturns.book.text import front, model
 from tickreturns.core.statistics.results import Estimate
 from tickreturns.marketdata.executions.session import Flag
 
@@ -46,7 +46,7 @@ def test_a_sentence_needs_the_whole_interval(low, high, word):
 
 
 def answer(data):
-    return front.answer(data, tr.scorecard(data)).markdown
+    return (tr.chapter("front", data).findings() + tr.chapter("conclusion", data).sample()).markdown
 
 
 def test_the_answer_follows_the_data(sim):
@@ -62,11 +62,8 @@ def test_the_answer_follows_the_data(sim):
 
 def test_the_front_page_can_say_that_it_is_the_time_of_day():
     told = answer(GENERATORS["clock"].make(2560, 0))
-    assert "what makes them wide is mostly the time of day.**" in told
-    assert "start in the first half hour" in told
-    assert "where the steps are wide, the cause is mostly the time of day.**" in answer(
-        GENERATORS["clock"].make(640, 1)
-    )
+    assert "crowd together at the open.** The first half hour holds" in told
+    assert "crowd" not in answer(tr.shuffle(GENERATORS["clock"].make(2560, 0)))
 
 
 def test_the_data_line_stays_short_for_a_whole_market_and_shows_its_flags():
@@ -87,17 +84,22 @@ def test_a_pool_of_unlike_tickers_says_so():
     steps = rng.choice([-2, -1, 1, 2], (2, 20_000))
     lively, alike = walk(steps[0], ticker="A"), walk(steps[1], ticker="B")
     sleepy = walk(steps[1] * (rng.random(20_000) < 0.05), ticker="B")
-    assert "unlike" in answer(study(lively, sleepy))
-    assert "unlike" not in answer(study(lively, alike))
+    assert "very different" in answer(study(lively, sleepy))
+    assert "very different" not in answer(study(lively, alike))
 
 
 @pytest.mark.real_data
 def test_bac_is_not_told_as_the_papers_story(store_with):
     bac, ibm = (tr.load(name, store=store_with(name)) for name in ("BAC", "IBM"))
     assert "does not hold" in answer(bac)
-    assert "mostly the time of day, then what comes and goes within a day" in answer(ibm)
-    assert "This answer needs the open" in answer(ibm)
-    assert "Much hangs on one day, 2013-10-09" in answer(ibm)
-    assert "32 largest returns, 21 start in the first half hour" in answer(ibm)
-    assert "did not study" in model.regime(bac).markdown
-    assert "the paper's regime" in model.regime(ibm).markdown
+    assert "mainly the number of steps" in answer(bac)
+    assert "first half hour, claim 3 would be undecided" in answer(ibm)
+    assert "Much depends on one day, 2013-10-09" in answer(ibm)
+    assert "12% of the intervals, but 21 of the 32 largest returns" in answer(ibm)
+
+
+def test_the_mean_square_is_split_into_unequal_steps_and_their_directions():
+    # Each interval has G = 200 in cents. Its squared ticks add up to 500, and Eq. 6 expects 400.
+    one_way = walk([1, 3] * 50 + [-1, -3] * 50, start=10**9)
+    told = tr.chapter("model", study(one_way)).diffusion_ratio().markdown
+    assert re.findall(r"\d+\.\d\d", told) == ["100.00", "1.25", "80.00"]

@@ -9,8 +9,9 @@ import numpy as np
 
 from tickreturns.beyond.budget import CAUSES, Causes, causes, shares_of
 from tickreturns.beyond.seasonality_tests import SIGNIFICANT, TimeOfDay, time_of_day
+from tickreturns.core.caveats import is_gravely_flagged
 from tickreturns.core.statistics.results import NoFit
-from tickreturns.core.study import Study, TooLittleDataError, narrowed, once_per_study, unsound
+from tickreturns.core.study import Study, TooLittleDataError, once_per_study, subsample
 from tickreturns.core.ticks import Ints, Ticks
 from tickreturns.paper.claims.rules import Verdict
 from tickreturns.paper.claims.statements import STATEMENTS
@@ -18,7 +19,8 @@ from tickreturns.paper.claims.verdicts import Claim, judge
 from tickreturns.paper.statistics.ladder import kurtosis_kept
 
 NAMED_SHARE = 0.2  # a smaller cause does not make the headline
-RIVAL = 1 / 3  # of what the sizes bring back of the kurtosis; from here on the signs count too
+# Runs of direction are named once they make this share of the kurtosis that wide steps make.
+RIVAL = 1 / 3
 MINUTE_NS = 60 * 10**9
 OPENING_NS = 30 * MINUTE_NS
 
@@ -35,64 +37,81 @@ class Mechanism(StrEnum):
 @dataclass(frozen=True)
 class Answer:
     mechanism: Mechanism
-    headline: str  # a clause, to follow "For IBM,"
+    finding: str  # a clause on the mechanism, to follow "For IBM,"
+    headline: str  # the same, with the largest cause of wide steps where that is known
     daily: TimeOfDay
     causes: Causes
 
 
 def answer(study: Study, claims: Sequence[Claim]) -> Answer:
-    """``claims`` must hold claims 2 and 3."""
-    jumps, wider = (next(one for one in claims if one.number == n) for n in (2, 3))
-    return Answer(*_told(study, jumps, wider), time_of_day(study), causes(study))
+    """Name the mechanism behind the large returns. ``claims`` must hold claims 2 and 3."""
+    by_number = {claim.number: claim for claim in claims}
+    jumps, wider = by_number[2], by_number[3]
+    if settled := _without_wide_steps(study, jumps, wider):
+        mechanism, finding = settled
+        return Answer(mechanism, finding, finding, time_of_day(study), causes(study))
+    mechanism, finding = _from_wide_steps(study, jumps, wider)
+    headline = finding + _cause_clause(study, wider)
+    return Answer(mechanism, finding, headline, time_of_day(study), causes(study))
 
 
-def _told(study: Study, jumps: Claim, wider: Claim) -> tuple[Mechanism, str]:
-    yes, no = Verdict.SUPPORTED, Verdict.CONTRADICTED
-    if unsound(study):
+def _without_wide_steps(study: Study, jumps: Claim, wider: Claim) -> tuple[Mechanism, str] | None:
+    """The answer where flags, too little data, jumps or runs of direction decide it."""
+    if is_gravely_flagged(study):
         return Mechanism.OPEN, "nothing can be concluded until the flagged data is mended"
     if jumps.outcome == wider.outcome == Verdict.TOO_LITTLE_DATA:
         return Mechanism.OPEN, "there is too little data to say what makes large returns"
-    if jumps.verdict == no:
-        kind = "single jumps" if jumps.checks[0].verdict == no else "jumps over a few orders"
+    if jumps.verdict == Verdict.CONTRADICTED:
+        single = jumps.checks[0].verdict == Verdict.CONTRADICTED
+        kind = "single jumps" if single else "jumps over a few orders"
         return (
             Mechanism.JUMPS,
             f"the largest returns are mostly {kind}, against the paper's account",
         )
-    if rival := _runs(study, wider):
-        return rival
-    named = _named_causes(study)
-    why = _in_words(study, named)
-    if wider.verdict == yes:
-        mechanism = Mechanism.WIDE_STEPS if jumps.verdict == yes else Mechanism.OPEN
-        lead = "" if jumps.verdict == yes else "jumps are not ruled out, but "
-        if named[:1] == ["price_level"]:
+    return _runs(study, wider)
+
+
+def _from_wide_steps(study: Study, jumps: Claim, wider: Claim) -> tuple[Mechanism, str]:
+    """The answer where it depends on how much wider the steps of large returns are."""
+    no_jumps = jumps.verdict == Verdict.SUPPORTED
+    if wider.verdict == Verdict.SUPPORTED:
+        mechanism = Mechanism.WIDE_STEPS if no_jumps else Mechanism.OPEN
+        doubt = "" if no_jumps else "jumps are not ruled out, but "
+        if named_causes(study)[:1] == ["price_level"]:
             return mechanism, (
-                f"{lead}large returns come mainly from the price level: the lower the price, the "
+                f"{doubt}large returns come mainly from the price level: the lower the price, the "
                 "larger the return that the same step makes"
             )
-        steps = "have wide steps" if lead else "are made of many wide steps"
-        return mechanism, f"{lead}large returns {steps}, and what makes them wide is {why}"
+        steps = "are made of many wide steps" if no_jumps else "have wide steps"
+        return mechanism, f"{doubt}large returns {steps}"
 
-    where = f"; where the steps are wide, the cause is {why}" if named else ""
-    margin = STATEMENTS[3].rules[0].above
-    if (wider.low or 0) > 1 and (wider.estimate or 0) < margin:
-        mechanism = Mechanism.NONE if wider.verdict == no else Mechanism.OPEN
-        return (
-            mechanism,
-            f"the steps of large returns are only slightly wider than chance gives{where}",
-        )
-    if wider.verdict == no:
+    contradicted = wider.verdict == Verdict.CONTRADICTED
+    wider_than_chance = (wider.low or 0) > 1
+    if wider_than_chance and (wider.estimate or 0) < STATEMENTS[3].rules[0].above:
+        mechanism = Mechanism.NONE if contradicted else Mechanism.OPEN
+        return mechanism, "the steps of large returns are only slightly wider than chance gives"
+    if contradicted:
         return Mechanism.NONE, (
             "the paper's account does not hold: large returns do not come from wider steps"
         )
-    if jumps.verdict != yes:
-        return Mechanism.OPEN, f"the data does not decide between jumps and wide steps{where}"
-    doubt = (
-        "how much wider their steps are"
-        if (wider.low or 0) > 1
-        else "whether their steps are wider"
+    if not no_jumps:
+        return Mechanism.OPEN, "the data does not decide between jumps and wide steps"
+    question = (
+        "how much wider their steps are" if wider_than_chance else "whether their steps are wider"
     )
-    return Mechanism.OPEN, f"large returns are not jumps, but {doubt} is open{where}"
+    return Mechanism.OPEN, f"large returns are not jumps, but it is not clear {question}"
+
+
+def _cause_clause(study: Study, wider: Claim) -> str:
+    named = named_causes(study)
+    if not named or (wider.verdict == Verdict.CONTRADICTED and (wider.low or 0) <= 1):
+        return ""
+    degree = "mostly" if getattr(causes(study), named[0]).value > 0.5 else "above all"
+    if wider.verdict != Verdict.SUPPORTED:
+        return f"; where the steps are wide, the cause is {degree} {CAUSES[named[0]]}"
+    if named[0] == "price_level":
+        return ""
+    return f", and what makes them wide is {degree} {CAUSES[named[0]]}"
 
 
 def _runs(study: Study, wider: Claim) -> tuple[Mechanism, str] | None:
@@ -120,20 +139,15 @@ def _runs(study: Study, wider: Claim) -> tuple[Mechanism, str] | None:
     return None
 
 
-def _named_causes(study: Study) -> list[str]:
-    """The largest causes. Dates can agree by luck, so the time of day must also pass its test."""
+def named_causes(study: Study) -> list[str]:
+    """The large causes of wide steps, the largest first.
+
+    Days can resemble each other by luck, so the time of day must also pass its own test.
+    """
     named = [name for name, share in shares_of(causes(study)).items() if share.value >= NAMED_SHARE]
     if "time_of_day" in named and not (time_of_day(study).pattern_p or 1) < SIGNIFICANT:
         return named[: named.index("time_of_day")]
     return named
-
-
-def _in_words(study: Study, named: list[str]) -> str:
-    if not named:
-        return "open"
-    first, *others = (CAUSES[name] for name in named)
-    degree = "mostly" if getattr(causes(study), named[0]).value > 0.5 else "first"
-    return f"{degree} {first}" + (f", then {' and '.join(others)}" if others else "")
 
 
 @once_per_study
@@ -146,9 +160,9 @@ def without_the_open(study: Study) -> Claim | None:
         return np.flatnonzero(ticks.time_ns >= (opens - opens % MINUTE_NS + OPENING_NS)[session])
 
     supported = judge(study, 3, context=False).verdict == Verdict.SUPPORTED
-    if supported and "time_of_day" in _named_causes(study):
+    if supported and "time_of_day" in named_causes(study):
         with suppress(TooLittleDataError):
-            rest = judge(narrowed(study, later), 3, context=False)
+            rest = judge(subsample(study, later), 3, context=False)
             if rest.outcome not in (Verdict.SUPPORTED, Verdict.TOO_LITTLE_DATA):
                 return rest
     return None

@@ -96,7 +96,7 @@ def folded(summary: str, content: Text) -> Text:
 
 def sentences(*parts: Text) -> Text:
     """One paragraph of those that say something."""
-    return Text(" ".join(one.markdown for one in parts if one.markdown))
+    return Text(" ".join(part.markdown for part in parts if part.markdown))
 
 
 def cell(value: Any, spec: str) -> Text:

@@ -1,10 +1,12 @@
-"""Claims and their verdicts, as every chapter shows them."""
+"""Claims and their verdicts, as the pages show them."""
 
-from tickreturns.book.prose import Text, cell, join, say, table
+import math
+
+from tickreturns.book.prose import Text, cell, join, say, sentences, table
 from tickreturns.core.statistics.results import Estimate
 from tickreturns.paper.claims.rules import UNDECIDED, WITHHELD, Rule, Verdict
 from tickreturns.paper.claims.statements import STATEMENTS
-from tickreturns.paper.claims.verdicts import Check, Claim
+from tickreturns.paper.claims.verdicts import Check, Claim, data_to_settle
 
 MARKS = {
     Verdict.SUPPORTED: "✓",
@@ -13,7 +15,7 @@ MARKS = {
     Verdict.TOO_LITTLE_DATA: "?",
     WITHHELD: "!",
 }
-_MEASURE_CELL = '<small>{c.measure}</small><br><span class="nowrap">{m}</span>'
+HOPELESS = 50  # times as much data
 
 
 def badge(outcome: str, *, short: bool = False) -> Text:
@@ -26,91 +28,114 @@ def measured(check: Check, rule: Rule) -> Text:
     if check.estimate is None:
         return say("*not measured: {check.reason}*", check=check)
     if check.low is None or check.high is None:
-        return say("{check.estimate} (no interval)", check=check)
+        return say("{check.estimate} (no confidence interval)", check=check)
     # An end that rounds onto the rule's edge would hide which side it is on.
     on_edge = {rule.above, rule.below} & {round(check.low, 2), round(check.high, 2)}
     return cell(Estimate(check.estimate, check.low, check.high), ".3f" if on_edge else ".2f")
 
 
-def verdict(claim: Claim) -> Text:
-    """One claim in a box: its verdict, each check with its rule and meaning, and its limits."""
-    statement = STATEMENTS[claim.number]
+def needed(rule: Rule) -> Text:
+    """What a rule asks of its measure, such as "more than 1.1"."""
+    if rule.below == math.inf:
+        return say("more than {rule.above:g}", rule=rule)
+    if rule.above == -math.inf:
+        return say("less than {rule.below:g}", rule=rule)
+    return say("{rule.above:g} to {rule.below:g}", rule=rule)
 
-    def line(template: str, check: Check, rule: Rule) -> Text:
-        meanings = {
-            Verdict.SUPPORTED: rule.holds,
-            Verdict.CONTRADICTED: rule.fails,
-            UNDECIDED: "That does not settle it.",
-        }
-        return say(
-            template,
-            name=check.measure[0].upper() + check.measure[1:],
-            c=check,
-            region=_typeset(rule.region),
-            value=measured(check, rule),
-            meaning="" if claim.outcome == WITHHELD else meanings.get(check.outcome, ""),
-        )
 
-    lines = [say("> **Claim {c.number}.** {c.claim} {b}\n>", c=claim, b=badge(claim.outcome))]
-    for check, rule in zip(claim.checks, statement.rules, strict=True):
-        lines.append(line("> - {name} (claimed: {region}): {value}. {meaning}", check, rule))
-    for check, rule in zip(claim.context, statement.context, strict=False):
-        if check.estimate is not None:
-            lines.append(line("> - *Not deciding*, {c.measure}: {value}. {meaning}", check, rule))
-    limit = "" if claim.estimate is None else statement.limit
-    if small_print := " ".join((*claim.notes, limit)).strip():
-        lines.append(say(">\n> {text}", text=small_print))
-    return Text("\n".join(one.markdown.rstrip() for one in lines))
+def unanswered(claim: Claim) -> Text | None:
+    """What a chapter says in place of a finding, if the claim's numbers allow none."""
+    if claim.outcome == WITHHELD:
+        return Text("We cannot say, because the data is flagged.")
+    if claim.outcome == Verdict.TOO_LITTLE_DATA or claim.estimate is None:
+        return Text("This sample holds too little data to say.")
+    if claim.outcome == UNDECIDED and all(x.outcome == Verdict.SUPPORTED for x in claim.checks):
+        return Text("The tickers differ too much for one answer.")
+    return None
+
+
+def verdict(claim: Claim, labels: tuple[str, ...] = (), *, edited: bool = False) -> Text:
+    """A block quote with the claim, its verdict, a line for each measure, and any notes."""
+    rules = STATEMENTS[claim.number].rules
+    heading = say("**Claim {c.number}.** {c.claim} {badge}", c=claim, badge=badge(claim.outcome))
+    if labels:
+        heading = say("{heading} ({labels})", heading=heading, labels="; ".join(labels))
+    # Where every measure meets its rule, the claim itself says what they mean.
+    explain = not edited and claim.outcome in (
+        Verdict.CONTRADICTED,
+        UNDECIDED,
+        Verdict.TOO_LITTLE_DATA,
+    )
+    lines = [_line(check, rule, explain) for check, rule in zip(claim.checks, rules, strict=True)]
+    notes = sentences(say("{notes}", notes=" ".join(claim.notes)), _data_needed(claim))
+    body = heading + Text("\n".join(line.markdown for line in lines)) + notes
+    return Text("\n".join(f"> {line}".rstrip() for line in body.markdown.splitlines()))
+
+
+def _line(check: Check, rule: Rule, explain: bool) -> Text:
+    name = check.measure[0].upper() + check.measure[1:]
+    if check.estimate is None:
+        return say("- {name}: not measured, because {check.reason}.", name=name, check=check)
+    meanings: dict[str, str] = {Verdict.SUPPORTED: rule.holds, Verdict.CONTRADICTED: rule.fails}
+    return say(
+        "- {name}: {value}, where the claim needs {needed}. {meaning}",
+        name=name,
+        value=measured(check, rule),
+        needed=needed(rule),
+        meaning=meanings.get(check.outcome, "") if explain else "",
+    )
+
+
+def _data_needed(claim: Claim) -> Text:
+    if (times := data_to_settle(claim)) is None:
+        return Text("")
+    if times > HOPELESS:
+        return Text("The estimate is so near its limit that even far more data may not settle it.")
+    if times < 2:
+        return Text("At this value, somewhat more data might settle the claim.")
+    return say(
+        "At this value, it would take at least {times} times as much data to settle the claim.",
+        times=math.floor(times),
+    )
 
 
 def rules() -> Text:
-    rows = [
-        (
-            say("**{number}** {text}", number=number, text=statement.text),
-            Text(
-                "; ".join(
-                    say("{r.measure} **{to}**", r=r, to=_typeset(r.region)).markdown
-                    for r in statement.rules
-                )
-            ),
-        )
-        for number, statement in STATEMENTS.items()
-    ]
-    return table(["claim", "holds if the data puts"], rows, "ll")
+    """Each claim, with what its measures must be and what a verdict on it cannot show."""
+    rows = []
+    for number, statement in STATEMENTS.items():
+        claim = say("**{number}.** {text}", number=number, text=statement.text)
+        if statement.limit:
+            claim = say("{claim}<br><small>{limit}</small>", claim=claim, limit=statement.limit)
+        demands = [
+            say(f"{{rule.measure}} (`{rule.key}`): **{{needed}}**", rule=rule, needed=needed(rule))
+            for rule in statement.rules
+        ]
+        rows.append((claim, _stacked(demands)))
+    return table(["claim", "measures, and what the claim needs"], rows, "ll")
 
 
 def card(claims: list[Claim]) -> Text:
-    """The scorecard: one row per claim. A note that several share is given once."""
-    holders: dict[str, list[int]] = {}
+    """The scorecard with its numbers, beside what the paper offers for each claim."""
+    rows = []
     for claim in claims:
-        for note in claim.notes:
-            holders.setdefault(note, []).append(claim.number)
-    shared = {note: numbers for note, numbers in holders.items() if len(numbers) > 2}
+        statement = STATEMENTS[claim.number]
+        title = say("**{number}.** {short}", number=claim.number, short=statement.short)
+        check, rule = _deciding(claim)
+        ours = say(
+            '{check.measure}: <span class="nowrap">{value}</span>',
+            check=check,
+            value=measured(check, rule),
+        )
+        if check.estimate is None:
+            ours = Text("not measured")
+        rows.append((_stacked([title, badge(claim.outcome)]), ours, claim.paper_says))
+    return table(["claim", "here", "in the paper"], rows, "lll")
 
-    def ours(claim: Claim) -> Text:
-        paired = list(zip(claim.checks, STATEMENTS[claim.number].rules, strict=True))
-        if all(check.estimate is None for check in claim.checks):
-            return measured(*paired[0])
-        parts = [
-            say(
-                _MEASURE_CELL if check.reason is None else "<small>{c.measure}</small><br>{m}",
-                c=check,
-                m=measured(check, rule),
-            )
-            for check, rule in paired
-        ]
-        parts += [
-            say("<small>{note}</small>", note=note) for note in claim.notes if note not in shared
-        ]
-        return Text("<br>".join(part.markdown for part in parts))
 
-    def theirs(claim: Claim) -> Text:
-        return say("<small>{x}</small>" if claim.paper is None else "{x}", x=claim.paper_says)
-
-    rows = [(_titled(claim), ours(claim), theirs(claim)) for claim in claims]
-    listing = table(["claim and verdict", "ours (95% interval)", "the paper"], rows, "lll")
-    notes = (say("Claims {which}: {note}", which=join(x), note=note) for note, x in shared.items())
-    return sum(notes, listing)
+def _deciding(claim: Claim) -> tuple[Check, Rule]:
+    """The first measure whose outcome is the claim's own, or else the first of all."""
+    pairs = list(zip(claim.checks, STATEMENTS[claim.number].rules, strict=True))
+    return next((pair for pair in pairs if pair[0].outcome == claim.outcome), pairs[0])
 
 
 def brief_card(claims: list[Claim]) -> Text:
@@ -119,15 +144,16 @@ def brief_card(claims: list[Claim]) -> Text:
 
 
 def tally(claims: list[Claim]) -> Text:
-    yes, no, undecided, thin, withheld = (sum(c.outcome == kind for c in claims) for kind in MARKS)
-    if withheld:
+    outcomes = [claim.outcome for claim in claims]
+    if WITHHELD in outcomes:
         return Text("**The verdicts are withheld**, because the data is flagged.")
-    parts = [f"supports {yes or 'none'}", f"contradicts {no or 'none'}"]
-    if undecided:
-        parts.append(f"leaves {undecided} undecided")
-    if thin:
-        parts.append(f"is too little for {thin}")
-    return say("Of the paper's {all} claims, the data {parts}.", all=len(claims), parts=join(parts))
+    return say(
+        "Of the paper's {all} claims, this data supports {supported} and contradicts "
+        "{contradicted}.",
+        all=len(claims),
+        supported=outcomes.count(Verdict.SUPPORTED) or "none",
+        contradicted=outcomes.count(Verdict.CONTRADICTED) or "none",
+    )
 
 
 def claims_named(numbers: list[int]) -> Text:
@@ -139,10 +165,6 @@ def claim_key() -> Text:
     return Text(" · ".join(named))
 
 
-def _typeset(region: str) -> str:
-    return region.replace("-", "−")
-
-
-def _titled(claim: Claim) -> Text:
-    short, mark = STATEMENTS[claim.number].short, badge(claim.outcome)
-    return say("**{c.number}** {short}<br>{mark}", c=claim, short=short, mark=mark)
+def _stacked(parts: list[Text]) -> Text:
+    """Several lines in one cell of a table."""
+    return Text("<br>".join(part.markdown for part in parts))

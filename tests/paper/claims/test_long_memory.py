@@ -9,7 +9,6 @@ from pyelw import LW
 import tickreturns as tr
 from benchmarks.calibration.markets import Recipe, draw
 from tests.markets import study, walk
-from tickreturns.book.text import front
 from tickreturns.core.study import study_of
 from tickreturns.marketdata.feeds.simulated import fractional_noise
 from tickreturns.paper.claims.verdicts import judge
@@ -55,8 +54,8 @@ def test_a_week_cannot_support_it_and_says_what_it_would_take():
     week = market(Recipe(long_memory=True), days=5, orders=60_000)
     assert parts(week) == ("too little data", True, False)
     assert "needs 21 days, and this sample has 5" in tr.long_memory(week).across_days.note
-    told = front.answer(week, tr.scorecard(week)).markdown
-    assert "cannot be shown in 5 days: that takes at least 21. They do show memory within" in told
+    told = tr.chapter("conclusion", week).answer().markdown
+    assert "cannot test the last link, long memory. It does show memory within the day" in told
 
 
 def test_the_simulated_edition_shows_it(sim):

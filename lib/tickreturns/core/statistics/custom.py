@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from tickreturns.common.errors import TickReturnsError
 from tickreturns.core import shuffles
 from tickreturns.core.caveats import caveats
 from tickreturns.core.intervals import Intervals, pool
+from tickreturns.core.statistics.measures import ratio
 from tickreturns.core.statistics.results import Estimate, NoFit, or_missing
 from tickreturns.core.statistics.within import within
 from tickreturns.core.study import Study, require_study
@@ -20,6 +21,13 @@ from tickreturns.core.surrogates import shuffled_by
 from tickreturns.core.ticks import Floats, Ints
 
 Columns = pd.DataFrame | pd.Series
+
+
+@dataclass(frozen=True, repr=False)
+class TickerMean(Estimate):
+    """An estimate that keeps each ticker's own value, by which a verdict recognizes a measure."""
+
+    by_ticker: tuple[float, ...] = field(default=(), compare=False)
 
 
 def attach(study: Study, columns: Callable[[pd.DataFrame], Columns] | Columns) -> Study:
@@ -33,8 +41,10 @@ def attach(study: Study, columns: Callable[[pd.DataFrame], Columns] | Columns) -
     """
     require_study(study)
     if callable(columns):
-        each = zip(study.tickers, study.strata, strict=True)
-        table = pd.concat([_by_interval(columns(study.market_orders(x)), n) for x, n in each])
+        table = pd.concat(
+            _by_interval(columns(study.market_orders(ticker)), count)
+            for ticker, count in zip(study.tickers, study.strata, strict=True)
+        )
     else:
         table = _by_interval(columns, len(study.intervals))
     data = study.intervals
@@ -46,22 +56,23 @@ def attach(study: Study, columns: Callable[[pd.DataFrame], Columns] | Columns) -
     return extended
 
 
-def _by_interval(found: object, count: int) -> pd.DataFrame:
-    if isinstance(found, pd.Series) and found.name is not None:
-        found = found.to_frame()
-    if not isinstance(found, pd.DataFrame):
+def _by_interval(table: object, count: int) -> pd.DataFrame:
+    """Check a reader's columns, and give them a row for each of ``count`` intervals."""
+    if isinstance(table, pd.Series) and table.name is not None:
+        table = table.to_frame()
+    if not isinstance(table, pd.DataFrame):
         raise TickReturnsError(
-            f"attach needs a DataFrame or a named Series, not this {type(found).__name__}"
+            f"attach needs a DataFrame or a named Series, not this {type(table).__name__}"
         )
-    if not (found.index.is_unique and found.index.isin(range(count)).all()):
+    if not (table.index.is_unique and table.index.isin(range(count)).all()):
         raise TickReturnsError(
             f"attach needs at most one row for each interval, numbered 0 to {count - 1:,}: "
             'group the market orders by "interval"'
         )
-    for name, kind in found.dtypes.items():
+    for name, kind in table.dtypes.items():
         if not pd.api.types.is_numeric_dtype(kind):
             raise TickReturnsError(f"attach needs numbers, and the column {name!r} holds {kind}")
-    return found.astype(float).set_axis(found.index.astype(int)).reindex(range(count))
+    return table.astype(float).set_axis(table.index.astype(int)).reindex(range(count))
 
 
 def estimate(
@@ -70,26 +81,30 @@ def estimate(
     *,
     shuffle: str | None = None,
     against: str | None = None,
+    over: str | None = None,
     finish: Callable[..., Any] | None = None,
     counted: ArrayLike | None = None,
 ) -> Estimate:
-    """Any statistic of the intervals, with a 95% interval made as the verdicts' are.
+    """Any statistic of the intervals, with a 95% confidence interval like the book's own.
 
-    The interval comes from a circular block bootstrap (Politis and Romano 1992), with expanded
-    percentiles (Hesterberg 2015). In a pool, each ticker with at least 20 intervals is measured on
-    its own, and the value is their mean, weighted by intervals. The statistic is called up to 1,000
-    times a ticker, and 40 times in a pool of many like tickers. A resample joins blocks of
-    consecutive intervals, so make a lagged column with :func:`attach`, not inside the statistic.
+    The confidence interval comes from a circular block bootstrap (Politis and Romano 1992), with
+    expanded percentiles (Hesterberg 2015), which calls the statistic up to 1,000 times a ticker. A
+    resample joins blocks of consecutive intervals, so make a lagged column with :func:`attach`, not
+    inside the statistic.
+
+    In a pool, each ticker with at least 20 intervals is measured on its own. The value is their
+    mean, weighted by intervals. Only pools need ``finish`` and ``counted``.
 
     Args:
         study: From :func:`load`, :func:`attach` or the like.
         statistic: Takes one ticker's intervals as a DataFrame, with the columns of
             :meth:`Intervals.to_frame`, and gives a number.
         shuffle: Measure on shuffled intervals instead, with a kind that :func:`shuffle` names. A
-            small sample is shuffled up to 20 times: the value is their mean, and the interval
-            includes their scatter.
+            small sample is shuffled up to 20 times. The value is their mean, and the confidence
+            interval includes their scatter.
         against: Hand the statistic such shuffled intervals as a second argument, so that a
-            difference or a ratio gets an interval of its own.
+            difference gets a confidence interval of its own.
+        over: Divide the statistic by its value on such shuffled intervals.
         finish: Turns the mean over tickers and shuffles into the result. The statistic may then
             give a tuple, whose parts are its arguments: ``np.divide`` takes a ratio after
             averaging, which avoids the bias that a thin ticker's own ratio has.
@@ -101,32 +116,42 @@ def estimate(
         raise TickReturnsError(f"estimate needs a function of the intervals, not {statistic!r}")
     if counted is not None and np.shape(counted) != (count := len(study.intervals),):
         raise TickReturnsError(f"counted needs True or False for each of the {count:,} intervals")
+    has_own_pooling = finish is not None or counted is not None
+    if over is not None:
+        if against is not None or finish is not None:
+            raise TickReturnsError("over cannot be combined with against or finish")
+        statistic, against, finish = _on_both(statistic), over, ratio
     kinds = [shuffle] if against is None else [shuffle, against]
     tables, rows = zip(*(_versions(study, kind) for kind in kinds), strict=True)
 
     def measured(*places: Ints) -> tuple[Floats, ...]:
         try:
-            found = list(map(statistic, *map(_samples, tables, places)))
+            results = list(map(statistic, *map(_samples, tables, places)))
         except KeyError as error:
             raise TickReturnsError(
                 _no_column(study, error.args[0] if error.args else "")
             ) from error
-        return tuple(_numbers(found, several=finish is not None).T)
+        return tuple(_numbers(results, several=finish is not None).T)
 
     with np.errstate(all="ignore"):  # undefined resamples are counted
-        found = within(
+        pooled = within(
             study,
             measured,
             *rows,
             finish=finish or np.asarray,
             counted=None if counted is None else np.asarray(counted, dtype=bool),
         )
-    if isinstance(found, NoFit):
-        return or_missing(found)
+    if isinstance(pooled, NoFit):
+        return or_missing(pooled)
     notes = caveats(study)
-    if (tickers := found.measured.sum()) < len(study.tickers):
+    if (tickers := pooled.measured.sum()) < len(study.tickers):
         notes.append(f"measured in {tickers:,} of {len(study.tickers):,} tickers")
-    return Estimate(found.value, found.low, found.high, note="; ".join(notes))
+    by_ticker = () if has_own_pooling else tuple(pooled.values.tolist())
+    return TickerMean(pooled.value, pooled.low, pooled.high, by_ticker, note="; ".join(notes))
+
+
+def _on_both(statistic: Callable[..., Any]) -> Callable[..., tuple[Any, Any]]:
+    return lambda intervals, shuffled: (statistic(intervals), statistic(shuffled))
 
 
 def _no_column(study: Study, key: object) -> str:
@@ -155,9 +180,9 @@ def _samples(table: pd.DataFrame, rows: Ints) -> Iterator[pd.DataFrame]:
         yield joined.iloc[start : start + size].set_axis(pd.RangeIndex(size))
 
 
-def _numbers(found: list[Any], *, several: bool) -> Floats:
+def _numbers(results: list[Any], *, several: bool) -> Floats:
     """What the statistic gave, with a row for each call and a column for each part."""
-    rows = [one if several and isinstance(one, tuple) else (one,) for one in found]
+    rows = [result if several and isinstance(result, tuple) else (result,) for result in results]
     for part in (part for row in rows for part in row):
         if (part is not pd.NA and np.asarray(part).dtype.kind not in "biuf") or np.ndim(part):
             raise TickReturnsError(

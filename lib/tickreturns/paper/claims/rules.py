@@ -1,4 +1,4 @@
-"""What a claim is made of, and how an interval becomes a verdict.
+"""What a claim is made of, and how a confidence interval becomes a verdict.
 
 A rule names a measure and the region in which the claim puts it. Most regions keep a margin
 from "no effect", so that data without the effect can contradict the claim.
@@ -28,7 +28,7 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Rule:
-    key: str  # names the measure in tables
+    key: str  # names the measure in tables, and as an argument of tr.verdict
     measure: str
     above: float = -math.inf
     below: float = math.inf
@@ -51,6 +51,19 @@ class Rule:
             return Verdict.CONTRADICTED
         return Verdict.TOO_LITTLE_DATA
 
+    def data_to_decide(self, estimate: Estimate) -> float:
+        """The factor on the sample's size at which an undecided estimate would get a verdict.
+
+        It is a lower bound: a confidence interval narrows at best with the root of the size.
+        """
+        factors = []
+        for limit in self.above, self.below:
+            if estimate.low <= limit <= estimate.high:
+                distance = limit - estimate.value
+                margin = (estimate.high if distance > 0 else estimate.low) - estimate.value
+                factors.append((margin / distance) ** 2 if distance else math.inf)
+        return max(factors)
+
 
 @dataclass(frozen=True)
 class Statement:
@@ -63,5 +76,6 @@ class Statement:
     context: tuple[Rule, ...] = ()  # shown beside the verdict, without deciding it
     context_evidence: Callable[[Study], Evidence] = lambda study: iter(())
     doubt: Callable[[Study], str] = lambda study: ""  # why met rules may still not be support
+    notes: Callable[[Study], list[str]] = lambda study: []  # what to know beside the verdict
     limit: str = ""  # what a verdict on it cannot show
     leverage: Callable[[Study], Floats] | None = None  # each interval's weight in the measures

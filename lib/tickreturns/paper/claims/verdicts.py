@@ -1,6 +1,7 @@
 """The scorecard: each claim's rules applied to its evidence."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from tickreturns.common.display import Shown, Table, plain
@@ -92,8 +93,8 @@ class Scorecard(Shown, list[Claim]):
 
     def _table(self) -> Table:
         rows = [
-            (one.number, STATEMENTS[one.number].short, one.outcome, in_words(one.checks[0]))
-            for one in self
+            (claim.number, STATEMENTS[claim.number].short, claim.outcome, in_words(claim.checks[0]))
+            for claim in self
         ]
         header = ("", "claim", "verdict", "first measure (95% interval)")
         return Table(f"Scorecard{self.source}", rows, header)
@@ -125,11 +126,11 @@ def judge(study: Study, number: int, *, context: bool = True) -> Claim:
     claim, statement = _judged(study, number), STATEMENTS[number]
     if not context:
         return claim
-    found = carrier(study, number)
+    decisive = carrier(study, number)
     return replace(
         claim,
         context=tuple(map(_check, statement.context, statement.context_evidence(study))),
-        notes=(*claim.notes, found.sentence) if found else claim.notes,
+        notes=(*claim.notes, decisive.sentence) if decisive else claim.notes,
     )
 
 
@@ -146,17 +147,34 @@ def carrier(study: Study, number: int) -> Carrier | None:
 
 
 @once_per_study
+def evidence_for(study: Study, number: int) -> list[Estimate | NoFit]:
+    """The book's own estimate for each of a claim's rules."""
+    return list(STATEMENTS[number].evidence(study))
+
+
+@once_per_study
 def _judged(study: Study, number: int) -> Claim:
+    return apply_rules(study, number, evidence_for(study, number))
+
+
+def apply_rules(
+    study: Study, number: int, evidence: Sequence[Estimate | NoFit], *, edited: bool = False
+) -> Claim:
+    """Judge a claim by an estimate for each of its rules.
+
+    The claim's doubts and notes concern the book's own measures, so ``edited`` leaves them out.
+    """
     statement = STATEMENTS[number]
-    evidence = list(statement.evidence(study))
     checks = tuple(map(_check, statement.rules, evidence))
     outcome = min((check.outcome for check in checks), key=_WEAKEST_FIRST.index)
-    exponents = [found for found in evidence if isinstance(found, MemoryExponent)]
-    spans = [f"{one.shortest:,.0f} to {one.longest:,.0f} {one.unit}" for one in exponents]
-    notes = [f"The waves are {' and '.join(spans)} long."] if spans else []
-    if outcome == Verdict.SUPPORTED and (doubt := statement.doubt(study)):
+    exponents = [part for part in evidence if isinstance(part, MemoryExponent)]
+    spans = [f"{part.shortest:,.0f} to {part.longest:,.0f} {part.unit}" for part in exponents]
+    notes = [f"This tests memory over spans of {' and of '.join(spans)}."] if spans else []
+    if outcome == Verdict.SUPPORTED and not edited and (doubt := statement.doubt(study)):
         outcome = UNDECIDED
         notes.append(doubt)
+    if not edited:
+        notes += statement.notes(study)
     if len(study.tickers) > 1:
         outcome, of_pool = pools.qualified(study, outcome, statement.rules, evidence)
         notes += of_pool
@@ -179,15 +197,30 @@ def _judged(study: Study, number: int) -> Claim:
     )
 
 
-def _check(rule: Rule, found: Estimate | NoFit) -> Check:
+def data_to_settle(claim: Claim) -> float | None:
+    """How many times as much data would settle an undecided claim, if its estimates stayed put."""
+    to_support: list[float] = []
+    to_contradict: list[float] = []
+    for check, rule in zip(claim.checks, STATEMENTS[claim.number].rules, strict=True):
+        if check.outcome == UNDECIDED:
+            estimate = Estimate(check.estimate or 0, check.low or 0, check.high or 0)
+            inside = rule.above < estimate.value < rule.below
+            (to_support if inside else to_contradict).append(rule.data_to_decide(estimate))
+    if claim.outcome != UNDECIDED:
+        return None
+    # One measure can contradict a claim, but it takes all of them to support it.
+    return min(to_contradict) if to_contradict else max(to_support, default=None)
+
+
+def _check(rule: Rule, estimate: Estimate | NoFit) -> Check:
     unknown = Verdict.TOO_LITTLE_DATA
-    if isinstance(found, Estimate) and not math.isfinite(found.value):
-        found = NoFit(UNDEFINED)
-    if isinstance(found, NoFit):
+    if isinstance(estimate, Estimate) and not math.isfinite(estimate.value):
+        estimate = NoFit(UNDEFINED)
+    if isinstance(estimate, NoFit):
         return Check(
-            rule.measure, rule.region, None, None, None, unknown, found.reason, unknown.value
+            rule.measure, rule.region, None, None, None, unknown, estimate.reason, unknown.value
         )
-    low, high = (end if math.isfinite(end) else None for end in (found.low, found.high))
-    verdict = rule.verdict(found)
+    low, high = (end if math.isfinite(end) else None for end in (estimate.low, estimate.high))
+    verdict = rule.verdict(estimate)
     outcome = UNDECIDED if verdict == unknown and None not in (low, high) else verdict.value
-    return Check(rule.measure, rule.region, found.value, low, high, verdict, None, outcome)
+    return Check(rule.measure, rule.region, estimate.value, low, high, verdict, None, outcome)

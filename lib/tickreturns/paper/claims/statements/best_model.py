@@ -18,7 +18,7 @@ def _gains(study: Study, *rivals: str) -> Evidence:
             yield within(study, mean, gain, fewest=FEWEST_FOR_TAILS)
 
 
-def notes(study: Study) -> list[str]:
+def _notes(study: Study) -> list[str]:
     """Say where the conditional model misses. The many moderate returns decide its score."""
     miss = clearest_miss(study, "conditional")
     if miss is None:
@@ -64,5 +64,6 @@ STATEMENT = Statement(
         ),
     ),
     context_evidence=lambda study: _gains(study, "student"),
+    notes=_notes,
     limit="The best of three models need not be a good one.",
 )

@@ -1,4 +1,4 @@
-"""Claim 7."""
+"""Claim 7: the mean step has an exponential tail."""
 
 from tickreturns.core.statistics.measures import pareto_shape, tail_l_cv
 from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, levelled, within
@@ -13,16 +13,16 @@ def _evidence(study: Study) -> Evidence:
 
 
 STATEMENT = Statement(
-    "The mean step has an exponential tail.",
-    "exponential Δg",
+    "The width of the steps has an exponential tail.",
+    "exponential tail",
     (
         Rule(
             "shape",
-            "tail shape ξ of Δg",
+            "tail shape of the mean step",
             above=-0.15,
             below=0.15,
-            holds="The tail of Δg is close to exponential.",
-            fails="The tail of Δg is not exponential.",
+            holds="The tail is close to exponential.",
+            fails="The tail is not exponential.",
         ),
     ),
     _evidence,

@@ -1,4 +1,4 @@
-"""Claim 5."""
+"""Claim 5: the number difference is close to Gaussian, and close to its shuffled twin."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
 def _evidence(study: Study) -> Evidence:
     def scatters(number: Floats, shuffled: Floats, moves: Floats) -> tuple[Floats, Floats]:
-        # Against that of coin tosses, or the tickers that move most often would decide.
+        # In units of the scatter of coin tosses, so that busy tickers do not outweigh the rest.
         tosses = np.sqrt(mean(moves))
         return ratio(std(number), tosses), ratio(std(shuffled), tosses)
 
@@ -23,20 +23,20 @@ def _evidence(study: Study) -> Evidence:
 
 
 STATEMENT = Statement(
-    "The number difference is close to Gaussian and close to its shuffled twin.",
-    "Gaussian ΔN",
+    "Steps up and down add up like coin tosses.",
+    "coin tosses",
     (
         Rule(
             "kurtosis",
-            "excess kurtosis of ΔN",
+            "excess kurtosis of the number difference",
             above=-0.5,
             below=0.5,
-            holds="The tails of ΔN are close to Gaussian.",
-            fails="The tails of ΔN are not close to Gaussian.",
+            holds="Its tails are close to Gaussian.",
+            fails="Its tails are not close to Gaussian.",
         ),
         Rule(
             "std_ratio",
-            "its standard deviation over the shuffled one",
+            "standard deviation of the number difference, relative to shuffled data",
             above=0.8,
             below=1.25,
             holds="Shuffling changes its scatter little.",

@@ -1,4 +1,4 @@
-"""Claim 1."""
+"""Claim 1: heavy tails that shuffling thins."""
 
 from tickreturns.core.intervals import stacked
 from tickreturns.core.statistics.measures import excess_kurtosis
@@ -15,19 +15,19 @@ def _evidence(study: Study) -> Evidence:
 
 
 STATEMENT = Statement(
-    "Returns stay heavy-tailed at a fixed number of trades, and shuffling thins the tails.",
+    "Returns have heavy tails, and shuffling thins them.",
     "heavy tails",
     (
         Rule(
             "kurtosis",
-            "excess kurtosis of G",
+            "excess kurtosis of the returns",
             above=0.25,
             holds="The tails are heavier than a Gaussian's.",
             fails="In this sample the tails are hardly heavier than a Gaussian's, if at all.",
         ),
         Rule(
             "drop",
-            "its drop on shuffling",
+            "kurtosis that shuffling removes",
             above=0.1,
             holds="Shuffling thins them.",
             fails="Shuffling hardly thins them, if at all.",

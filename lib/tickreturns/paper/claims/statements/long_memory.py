@@ -35,7 +35,7 @@ def _doubt(study: Study) -> str:
     return ""
 
 
-def notes(study: Study) -> list[str]:
+def _notes(study: Study) -> list[str]:
     """Say what a sample that allows only the test across days shows, and in which unit."""
     across = across_days(study)
     if isinstance(across, NoFit):
@@ -86,5 +86,6 @@ STATEMENT = Statement(
     ),
     context_evidence=_persistence,
     doubt=_doubt,
+    notes=_notes,
     limit="Short memory together with lasting changes in the width can pass for long memory.",
 )

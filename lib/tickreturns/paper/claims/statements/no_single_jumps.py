@@ -50,29 +50,29 @@ def _unweighted(study: Study) -> Evidence:
 
 
 STATEMENT = Statement(
-    "Large returns are not made by single jumps.",
+    "Large returns are not single jumps.",
     "no single jumps",
     (
         Rule(
             "step_share",
-            "largest step's share of the return, weighted by G⁴",
+            "share of the largest step",
             below=0.5,
-            holds="No one step makes most of the returns that make the tail.",
-            fails="One step makes most of the returns that make the tail.",
+            holds="No single step makes most of a large return.",
+            fails="One step makes most of a large return.",
         ),
         Rule(
             "sweep_share",
-            "the same for three orders in a row",
+            "share of three orders in a row",
             below=0.5,
-            holds="Nor does one jump that is spread over a few orders.",
-            fails="Three orders in a row make most of those returns.",
+            holds="No three orders in a row make most of a large return.",
+            fails="Three orders in a row make most of a large return.",
         ),
     ),
     _evidence,
     context=(
         Rule(
             "plain_share",
-            "one step's plain mean share in the largest 5% of returns",
+            "unweighted share of the largest step, in the largest 5% of returns",
             below=0.5,
             holds="An ordinary large return is no single jump.",
             fails="Even an ordinary large return is mostly one step.",

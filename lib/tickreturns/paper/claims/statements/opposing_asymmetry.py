@@ -1,4 +1,4 @@
-"""Claim 8."""
+"""Claim 8: the asymmetry of the steps opposes the number difference."""
 
 from tickreturns.core.statistics.measures import correlation
 from tickreturns.core.statistics.within import FEWEST_INTERVALS, levelled, within
@@ -14,19 +14,19 @@ def _evidence(study: Study) -> Evidence:
 
 
 STATEMENT = Statement(
-    "The step asymmetry opposes the number difference.",
+    "The more frequent direction takes the shorter steps.",
     "opposing asymmetry",
     (
         Rule(
             "correlation",
-            "correlation of ΔN with Δg⁺ − Δg⁻",
+            "correlation of number difference and asymmetry",
             below=-0.1,
-            holds="The more frequent direction takes the smaller steps.",
-            fails="The more frequent direction does not take markedly smaller steps.",
+            holds="The more frequent direction takes the shorter steps.",
+            fails="The more frequent direction does not take markedly shorter steps.",
         ),
     ),
     _evidence,
-    limit="It cannot show that traders are cautious: a quote that flickers away and back gives "
-    "the same correlation.",
+    limit="The verdict cannot show that traders are cautious. A quote that flickers away and back "
+    "gives the same correlation.",
     leverage=lambda study: levelled(study, study.intervals.asymmetry**2),
 )

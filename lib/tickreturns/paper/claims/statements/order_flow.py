@@ -1,4 +1,4 @@
-"""Claim 6."""
+"""Claim 6: the number difference follows the flow of market orders, in part."""
 
 import numpy as np
 
@@ -18,12 +18,12 @@ def _evidence(study: Study) -> Evidence:
 
 
 STATEMENT = Statement(
-    "The number difference follows the market-order flow, in part.",
+    "The steps partly follow the buy and sell orders.",
     "order flow",
     (
         Rule(
             "r2",
-            "R² of Δn on Δnᵐ, with the slope's sign",
+            "signed R² of net steps on order flow",
             above=0.05,
             below=0.9,
             holds="Order flow explains a part of the number difference.",
@@ -31,10 +31,10 @@ STATEMENT = Statement(
         ),
         Rule(
             "r2_nonzero",
-            "the same where G is not zero",
+            "signed R² without the zero returns",
             above=0.05,
             below=0.9,
-            holds="That is not owed to intervals without a return.",
+            holds="It does so among the intervals with a return.",
             fails="Among the intervals with a return, it explains next to none, or nearly all.",
         ),
     ),

@@ -1,4 +1,4 @@
-"""Claim 3."""
+"""Claim 3: the mean step grows with the return, beyond what shuffling gives."""
 
 from tickreturns.core.intervals import stacked
 from tickreturns.core.statistics.measures import growth, ratio
@@ -20,18 +20,18 @@ def _evidence(study: Study) -> Evidence:
 
 
 STATEMENT = Statement(
-    "The mean step grows with the return, beyond what shuffling gives.",
+    "Large returns have wider steps than chance gives.",
     "wider steps",
     (
         Rule(
             "growth",
-            "growth of Δg over its growth when shuffled",
+            "growth of the mean step, relative to shuffled data",
             above=1.1,
             holds="Large returns come with wider steps than chance would give them.",
             fails="In this sample, large returns come with steps hardly wider than chance gives.",
         ),
     ),
     _evidence,
-    limit="It does not say why wide steps come together: a daily pattern is enough.",
+    limit="The verdict does not say why wide steps come together. A daily pattern is enough.",
     leverage=lambda study: study.intervals.total**4,
 )

@@ -1,0 +1,134 @@
+"""The box under an open cell judges that cell's own estimate."""
+
+import ast
+
+import numpy as np
+import pytest
+
+import tickreturns as tr
+from tests.book.test_open_cells import open_cells, pool_of_unlike_tickers
+from tests.markets import study, walk
+from tickreturns.paper.claims.rules import Rule
+from tickreturns.paper.claims.verdicts import judge
+
+pytestmark = pytest.mark.long
+CLAIMS = {
+    "introduction": [1],
+    "step-size": [2, 3, 4],
+    "number-difference": [5],
+    "order-signs": [6],
+    "statistical-model": [7, 8, 9],
+}
+# What a student might change in the cell of each claim.
+EDITS = {
+    1: ('["total"].kurt()', '["total"].clip(-3, 3).kurt()'),
+    2: ("(share * size**4).sum() / (size**4).sum()", "share.mean()"),
+    3: ("0.05", "0.4"),
+    4: ("long_memory(study)", "long_memory(tr.shuffle(study))"),
+    5: ('["number_difference"].std()', '["number_difference"].var()'),
+    6: ("r * abs(r)", "r"),
+    7: ("// 4", "// 2"),
+    8: ('["number_difference"].corr', '["product"].corr'),
+    9: ("100 *", "-100 *"),
+}
+
+
+@pytest.fixture(autouse=True)
+def few_resamples(monkeypatch):
+    monkeypatch.setattr("tickreturns.core.statistics.bootstrap.MOST_RESAMPLES", 50)
+
+
+def boxes(chapter, data, *, edit=False):
+    """Run a chapter's cells that end in a verdict, with nothing but the public names."""
+    sources = [cell.source for cell, _ in open_cells(chapter) if "tr.verdict(" in cell.source]
+    for number, source in zip(CLAIMS[chapter], sources, strict=True):
+        names = {"np": np, "tr": tr, "study": data}
+        *body, last = ast.parse(source.replace(*EDITS[number]) if edit else source).body
+        exec(compile(ast.Module(body, []), chapter, "exec"), names)
+        yield eval(ast.unparse(last), names)
+
+
+def assert_the_cells_are_the_books_measures(data):
+    for chapter in CLAIMS:
+        for box in boxes(chapter, data):
+            books = judge(data, box.number, context=False)
+            assert (box.checks, box.outcome, box.notes) == (
+                books.checks,
+                books.outcome,
+                books.notes,
+            )
+
+
+def test_the_cells_are_the_books_measures(sim):
+    assert_the_cells_are_the_books_measures(sim)
+    assert_the_cells_are_the_books_measures(pool_of_unlike_tickers())
+
+
+@pytest.mark.real_data
+@pytest.mark.parametrize("tickers", ["IBM", "AIG,BAC,IBM"])
+def test_they_are_on_the_samples_too(store_with, tickers):
+    assert_the_cells_are_the_books_measures(tr.load(tickers, store=store_with(*tickers.split(","))))
+
+
+@pytest.mark.parametrize("chapter", CLAIMS)
+def test_an_edited_measure_changes_its_box(sim, chapter):
+    for box in boxes(chapter, sim, edit=True):
+        books = judge(sim, box.number, context=False)
+        assert [x.estimate for x in box.checks] != [x.estimate for x in books.checks]
+        assert "no longer the book's measure" in box._repr_markdown_()
+
+
+@pytest.mark.parametrize(
+    ("ends", "outcome"),
+    [((1.11, 1.2), "supported"), ((1.05, 1.2), "undecided"), ((0.9, 1.09), "contradicted")],
+)
+def test_the_rule_is_applied_to_the_readers_number(sim, ends, outcome):
+    box = tr.verdict(sim, 3, growth=tr.Estimate(sum(ends) / 2, *ends))
+    assert (box.outcome, box.low, box.high) == (outcome, *ends)
+    assert f"({ends[0]:.2f} to {ends[1]:.2f})" in box._repr_markdown_()
+    assert "SIMULATED DATA" in box._repr_markdown_()
+    assert "SIMULATED DATA" in repr(box)
+
+
+def test_an_edited_measure_is_noticed_in_a_pool():
+    pool = pool_of_unlike_tickers()
+    skew = tr.estimate(pool, lambda intervals: intervals["total"].skew())
+    assert tr.verdict(pool, 1, kurtosis=skew).estimate == skew.value
+
+
+def test_a_sample_that_is_too_small_gets_no_verdict():
+    short = study(walk(np.random.default_rng(0).integers(-5, 6, 10_000)))
+    box = tr.verdict(short, 3, growth=tr.Estimate(2.5, 2, 3))
+    assert box.outcome == "too little data"
+    assert "gives 2.5, but" in box._repr_markdown_()
+
+
+@pytest.mark.parametrize(
+    ("number", "estimates", "message"),
+    [
+        (10, {}, "no claim 10"),
+        ("3", {}, "no claim '3'"),
+        (3, {"wider": tr.Estimate(1, 0, 2)}, "no measure 'wider': it takes growth"),
+        (3, {"growth": 1.13}, "needs a confidence interval"),
+    ],
+)
+def test_wrong_arguments_are_named(sim, number, estimates, message):
+    with pytest.raises(tr.TickReturnsError, match=message):
+        tr.verdict(sim, number, **estimates)
+
+
+def test_the_data_that_would_decide_is_worked_by_hand():
+    assert Rule("", "", above=1).data_to_decide(tr.Estimate(1.5, 0, 2)) == 9
+    # A confidence interval across both limits must clear both.
+    assert Rule("", "", above=-1, below=1).data_to_decide(tr.Estimate(0, -2, 3)) == 9
+    assert Rule("", "", above=-1, below=1).data_to_decide(tr.Estimate(2, -2, 3)) == 16
+
+
+def test_over_divides_by_the_shuffled_value(sim):
+    def scatter(intervals):
+        return intervals["step"].std()
+
+    quotient = tr.estimate(sim, scatter).value / tr.estimate(sim, scatter, shuffle="plain").value
+    assert tr.estimate(sim, scatter, over="plain").value == pytest.approx(quotient)
+    with pytest.raises(tr.TickReturnsError, match="cannot be combined"):
+        tr.estimate(sim, scatter, over="plain", against="plain")
