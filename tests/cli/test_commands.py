@@ -95,7 +95,7 @@ def test_stats_warns_of_an_unlike_pool_and_of_orders_that_were_lost():
     tr.Store().write(walk(steps[0], ticker="A", spread=[-1] * 4 + [2] * 2997))
     tr.Store().write(walk(steps[1] * (rng.random(3000) < 0.05), ticker="B"))
     done = command("stats", "--ticker", "top:2", "--hours", "09:30-15:00")
-    assert "these tickers are unlike" in done.stderr
+    assert "these tickers are very different" in done.stderr
     assert "crossed quote: 4" in done.stdout
     assert "verdict: undecided" in done.stdout
     assert "verdict: too little data" in done.stdout

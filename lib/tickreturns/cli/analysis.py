@@ -68,6 +68,7 @@ def orders(ticker: str, **options: Any) -> None:
 def stats(ticker: str, as_json: bool, by: str | None, **options: Any) -> None:
     """Print the headline numbers and the scorecard."""
     from tickreturns.cli import stats as printed
+    from tickreturns.cli.report import report
     from tickreturns.core.study import load
 
     study = load(ticker, **options)
@@ -76,7 +77,7 @@ def stats(ticker: str, as_json: bool, by: str | None, **options: Any) -> None:
     if by:
         click.echo(printed.as_table(study, by, as_json=as_json))
     else:
-        click.echo(printed.as_json(study) if as_json else printed.as_text(study))
+        click.echo(printed.as_json(study) if as_json else report(study))
 
 
 @click.command()

@@ -1,22 +1,21 @@
-"""What `stats` prints."""
+"""What `stats` prints for programs, and its notices. ``report`` has what it prints for people."""
 
 import json
 import math
 from dataclasses import asdict
 
 from tickreturns.beyond.answer import answer, without_the_open
-from tickreturns.beyond.budget import CAUSES, shares_of
+from tickreturns.beyond.budget import CAUSES
 from tickreturns.beyond.own_impact import impact
+from tickreturns.cli.report import LISTED_RETURNS
 from tickreturns.common.display import plain, some
 from tickreturns.core.statistics.results import Estimate
 from tickreturns.core.statistics.summary import summarize, top_returns
-from tickreturns.core.study import Study, dropped_orders, title, unlike_rates
+from tickreturns.core.study import Study, dropped_orders, unlike_rates
 from tickreturns.marketdata import SessionInfo, merge_note, summarize_flags
-from tickreturns.paper.claims.statements import STATEMENTS
-from tickreturns.paper.claims.verdicts import in_words, scorecard
+from tickreturns.paper.claims.verdicts import scorecard
 
 MOST_CAUSES = 3
-LISTED_RETURNS = 5
 FORMULA_STARTS = tuple("=+-@")
 
 
@@ -33,7 +32,7 @@ def notices(study: Study, *, pooled: bool) -> list[str]:
         lines.append(f"note: {advice}")
     if pooled and (rates := unlike_rates(study)):
         lines.append(
-            f"warning: these tickers are unlike: their prices move on {rates[0]:.0%} to "
+            f"warning: these tickers are very different: their prices move on {rates[0]:.0%} to "
             f"{rates[1]:.0%} of their orders. The summary mixes them, and each verdict is about "
             "their mean, so read both beside the single tickers'."
         )
@@ -42,8 +41,8 @@ def notices(study: Study, *, pooled: bool) -> list[str]:
 
 def as_json(study: Study) -> str:
     claims = scorecard(study)
-    found = answer(study, claims)
-    shares = {name: _ends(getattr(found.causes, name)) for name in CAUSES}
+    result = answer(study, claims)
+    shares = {name: _ends(getattr(result.causes, name)) for name in CAUSES}
     clock = dict(
         zip(("share", "share_low", "share_high"), shares["time_of_day"].values(), strict=True)
     )
@@ -61,56 +60,20 @@ def as_json(study: Study) -> str:
         ],
         "unlike_pool": unlike_rates(study) is not None,
         **_finite(asdict(summarize(study))),
-        "answer": found.headline,
-        "mechanism": found.mechanism,
+        "answer": result.headline,
+        "mechanism": result.mechanism,
         "needs_the_open": without_the_open(study) is not None,
         "causes": shares,
-        "time_of_day": asdict(found.daily) | clock,
+        "time_of_day": asdict(result.daily) | clock,
         "impact": _finite({"share": own.share, "low": own.low, "high": own.high})
         | {"early": _ends(own.early), "late": _ends(own.late), "note": own.note},
         "largest_returns": [
-            {name: value for name, value in asdict(one).items() if name != "row"}
-            for one in top_returns(study, LISTED_RETURNS)
+            {name: value for name, value in asdict(interval).items() if name != "row"}
+            for interval in top_returns(study, LISTED_RETURNS)
         ],
         "claims": [asdict(claim) for claim in claims],
     }
     return json.dumps(document, indent=2, allow_nan=False)
-
-
-def as_text(study: Study) -> str:
-    claims = scorecard(study)
-    found = answer(study, claims)
-    lines = [f"{title(study)}, in intervals of {study.interval_length:,} market orders"]
-    lines += [f"{found.headline[0].upper()}{found.headline[1:]}."]
-    if rest := without_the_open(study):
-        lines.append(
-            f"That needs the open: without the first half hour, claim 3 is {rest.outcome}."
-        )
-    lines.append("")
-    lines += [f"  {name:<28}{plain(x):>12}" for name, x in asdict(summarize(study)).items()]
-    lines += [
-        f"  market orders dropped for a {why}: {n:,}" for why, n in dropped_orders(study).items()
-    ]
-    lines += ["", "Largest returns, and their shares of the kurtosis"]
-    lines += [
-        f"  {plain(x.name)}  {x.total:+5.1f} σ  {x.log_return:+7.2%}  {x.kurtosis_share:6.1%}"
-        for x in top_returns(study, LISTED_RETURNS)
-    ]
-    missing = f"Causes of wide steps: not measured: {found.causes.day.note}"
-    lines += ["", repr(found.causes) if shares_of(found.causes) else missing, "", repr(found.daily)]
-    lines += [
-        "",
-        repr(impact(study)),
-        "",
-        "Scorecard, with 95% intervals for a sample of this length",
-    ]
-    for claim in claims:
-        lines += ["", f"{claim.number}. {claim.claim}", f"   verdict: {claim.outcome}"]
-        lines += [f"   {c.measure} (claimed: {c.rule}): {in_words(c)}" for c in claim.checks]
-        lines += [f"   not deciding: {c.measure}: {in_words(c)}" for c in claim.context]
-        lines += [f"   {plain(x)}" for x in (*claim.notes, STATEMENTS[claim.number].limit) if x]
-        lines.append(f"   the paper: {claim.paper_says}")
-    return "\n".join(lines)
 
 
 def as_table(study: Study, by: str, *, as_json: bool) -> str:
