@@ -4,171 +4,174 @@ from collections.abc import Sequence
 
 from tickreturns.beyond import audit
 from tickreturns.beyond.audit import LEVELS, TOLERANCE, Finding, TailRow
+from tickreturns.book import provenance
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, cell, join, say, significant, table
+from tickreturns.book.prose import Text, cell, say, sentences, significant, table
 from tickreturns.core.statistics.results import Curve
 from tickreturns.paper.figures import plots
-from tickreturns.paper.figures.chart import Chart
+from tickreturns.paper.figures.chart import GREY, Chart
 from tickreturns.paper.figures.plots import PUBLISHED, RANK
 from tickreturns.paper.model import curves
 from tickreturns.paper.values import PAPER
 
 LITTLE_CHANGE = 1.25  # a factor on a tail probability
-CLAIMED = {
-    "growth": "Fig. 3: Δg at the top, over the lower half",
-    "peak": "Fig. 6: the highest Δn",
-    "top": "Fig. 6: Δn in the very last group",
-    "least_size": "Fig. 9: the 50th largest return",
-    "greatest_size": "Fig. 9: the largest return",
+LARGE = 3.0  # σ; one of LEVELS
+CLAIMED_VALUES = {
+    "growth": "mean step Δg at the top rank, over that of the lower half",
+    "peak": "highest net steps Δn at any rank",
+    "top": "net steps Δn at the top rank",
+    "least_size": "50th largest return, in σ",
+    "greatest_size": "largest return, in σ",
 }
 
 
 class Page(Chapter):
-    def model_tails(self, seed: int) -> Chart:
-        return plots.model_tails(None, curves.published_tails(seed))
-
-    def order_of_models(self, seed: int) -> Text:
-        models = audit.published_models(seed)
-        return tail_chances(models, "model (simulated)") + order_of_models(models)
+    def claimed_values(self, seed: int) -> Text:
+        return by_reading(audit.by_reading(seed))
 
     def rank_curves(self, seed: int) -> Chart:
         return draw_published_ranks(*audit.published_ranks(seed))
 
-    def readings(self, seed: int) -> Text:
-        return by_reading(audit.by_reading(seed))
+    def order_of_models(self, seed: int) -> Text:
+        return order_of_models(audit.published_models(seed))
 
-    def unclaimed_values(self, seed: int) -> Text:
-        values, _ = audit.audit(seed)
-        text = say(
-            "We draw {samples} samples of {p[intervals]} intervals from the conditional model, "
-            "and measure each as the paper measured its data. A value is *given back* if it lies "
-            "in the middle 90% of the samples, or within {slack:.0%} of their median, since the "
-            "paper rounds. It is *on the edge* if the samples are too few to tell.",
-            samples=audit.SAMPLES,
-            p=PAPER,
-            slack=audit.TOLERANCE,
-        )
-        return text + audited([one for one in values if one.key not in audit.CLAIMED])
-
-    def correlations(self, seed: int) -> Text:
-        _, correlations = audit.audit(seed)
-        text = say(
-            "Next the paper's table of correlations, where {slack} from the median will do. The "
-            "model draws Δg, ΔN and the noise independently, so only the conditional mean links "
-            "them.",
-            slack=audit.CORRELATION_TOLERANCE,
-        )
-        return text + audited(correlations, ".2f")
+    def model_tails(self, seed: int) -> Chart:
+        return plots.model_tails(None, curves.published_tails(seed))
 
     def sensitivity(self, seed: int) -> Text:
-        swaps = audit.rate_sensitivity(seed)
-        return tail_chances(swaps, "a₁ and a₂ (simulated)") + sensitivity(swaps)
+        return sensitivity(audit.rate_sensitivity(seed))
+
+    def unclaimed_values(self, seed: int) -> Text:
+        values, correlations = audit.audit(seed)
+        values = [finding for finding in values if finding.key not in audit.CLAIMED]
+        misses = [finding for finding in values if finding.given_back is False]
+        worst = max(correlations, key=lambda finding: abs(finding.median - finding.paper))
+        summary = say(
+            "The model reproduces {values} further values that the paper quotes, and "
+            "{correlations} correlations. The correlation that it misses most is that of "
+            "{worst.quantity}, which is {worst.paper} in the paper's data and {worst.median} in "
+            "the model. The model draws the step, the number difference and the noise "
+            "independently, so only the asymmetry's conditional mean links them.",
+            values=_how_many_reproduced(values),
+            correlations=_how_many_reproduced(correlations),
+            worst=worst,
+        )
+        rows = [
+            (miss.quantity, cell(miss.paper, "g"), significant(miss.median, 2)) for miss in misses
+        ]
+        method = say(
+            "We draw {samples} samples of the paper's size. A value is reproduced if it lies in "
+            "the middle 90% of them. Since the paper rounds, it may also lie within {slack:.0%} "
+            "of their median, or within {correlation_slack} for a correlation.",
+            samples=audit.SAMPLES,
+            slack=TOLERANCE,
+            correlation_slack=audit.CORRELATION_TOLERANCE,
+        )
+        header = ["value missed", "the paper's data", "model (simulated), median"]
+        return summary + (table(header, rows) if rows else Text("")) + method
 
     def on_our_data(self) -> Text:
-        text = say(
-            "One of our intervals is a share of {one}, so smaller shares cannot be measured. The "
-            "published model is for intervals of {p[interval_length]} orders, and ours have "
-            "{length}.",
-            one=significant(1 / len(self.study.intervals), 2),
-            p=PAPER,
-            length=self.study.interval_length,
+        ours, model = audit.beside_data(self.study)
+        place, intervals = LEVELS.tolist().index(LARGE), len(self.study.intervals)
+        finding = say(
+            "Of the {intervals} returns of {name}, {observed} exceeded {level:g} σ. With no "
+            "parameter refitted, the published model expects {expected}.",
+            intervals=intervals,
+            name=provenance.name_of(self.study),
+            observed=round(float(ours.chances[place]) * intervals),
+            level=LARGE,
+            expected=significant(float(model.chances[place]) * intervals, 2),
         )
-        return tail_chances(audit.beside_data(self.study), "") + text
+        if self.study.interval_length == PAPER["interval_length"]:
+            return finding
+        other_length = say(
+            "But that model is for intervals of {p[interval_length]} orders, and ours have {ours}.",
+            p=PAPER,
+            ours=self.study.interval_length,
+        )
+        return sentences(finding, other_length)
 
 
-def order_of_models(rows: Sequence[TailRow]) -> Text:
-    """Fig. 9 has the conditional model lowest and the independent one highest."""
-    chances = {row.label: row.chances for row in rows}
-    ordered = (chances["conditional"] < chances["product"]) & (
-        chances["product"] < chances["independent"]
-    )
-    return say(
-        "In the paper's figure the conditional model has the thinnest tail, and the independent "
-        "one the heaviest. {found} The conditional model's standard deviation is {sd}, where the "
-        "paper's returns have 1 by construction.",
-        found=Text(
-            "**That order comes back** at every level."
-            if ordered.all()
-            else "**That order does not come back** at every level."
-        ),
-        sd=next(row.deviation for row in rows if row.label == "conditional"),
-    )
+def _how_many_reproduced(findings: Sequence[Finding]) -> Text:
+    reproduced = sum(finding.given_back is True for finding in findings)
+    return say("{reproduced} of {all}", reproduced=reproduced, all=len(findings))
 
 
 def by_reading(readings: dict[str, dict[str, Finding]]) -> Text:
     """The claimed values under each reading, and whether the reading decides the agreement."""
-    rows, sentences = [], []
-    for key, label in CLAIMED.items():
-        found = [findings[key] for findings in readings.values()]
-        paper, medians = found[0].paper, [one.median for one in found]
-        rows.append((label, cell(paper, "g"), *map(significant, medians)))
-        least, most = paper * (1 - TOLERANCE), paper * (1 + TOLERANCE)
-        if max(medians) < least or min(medians) > most:
-            side = "below" if max(medians) < least else "above"
-            reading = f"lies **{side}** that of the paper's data under every reading"
-        elif least <= min(medians) and max(medians) <= most:
-            reading = "**agrees** with the paper's data under every reading"
-        else:
-            agreeing = sum(least <= median <= most for median in medians)
-            reading = (
-                f"agrees under {agreeing} of the {len(medians)} readings. It **depends on the "
-                "reading**, so we cannot hold a miss against the paper"
-            )
-        sentences.append(say("- {label} {reading}.", label=label, reading=Text(reading)).markdown)
-    listing = table(["model (simulated), median", "the paper's data", *readings], rows)
-    lead = say("Taking a value within {close:.0%} as agreement:", close=TOLERANCE)
-    return listing + lead + Text("\n".join(sentences))
+    rows, agreements = [], []
+    for key, label in CLAIMED_VALUES.items():
+        findings = [reading[key] for reading in readings.values()]
+        paper = findings[0].paper
+        agrees = [abs(finding.median - paper) <= TOLERANCE * paper for finding in findings]
+        medians = (
+            say("{median}" if agreeing else "**{median}**", median=significant(finding.median))
+            for finding, agreeing in zip(findings, agrees, strict=True)
+        )
+        rows.append((label, cell(paper, "g"), *medians))
+        agreements.append(agrees)
+    always, never = sum(map(all, agreements)), sum(not any(row) for row in agreements)
+    finding = say(
+        "We have {count} values from the paper's data. However we read its description, the model "
+        "reproduces {always} of them and misses {never}. For {rest} of them the reading decides, "
+        "so we cannot hold a miss against the paper. The table has the medians of the simulated "
+        "samples, in bold where they miss by more than {close:.0%}.",
+        count=len(rows),
+        always=always or "none",
+        never=never or "none",
+        rest=len(rows) - always - never or "none",
+        close=TOLERANCE,
+    )
+    return finding + table(["", "the paper's data", *readings], rows)
 
 
-def tail_chances(rows: Sequence[TailRow], first: str) -> Text:
-    header = [first, "sd of G", *(f"P(|G|>{level:g})" for level in LEVELS)]
-    return table(
-        header,
-        [(row.label, row.deviation, *(significant(p, 2) for p in row.chances)) for row in rows],
+def order_of_models(rows: Sequence[TailRow]) -> Text:
+    """Fig. 9 has the conditional model lowest and the independent one highest."""
+    models = {row.label: row for row in rows}
+    thinnest, middle, heaviest = (
+        models[name].chances for name in ("conditional", "product", "independent")
+    )
+    as_in_paper = ((thinnest < middle) & (middle < heaviest)).all()
+    return say(
+        "In the paper's figure, the conditional model has the thinnest tail and the independent "
+        "one the heaviest. Our simulation {result} that order from {levels[0]:g} to "
+        "{levels[1]:g} σ. The conditional model's standard deviation is {deviation}, where the "
+        "paper's returns have 1.",
+        result=Text("**reproduces**" if as_in_paper else "**does not always reproduce**"),
+        levels=(LEVELS[0], LEVELS[-1]),
+        deviation=models["conditional"].deviation,
     )
 
 
-def audited(findings: Sequence[Finding], spec: str = "") -> Text:
-    def number(value: float) -> Text:
-        return cell(value, spec) if spec else significant(value)
-
-    rows = [
-        (
-            finding.quantity,
-            cell(finding.paper, "g"),
-            number(finding.median),
-            say("{low}&nbsp;to&nbsp;{high}", low=number(finding.low), high=number(finding.high)),
-            Text({True: "yes", False: "**no**", None: "on the edge"}[finding.given_back]),
-        )
-        for finding in findings
-    ]
-    return table(["", "the paper's data", "model, median", "middle 90%", "given back"], rows)
-
-
 def sensitivity(rows: list[TailRow]) -> Text:
-    columns = zip(*(row.chances for row in rows), strict=True)
-    factors = [max(chances) / min(chances) for chances in columns]
-    mild = [factor <= LITTLE_CHANGE for factor in factors]
-    if all(mild):
-        reading = "the paper's statement holds throughout"
-    elif mild[0]:
-        reading = f"the paper's statement holds at {LEVELS[0]:g} σ, but **not in the far tail**"
+    by_level = zip(*(row.chances for row in rows), strict=True)
+    factors = [float(max(chances) / min(chances)) for chances in by_level]
+    if max(factors) <= LITTLE_CHANGE:
+        finding = "The rates do matter little."
+    elif factors[0] <= LITTLE_CHANGE:
+        finding = "The rates matter little for ordinary returns, but **a lot in the far tail**."
     else:
-        reading = "the paper's statement **does not hold**"
+        finding = "**The rates do matter.**"
     return say(
-        "From the lowest row to the highest, the chance of passing {levels} σ changes by a factor "
-        'of {factors}. If "little" means a factor of at most {little}, {reading}.',
-        levels=join(f"{level:g}" for level in LEVELS),
-        factors=join(significant(float(factor), 2) for factor in factors),
-        little=LITTLE_CHANGE,
-        reading=Text(reading),
+        "{finding} The chance of a return beyond {levels[0]:g} σ changes by a factor of "
+        "{factors[0]}. Beyond {levels[1]:g} σ, where our reading of the noise matters too, the "
+        "factor is roughly {factors[1]}.",
+        finding=Text(finding),
+        levels=(LEVELS[0], LEVELS[-1]),
+        factors=(significant(factors[0], 2), significant(factors[-1], 2)),
     )
 
 
 def draw_published_ranks(step: Curve, net_steps: Curve) -> Chart:
-    with Chart(PUBLISHED, "ab", height=3.3) as chart:
-        parts = (step, "mean step Δg (σ)", "(a) Fig. 3"), (net_steps, "net steps Δn", "(b) Fig. 6")
-        for panel, (curve, y, title) in zip(chart.panels, parts, strict=True):
+    lower_half = step.y[step.x <= 50].mean()
+    panels = (
+        (step, PAPER["step_growth"] * lower_half, "mean step Δg (σ)", "(a) Fig. 3"),
+        (net_steps, PAPER["top_net_steps"], "net steps Δn", "(b) Fig. 6"),
+    )
+    with Chart(PUBLISHED, "ab", height=2.9) as chart:
+        for panel, (curve, reported, quantity, title) in zip(chart.panels, panels, strict=True):
             panel.curve(curve, "conditional model", "conditional", linestyle="-", linewidth=0.7)
-            panel.label(RANK, y, title)
+            panel.axes.axhline(reported, color=GREY, linestyle=":", label="top of the paper's data")
+            panel.label(RANK, quantity, title)
+        chart.legend_above(ncols=2)
     return chart

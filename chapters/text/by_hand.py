@@ -1,59 +1,97 @@
 """The paper by hand."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
 import tickreturns as tr
 from tickreturns.book import provenance
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, say
+from tickreturns.book.prose import Text, say, sentences
 from tickreturns.core.study import Study
+
+SMALL_TERM = 0.25  # σ
+CLOSE_R2 = 0.05
+CLEAR_RISE = 1.1  # the data's rise over that of freely shuffled ticks
 
 
 class Page(Chapter):
-    def orders_used(self, one: Study, orders: pd.DataFrame) -> Text:
-        days = one.intervals.date
-        pooled = say(
-            "This edition pools {count} tickers, and we work on the first. ",
-            count=len(self.study.tickers),
-        )
-        return say(
-            "{pooled}{name} has {orders} market orders in {stretches} stretch{es}, up to {last}.",
-            pooled=pooled if self.study.tickers[1:] else "",
-            name=provenance.name_of(one),
-            last=str(days[-1]),
-            orders=len(orders),
-            stretches=orders["stretch"].nunique(),
-            es="es" if orders["stretch"].nunique() > 1 else "",
+    def orders_used(self, stock: Study, orders: pd.DataFrame) -> Text:
+        stretches, days = orders["stretch"].nunique(), stock.intervals.date
+        pooled = "This edition pools {count} tickers, and we work on the first."
+        shortened = len(stock.intervals) < self.study.strata[0]
+        return sentences(
+            say(pooled if len(self.study.tickers) > 1 else "", count=len(self.study.tickers)),
+            say("To be quick, we stop after {day}." if shortened else "", day=str(days[-1])),
+            say(
+                "{name} has {orders} market orders in {stretches} {unit}.",
+                name=provenance.name_of(stock),
+                orders=len(orders),
+                stretches=stretches,
+                unit="stretches" if stretches > 1 else "stretch",
+            ),
         )
 
     def agreement(self, data: pd.DataFrame, untied: np.ndarray) -> Text:
-        groups = len(untied)
+        if untied.all():
+            points = "So do all {groups} points of the figure."
+        elif untied.any():
+            points = "So do the {untied} of the figure's {groups} points that no tie affects."
+        else:
+            points = "Ties affect every point of the figure, so those cannot be compared."
         return say(
-            "G, Δg and ΔN agree in all {intervals} intervals. Of the figure's {groups} points, "
-            "{untied} can be compared without a tie in the way{outcome}.",
+            "G, Δg and ΔN agree with the library in all {intervals} intervals. " + points,
             intervals=len(data),
-            groups=groups,
+            groups=len(untied),
             untied=int(untied.sum()),
-            outcome=", and none differs" if untied.any() else "",
         )
 
-    def last_term(self, sd: float) -> Text:
-        return say("It holds. The last term has a standard deviation of {sd} σ.", sd=sd)
-
-    def width_or_number(self, one: Study, r2: pd.Series) -> Text:
+    def last_term(self, deviation: float) -> Text:
+        if deviation < SMALL_TERM:
+            meaning = "so the product ΔgΔN alone is close to the return"
+        else:
+            meaning = "so the product ΔgΔN alone is only a rough guide to the return"
         return say(
-            "R² is {step} for Δg and {dn} for Δn. The library has "
-            "{s.r2_return_step} and {s.r2_return_number}.",
+            "The equation holds. Its last term has a standard deviation of {deviation} σ, "
+            "{meaning}.",
+            deviation=deviation,
+            meaning=meaning,
+        )
+
+    def width_or_number(self, stock: Study, r2: pd.Series) -> Text:
+        lead = r2["dn"] - r2["step"]
+        if math.isnan(lead):
+            return Text("The two cannot be compared here, because one of them does not vary.")
+        if abs(lead) < CLOSE_R2:
+            meaning = "Width and number tell about equally much about the size of a return."
+        else:
+            better, worse = ("number", "width") if lead > 0 else ("width", "number")
+            meaning = f"The {better} of the steps tells more about a return than their {worse}."
+        return say(
+            "R² is {step} for Δg and {net_steps} for Δn. The library has {s.r2_return_step} and "
+            "{s.r2_return_number}. {meaning}",
             step=r2["step"],
-            dn=r2["dn"],
-            s=tr.summarize(one),
+            net_steps=r2["dn"],
+            s=tr.summarize(stock),
+            meaning=meaning,
         )
 
     def rises(self, rise: pd.Series) -> Text:
+        data, within_half_hours, freely = rise.tolist()
+        if not rise.notna().all():
+            return Text("Too few intervals have a step to measure the rise.")
+        if data < CLEAR_RISE * freely:
+            meaning = "So the data rises hardly more than chance makes it, if at all."
+        else:
+            share = (within_half_hours - freely) / (data - freely)
+            part = "little" if share < 0.2 else "part" if share < 0.8 else "most or all"
+            meaning = f"With this seed, the daily pattern gives {part} of the rise beyond chance."
         return say(
-            "Δg changes by a factor of {r[0]} in the data, {r[1]} when shuffled "
-            "within half hours, and {r[2]} when shuffled freely. Another seed "
-            "will show how much of that is chance.",
-            r=rise.tolist(),
+            "Δg changes by a factor of {data} in the data, {within_half_hours} when shuffled "
+            "within half hours, and {freely} when shuffled freely. {meaning}",
+            data=data,
+            within_half_hours=within_half_hours,
+            freely=freely,
+            meaning=meaning,
         )

@@ -1,6 +1,8 @@
 """Choices."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,106 +15,137 @@ from tickreturns.beyond.choices import Choice, changes
 from tickreturns.beyond.diffusion import LENGTHS, Diffusion, diffusion_by_length
 from tickreturns.book import scorecard
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, compare, say, sentences, table, why_not
+from tickreturns.book.prose import Text, join, say, sentences, table, why_not
 from tickreturns.book.scorecard import badge, claims_named
 from tickreturns.core.statistics import autocorrelation, distributions
 from tickreturns.core.statistics.autocorrelation import Memory
 from tickreturns.core.statistics.results import Curve, Estimate, NoFit
 from tickreturns.core.study import Study, unsound
-from tickreturns.marketdata import REASONS
-from tickreturns.orderbook.kinds import Kind
-from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.rules import WITHHELD, Verdict
 from tickreturns.paper.claims.statements import STATEMENTS
 from tickreturns.paper.claims.verdicts import Claim, judge
 from tickreturns.paper.figures.chart import GREY, Chart, source_of
-from tickreturns.paper.figures.plots import rarest
 from tickreturns.paper.values import PAPER
 
 ABOUT_ONE = 1.25  # a variance ratio within this factor of 1 is ordinary diffusion
 CLEARLY_NOT_ONE = 2
 KURTOSIS_TICKS = (-1, 0, *(digit * 10**power for power in range(7) for digit in (1, 3)))
+TAILS = (0.1, 0.05, 0.02, 0.01, 0.001)  # shares of the returns
+OPPOSITE: dict[str, str] = {
+    Verdict.SUPPORTED: Verdict.CONTRADICTED,
+    Verdict.CONTRADICTED: Verdict.SUPPORTED,
+}
+NO_REVERSAL = "**No verdict reverses.**"
+MARKS = "✓ is supported, ✗ contradicted, ≈ undecided and ? too little data. The claims are:"
 
 
 class Page(Chapter):
-    @cached_property
-    def _flattened(self) -> Study:
-        return choices.without_time_of_day(self.study)
+    def how_anomalous(self) -> Text:
+        return diffusion_in_a_sentence(self.study)
 
-    def claim_key(self) -> Text:
-        return scorecard.claim_key()
+    def diffusion_by_length(self) -> Chart | Text:
+        if isinstance(diffusion_by_length(self.study), NoFit):
+            return Text("")
+        return draw_diffusion_by_length(self.study)
 
-    def by_length(self) -> Text:
+    def verdicts_by_choice(self) -> Text:
         baseline = choices.as_chosen(self.study)
         lengths = choices.by_length(self.study, baseline)
-        return verdicts_by_choice(lengths) + robustness(baseline, lengths)
-
-    def by_grid(self) -> Text:
-        baseline = choices.as_chosen(self.study)
-        shifts = choices.by_grid(self.study, baseline)
-        return verdicts_by_choice([baseline, *shifts]) + robustness(baseline, shifts)
-
-    def by_reading(self) -> Text:
-        baseline = choices.as_chosen(self.study)
-        readings = choices.by_reading(self.study, baseline)
-        text = robustness(baseline, readings) + hidden_executions(self.study)
-        return verdicts_by_choice([baseline, *readings]) + text
-
-    def by_screening(self) -> Text:
-        baseline = choices.as_chosen(self.study)
-        other = choices.by_screening(self.study, baseline)
-        return verdicts_by_choice([baseline, other]) + screening(baseline, other)
-
-    def by_time_of_day(self) -> Text:
-        baseline = choices.as_chosen(self.study)
-        flattened = self._flattened
-        daily = choices.by_time_of_day(flattened)
-        return verdicts_by_choice([baseline, daily]) + robustness(baseline, [daily])
-
-    def autocorrelations(self) -> Chart:
-        flattened = self._flattened
-        decay, flat_decay = (
-            autocorrelation.size_memory(self.study),
-            autocorrelation.size_memory(flattened),
+        others = [
+            *(choice for choice in lengths if choice.claims is not baseline.claims),
+            *choices.by_grid(self.study, baseline),
+            *choices.by_reading(self.study, baseline),
+            choices.by_screening(self.study, baseline),
+            self._without_pattern.choice,
+        ]
+        changed = [choice for choice in others if choice.claims is not baseline.claims]
+        unchanged = [choice for choice in others if choice.claims is baseline.claims]
+        return (
+            sentences(robustness(baseline, changed), _left_out(unchanged))
+            + verdicts_by_choice([baseline, *changed])
+            + sentences(Text(MARKS), scorecard.claim_key())
         )
-        return draw_memories(self.study, decay, flat_decay)
+
+    @cached_property
+    def _without_pattern(self) -> "_WithoutPattern":
+        study = choices.without_time_of_day(self.study)
+        return _WithoutPattern(
+            choices.by_time_of_day(study),
+            autocorrelation.size_memory(study),
+            autocorrelation.wavelet_exponent(study),
+        )
 
     def memory_exponents(self) -> Text:
-        flattened = self._flattened
-        decay, flat_decay = map(autocorrelation.size_memory, (self.study, flattened))
-        memory = tr.long_memory(self.study)
-        return table(
-            ["γ from", "as measured", "time of day removed"],
-            [
-                ("the autocorrelation, as in the paper", decay.exponent, flat_decay.exponent),
-                (
-                    "neighbouring averages",
-                    *map(autocorrelation.wavelet_exponent, (self.study, flattened)),
-                ),
-                ("local Whittle, within days", "", memory.within_days),
-                ("local Whittle, across days", "", memory.across_days),
-            ],
+        adjusted, whittle = self._without_pattern, tr.long_memory(self.study)
+        measured = autocorrelation.size_memory(self.study)
+        wavelet = autocorrelation.wavelet_exponent(self.study)
+        estimators = {
+            "autocorrelation, as in the paper": (measured.exponent, adjusted.memory.exponent),
+            "Haar wavelet variance": (wavelet, adjusted.wavelet_exponent),
+            "local Whittle, within days": (None, whittle.within_days),
+            "local Whittle, across days": (None, whittle.across_days),
+        }
+        rows = [
+            (name, *("" if _missing(exponent) else exponent for exponent in exponents))
+            for name, exponents in estimators.items()
+            if not all(map(_missing, exponents))
+        ]
+        if not rows:
+            return why_not("No estimator gives an exponent here", measured.exponent)
+        values = [_value(x) for pair in estimators.values() for x in pair if not _missing(x)]
+        spread = "Here the estimates run from {least} to {most}." if len(values) > 1 else ""
+        return say(spread, least=min(values), most=max(values)) + table(
+            ["estimator of γ", "as measured", "time of day removed"], rows
         )
 
-    def tails_by_clock(self) -> Chart:
-        both = calendar_time.compare_clocks(self.study)
-        return draw_clocks(self.study, both)
+    def autocorrelations(self) -> Chart | Text:
+        measured = autocorrelation.size_memory(self.study)
+        if measured.curve is None or not np.isfinite(measured.curve.y).any():
+            return Text("")
+        return draw_memories(self.study, measured, self._without_pattern.memory)
 
     def clocks(self) -> Text:
-        both = calendar_time.compare_clocks(self.study)
-        return clocks(both)
+        return clocks(calendar_time.compare_clocks(self.study))
 
     def tail_exponents(self) -> Text:
-        rows = [
-            (f"largest {share:.1%}", distributions.tail_exponent(self.study, share))
-            for share in (0.1, 0.05, 0.02, 0.01, 0.001)
-        ]
-        text = say(
-            "The paper quotes about {p[literature_tail_exponent]} from earlier studies. Below 2 "
-            "the variance would be infinite, and below 4 the kurtosis, so that no sample could "
-            "pin it down.",
-            p=PAPER,
+        exponents = {share: distributions.tail_exponent(self.study, share) for share in TAILS}
+        measured = [share for share in TAILS if not _missing(exponents[share])]
+        if not measured:
+            return why_not("The exponent cannot be measured", exponents[TAILS[0]])
+        widest, narrowest = measured[0], measured[-1]
+        further_out = "The largest {share:g}% give {exponent:.1f}." if narrowest < widest else ""
+        return sentences(
+            say(
+                "The largest {share:.0%} of the returns give an exponent of {exponent:.1f}.",
+                share=widest,
+                exponent=exponents[widest],
+            ),
+            say(further_out, share=100 * narrowest, exponent=exponents[narrowest]),
+            say(
+                "The paper quotes about {p[literature_tail_exponent]} from earlier studies. "
+                "Below 4 the kurtosis would be infinite, so that no sample could pin it down.",
+                p=PAPER,
+            ),
         )
-        return table(["returns used", "ζ (95% interval)"], rows) + text
+
+
+@dataclass(frozen=True)
+class _WithoutPattern:
+    """What the page needs of the study without its daily pattern, which is too large to keep."""
+
+    choice: Choice
+    memory: Memory
+    wavelet_exponent: Estimate | NoFit
+
+
+def _value(exponent: Estimate | float | NoFit | None) -> float:
+    if exponent is None or isinstance(exponent, NoFit):
+        return math.nan
+    return exponent.value if isinstance(exponent, Estimate) else exponent
+
+
+def _missing(exponent: Estimate | float | NoFit | None) -> bool:
+    return math.isnan(_value(exponent))
 
 
 def diffusion_in_a_sentence(study: Study) -> Text:
@@ -215,82 +248,85 @@ def verdicts_by_choice(choices: Sequence[Choice]) -> Text:
             return [badge(Verdict.TOO_LITTLE_DATA, short=True)] * len(STATEMENTS)
         return [badge(claim.outcome, short=True) for claim in claims]
 
-    rows = [(one.label, one.intervals or "too few", *marks(one.claims)) for one in choices]
+    rows = [
+        (choice.label, choice.intervals or "too few", *marks(choice.claims)) for choice in choices
+    ]
     return table(["", "intervals", *STATEMENTS], rows, "lr" + "c" * len(STATEMENTS))
 
 
 def robustness(baseline: Choice, others: list[Choice]) -> Text:
-    reversed_, lost = changes([baseline, *others])
-    if not reversed_ and not lost:
-        return Text("No verdict changes where it can be measured.")
-    template = "**The verdict reverses** for {reversed_}." if reversed_ else "No verdict reverses."
-    if lost:
-        template += " Only some of these settings decide {lost}."
-    return say(template, reversed_=claims_named(reversed_), lost=claims_named(lost))
-
-
-def screening(baseline: Choice, other: Choice) -> Text:
-    if other.claims is baseline.claims:
-        return Text("The screening finds nothing in this data, so the rows are the same.")
-    return robustness(baseline, [other])
-
-
-def hidden_executions(study: Study) -> Text:
-    marked = any(REASONS[Kind.HIDDEN] in info.account.dropped for info in study.sessions)
-    return Text(
-        "" if marked else "This data marks no hidden executions, so the last row tests nothing."
+    """Which claims are supported under one choice and contradicted under another."""
+    if isinstance(baseline.claims, NoFit):
+        return why_not("The verdicts cannot be compared", baseline.claims)
+    if any(claim.outcome == WITHHELD for claim in baseline.claims):
+        return Text("The verdicts are withheld, because the data is flagged.")
+    reversing, unsteady = changes([baseline, *others])
+    if not reversing and not unsteady:
+        return Text("**No verdict changes** where it can be measured.")
+    undecided = "Some choices decide {claims}, while others do not." if unsteady else ""
+    return sentences(
+        _reversals(reversing, [baseline, *others]) if reversing else Text(NO_REVERSAL),
+        say(undecided, claims=claims_named(unsteady)),
     )
+
+
+def _reversals(numbers: Sequence[int], settings: Sequence[Choice]) -> Text:
+    """Name the choices that give each claim the opposite of the first setting's verdict."""
+    cards = {x.label: x.claims for x in settings if not isinstance(x.claims, NoFit)}
+    claims_by_choices: dict[tuple[str, ...], list[int]] = {}
+    for number in numbers:
+        opposite = OPPOSITE.get(cards[settings[0].label][number - 1].outcome)
+        labels = tuple(label for label in cards if cards[label][number - 1].outcome == opposite)
+        claims_by_choices.setdefault(labels, []).append(number)
+    reversed_ = "With {labels}, **the verdict reverses** for {claims}."
+    both_ways = "Some choices support {claims}, and **others give the opposite verdict**."
+    return sentences(
+        *(
+            say(
+                reversed_ if labels else both_ways, labels=join(labels), claims=claims_named(claims)
+            )
+            for labels, claims in claims_by_choices.items()
+        )
+    )
+
+
+def _left_out(unchanged: Sequence[Choice]) -> Text:
+    if not unchanged:
+        return Text("")
+    labels = join(choice.label for choice in unchanged)
+    return say("We also tried {labels}, which changed no tick return.", labels=labels)
 
 
 def clocks(result: Clocks | NoFit) -> Text:
     if isinstance(result, NoFit):
         return why_not("The two clocks are not compared", result)
-    clock, tick = result.clock_kurtosis, result.tick_kurtosis
-    if clock.low > tick.high:
-        effect = "Fixing the number of trades thins the tails."
-    elif clock.high < tick.low:
-        effect = "Fixing the number of trades fattens the tails, against the paper's view."
+    by_clock, by_orders = result.clock_kurtosis, result.tick_kurtosis
+    if math.isnan(by_clock.value + by_orders.value):
+        return Text("The two clocks are not compared, because the returns hardly vary.")
+    if by_clock.low > by_orders.high:
+        effect = "Fixing the number of orders thins the tails."
+    elif by_clock.high < by_orders.low:
+        effect = "Fixing the number of orders fattens the tails, against the paper's view."
     else:
-        effect = "The data does not show clearly that the choice of clock matters."
-    rest = compare(
-        tick,
-        0,
-        above="In tick time the tails are heavier than a Gaussian's, as the paper holds.",
-        below="In tick time the tails are thinner than a Gaussian's.",
-        unsure="Whether they are heavier than a Gaussian's in tick time is open.",
-    )
+        effect = (
+            "The data does not show clearly that fixing the number of orders changes the tails."
+        )
     return say(
-        "The excess kurtosis is {clock:.1f} in clock time and {tick:.1f} in tick time. "
-        "{effect} {rest}",
-        clock=clock,
-        tick=tick,
+        "{effect} The excess kurtosis is {by_clock:.1f} in clock time. Over fixed numbers of "
+        "orders it is {by_orders:.1f}.",
+        by_clock=by_clock,
+        by_orders=by_orders,
         effect=effect,
-        rest=rest,
     )
 
 
-def draw_clocks(study: Study, result: Clocks | NoFit) -> Chart:
-    with Chart(source_of(study)) as chart:
-        (panel,) = chart.panels
-        panel.label("x (standard deviations of each series)", "P(|return| > x)")
-        if isinstance(result, NoFit):
-            panel.note(f"Nothing to draw: {result.reason}.")
-        else:
-            panel.log_y(rarest(study), 1.5)
-            panel.curve(result.tick, "tick time", "data", marker="")
-            panel.curve(result.clock, "clock time", "other")
-            panel.curve(result.gaussian, "Gaussian", "reference")
-            panel.legend(loc="upper right")
-    return chart
-
-
-def draw_memories(study: Study, raw: Memory, flattened: Memory) -> Chart:
-    with Chart(source_of(study), height=3.4) as chart:
+def draw_memories(study: Study, measured: Memory, adjusted: Memory) -> Chart:
+    with Chart(source_of(study), height=2.8) as chart:
         (panel,) = chart.panels
         panel.log_x()
-        panel.curve(raw.curve, "as measured", "data")
-        panel.curve(flattened.curve, "time of day removed", "conditional")
-        panel.curve(raw.noise, "noise level without memory", "reference")
+        panel.curve(measured.curve, "as measured", "data")
+        panel.curve(adjusted.curve, "time of day removed", "conditional")
+        panel.curve(measured.noise, "noise level without memory", "reference")
         panel.axes.axhline(0, color=GREY, linewidth=0.6)
         panel.label("lag (market orders)", "autocorrelation of |δg|")
         panel.legend(loc="upper right")

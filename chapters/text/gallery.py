@@ -6,7 +6,7 @@ from string import ascii_lowercase
 import numpy as np
 
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, join, say, sentences
+from tickreturns.book.prose import Text, join, say
 from tickreturns.book.scorecard import claims_named
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.core.intervals import starts
@@ -21,7 +21,7 @@ from tickreturns.paper.claims.statements import STATEMENTS
 from tickreturns.paper.claims.verdicts import carrier
 from tickreturns.paper.figures.chart import BLACK, BLUE, ORANGE, Chart, source_of
 
-SHOWN = 8
+SHOWN = 6
 NARROW = 5.2  # inches, so that a phone shows it at a size that can be read
 
 
@@ -42,49 +42,55 @@ class Page(Chapter):
         return weight(self.study)
 
     def influential_cases(self) -> Text:
-        return carriers(self.study, otherwise="Here no verdict hangs on one such interval or day.")
+        return carriers(
+            self.study, otherwise="Here no verdict depends on one such interval or day."
+        )
 
     def gallery(self) -> Chart:
         return gallery(self.study)
 
 
 def gallery(study: Study) -> Chart:
-    return draw_gallery(study, [tape(study, one) for one in top_returns(study, SHOWN)])
+    return draw_gallery(study, [tape(study, interval) for interval in top_returns(study, SHOWN)])
 
 
 def weight(study: Study) -> Text:
-    top = top_returns(study, SHOWN)
+    largest = top_returns(study, SHOWN)
     return say(
-        "The {count} largest of the {all} intervals make {share:.0%} of the kurtosis. The first "
-        "alone makes {first.kurtosis_share:.0%}: it is {first.name}.",
-        count=len(top),
+        "The {count} largest of the {all} returns make {share:.0%} of the kurtosis. The largest "
+        "alone makes {first.kurtosis_share:.0%}. It is that of {first.name}.",
+        count=len(largest),
         all=len(study.intervals),
-        share=sum(one.kurtosis_share for one in top),
-        first=top[0],
+        share=sum(interval.kurtosis_share for interval in largest),
+        first=largest[0],
     )
 
 
 def carriers(study: Study, *, otherwise: str = "") -> Text:
-    """Each interval or day on which verdicts hang, with what they would be without it."""
+    """Each interval or day on which verdicts depend, with what they would be without it."""
     changes: dict[Suspect, dict[str, list[int]]] = {}
     for number in STATEMENTS:
-        if found := carrier(study, number):
-            changes.setdefault(found.suspect, {}).setdefault(found.outcome, []).append(number)
+        if case := carrier(study, number):
+            changes.setdefault(case.suspect, {}).setdefault(case.outcome, []).append(number)
     text = Text("" if changes else otherwise)
     for suspect, by_outcome in changes.items():
-        then = (say("{x} would be {y}", x=claims_named(x), y=y) for y, x in by_outcome.items())
-        text += sentences(
-            say("**Much hangs on {x.name}.** Without it, {then}.", x=suspect, then=join(then)),
-            Text(f"To leave that day out, use `--dates {suspect.dates}`." if suspect.dates else ""),
+        consequences = join(
+            say("{claims} would be {outcome}", claims=claims_named(numbers), outcome=outcome)
+            for outcome, numbers in by_outcome.items()
+        )
+        text += say(
+            "**Much depends on {suspect.name}.** Without it, {consequences}.",
+            suspect=suspect,
+            consequences=consequences,
         )
     return text
 
 
 def draw_gallery(study: Study, tapes: list[Tape]) -> Chart:
     layout = ";".join(ascii_lowercase[: len(tapes)])
-    with Chart(source_of(study), layout, 0.6 + 2.15 * len(tapes), NARROW) as chart:
+    with Chart(source_of(study), layout, 0.6 + 1.9 * len(tapes), NARROW) as chart:
         for rank, (panel, tape) in enumerate(zip(chart.panels, tapes, strict=True), 1):
-            one, axes = tape.interval, panel.axes
+            interval, axes = tape.interval, panel.axes
             quotes = ("ask", tape.ask, ORANGE, "-"), ("bid", tape.bid, BLUE, (0, (4, 1)))
             for name, prices, colour, dashes in quotes:
                 look = {"color": colour, "linestyle": dashes, "linewidth": 1.1, "zorder": 3}
@@ -96,8 +102,10 @@ def draw_gallery(study: Study, tapes: list[Tape]) -> Chart:
             axes.plot(
                 tape.trade_seconds, tape.trade_prices, ".", color=BLACK, zorder=4, label="trades"
             )
-            size = f"{one.total:+.1f} σ, or {one.log_return:+.2%}".replace("-", "−")
-            title = f"{rank}. {one.name}\n{size}; {one.kurtosis_share:.1%} of the kurtosis"
+            size = f"{interval.total:+.1f} σ, or {interval.log_return:+.2%}".replace("-", "−")
+            title = (
+                f"{rank}. {interval.name}\n{size}; {interval.kurtosis_share:.1%} of the kurtosis"
+            )
             panel.label("", "price", title)
             axes.ticklabel_format(useOffset=False)
         chart.panels[-1].axes.set_xlabel("seconds from the interval's first order")
@@ -113,7 +121,7 @@ def tape(study: Study, interval: LargeReturn) -> Tape:
     session = next(day.sessions(interval.ticker))
     orders, length = day.orders_of(session), study.interval_length
     ticks, place = locate(study, interval.row)
-    first, stretch = (one[place] for one in starts(ticks, length))
+    first, stretch = (column[place] for column in starts(ticks, length))
     opening = np.searchsorted(ticks.session_of, ticks.session_of[stretch])
     # Each earlier stretch of the day has one order more than it has tick returns.
     rows = first - ticks.bounds[opening] + stretch - opening + np.arange(length + 1)

@@ -23,7 +23,7 @@ def test_the_largest_return_is_found_again_in_its_session_after_a_break():
     )
     assert first.log_return == pytest.approx(np.log(1007 / 1001))
     assert first.kurtosis_share == pytest.approx(6**4 / (6**4 + 2**4), abs=0.001)
-    found = tape(study, first)
-    assert found.seconds.tolist() == found.trade_seconds.tolist() == [0, 1, 2]
-    assert found.bid.tolist() == [10, 10.03, 10.06]
-    assert found.ask.tolist() == found.trade_prices.tolist() == [10.02, 10.05, 10.08]
+    shown = tape(study, first)
+    assert shown.seconds.tolist() == shown.trade_seconds.tolist() == [0, 1, 2]
+    assert shown.bid.tolist() == [10, 10.03, 10.06]
+    assert shown.ask.tolist() == shown.trade_prices.tolist() == [10.02, 10.05, 10.08]

@@ -17,6 +17,7 @@ from tickreturns.paper.model.draws import (
     VARIANTS,
     Chance,
     Model,
+    Variant,
     conditional_mean,
     noise_numbers,
     simulated_totals,
@@ -28,7 +29,7 @@ SAMPLES, SAMPLES_A_READING = 100, 25
 TOLERANCE = 0.1  # the paper rounds most values, and reads some off its plots
 CORRELATION_TOLERANCE = 0.05
 LEVELS = np.array([2.0, 3.0, 4.0, 6.0])
-DRAWS = 4_000_000
+BATCHES, DRAWS_A_BATCH = 16, 250_000  # drawn in batches, to need little memory
 SYMBOLS = {"step": "Δg", "number_difference": "ΔN", "product": "ΔgΔN", "asymmetry": "Δg⁺ − Δg⁻"}
 
 
@@ -68,19 +69,24 @@ def _correlation_pairs(draws: Returns) -> list[Pair]:
     for key, published in PAPER["correlations"].items():
         first, second = key.split(":")
         plain, absolute = correlations(draws, first, second)
-        one, other = SYMBOLS[first], SYMBOLS[second]
-        pairs.append(Pair(f"{one} with {other}", published[0], plain))
-        pairs.append(Pair(f"|{one}| with |{other}|", published[1], absolute))
+        left, right = SYMBOLS[first], SYMBOLS[second]
+        pairs.append(Pair(f"{left} with {right}", published[0], plain))
+        pairs.append(Pair(f"|{left}| with |{right}|", published[1], absolute))
     return pairs
 
 
 def _finding(pairs: tuple[Pair, ...], slack: float) -> Finding:
+    """One value, from its pair in each sample. A median within ``slack`` of the paper's agrees."""
     paper, samples = pairs[0].paper, np.array([pair.ours for pair in pairs], dtype=float)
     low, median, high = map(float, np.quantile(samples, [0.05, 0.5, 0.95]))
     above = float((samples > paper).mean())
-    inside = min(above, 1 - above) - 0.05
-    unclear = abs(inside) <= 2 * (0.05 * 0.95 / len(samples)) ** 0.5
-    given_back = True if abs(median - paper) <= slack else None if unclear else inside > 0
+    margin = min(above, 1 - above) - 0.05  # how far inside the middle 90% the paper's value is
+    standard_error = (0.05 * 0.95 / len(samples)) ** 0.5
+    given_back: bool | None = margin > 0
+    if abs(median - paper) <= slack:
+        given_back = True
+    elif abs(margin) <= 2 * standard_error:
+        given_back = None
     return Finding(pairs[0].key, pairs[0].quantity, paper, median, low, high, given_back, above)
 
 
@@ -119,10 +125,8 @@ def by_reading(seed: int) -> dict[str, dict[str, Finding]]:
     for number in range(SAMPLES_A_READING):
         base = model.draw("product", size=size, seed=seed * SAMPLES + number)
         rng = np.random.default_rng([seed, number, 8])
-        mean, sign = (
-            conditional_mean(base.product, model.alpha, model.beta),
-            rng.choice([-1, 1], size),
-        )
+        mean = conditional_mean(base.product, model.alpha, model.beta)
+        sign = rng.choice([-1, 1], size)
         for name, noise in READINGS.items():
             asymmetry = mean + sign * noise(model, size, rng)
             draws = replace(
@@ -132,7 +136,10 @@ def by_reading(seed: int) -> dict[str, dict[str, Finding]]:
             pairs = [*shared_values(draws), Pair("", PAPER["top_net_steps"], peak, "peak")]
             samples[name].append([pair for pair in pairs if pair.key in CLAIMED])
     return {
-        name: {x[0].key: _finding(x, TOLERANCE * x[0].paper) for x in zip(*rows, strict=True)}
+        name: {
+            pairs[0].key: _finding(pairs, TOLERANCE * pairs[0].paper)
+            for pairs in zip(*rows, strict=True)
+        }
         for name, rows in samples.items()
     }
 
@@ -153,21 +160,37 @@ class TailRow:
 
 @cache
 def published_models(seed: int) -> list[TailRow]:
-    model, chance = Model.published(), Chance.of(DRAWS, seed)
-    return [_row(variant, simulated_totals(model, variant, chance)) for variant in VARIANTS]
+    """The tails of the paper's three models."""
+    return _simulated_tails({variant: (Model.published(), variant) for variant in VARIANTS}, seed)
 
 
 @cache
 def rate_sensitivity(seed: int) -> list[TailRow]:
-    """The conditional model with each adapted rate swapped for the fitted one, on shared draws."""
-    model, chance = Model.published(), Chance.of(DRAWS, seed)
+    """The conditional model, as published and with each adapted rate swapped for the fitted one."""
+    model = Model.published()
     adapted, fitted = model.noise_rates, model.asymmetry_rates
+    swaps = adapted, (fitted[0], adapted[1]), (adapted[0], fitted[1]), fitted
+    models: dict[str, tuple[Model, Variant]] = {
+        f"{near:g} and {far:g}": (replace(model, noise_rates=(near, far)), "conditional")
+        for near, far in swaps
+    }
+    return _simulated_tails(models, seed)
+
+
+def _simulated_tails(models: dict[str, tuple[Model, Variant]], seed: int) -> list[TailRow]:
+    """A row for each labelled model. They all use the same random numbers."""
+    batches: dict[str, list[TailRow]] = {label: [] for label in models}
+    for batch in range(BATCHES):
+        chance = Chance.of(DRAWS_A_BATCH, seed * BATCHES + batch)
+        for label, (model, variant) in models.items():
+            batches[label].append(_row(label, simulated_totals(model, variant, chance)))
     return [
-        _row(
-            f"{rates[0]:g} and {rates[1]:g}",
-            simulated_totals(replace(model, noise_rates=rates), "conditional", chance),
+        TailRow(
+            label,
+            deviation=float(np.sqrt(np.mean([row.deviation**2 for row in rows]))),
+            chances=np.mean([row.chances for row in rows], axis=0),
         )
-        for rates in (adapted, (fitted[0], adapted[1]), (adapted[0], fitted[1]), fitted)
+        for label, rows in batches.items()
     ]
 
 

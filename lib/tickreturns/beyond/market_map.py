@@ -1,4 +1,4 @@
-"""Where the paper holds: the scorecard's main measures, from wide spreads to narrow ones."""
+"""Where the paper holds: its main claims, judged from wide spreads to narrow ones."""
 
 from dataclasses import dataclass
 
@@ -8,23 +8,29 @@ from tickreturns.core.statistics.results import Estimate
 from tickreturns.core.statistics.within import FEWEST_FOR_TAILS
 from tickreturns.paper.claims.verdicts import Claim, judge
 
-MAPPED = (1, 2, 3, 4, 8)
+MAPPED_CLAIMS = (1, 2, 3, 4, 8)
 
 
 @dataclass(frozen=True)
 class Place:
+    """A ticker or a bin of tickers, with its verdicts by the number of the claim."""
+
     regime: Regime
     claims: dict[int, Claim]
-    time_of_day: Estimate
+    time_of_day: Estimate  # its share of the variation in step width
 
 
-def market_map(found: list[Regime]) -> list[Place]:
-    """Tickers that are mostly too thin to be judged on their own are put into bins."""
-    thin = sum(len(one.study.intervals) < FEWEST_FOR_TAILS for one in found)
-    if not found[0].binned and thin > max(len(found) / 2, FEWEST_BINS):
-        found = grouped(found[0].study, [one.study.ticks[0] for one in found], binned=True)
-    places = []
-    for regime in found:
-        claims = {number: judge(regime.study, number, context=False) for number in MAPPED}
-        places.append(Place(regime, claims, causes(regime.study).time_of_day))
-    return places
+def market_map(regimes: list[Regime]) -> list[Place]:
+    """Judge each regime. If most tickers are too thin to be judged alone, put them into bins."""
+    thin = sum(len(regime.study.intervals) < FEWEST_FOR_TAILS for regime in regimes)
+    if not regimes[0].binned and thin > max(len(regimes) / 2, FEWEST_BINS):
+        tickers = [regime.study.ticks[0] for regime in regimes]
+        regimes = grouped(regimes[0].study, tickers, binned=True)
+    return [
+        Place(
+            regime,
+            {number: judge(regime.study, number, context=False) for number in MAPPED_CLAIMS},
+            causes(regime.study).time_of_day,
+        )
+        for regime in regimes
+    ]

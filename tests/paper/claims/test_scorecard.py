@@ -104,11 +104,7 @@ def test_thin_tickers_are_mapped_in_bins_that_can_be_judged():
 def test_a_shifted_grid_cuts_the_same_ticks_elsewhere():
     data = study(walk(np.random.default_rng(0).integers(-5, 6, 1060)))
     shifts = choices.by_grid(data, choices.as_chosen(data))
-    assert [(one.label[-2:], one.intervals) for one in shifts] == [
-        ("25", 10),
-        ("50", 10),
-        ("75", 9),
-    ]
+    assert [(shift.label, shift.intervals) for shift in shifts] == [("a start 50 orders later", 10)]
     shifted = study_of([replace(data.ticks[0], skipped=25)], 100, 0)
     first = shifted.intervals.total[0] * shifted.units["XYZ"]
     assert first == pytest.approx(data.ticks[0].returns[25:125].sum())
