@@ -68,7 +68,7 @@ def test_few_intervals_are_dots_and_many_a_density(market, monkeypatch):
 
 def test_a_title_gives_the_plotted_values_at_the_largest_returns(market):
     ends = tr.figure_data(market, 3).groupby("series", sort=False)["y"].last()
-    title = tr.figure(market, 3).axes[0].get_title("left")
+    title = tr.figure(market, 3).get_suptitle()
     assert [float(x) for x in re.findall(r"\d\.\d+", title)] == pytest.approx(list(ends), rel=0.05)
 
 
@@ -77,8 +77,8 @@ def test_the_autocorrelation_stands_beside_the_papers_slope(market):
     lasting = study(walk(np.random.default_rng(0).integers(-5, 6, 20_000) * widths))
     line = tr.figure_data(lasting, 4).query("series.str.contains('paper')")
     assert np.polyfit(np.log(line["x"]), np.log(line["y"]), 1)[0] == pytest.approx(-0.16)
-    assert "stays above" in tr.figure(lasting, 4).axes[0].get_title("left")
-    assert "stays above" not in tr.figure(market, 4).axes[0].get_title("left")
+    assert "stays above" in tr.figure(lasting, 4).get_suptitle()
+    assert "stays above" not in tr.figure(market, 4).get_suptitle()
 
 
 def test_one_far_return_is_one_dot():

@@ -44,7 +44,7 @@ STYLES: dict[str, dict[str, Any]] = {
 SERIES = ("data", "conditional", "product", "independent", "shuffled")
 MOST_MARKERS = 45
 WIDTH, DOTS_PER_INCH = 7.4, 170
-SOURCE_CHARACTERS_PER_INCH = 13
+SOURCE_CHARACTERS_PER_INCH, HEADLINE_CHARACTERS_PER_INCH = 13, 12.5
 
 
 def drawable(text: str) -> str:
@@ -241,6 +241,7 @@ class Chart:
         self._style = book_style()
         self._source, self._layout, self._options = source, layout, options
         self._size, self._readers_axes = (width, height), ax
+        self._inches = width if ax is None else ax.bbox.width / ax.figure.dpi
 
     def __enter__(self) -> "Chart":
         self._style.__enter__()
@@ -248,11 +249,11 @@ class Chart:
             self.figure = BookFigure(self._size, layout="constrained")
             axes = self.figure.subplot_mosaic(self._layout, **self._options)
             self.panels = [Panel(axes[name]) for name in sorted(axes)]
-            self.figure.supxlabel(self._source_line(self._size[0]), x=0.995, **self._source_look())
+            self.figure.supxlabel(self._source_line(), x=0.995, **self._source_look())
         else:
             self.panels = [Panel(ax)]
             ax.annotate(
-                self._source_line(ax.bbox.width / ax.figure.dpi),
+                self._source_line(),
                 (1, 0),
                 (0, -4),
                 xycoords=("axes fraction", ax.xaxis.label),
@@ -271,13 +272,24 @@ class Chart:
                 for row in panel.rows
             ]
 
-    def _source_line(self, inches: float) -> str:
-        width = max(round(SOURCE_CHARACTERS_PER_INCH * inches), 20)
+    def _source_line(self) -> str:
+        width = max(round(SOURCE_CHARACTERS_PER_INCH * self._inches), 20)
         return textwrap.fill(drawable(str(self._source)), width)
 
     def _source_look(self) -> dict[str, Any]:
         colour, weight = (RED, "bold") if self._source.warns else ("#555555", "normal")
         return {"ha": "right", "fontsize": 8.5, "color": colour, "fontweight": weight}
+
+    def headline(self, text: str) -> None:
+        """State the figure's finding above it, leaving room for a reader's own title or legend."""
+        if not text:
+            return
+        ax = self._readers_axes
+        wrapped = textwrap.fill(text, max(int(HEADLINE_CHARACTERS_PER_INCH * self._inches), 20))
+        if ax is None:
+            self.figure.suptitle(wrapped, x=0.01, ha="left", fontsize=10.5)
+        else:
+            ax.set_title(wrapped, loc="center")  # where a reader's set_title will replace it
 
     def legend_above(self, ncols: int) -> None:
         """One legend for panels that all show the same series."""

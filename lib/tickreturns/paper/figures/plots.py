@@ -1,6 +1,4 @@
-"""The paper's ten figures. A title reads its finding off the numbers that are plotted."""
-
-import textwrap
+"""The paper's ten figures. A headline reads its finding off the numbers that are plotted."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,7 +22,6 @@ MODEL_LABELS = {
     "conditional": "conditional asymmetry",
 }
 WIDTH = 5.8  # inches; the text of a wider figure is too small on a phone
-TITLE_CHARACTERS = 62
 MOST_DOTS = 5000  # a scatter plot of more intervals becomes a density
 FEWEST_IN_LINE = 4  # a tail drawn through fewer values would make one of them look like many
 TAIL_DOTS = 12  # the largest values of a tail, which are drawn one by one
@@ -89,7 +86,8 @@ def density(
             variance = "pool's variance" if len(study.tickers) > 1 else "variance"
             title = f"The line explains {result.r_squared:.0%} of the {variance}"
             title += "" if published is None else f" ({published:.0%} in the paper)"
-        panel.label(x, y, _wrapped(title))
+        panel.label(x, y)
+        chart.headline(title)
     return chart
 
 
@@ -111,7 +109,8 @@ def by_rank(study: Study, ranks: RankComparison, y: str, ax: Axes | None = None)
         if ranks.model is not None:
             title += f" and {_number(ranks.model.y[-1])} in the fitted model"
     with _one_panel(source_of(study), ax) as chart:
-        draw_ranks(chart.panels[0], ranks, y, _wrapped(title))
+        draw_ranks(chart.panels[0], ranks, y)
+        chart.headline(title)
     return chart
 
 
@@ -137,7 +136,8 @@ def autocorrelation(study: Study, memory: Memory, ax: Axes | None = None) -> Cha
         panel.curve(_published_decay(curve, above_noise), label, "other")
         panel.curve(noise, "noise level without memory", "reference")
         panel.axes.fill_between(noise.x, floor, noise.y, color=GREY, alpha=0.1, linewidth=0)
-        panel.label("lag (market orders)", "autocorrelation of |δg|", _wrapped(title))
+        panel.label("lag (market orders)", "autocorrelation of |δg|")
+        chart.headline(title)
         panel.legend(loc="lower left")
     return chart
 
@@ -192,7 +192,8 @@ def model_tails(study: Study | None, tails: ModelTails, ax: Axes | None = None) 
         for variant, curve in tails.models.items():
             panel.curve(curve, f"{MODEL_LABELS[variant]} (simulated)", variant, marker="")
         panel.curve(tails.gaussian, "Gaussian", "reference")
-        panel.label("size of a return, x (σ)", "P(|G| > x)", _wrapped(title))
+        panel.label("size of a return, x (σ)", "P(|G| > x)")
+        chart.headline(title)
         panel.legend(loc="best", fontsize=8.5, handlelength=2.2, labelspacing=0.3, borderpad=0)
     return chart
 
@@ -246,10 +247,6 @@ def conditional_asymmetry(
 
 def _one_panel(source: Source, ax: Axes | None, height: float = 3.5) -> Chart:
     return Chart(source, height=height, width=WIDTH, ax=ax)
-
-
-def _wrapped(title: str) -> str:
-    return textwrap.fill(title, TITLE_CHARACTERS)
 
 
 def _number(value: float) -> str:
