@@ -11,6 +11,7 @@ from scipy import stats
 
 import tickreturns as tr
 from tests.by_hand import having, pool_of
+from tickreturns.paper.claims.statements import best_model
 from tickreturns.paper.model import curves, fit, validation
 from tickreturns.paper.model.draws import DRAWS, two_exponentials
 
@@ -166,3 +167,21 @@ def test_the_models_are_drawn_beside_the_data_where_there_is_a_fit(monkeypatch):
     assert tail.y.tolist() == (tail.x < 2.5).tolist()
     assert curves.simulated(data, model).product.mean() == approx(2.5)
     assert (curves.model_tails(data, none).models, curves.simulated(data, none)) == ({}, none)
+
+
+def test_the_worst_miss_counts_returns_beyond_each_edge(monkeypatch):
+    # Of 1,000 returns, 100 lie beyond 2 and 40 of those beyond 4. The conditional model has the
+    # first count right, but expects only 10 beyond 3 and beyond 4. The independent one expects 30.
+    def draws(beyond_4):
+        return np.repeat([1, 2.5, 5], [900, 100 - beyond_4, beyond_4])
+
+    by_variant = {"product": draws(90), "independent": draws(30), "conditional": draws(10)}
+    monkeypatch.setattr(validation, "fit_model", lambda data, among: None)
+    monkeypatch.setattr(validation, "simulated_totals", lambda _, variant, __: by_variant[variant])
+    data = having(pool_of(500, days=2), total=draws(40))
+    assert validation.worst_miss(data, "independent") is None
+    assert best_model.notes(data) == [
+        "Beyond 4 standard deviations, the conditional model misses: it expects 10 of the returns "
+        "there, and the data has 40.",
+        "The independent model comes closer, with 30.",
+    ]

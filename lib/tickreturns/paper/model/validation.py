@@ -88,8 +88,8 @@ class TailCount:
         return abs(math.log((self.observed + 0.5) / (self.expected[model] + 0.5)))
 
 
-def clearest_miss(study: Study, model: str) -> TailCount | None:
-    """Return the count of large returns that a model gets most clearly wrong, if there is one."""
+def worst_miss(study: Study, model: str) -> TailCount | None:
+    """Return the count of large returns that a model misses by the largest factor, if any."""
     forecasts = _held_out_forecasts(study)
     if isinstance(forecasts, NoFit):
         return None
@@ -104,7 +104,7 @@ def clearest_miss(study: Study, model: str) -> TailCount | None:
         count = TailCount(threshold, int((sizes > threshold).sum()), expected)
         if count.p_value(model) < MISS_P and count.log_error(model) > math.log(MISS_FACTOR):
             misses.append(count)
-    return min(misses, key=lambda count: count.p_value(model), default=None)
+    return max(misses, key=lambda count: (count.log_error(model), count.threshold), default=None)
 
 
 class _Forecast(NamedTuple):

@@ -5,7 +5,7 @@ from tickreturns.core.statistics.results import NoFit
 from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, within
 from tickreturns.core.study import Study
 from tickreturns.paper.claims.rules import Evidence, Rule, Statement
-from tickreturns.paper.model.validation import clearest_miss, log_scores
+from tickreturns.paper.model.validation import log_scores, worst_miss
 
 
 def _gains(study: Study, *rivals: str) -> Evidence:
@@ -20,7 +20,7 @@ def _gains(study: Study, *rivals: str) -> Evidence:
 
 def _notes(study: Study) -> list[str]:
     """Say where the conditional model misses. The many moderate returns decide its score."""
-    miss = clearest_miss(study, "conditional")
+    miss = worst_miss(study, "conditional")
     if miss is None:
         return []
     expected = miss.expected["conditional"]
