@@ -72,10 +72,12 @@ def test_the_data_line_stays_short_for_a_whole_market_and_shows_its_flags():
     sessions[1] = replace(sessions[1], info=replace(sessions[1].info, flags=(flag,)))
     market = replace(study(*sessions), choice="top:200")
     line = provenance.banner(market).markdown
-    assert len(line) < 450
-    assert "top:200, which gave T1, T3" in line
-    assert "100 more tickers have too little data" in line
-    assert r"Found \<b\>. Caused. Use --that." in line
+    assert len(line) < 250
+    assert "100 tickers," in line
+    assert "Flagged</span> as doubtful" in line
+    assert "too little data: 100" in provenance.left_out(market).markdown
+    assert r"Found \<b\>. Caused." in provenance.flags(market).markdown
+    assert "shuffled (plain)" in provenance.banner(tr.shuffle(market)).markdown
     assert provenance.by_ticker(market).markdown.count("\n|") < 15
 
 

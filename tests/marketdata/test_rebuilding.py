@@ -3,6 +3,7 @@
 import io
 import shutil
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,8 +13,9 @@ import tickreturns as tr
 from tests.orderbook.twin import Twin
 from tests.writers import flows, itch
 from tests.writers.island import Writer
-from tests.writers.stores import write
+from tests.writers.stores import only_session, write
 from tickreturns.cli import commands
+from tickreturns.common.locations import book_root
 from tickreturns.marketdata.reading import source
 from tickreturns.marketdata.reading.text import columnar
 from tickreturns.orderbook import engine
@@ -239,3 +241,16 @@ TWO_SYMBOLS = itch.day(itch.small_stock("AAPL", 1), itch.small_stock("MSFT", 2))
 def test_bad_input_gets_one_clear_line(tmp_path, name, content, arguments, error):
     with pytest.raises(tr.TickReturnsError, match=error):
         tr.order_book(write(tmp_path / name, content), **arguments)
+
+
+def test_the_chapters_worked_example_gives_the_librarys_market_orders():
+    names = {"np": np, "pd": pd, "tr": tr}
+    for cell in nbformat.read(book_root() / "chapters" / "data.ipynb", as_version=4).cells:
+        if cell.metadata.get("tags") == ["no-data"]:
+            exec(cell.source, names)
+    tr.ingest_frame(names["messages"], ticker="TOY", quiet=True)
+    library = tr.market_orders(only_session()).to_frame()
+    shown = names["orders"]
+    assert shown[["sign", "size"]].to_numpy().tolist() == [[1, 250], [-1, 100], [1, 50]]
+    np.testing.assert_allclose(shown[["sign", "size", "mid"]], library[["sign", "shares", "mid"]])
+    np.testing.assert_array_equal(shown["tick_return"], [0.0006, 0, NAN])

@@ -1,7 +1,6 @@
 """What a page says about the data behind it."""
 
 import platform
-from collections.abc import Sequence
 from importlib.metadata import version
 
 from tickreturns.beyond.calendar_time import interval_seconds
@@ -12,20 +11,20 @@ from tickreturns.marketdata import (
     SIMULATED,
     Flag,
     SessionInfo,
-    described,
     merge_note,
     source_of,
     summarize_flags,
     total,
 )
 
-MOST_NAMED, MOST_ROWS, MOST_FILES, MOST_FLAGS = 10, 12, 30, 2
+MOST_IN_A_SENTENCE, MOST_NAMED, MOST_ROWS, MOST_FILES = 3, 10, 12, 30
 PACKAGES = "tickreturns numpy scipy numba pyarrow matplotlib papermill jupyter-book"
+_FLAGGED = Text('<span class="verdict contradicted">Flagged</span>')
 
 
 def name_of(study: Study) -> Text:
     """The data in a few words, for use inside a sentence."""
-    if len(study.tickers) > 3:
+    if len(study.tickers) > MOST_IN_A_SENTENCE:
         name = say("the {count} pooled tickers", count=len(study.tickers))
     else:
         name = say("{names} pooled" if study.tickers[1:] else "{names}", names=join(study.tickers))
@@ -33,63 +32,62 @@ def name_of(study: Study) -> Text:
 
 
 def banner(study: Study) -> Text:
-    """The line with which every chapter names its data."""
-    sessions = study.sessions
-    dates = sorted({info.date for info in sessions})
-    kinds = sorted({described(info.format) for info in sessions})
-    names = _some(study.tickers)
-    if study.choice != study.choice.upper():  # only a ranking is spelt in lower case
-        names = say("{choice}, which gave {names}", choice=study.choice, names=names)
+    """The line with which every chapter names its data. The chapter on the data says the rest."""
+    tickers = study.tickers
+    dates = sorted({info.date for info in study.sessions})
     options = study.selection.options if study.selection else []
+    if study.shuffle:
+        options = [*options, f"shuffled ({study.shuffle})"]
     line = say(
-        '> <span class="{style}">**{label}**</span> {names}, {span}{options}: {kinds}. '
-        "{count} intervals of {length} market orders.",
+        '> <span class="{style}">**{label}**</span> {names}, {span}{options}, '
+        "in {count} intervals of {length} market orders.",
         style="simulated" if study.simulated else "source",
         label="Simulated data:" if study.simulated else "Data:",
-        names=names,
-        span=f"{len(dates):,} days from {dates[0]} to {dates[-1]}" if dates[1:] else dates[0],
-        options="".join(f", {one}" for one in options),
-        kinds="; ".join(kinds),
+        names=join(tickers) if len(tickers) <= MOST_IN_A_SENTENCE else f"{len(tickers):,} tickers",
+        span=f"{dates[0]} to {dates[-1]}" if dates[1:] else dates[0],
+        options="".join(f", {option}" for option in options),
         count=len(study.intervals),
         length=study.interval_length,
     )
-    if len(study.left_out) == 1:
-        ((ticker, cause),) = study.left_out.items()
-        line = say("{line} {ticker} is left out: {cause}.", line=line, ticker=ticker, cause=cause)
-    elif study.left_out:
-        thin = len(study.left_out)
-        line = say("{line} {thin} more tickers have too little data.", line=line, thin=thin)
-    found = summarize_flags(sessions)
-    lines = [line, *(say("> {flag}", flag=_flag(study, *one)) for one in found[:MOST_FLAGS])]
-    if more := len(found[MOST_FLAGS:]):
-        lines.append(say("> The chapter on the data lists {more} more.", more=more))
-    if advice := merge_note(sessions):
-        lines.append(say("> {advice}", advice=advice))
-    return Text("\n>\n".join(one.markdown for one in lines))
-
-
-def _some(names: Sequence[str]) -> Text:
-    more = [f"{len(names) - MOST_NAMED:,} more"] if len(names) > MOST_NAMED else []
-    return join([*names[:MOST_NAMED], *more])
-
-
-def _flag(study: Study, flag: Flag, infos: list[SessionInfo]) -> Text:
-    share = f"{len(infos):,} of {len(study.sessions):,} sessions, such as " if infos[1:] else ""
+    if not any(info.flags for info in study.sessions):
+        return line
+    grave = any(flag.grave for info in study.sessions for flag in info.flags)
     return say(
-        '<span class="verdict contradicted">Flagged</span> '
-        "({share}{one.ticker} on {one.date}): {flag}",
-        share=share,
-        one=infos[0],
-        flag=str(flag),
+        "{line} {mark} as {doubt}: see the chapter on the data.",
+        line=line,
+        mark=_FLAGGED,
+        doubt="probably faulty" if grave else "doubtful",
     )
 
 
 def flags(study: Study) -> Text:
     """Every reason to doubt the data, or the word that there is none."""
-    found = [say("- {flag}", flag=_flag(study, *one)) for one in summarize_flags(study.sessions)]
-    if found:
-        return Text("\n".join(one.markdown for one in found))
-    return Text("Simulated data needs no check." if study.simulated else "No session is flagged.")
+    items = [_flag(study, flag, infos) for flag, infos in summarize_flags(study.sessions)]
+    if merge_note(study.sessions):
+        items.append(
+            Text(
+                "Many market orders follow one of the same sign within 100 µs, so this data "
+                "probably stamps each execution of an order separately. The notebooks' `merge` "
+                "parameter joins them."
+            )
+        )
+    if not items:
+        return Text(
+            "Simulated data needs no check." if study.simulated else "Every day passed the checks."
+        )
+    listing = Text("\n".join(f"- {item.markdown}" for item in items))
+    return listing + Text("[Checks](../docs/checks.md) explains what to do about each finding.")
+
+
+def _flag(study: Study, flag: Flag, infos: list[SessionInfo]) -> Text:
+    share = f"{len(infos):,} of {len(study.sessions):,} sessions, such as " if infos[1:] else ""
+    return say(
+        "{mark} ({share}{info.ticker} on {info.date}): {flag.finding} {flag.cause}",
+        mark=_FLAGGED,
+        share=share,
+        info=infos[0],
+        flag=flag,
+    )
 
 
 def origin(study: Study) -> Text:
@@ -109,9 +107,7 @@ def origin(study: Study) -> Text:
             Text("**This edition's market is simulated.** [Controls](controls.ipynb) says how.")
         )
     if any(info.format != SIMULATED and not entry for info, entry in sources):
-        parts.append(
-            Text("This edition uses files that the reader ingested. They belong to their vendor.")
-        )
+        parts.append(Text("This edition uses your own files, which belong to their vendor."))
     return sum(parts, Text(""))
 
 
@@ -120,16 +116,16 @@ def pooling(study: Study) -> Text:
     if not study.tickers[1:]:
         return Text("")
     return Text(
-        "In this pool, a return is ranked within its own ticker, and each ticker is brought to the "
-        "pool's mean level. The rank plots then show what happens within tickers."
+        "Each return is ranked within its own ticker, and each ticker is rescaled to the pool's "
+        "mean. So the plots show what happens within tickers, not how the tickers differ."
     ) + mixing(study)
 
 
 def mixing(study: Study) -> Text:
     """The caution that an unlike pool's densities and fits need."""
     return Text(
-        "**These tickers are unlike.** Density plots, their R² and the fitted model take all "
-        "intervals together, as the paper does, so they show the mixture and not any one ticker."
+        "The prices of these tickers move at very unlike rates. Plots and fits of all intervals "
+        "together therefore describe the mixture, and not any one ticker."
         if unlike_rates(study)
         else ""
     )
@@ -155,19 +151,20 @@ def account(study: Study) -> Text:
         bold("executions among them", ingested.executions),
         *less(ingested.dropped),
         bold("executions kept", ingested.kept),
-        *less({f"joined to the execution before{hours}": joined}),
+        *less({f"merged with the execution before{hours}": joined}),
         *less(unquoted),
         bold("market orders", summary.market_orders),
         *less({"the last order before a close or a break": ends}),
-        *less({"left over after the last whole interval before one": summary.ticks_left_over}),
+        *less({"too few for a whole interval before a close or a break": summary.ticks_left_over}),
         bold("tick returns in intervals", summary.intervals * study.interval_length),
     ]
     notices = join(f"{what} ({count:,})" for what, count in ingested.notices.items())
-    noticed = "Also counted while reading: {notices}." if ingested.notices else ""
+    noticed = "The files also had these irregularities: {notices}." if ingested.notices else ""
     return table(["", "count"], rows) + say(noticed, notices=notices)
 
 
 def by_ticker(study: Study) -> Text:
+    """A table of the size of each ticker's sample."""
     rows = [
         (
             ticks.ticker,
@@ -191,11 +188,15 @@ def by_ticker(study: Study) -> Text:
 
 
 def left_out(study: Study) -> Text:
+    """The tickers that were asked for but gave no intervals, if there are any."""
     if not study.left_out:
         return Text("")
+    if len(study.left_out) == 1:
+        ((ticker, cause),) = study.left_out.items()
+        return say("{ticker} is left out: {cause}.", ticker=ticker, cause=cause)
     names = Text(", ".join(map(escape, study.left_out)))
     return folded(
-        f"Left out, for want of two intervals that differ: {len(study.left_out):,}", names
+        f"Tickers left out because they have too little data: {len(study.left_out):,}", names
     )
 
 
@@ -215,5 +216,6 @@ def sources(study: Study) -> Text:
 
 
 def versions() -> Text:
+    """The versions of Python and of the main packages."""
     installed = [f"{name} {version(name)}" for name in PACKAGES.split()]
     return say("Python {python}, {rest}.", python=platform.python_version(), rest=join(installed))

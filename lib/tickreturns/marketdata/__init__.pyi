@@ -37,7 +37,10 @@ from .ingestion.wording import (
 from .reading.date_range import Dates as Dates, date_ranges as date_ranges
 from .reading.days import midnight_ns as midnight_ns
 from .rebuilding.outputs import write_order_book as write_order_book
-from .simulation import simulated_sessions as simulated_sessions
+from .simulation import (
+    simulated_messages as simulated_messages,
+    simulated_sessions as simulated_sessions,
+)
 from .store import Store as Store
 from .store.activity import RANKING as RANKING
 from .store.layout import session_paths as session_paths

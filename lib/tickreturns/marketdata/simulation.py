@@ -9,13 +9,15 @@ from tickreturns.marketdata.executions.hours import US_EQUITY, trading_hours
 from tickreturns.marketdata.executions.replay import replay_session
 from tickreturns.marketdata.executions.session import SIMULATED, Session
 from tickreturns.marketdata.feeds.simulated import PRICE_DECIMALS, SESSION_NS, Liquidity, simulate
+from tickreturns.orderbook.messages import MessageArray
 
 FIRST_DATE = dt.date(2001, 1, 2)  # a label only
+SESSIONS = 42
 
 
 def simulated_sessions(
     liquidity: Liquidity = "persistent",
-    sessions: int = 42,
+    sessions: int = SESSIONS,
     seed: int = 0,
     ticker: str = SIMULATED_TICKER,
 ) -> Iterator[Session]:
@@ -30,6 +32,11 @@ def simulated_sessions(
             price_decimals=PRICE_DECIMALS,
             format=SIMULATED,
         )
+
+
+def simulated_messages() -> MessageArray:
+    """The messages of the first session of the ticker SIM, with prices in cents."""
+    return next(simulate("persistent", SESSIONS, seed=0))
 
 
 def _is_full_day(date: dt.date) -> bool:

@@ -93,7 +93,7 @@ def from_every_row(job: Job, batches: Iterator[MessageArray]) -> Iterator[Messag
 
 def _books(job: Job) -> Iterator[tuple[Ints, Ints]]:
     """Yield prices and shares, with a column for each ask and bid in turn. Empty levels are 0."""
-    columns = {}
+    columns: dict[str, tuple[int, str]] = {}
     for level in range(1, count_levels(job) + 1):
         for name, header in _COLUMNS.items():
             columns[f"{name} {level}"] = (
