@@ -12,7 +12,7 @@ import click
 from benchmarks import analysis, ingest
 from benchmarks.rows import Benchmark
 
-MODULES = ("ingest", "tables", "downloads", "analysis")
+MODULES = ("ingest", "order_book", "tables", "downloads", "analysis")
 
 
 def _benchmarks() -> dict[str, Benchmark]:

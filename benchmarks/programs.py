@@ -1,4 +1,4 @@
-"""The programs that ingest is compared with.
+"""The programs that ingest and order-book are compared with.
 
 Each takes input paths, an output folder and tickers, and imports only what it needs, so that
 `python -m benchmarks.programs NAME OUT TICKERS PATH...` times it fairly as a whole process.
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 Program = Callable[[Sequence[Path], Path, Sequence[str]], None]
+LEVELS = 10
 _BLOCK_BYTES = 1 << 20
 
 
@@ -90,6 +91,27 @@ def _write_by_symbol(columns: dict[str, Any], names: dict[int, str], out: Path) 
             column_encoding="DELTA_BINARY_PACKED",
             write_statistics=False,
         )
+
+
+def our_depth(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
+    """One symbol's best levels as a DataFrame, which is not written."""
+    import tickreturns as tr
+
+    tr.order_book(paths[0], tickers[0], levels=LEVELS, quiet=True)
+
+
+def itch_book_depth(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
+    """itch-book's table of the same levels as numpy arrays, which are not written."""
+    for _ in depth_tables(paths[0], tickers[0]):
+        pass
+
+
+def depth_tables(path: Path, ticker: str) -> Iterator[Any]:
+    """itch-book's batches of one symbol's best levels, with prices in 1/10,000 dollar."""
+    import itch_book
+
+    feed = itch_book.open(str(path), price_type="fixed")
+    return (batch.depth for batch in feed.batches(("depth",), depth=LEVELS, symbols=ticker))
 
 
 def isal(paths: Sequence[Path], out: Path, tickers: Sequence[str]) -> None:
