@@ -1,4 +1,4 @@
-"""Why are the steps wide?"""
+"""Why are the steps wide? The four causes, the course of the day, and runs in one direction."""
 
 import math
 import textwrap
@@ -6,245 +6,285 @@ import textwrap
 import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-import tickreturns as tr
-from tickreturns.beyond import intraday_profile
-from tickreturns.beyond.answer import Answer, Mechanism, answer, without_the_open
-from tickreturns.beyond.budget import CAUSES, Causes, shares_of
-from tickreturns.beyond.intraday_profile import Profile
-from tickreturns.beyond.seasonality_tests import SIGNIFICANT, TimeOfDay
+from tickreturns.beyond.answer import Mechanism, answer, named_causes
+from tickreturns.beyond.budget import CAUSES, Causes, causes, shares_of
+from tickreturns.beyond.calendar_time import interval_seconds
+from tickreturns.beyond.intraday_profile import Profile, intraday_profile, remainders
+from tickreturns.beyond.seasonality_tests import SIGNIFICANT, TimeOfDay, time_of_day
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, chance, compare, join, say, table, why_not
+from tickreturns.book.prose import Text, compare, say, sentences, why_not
 from tickreturns.book.provenance import name_of
-from tickreturns.core.statistics.results import Curve, Estimate, NoFit, or_missing
+from tickreturns.core.caveats import is_gravely_flagged
+from tickreturns.core.statistics.results import Curve, Estimate, NoFit
 from tickreturns.core.study import Study
+from tickreturns.paper.claims.rules import Verdict
 from tickreturns.paper.claims.verdicts import judge
 from tickreturns.paper.figures.chart import BLACK, BLUE, GREY, ORANGE, RED, Chart, source_of
-from tickreturns.paper.statistics import ladder
-from tickreturns.paper.statistics.ladder import DATA, Effect, kurtosis_kept
+from tickreturns.paper.statistics.ladder import DATA, kurtosis_kept, kurtosis_under
+
+SHUFFLES = "plain", "keep places", "keep signs", "keep sizes"
+FRACTIONS = {
+    "about a quarter": 1 / 4,
+    "about a third": 1 / 3,
+    "about half": 1 / 2,
+    "about two thirds": 2 / 3,
+    "about three quarters": 3 / 4,
+    "most": 0.85,
+    "nearly all": 1,
+}
 
 
 class Page(Chapter):
-    def budget(self, budget: tr.Causes) -> Chart:
-        return draw_budget(self.study, budget)
+    def largest_cause(self) -> Text:
+        return largest_cause(self.study)
 
-    def shares(self) -> Text:
-        found = answer(self.study, [judge(self.study, 2), judge(self.study, 3)])
-        return share(found)
+    def shares(self) -> Chart | None:
+        budget = causes(self.study)
+        return draw_budget(self.study, budget) if shares_of(budget) else None
+
+    def daily_pattern(self) -> Text:
+        daily = time_of_day(self.study)
+        pattern = daily_pattern(intraday_profile(self.study), daily)
+        return sentences(pattern, Text("") if daily.pattern_p is None else beyond_the_clock(daily))
 
     def course_of_the_day(self) -> Chart:
-        course = intraday_profile.intraday_profile(self.study)
-        return draw_day(self.study, course)
+        return draw_day(self.study, intraday_profile(self.study))
 
-    def daily_pattern(self, daily: tr.TimeOfDay) -> Text:
-        course = intraday_profile.intraday_profile(self.study)
-        return daily_pattern(course, daily) + beyond_the_clock(daily)
+    def tail_without_the_peak(self) -> Text:
+        profile = intraday_profile(self.study)
+        return sentences(_long_intervals(self.study), _tail_without_the_peak(self.study, profile))
 
-    def without_the_peak(self) -> Text:
-        course = intraday_profile.intraday_profile(self.study)
-        return without_the_peak(course, intraday_profile.remainders(self.study, course))
+    def runs_or_wide_steps(self) -> Text:
+        return runs_or_wide_steps(self.study)
 
-    def shuffles(self) -> Chart:
-        effects = ladder.ladder(self.study)
-        return draw_ladder(self.study, effects)
+    def shuffles(self) -> Chart | None:
+        if isinstance(kurtosis_kept(self.study, "keep signs"), NoFit):
+            return None
+        kurtosis = {kind: kurtosis_under(self.study, kind) for kind in (*SHUFFLES, DATA)}
+        return draw_kurtosis(self.study, kurtosis)
 
-    def signs_or_sizes(self) -> Text:
-        effects = ladder.ladder(self.study)
-        found = answer(self.study, [judge(self.study, 2), judge(self.study, 3)])
-        return rungs(self.study, effects, found)
+    def solution(self, shuffled: Causes) -> Text:
+        budget = causes(self.study)
+        reasoning = Text(
+            "This shuffle leaves each day's steps within that day, so only the day and the price "
+            "level can survive it."
+        )
+        if not shares_of(budget):
+            return sentences(reasoning, Text("This sample has no shares to compare that with."))
+        outcome = say(
+            "Together they had {expected:.0%} of the variance, and the shuffle leaves {left:.0%}.",
+            expected=budget.day.value + budget.price_level.value,
+            left=max(shuffled.variance.value / budget.variance.value, 0),
+        )
+        return sentences(reasoning, outcome)
 
-    def answer(self) -> Text:
-        found = answer(self.study, [judge(self.study, 2), judge(self.study, 3)])
-        return headline(self.study, found) + needs_the_open(self.study)
+
+def largest_cause(study: Study) -> Text:
+    """The chapter's answer, and how far it can be trusted."""
+    budget = causes(study)
+    shares = shares_of(budget)
+    if is_gravely_flagged(study):
+        return Text("**No cause is named**, because the data is flagged.")
+    if not shares:
+        return say("**The four causes are not measured here**, because {x.note}.", x=budget.day)
+    if not named_causes(study):
+        return Text(
+            "**No cause can be named yet.** The time of day gets the largest share, but these "
+            "days could resemble each other as much by chance. More days would tell."
+        )
+    (cause, largest), (_, runner_up), *_ = shares.items()
+    finding = say(
+        "**For {name}, {cause} explains {fraction} of the variation in step width.**",
+        name=name_of(study),
+        cause=CAUSES[cause],
+        fraction=min(FRACTIONS, key=lambda words: abs(FRACTIONS[words] - largest.value)),
+    )
+    remarks = [budget.note]
+    if all(math.isnan(share.low) for share in shares.values()):
+        remarks.append("The shares are rough, since confidence intervals need a third date.")
+    elif largest.low < runner_up.value:
+        remarks.append("With this much data, another cause could still be the largest.")
+    if judge(study, 3, context=False).verdict == Verdict.CONTRADICTED:
+        remarks.append("However, its large returns have steps hardly wider than chance gives.")
+    return sentences(finding, *(say("{remark}", remark=remark) for remark in remarks))
 
 
-def headline(study: Study, found: Answer) -> Text:
-    return say("**For {name}, {headline}.**", name=name_of(study), headline=found.headline)
+def daily_pattern(profile: Profile, daily: TimeOfDay) -> Text:
+    """Whether the days follow one course, and how steep it is."""
+    if daily.pattern_p is None:
+        return say(
+            "**A daily pattern is not tested**, because {reason}.",
+            reason=daily.reason or "it needs a second date",
+        )
+    if daily.pattern_p >= SIGNIFICANT:
+        return Text(
+            "**The steps show no clear daily pattern.** The days resemble each other no more than "
+            "they could by chance."
+        )
+    widest, narrowest = int(np.nanargmax(profile.step.y)), int(np.nanargmin(profile.step.y))
+    finding = Text("**The steps follow a daily pattern.**")
+    factor = float(profile.step.y[widest] / profile.step.y[narrowest])
+    if round(factor, 1) == 1:
+        return sentences(finding, Text("But it changes their width very little."))
+    steepness = say(
+        "They are {factor:.1f} times as wide in {widest} as in {narrowest}.",
+        factor=factor,
+        widest=part_of_day(profile, widest),
+        narrowest=part_of_day(profile, narrowest),
+    )
+    return sentences(finding, steepness)
 
 
-def needs_the_open(study: Study) -> Text:
-    if (rest := without_the_open(study)) is None:
+def beyond_the_clock(daily: TimeOfDay) -> Text:
+    """Whether wide steps come together more than the time of day explains."""
+    if daily.p is None:
+        return say("Whether anything else widens them is not tested, because {x.reason}.", x=daily)
+    if daily.p < SIGNIFICANT:
+        return Text("Wide steps come together more often than the time of day can explain.")
+    return Text("Apart from the time of day, nothing shows that wide steps come together.")
+
+
+def part_of_day(profile: Profile, index: int) -> str:
+    """Name one of the profile's bins, such as "the first half hour"."""
+    span = "half hour" if profile.edges[1] - profile.edges[0] < 1 else "hour"
+    if index in (0, len(profile.intervals) - 1):
+        return f"the {'last' if index else 'first'} {span}"
+    return f"the {span} from {_clock(profile.edges[index])}"
+
+
+def _long_intervals(study: Study) -> Text:
+    seconds = [interval_seconds(ticks, study.interval_length) for ticks in study.ticks]
+    hours = float(np.average(seconds, weights=study.strata)) / 3600
+    if hours < 1:
         return Text("")
     return say(
-        "**This answer needs the open**: without each day's first half hour, claim 3 (wider steps) "
-        "is {rest.outcome}.",
+        "An interval lasts {hours:.1f} hours on average here, so its start says only roughly when "
+        "its return came.",
+        hours=hours,
+    )
+
+
+def _tail_without_the_peak(study: Study, profile: Profile) -> Text:
+    """How much of a heavy tail is left without the part of the day that has most of it."""
+    # Some part of the day always comes first, so it is only set aside if there is a pattern.
+    if (time_of_day(study).pattern_p or 1) >= SIGNIFICANT:
+        return Text("")
+    whole, rest, _ = (effect.kurtosis for effect in remainders(study, profile))
+    if isinstance(whole, NoFit) or isinstance(rest, NoFit) or math.isnan(rest.low):
+        return Text("")
+    if not whole.low > 0:
+        return Text("")
+    return say(
+        "Without the intervals that start in {when}, the excess kurtosis of the returns goes from "
+        "{whole.value:.1f} to {rest.value:.1f}. {meaning}",
+        when=part_of_day(profile, profile.peak),
+        whole=whole,
         rest=rest,
-    )
-
-
-def share(found: Answer) -> Text:
-    """The budget in a sentence."""
-    if not (shares := shares_of(found.causes)):
-        return say("The causes get no shares, because {x.note}.", x=found.causes.day)
-    parts = (say("{x:.0%} to {name}", name=CAUSES[name], x=x) for name, x in shares.items())
-    return say(
-        "Of the variance in the width of the steps that chance does not explain, we owe {parts}."
-        + (" Intervals need a third date." if math.isnan(found.causes.day.low) else ""),
-        parts=join(parts),
-    )
-
-
-def peak(day: Profile) -> Text:
-    at = day.peak
-    return say(
-        "Of the {all} largest returns, {count} start in {when}, which holds {share:.0%} of the "
-        "intervals.",
-        all=int(day.large.sum()),
-        count=int(day.large[at]),
-        when=_when(day),
-        share=float(day.intervals[at] / day.intervals.sum()),
-    )
-
-
-def _when(day: Profile) -> str:
-    start = day.edges[day.peak]
-    span = "half hour" if day.edges[1] - day.edges[0] < 1 else "hour"
-    clock = f"{int(start):02}:{round(start % 1 * 60):02}"
-    return f"the first {span}" if day.peak == 0 else f"the {span} from {clock}"
-
-
-def daily_pattern(day: Profile, daily: TimeOfDay) -> Text:
-    """Where the large returns crowd, and whether that is more than some bin's luck."""
-    if daily.pattern_p is None:
-        reading = "One date cannot show whether that is a daily pattern or that day's news."
-    elif daily.pattern_p >= SIGNIFICANT:
-        reading = (
-            "But some part of the day has to come first, and **the steps show no clear daily "
-            "pattern**: the dates agree no better than chance would have them ({p})."
-        )
-    else:
-        reading = (
-            "**The steps have a daily pattern**: the dates follow one course more closely than "
-            "chance would have them ({p}). At its widest, the mean step is {wide:.1f} times that "
-            "at its narrowest."
-        )
-    told = say(
-        reading,
-        p=chance(daily.pattern_p or 1),
-        wide=float(np.nanmax(day.step.y) / np.nanmin(day.step.y)),
-    )
-    return say("{peak} {told}", peak=peak(day), told=told)
-
-
-def without_the_peak(day: Profile, found: list[Effect]) -> Text:
-    labels = "all intervals", f"without {_when(day)}", "without the one largest return"
-    rows = [(x, one.kurtosis, one.growth) for x, one in zip(labels, found, strict=True)]
-    if all(isinstance(one.kurtosis, NoFit) for one in found):
-        return why_not("Nothing is set aside", found[0].kurtosis)
-    listing = table(["", "excess kurtosis of G", "growth of Δg"], rows)
-    if isinstance(rest := found[1].kurtosis, NoFit):
-        return listing
-    return listing + say(
-        "In the rest of the day, {tails}",
-        tails=compare(
+        meaning=compare(
             rest,
             0,
-            above="the tails are still heavier than a Gaussian's.",
-            below="the tails are thinner than a Gaussian's.",
-            unsure="the data does not tell the tails from a Gaussian's.",
+            above="So the rest of the day has heavy tails too.",
+            below="So the tails are heavy only with that part of the day.",
+            unsure="What is left cannot be told from a Gaussian's, which is zero.",
         ),
     )
 
 
-def rungs(study: Study, ladder: dict[str, Effect], found: Answer) -> Text:
-    """Which order matters for the tails: that of the signs, or that of the sizes."""
+def runs_or_wide_steps(study: Study) -> Text:
+    """Which matters for the tails: the order of the steps' directions, or that of their sizes."""
     signs, sizes = (kurtosis_kept(study, kind) for kind in ("keep signs", "keep sizes"))
     if isinstance(signs, NoFit) or isinstance(sizes, NoFit):
-        return why_not("The rungs are not compared", signs if isinstance(signs, NoFit) else sizes)
-    if found.mechanism in (Mechanism.RUNS, Mechanism.MIXED):
-        reading = "So **runs in one direction** make a part of the tail, against the paper."
-    elif sizes.low > 0 and sizes.value > signs.value:
-        reading = "So it is the order of the **sizes** that matters, more than that of the signs."
-    else:
-        reading = (
-            "Nothing shows that runs in one direction make the tail, and the kurtosis alone is too "
-            "blunt to show that the sizes do."
+        return why_not("**This is not tested**", signs if isinstance(signs, NoFit) else sizes)
+    claims = [judge(study, number, context=False) for number in (2, 3)]
+    mechanism = answer(study, claims).mechanism
+    if mechanism == Mechanism.RUNS:
+        return Text("**Runs matter more than wide steps here**, against the paper's account.")
+    if mechanism == Mechanism.MIXED:
+        return Text("**Runs make a part of the tail here**, beside the wide steps.")
+    if sizes.low > 0 and sizes.value > signs.value:
+        return Text(
+            "**Wide steps matter more than runs.** The order of the steps' sizes clearly makes the "
+            "tails heavier, and the order of their directions does less."
         )
-    return say(
-        "The excess kurtosis is {plain} by chance and {data} in the data. Beyond what the "
-        "places of the steps give, keeping their signs adds {signs} to it, and keeping their "
-        "sizes {sizes}. {reading}",
-        plain=or_missing(ladder["plain"].kurtosis).value,
-        data=or_missing(ladder[DATA].kurtosis).value,
-        signs=signs,
-        sizes=sizes,
-        reading=Text(reading),
+    if signs.low > 0:
+        return Text("**Runs add something to the tails**, though they are not the main cause.")
+    if sizes.value > max(signs.high, 0):
+        return Text(
+            "**Nothing points to runs.** The order of the steps' sizes does more for the tails "
+            "than that of their directions, but so few large returns leave its effect uncertain."
+        )
+    return Text(
+        "**Nothing points to runs.** Neither the order of the steps' directions nor that of their "
+        "sizes clearly makes the tails heavier."
     )
 
 
-def beyond_the_clock(daily: TimeOfDay) -> Text:
-    if daily.p is None:
-        return say("Whether there is more than the clock is not tested: {x}.", x=daily.reason)
-    return say(
-        "**There is more than the clock** ({p}). Some intervals are wide, and others narrow, for "
-        "their time of day."
-        if daily.p < SIGNIFICANT
-        else "**Nothing shows beyond the clock** ({p}). For their time of day, the intervals "
-        "differ in width no more than shuffled ones do. A faint effect could still hide here.",
-        p=chance(daily.p),
-    )
-
-
-def draw_day(study: Study, found: Profile) -> Chart:
+def draw_day(study: Study, profile: Profile) -> Chart:
+    """When the large returns start, above the width of the steps and the spread by the hour."""
     with Chart(source_of(study), "a;b", height=5.2, sharex=True) as chart:
         counts, widths = chart.panels
-        middle, width = found.step.x, found.edges[1] - found.edges[0]
-        large, every = (100 * one / one.sum() for one in (found.large, found.intervals))
-        counts.record("large returns", Curve(middle, large))
-        counts.record("all intervals", Curve(middle, every))
-        counts.axes.bar(middle, large, 0.8 * width, color=RED, label="the largest 5% of returns")
+        middles, bin_width = profile.step.x, profile.edges[1] - profile.edges[0]
+        large = 100 * profile.large / profile.large.sum()
+        every = 100 * profile.intervals / profile.intervals.sum()
+        counts.record("large returns", Curve(middles, large))
+        counts.record("all intervals", Curve(middles, every))
+        counts.axes.bar(
+            middles, large, 0.8 * bin_width, color=RED, label="the largest 5% of returns"
+        )
         counts.axes.stairs(
-            every, found.edges, color=BLACK, baseline=None, linewidth=1.5, label="all intervals"
+            every, profile.edges, color=BLACK, baseline=None, linewidth=1.5, label="all intervals"
         )
         counts.axes.set_ylim(0, 1.3 * max(large.max(), every.max()))
-        counts.label("", "share (%)", "(a) when they start")
+        counts.label("", "share (%)", "(a) when the returns start")
         counts.legend(loc="upper right", ncols=2, handlelength=1.6)
 
-        widths.curve(found.step, "mean step Δg", "data")
-        widths.curve(found.spread, "spread", "conditional")
+        widths.curve(profile.step, "mean step", "data")
+        widths.curve(profile.spread, "spread", "conditional")
         widths.axes.axhline(1, color=GREY, linewidth=0.6)
         widths.axes.set_ylim(0, 1.25 * widths.axes.get_ylim()[1])
-        widths.label("time of day", "against the day's mean", "(b) steps and spreads")
+        widths.label("time of day", "relative to the day's mean", "(b) steps and spreads")
         widths.legend(loc="upper right", ncols=2)
         widths.axes.xaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 3, 5, 10], integer=True))
-        widths.axes.xaxis.set_major_formatter(FuncFormatter(_clock))
+        widths.axes.xaxis.set_major_formatter(FuncFormatter(lambda hour, _: _clock(hour)))
     return chart
 
 
-def _clock(hours: float, _position: object) -> str:
-    return "{:02}:{:02}".format(*divmod(round(60 * hours), 60))
+def _clock(hour: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(60 * hour), 60))
 
 
-def draw_budget(study: Study, found: Causes) -> Chart:
-    with Chart(source_of(study), height=3.1, width=6.4) as chart:
+def draw_budget(study: Study, budget: Causes) -> Chart:
+    with Chart(source_of(study), height=2.9, width=6.4) as chart:
         (panel,) = chart.panels
-        panel.label("share of the variance in step width, beyond chance (%)", "")
-        if not shares_of(found):
-            panel.note(f"Nothing to draw: {found.day.note}.")
+        panel.label("share of the variation in step width (%)", "")
+        if not shares_of(budget):
+            panel.note(f"Nothing to draw: {budget.day.note}.")
             return chart
-        for place, name in enumerate(CAUSES):
-            one = getattr(found, name)
-            percent = Estimate(100 * one.value, 100 * one.low, 100 * one.high)
-            panel.axes.barh(place, percent.value, 0.7, color=BLUE, alpha=0.15)
-            panel.estimate(name, place, percent, BLUE, f"{one.value:.0%}")
-        panel.axes.set_yticks(range(len(CAUSES)), [textwrap.fill(x, 19) for x in CAUSES.values()])
+        for row, name in enumerate(CAUSES):
+            share = getattr(budget, name)
+            percent = Estimate(100 * share.value, 100 * share.low, 100 * share.high)
+            panel.axes.barh(row, percent.value, 0.7, color=BLUE, alpha=0.15)
+            panel.estimate(name, row, percent, BLUE, f"{share.value:.0%}")
+        labels = [textwrap.fill(label, 19) for label in CAUSES.values()]
+        panel.axes.set_yticks(range(len(CAUSES)), labels)
         panel.axes.set(xlim=(-4, 104), ylim=(len(CAUSES) - 0.5, -0.6))
     return chart
 
 
-def draw_ladder(study: Study, found: dict[str, Effect]) -> Chart:
-    measures = {"kurtosis": "(a) excess kurtosis of G", "growth": "(b) growth of Δg"}
-    ends = {"plain": ORANGE, DATA: BLACK}
-    with Chart(source_of(study), "ab", height=3.9, sharey=True) as chart:
-        for panel, (measure, title) in zip(chart.panels, measures.items(), strict=True):
-            panel.label("", "", title)
-            if isinstance(missing := getattr(found[DATA], measure), NoFit):
-                panel.note(f"Nothing to draw: {missing.reason}.")
-                continue
-            for height, (kind, rung) in enumerate(found.items()):
-                if isinstance(one := getattr(rung, measure), Estimate):
-                    panel.estimate(kind, height, one, ends.get(kind, BLUE), f"{one.value:.2f}")
-                    if kind in ends:
-                        panel.axes.axvline(one.value, color=ends[kind], ls=":", lw=0.8, zorder=0)
-            panel.axes.set_yticks(range(len(found)), list(found))
-            panel.axes.set_ylim(-0.5, len(found) - 0.3)
+def draw_kurtosis(study: Study, by_shuffle: dict[str, Estimate | NoFit]) -> Chart:
+    colours = {"plain": ORANGE, DATA: BLACK}
+    labels = {"plain": "plain shuffle", DATA: "as traded"}
+    with Chart(source_of(study), height=2.9, width=6.4) as chart:
+        (panel,) = chart.panels
+        panel.label("excess kurtosis of the returns", "")
+        for row, (kind, kurtosis) in enumerate(by_shuffle.items()):
+            if isinstance(kurtosis, Estimate):
+                text = f"{round(kurtosis.value, 1) + 0:.1f}"  # adding 0 turns −0.0 into 0.0
+                panel.estimate(kind, row, kurtosis, colours.get(kind, BLUE), text)
+                if kind in colours:
+                    panel.axes.axvline(
+                        kurtosis.value, color=colours[kind], ls=":", lw=0.8, zorder=0
+                    )
+        panel.axes.set_yticks(range(len(by_shuffle)), [labels.get(x, x) for x in by_shuffle])
+        panel.axes.set_ylim(len(by_shuffle) - 0.5, -0.7)
     return chart

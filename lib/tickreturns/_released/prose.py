@@ -2,6 +2,7 @@
 
 import math
 
+from tickreturns._released.chapters.wide_steps import headline
 from tickreturns._released.spread import Liquidity
 from tickreturns.beyond.answer import Answer
 from tickreturns.beyond.audit import Finding
@@ -9,7 +10,7 @@ from tickreturns.beyond.intraday_profile import Profile
 from tickreturns.beyond.seasonality_tests import TimeOfDay
 from tickreturns.book.prose import Text, compare, say, table
 from tickreturns.book.text.across_stocks import width_or_number as regimes
-from tickreturns.book.text.wide_steps import daily_pattern, headline
+from tickreturns.book.text.wide_steps import daily_pattern
 from tickreturns.core.statistics.autocorrelation import Memory
 from tickreturns.core.statistics.results import Estimate, NoFit
 from tickreturns.core.study import Study

@@ -46,6 +46,13 @@ def ladder(study: Study) -> dict[str, Effect]:
     }
 
 
+def kurtosis_under(study: Study, kind: str) -> Estimate | NoFit:
+    """Return the excess kurtosis of G under one kind of shuffle, or in the ``DATA``."""
+    versions = [study.intervals] if kind == DATA else shuffled_by(study, kind)
+    totals = stack_quantity(versions, "total")
+    return within(study, excess_kurtosis, totals, fewest=FEWEST_INTERVALS)
+
+
 def kurtosis_gap(study: Study, total: Floats, shuffled: Floats) -> Estimate | NoFit:
     """Return the excess kurtosis of one version of G minus that of another, resampled together."""
 

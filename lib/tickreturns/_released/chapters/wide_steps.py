@@ -1,0 +1,67 @@
+"""Why are the steps wide?, as releases 2 and 3 told it."""
+
+from tickreturns.beyond.answer import Answer, without_the_open
+from tickreturns.beyond.budget import CAUSES, shares_of
+from tickreturns.beyond.intraday_profile import Profile
+from tickreturns.book.prose import Text, join, say, table, why_not
+from tickreturns.book.provenance import name_of
+from tickreturns.book.text.wide_steps import part_of_day, runs_or_wide_steps
+from tickreturns.core.statistics.results import Estimate, NoFit
+from tickreturns.core.study import Study
+from tickreturns.paper.figures.chart import BLACK, BLUE, ORANGE, Chart, source_of
+from tickreturns.paper.statistics.ladder import DATA, Effect
+
+
+def headline(study: Study, answer: Answer) -> Text:
+    return say("**For {name}, {headline}.**", name=name_of(study), headline=answer.headline)
+
+
+def needs_the_open(study: Study) -> Text:
+    if (claim := without_the_open(study)) is None:
+        return Text("")
+    return say(
+        "Without each day's first half hour, the claim that large returns have wider steps is "
+        "{claim.outcome}.",
+        claim=claim,
+    )
+
+
+def share(answer: Answer) -> Text:
+    if not (shares := shares_of(answer.causes)):
+        return say("The causes get no shares, because {x.note}.", x=answer.causes.day)
+    parts = (say("{x:.0%} to {name}", name=CAUSES[name], x=x) for name, x in shares.items())
+    return say("Of the variation in step width, we owe {parts}.", parts=join(parts))
+
+
+def without_the_peak(profile: Profile, effects: list[Effect]) -> Text:
+    if all(isinstance(effect.kurtosis, NoFit) for effect in effects):
+        return why_not("Nothing is set aside", effects[0].kurtosis)
+    labels = (
+        "all intervals",
+        f"without those that start in {part_of_day(profile, profile.peak)}",
+        "without the largest return",
+    )
+    rows = [(x, effect.kurtosis, effect.growth) for x, effect in zip(labels, effects, strict=True)]
+    return table(["", "excess kurtosis of G", "growth of Δg"], rows)
+
+
+def rungs(study: Study, ladder: dict[str, Effect], answer: Answer) -> Text:
+    return runs_or_wide_steps(study)
+
+
+def draw_ladder(study: Study, ladder: dict[str, Effect]) -> Chart:
+    titles = {"kurtosis": "(a) excess kurtosis of G", "growth": "(b) growth of Δg"}
+    colours = {"plain": ORANGE, DATA: BLACK}
+    with Chart(source_of(study), "ab", height=3.9, sharey=True) as chart:
+        for panel, (measure, title) in zip(chart.panels, titles.items(), strict=True):
+            panel.label("", "", title)
+            if isinstance(missing := getattr(ladder[DATA], measure), NoFit):
+                panel.note(f"Nothing to draw: {missing.reason}.")
+                continue
+            for row, (kind, effect) in enumerate(ladder.items()):
+                if isinstance(estimate := getattr(effect, measure), Estimate):
+                    colour = colours.get(kind, BLUE)
+                    panel.estimate(kind, row, estimate, colour, f"{estimate.value:.2f}")
+            panel.axes.set_yticks(range(len(ladder)), list(ladder))
+            panel.axes.set_ylim(-0.5, len(ladder) - 0.3)
+    return chart
