@@ -17,7 +17,6 @@ from tests import shapes
 from tickreturns.beyond.budget import CAUSES, shares_of
 from tickreturns.beyond.intraday_profile import intraday_profile
 from tickreturns.core.study import study_of
-from tickreturns.paper.claims.statements import best_model, long_memory
 from tickreturns.paper.claims.verdicts import judge
 from tickreturns.paper.statistics.step_sizes import tick_size_change
 
@@ -96,6 +95,11 @@ def test_what_is_not_measured_says_why(shape):
     assert is_scored == (judge(study, 9).estimate is not None)
 
 
+@pytest.mark.parametrize("analysis", [tr.causes, tr.time_of_day, tr.long_memory, tr.fit_model])
+def test_a_result_on_made_up_data_says_so(analysis):
+    assert "SIMULATED DATA" in repr(analysis(sample("thin")))
+
+
 @every_shape
 def test_no_reported_forecast_is_worse_than_a_constant(shape):
     study = sample(shape)
@@ -163,11 +167,11 @@ def test_claim_4_on_thin_days_states_both_its_needs_and_what_the_days_show():
     within, across = judge(sample("thin"), 4).checks
     assert within.reason == "it needs 3 days of over 2,000 market orders, and this sample has none"
     assert across.outcome == "contradicted"
-    assert "both 21 days in all and 3 days of over 2,000" in long_memory.notes(sample("thin"))[1]
+    assert "both 21 days in all and 3 days of over 2,000" in judge(sample("thin"), 4).notes[-1]
 
     def last_note(recipe):
         ticks = draw(recipe, "X", 136, np.random.default_rng(0), orders=1000)
-        return long_memory.notes(study_of([ticks], 100, 0))[-1]
+        return judge(study_of([ticks], 100, 0), 4, context=False).notes[-1]
 
     assert last_note(Recipe(long_memory=True)) == "The daily means alone do look like long memory."
     assert "the usual width of the steps has changed" in last_note(Recipe(shift=True))
@@ -178,7 +182,7 @@ def test_the_exponent_across_days_names_its_unit():
     in_returns = study_of([replace(in_cents.ticks[0], quote_changes=None)], 100, 0)
     assert "steps measured in currency" in repr(tr.long_memory(in_cents))
     assert "steps measured as returns" in repr(tr.long_memory(in_returns))
-    assert "in currency" in long_memory.notes(in_cents)[0]
+    assert "in currency" in " ".join(judge(in_cents, 4).notes)
 
 
 def test_a_level_that_a_pool_shares_is_not_taken_for_long_memory():
@@ -223,9 +227,10 @@ def test_claim_9_says_where_the_conditional_model_misses():
     # Flickering quotes favour the conditional model, and runs make a far tail that it lacks.
     rng, recipe = np.random.default_rng(0), Recipe(flicker=True, runs=True)
     pool = study_of((draw(recipe, f"T{number}", 2, rng) for number in range(40)), 100, 0)
-    assert judge(pool, 9, context=False).outcome == "supported"
-    miss, closer = best_model.notes(pool)
+    claim = judge(pool, 9, context=False)
+    assert claim.outcome == "supported"
+    miss, closer, *_ = claim.notes
     assert miss.startswith("Beyond 4 standard deviations, the conditional model misses")
     assert miss.endswith(f"and the data has {(pool.intervals.size > 4).sum()}.")
     assert closer.startswith("The independent model comes closer")
-    assert best_model.notes(sample("two days")) == []
+    assert judge(sample("two days"), 9).notes == ()

@@ -185,7 +185,7 @@ def _tail_without_the_peak(study: Study, profile: Profile) -> Text:
             0,
             above="So the rest of the day has heavy tails too.",
             below="So the tails are heavy only with that part of the day.",
-            unsure="What is left cannot be told from a Gaussian's, which is zero.",
+            unsure="The remaining tails cannot be told from a Gaussian's.",
         ),
     )
 
@@ -210,8 +210,8 @@ def runs_or_wide_steps(study: Study) -> Text:
         return Text("**Runs add something to the tails**, though they are not the main cause.")
     if sizes.value > max(signs.high, 0):
         return Text(
-            "**Nothing points to runs.** The order of the steps' sizes does more for the tails "
-            "than that of their directions, but so few large returns leave its effect uncertain."
+            "**Nothing points to runs.** The tails seem to come from the order of the steps' "
+            "sizes, though there are too few large returns to be sure."
         )
     return Text(
         "**Nothing points to runs.** Neither the order of the steps' directions nor that of their "

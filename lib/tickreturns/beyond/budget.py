@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tickreturns.common.display import Shown, Table
+from tickreturns.common.arguments import checked
+from tickreturns.common.display import Labelled, Shown, Table
+from tickreturns.core.caveats import labelled
 from tickreturns.core.intervals import half_sums, interval_starts
 from tickreturns.core.statistics.bootstrap import jackknife_margin
 from tickreturns.core.statistics.measures import covariance, ratio
@@ -35,7 +37,7 @@ INTERVALS_A_FINE_SLOT, MOST_FINE_SLOTS = 10, 20
 
 
 @dataclass(frozen=True, repr=False)
-class Causes(Shown):
+class Causes(Shown, Labelled):
     """Why the step width varies. The four shares add up to 1, and each is an :class:`Estimate`.
 
     Attributes:
@@ -61,6 +63,8 @@ class Causes(Shown):
         return Table("Causes of wide steps (95% confidence interval)", rows)
 
 
+@checked
+@labelled
 @once_per_study
 def causes(study: Study) -> Causes:
     """Divide the variance of the step width among four causes. The method is ours.

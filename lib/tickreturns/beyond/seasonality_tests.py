@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr
 
-from tickreturns.common.display import Shown, Table
+from tickreturns.common.arguments import checked
+from tickreturns.common.display import Labelled, Shown, Table
 from tickreturns.core import shuffles
+from tickreturns.core.caveats import labelled
 from tickreturns.core.intervals import half_edges, sums_between
 from tickreturns.core.statistics.measures import less_group_means
 from tickreturns.core.statistics.results import NoFit
@@ -26,7 +28,7 @@ MOST_DATES = 300  # of a longer sample, so many are drawn for the test of a patt
 
 
 @dataclass(frozen=True, repr=False)
-class TimeOfDay(Shown):
+class TimeOfDay(Shown, Labelled):
     """Two p-values on what the time of day does to the steps' width. The least is 0.001.
 
     Attributes:
@@ -44,11 +46,13 @@ class TimeOfDay(Shown):
     def _table(self) -> Table:
         rows = [
             ("pattern_p", self.pattern_p, "small if the steps have a daily pattern"),
-            ("p", self.p, self.reason or "small if wide steps come together beyond it"),
+            ("p", self.p, self.reason or "small if wide steps also come together beyond that"),
         ]
         return Table("Time of day", rows)
 
 
+@checked
+@labelled
 @once_per_study
 def time_of_day(study: Study) -> TimeOfDay:
     """Test whether the steps have a daily pattern, and whether it explains their clustering.

@@ -11,7 +11,7 @@ from scipy import stats
 
 import tickreturns as tr
 from tests.by_hand import having, pool_of
-from tickreturns.paper.claims.statements import best_model
+from tickreturns.paper.claims.statements import STATEMENTS
 from tickreturns.paper.model import curves, fit, validation
 from tickreturns.paper.model.draws import DRAWS, two_exponentials
 
@@ -180,7 +180,7 @@ def test_the_worst_miss_counts_returns_beyond_each_edge(monkeypatch):
     monkeypatch.setattr(validation, "simulated_totals", lambda _, variant, __: by_variant[variant])
     data = having(pool_of(500, days=2), total=draws(40))
     assert validation.worst_miss(data, "independent") is None
-    assert best_model.notes(data) == [
+    assert STATEMENTS[9].notes(data) == [
         "Beyond 4 standard deviations, the conditional model misses: it expects 10 of the returns "
         "there, and the data has 40.",
         "The independent model comes closer, with 30.",

@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from tickreturns.common.display import Shown, Table, plain
+from tickreturns.common.arguments import checked
+from tickreturns.common.display import Labelled, Shown, Table, plain
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.core.intervals import Returns
 from tickreturns.core.ticks import Floats
@@ -18,7 +19,7 @@ DRAWS, BATCH = 200_000, 25_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Model(Shown):
+class Model(Shown, Labelled):
     """The parameters of the paper's three models, in standard deviations of G.
 
     Attributes:
@@ -57,6 +58,7 @@ class Model(Shown):
         rates = {name: tuple(values[name]) for name in ("asymmetry_rates", "noise_rates")}
         return cls(**values | rates)
 
+    @checked
     def draw(
         self, variant: Variant = "conditional", *, size: int = DRAWS, seed: int = 0
     ) -> Returns:

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize, minimize_scalar
 
+from tickreturns.common.arguments import checked
+from tickreturns.core.caveats import labelled
 from tickreturns.core.intervals import Intervals
 from tickreturns.core.statistics.results import NoFit
-from tickreturns.core.study import Study, require_study
+from tickreturns.core.study import Study
 from tickreturns.core.ticks import Floats
 from tickreturns.paper.model.draws import Model, conditional_mean, exposures
 from tickreturns.paper.values import PAPER
@@ -20,6 +22,8 @@ BETA_RANGE = (0.2, 4.0)
 RATE_RANGE = 20  # adapted rates stay within this factor of the fitted ones
 
 
+@checked
+@labelled
 def fit_model(
     intervals: Intervals | Study, *, among: NDArray[np.bool_] | None = None
 ) -> Model | NoFit:
@@ -30,7 +34,6 @@ def fit_model(
         among: A mask of the intervals to use; all of them by default.
     """
     if not isinstance(intervals, Intervals):
-        require_study(intervals)
         intervals = intervals.intervals
     rows = np.ones(len(intervals), dtype=bool) if among is None else among
     step = intervals.step[rows & ~np.isnan(intervals.step)]

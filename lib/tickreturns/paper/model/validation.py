@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy.special import gammaln, pdtr, pdtrc, stdtr
 
+from tickreturns.common.arguments import checked
+from tickreturns.core.caveats import labelled
 from tickreturns.core.intervals import Intervals
 from tickreturns.core.statistics.results import NoFit
 from tickreturns.core.statistics.within import FEWEST_FOR_TAILS
-from tickreturns.core.study import Study, once_per_study, require_study
+from tickreturns.core.study import Study, once_per_study
 from tickreturns.core.ticks import Bools, Floats, Ints
 from tickreturns.paper.model.draws import DRAWS, VARIANTS, Chance, simulated_totals
 from tickreturns.paper.model.fit import fit_model
@@ -28,6 +30,8 @@ DEGREES_OF_FREEDOM = np.geomspace(2.2, 200, 25)
 MISS_FACTOR, MISS_P = 1.25, 0.001
 
 
+@checked
+@labelled
 def held_out_scores(study: Study) -> "pd.DataFrame":
     """How well each model predicted each return, when fitted to other dates than that return's.
 
@@ -42,7 +46,6 @@ def held_out_scores(study: Study) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    require_study(study)
     scores = log_scores(study)
     columns = {
         f"{name}_score": np.nan if isinstance(scores, NoFit) else scores[name] for name in MODELS

@@ -15,10 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaincinv, ndtri
 
-from tickreturns.common.display import Shown, Table
+from tickreturns.common.arguments import checked
+from tickreturns.common.display import Labelled, Shown, Table
+from tickreturns.core.caveats import labelled
 from tickreturns.core.statistics.measures import RUN, less_group_means, ratio
 from tickreturns.core.statistics.results import Curve, Estimate, NoFit, or_missing
-from tickreturns.core.study import Study, once_per_study, require_study
+from tickreturns.core.study import Study, once_per_study
 from tickreturns.core.ticks import Bools, Floats, Ints, Ticks
 from tickreturns.paper.statistics.seasonal_adjustment import spline_basis
 from tickreturns.paper.statistics.step_sizes import (
@@ -75,7 +77,7 @@ class MemoryExponent(Estimate):
 
 
 @dataclass(frozen=True, repr=False)
-class LongMemory(Shown):
+class LongMemory(Shown, Labelled):
     """The memory exponent γ of the step width. It is 1 without long memory, and smaller with it.
 
     Attributes:
@@ -93,6 +95,8 @@ class LongMemory(Shown):
         return Table("Memory exponent γ (95% confidence interval)", rows)
 
 
+@checked
+@labelled
 def long_memory(study: Study) -> LongMemory:
     """The memory exponent γ = 1 − 2d of the log step size, by local Whittle (Robinson 1995).
 
@@ -111,7 +115,6 @@ def long_memory(study: Study) -> LongMemory:
     A ticker's steps are measured in currency if they vary less that way than as returns. Otherwise
     the drifting price of a stock that moves by one tick would pass for memory.
     """
-    require_study(study)
     return LongMemory(or_missing(within_days(study)), or_missing(across_days(study)))
 
 
