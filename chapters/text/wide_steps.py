@@ -281,10 +281,6 @@ def draw_kurtosis(study: Study, by_shuffle: dict[str, Estimate | NoFit]) -> Char
             if isinstance(kurtosis, Estimate):
                 text = f"{round(kurtosis.value, 1) + 0:.1f}"  # adding 0 turns −0.0 into 0.0
                 panel.estimate(kind, row, kurtosis, colours.get(kind, BLUE), text)
-                if kind in colours:
-                    panel.axes.axvline(
-                        kurtosis.value, color=colours[kind], ls=":", lw=0.8, zorder=0
-                    )
         panel.axes.set_yticks(range(len(by_shuffle)), [labels.get(x, x) for x in by_shuffle])
         panel.axes.set_ylim(len(by_shuffle) - 0.5, -0.7)
     return chart
