@@ -37,14 +37,14 @@ class Page(Chapter):
         if untied.all():
             points = "So do all {groups} points of the figure."
         elif untied.any():
-            points = "So do the {untied} of the figure's {groups} points that no tie affects."
+            points = "Ties affect {tied} of the figure's {groups} points, and the rest agree too."
         else:
             points = "Ties affect every point of the figure, so those cannot be compared."
         return say(
             "G, Δg and ΔN agree with the library in all {intervals} intervals. " + points,
             intervals=len(data),
             groups=len(untied),
-            untied=int(untied.sum()),
+            tied=int((~untied).sum()),
         )
 
     def last_term(self, deviation: float) -> Text:

@@ -105,7 +105,12 @@ class Page(Chapter):
         return draw_memories(self.study, measured, self._without_pattern.memory)
 
     def clocks(self) -> Text:
-        return clocks(calendar_time.compare_clocks(self.study))
+        comparison = calendar_time.compare_clocks(self.study)
+        mixed = len(self.study.tickers) > 1 and not isinstance(comparison, NoFit)
+        mixing = (
+            "Here and below, the returns of all tickers are taken as one sample." if mixed else ""
+        )
+        return sentences(clocks(comparison), Text(mixing))
 
     def tail_exponents(self) -> Text:
         exponents = {share: distributions.tail_exponent(self.study, share) for share in TAILS}
