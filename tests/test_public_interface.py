@@ -29,7 +29,12 @@ INTERNAL = {
     *(f"Store.{x}" for x in ("activity", "dates", "sessions_on", "spelling")),
     *(f"Study.{x}" for x in ("choice", "selection", "shuffle", "strata", "ticks")),
 }
-NAMESAKES = {"tickreturns.publishing.prose.table", "tickreturns.statistics.long_memory.long_memory"}
+NAMESAKES = {
+    "tickreturns.publishing.findings.verdict",
+    "tickreturns.publishing.prose.table",
+    "tickreturns.publishing.scorecard.verdict",
+    "tickreturns.statistics.long_memory.long_memory",
+}
 # Readers hold copies of these notebooks, so their code is never edited.
 RELEASED_NOTEBOOKS = sorted(Path(__file__).with_name("released").glob("*/*.txt"))
 
