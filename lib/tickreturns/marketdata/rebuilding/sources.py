@@ -101,8 +101,11 @@ def _task_of(given: Path | str, options: ReadOptions) -> Task:
 
 def _require_orders(name: str, format: str) -> None:
     if format == "table":
-        advice = "if it is an order log, name its columns with --columns action=NAME,order=NAME"
-        raise _no_orders(name, f"a table of trades or quotes; {advice}")
+        raise _no_orders(
+            name,
+            "a table of trades or quotes, judging by its header line. An order log needs the "
+            "columns action and order, or --columns action=NAME,order=NAME",
+        )
     if not format_named(format).may_hold_orders:
         raise _no_orders(name, format_named(format).description)
 
