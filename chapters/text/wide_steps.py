@@ -22,11 +22,16 @@ from tickreturns.paper.claims.verdicts import judge
 from tickreturns.paper.figures.chart import BLACK, BLUE, GREY, ORANGE, RED, Chart, source_of
 from tickreturns.paper.statistics.ladder import DATA, kurtosis_kept, kurtosis_under
 
+from .introduction import large_returns_crowd
+
 SHUFFLES = "plain", "keep places", "keep signs", "keep sizes"
+# A share is put into the words whose value is nearest.
 FRACTIONS = {
     "about a quarter": 1 / 4,
     "about a third": 1 / 3,
+    "more than a third": 0.41,
     "about half": 1 / 2,
+    "more than half": 0.59,
     "about two thirds": 2 / 3,
     "about three quarters": 3 / 4,
     "most": 0.85,
@@ -72,9 +77,10 @@ class Page(Chapter):
         if not shares_of(budget):
             return sentences(reasoning, Text("This sample has no shares to compare that with."))
         outcome = say(
-            "Together they had {expected:.0%} of the variance, and the shuffle leaves {left:.0%}.",
+            "Together they had {expected:.0%} of the variance, and the shuffle leaves about "
+            "{left:.0%}.",
             expected=budget.day.value + budget.price_level.value,
-            left=max(shuffled.variance.value / budget.variance.value, 0),
+            left=min(max(shuffled.variance.value / budget.variance.value, 0), 1),
         )
         return sentences(reasoning, outcome)
 
@@ -86,7 +92,7 @@ def largest_cause(study: Study) -> Text:
     if is_gravely_flagged(study):
         return Text("**No cause is named**, because the data is flagged.")
     if not shares:
-        return say("**The four causes are not measured here**, because {x.note}.", x=budget.day)
+        return say("**The largest cause is not measured**, because {x.note}.", x=budget.day)
     if not named_causes(study):
         return Text(
             "**No cause can be named yet.** The time of day gets the largest share, but these "
@@ -122,17 +128,16 @@ def daily_pattern(profile: Profile, daily: TimeOfDay) -> Text:
             "they could by chance."
         )
     widest, narrowest = int(np.nanargmax(profile.step.y)), int(np.nanargmin(profile.step.y))
-    finding = Text("**The steps follow a daily pattern.**")
     factor = float(profile.step.y[widest] / profile.step.y[narrowest])
     if round(factor, 1) == 1:
-        return sentences(finding, Text("But it changes their width very little."))
-    steepness = say(
-        "They are {factor:.1f} times as wide in {widest} as in {narrowest}.",
+        return Text("**The steps hardly change through the day.**")
+    return say(
+        "**The steps follow a daily pattern.** They are {factor:.1f} times as wide in {widest} as "
+        "in {narrowest}.",
         factor=factor,
         widest=part_of_day(profile, widest),
         narrowest=part_of_day(profile, narrowest),
     )
-    return sentences(finding, steepness)
 
 
 def beyond_the_clock(daily: TimeOfDay) -> Text:
@@ -141,7 +146,9 @@ def beyond_the_clock(daily: TimeOfDay) -> Text:
         return say("Whether anything else widens them is not tested, because {x.reason}.", x=daily)
     if daily.p < SIGNIFICANT:
         return Text("Wide steps come together more often than the time of day can explain.")
-    return Text("Apart from the time of day, nothing shows that wide steps come together.")
+    return Text(
+        "Nothing shows that wide steps come together beyond what the hour and the price explain."
+    )
 
 
 def part_of_day(profile: Profile, index: int) -> str:
@@ -166,8 +173,7 @@ def _long_intervals(study: Study) -> Text:
 
 def _tail_without_the_peak(study: Study, profile: Profile) -> Text:
     """How much of a heavy tail is left without the part of the day that has most of it."""
-    # Some part of the day always comes first, so it is only set aside if there is a pattern.
-    if (time_of_day(study).pattern_p or 1) >= SIGNIFICANT:
+    if not large_returns_crowd(study, profile):
         return Text("")
     whole, rest, _ = (effect.kurtosis for effect in remainders(study, profile))
     if isinstance(whole, NoFit) or isinstance(rest, NoFit) or math.isnan(rest.low):
@@ -194,7 +200,7 @@ def runs_or_wide_steps(study: Study) -> Text:
     """Which matters for the tails: the order of the steps' directions, or that of their sizes."""
     signs, sizes = (kurtosis_kept(study, kind) for kind in ("keep signs", "keep sizes"))
     if isinstance(signs, NoFit) or isinstance(sizes, NoFit):
-        return why_not("**This is not tested**", signs if isinstance(signs, NoFit) else sizes)
+        return why_not("**No conclusion is drawn**", signs if isinstance(signs, NoFit) else sizes)
     claims = [judge(study, number, context=False) for number in (2, 3)]
     mechanism = answer(study, claims).mechanism
     if mechanism == Mechanism.RUNS:

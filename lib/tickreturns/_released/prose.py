@@ -22,8 +22,8 @@ def pattern(study: Study, day: Profile, daily: TimeOfDay) -> Text:
     return daily_pattern(day, daily)
 
 
-def conclusion(study: Study, found: Answer, liquidity: Liquidity | NoFit) -> Text:
-    return headline(study, found)
+def conclusion(study: Study, answer: Answer, liquidity: Liquidity | NoFit) -> Text:
+    return headline(study, answer)
 
 
 def two_estimators(decay: Memory, averages: Estimate | NoFit) -> Text:
@@ -61,8 +61,8 @@ def audited(findings: list[Finding]) -> Text:
     return text
 
 
-def tails_in_spreads(found: Liquidity | NoFit) -> Text:
-    if isinstance(found, NoFit):
+def tails_in_spreads(liquidity: Liquidity | NoFit) -> Text:
+    if isinstance(liquidity, NoFit):
         return Text("")
 
     def effect(drop: Estimate | NoFit) -> Text:
@@ -77,14 +77,18 @@ def tails_in_spreads(found: Liquidity | NoFit) -> Text:
         )
 
     rows = [
-        ("σ, as everywhere else", found.plain.kurtosis, ""),
-        ("its own interval's spread", found.by_spread.kurtosis, found.drop),
-        ("the spread of the interval before", found.by_earlier_spread.kurtosis, found.earlier_drop),
+        ("σ, as everywhere else", liquidity.plain.kurtosis, ""),
+        ("its own interval's spread", liquidity.by_spread.kurtosis, liquidity.drop),
+        (
+            "the spread of the interval before",
+            liquidity.by_earlier_spread.kurtosis,
+            liquidity.earlier_drop,
+        ),
     ]
     return table(["G in units of", "excess kurtosis", "its drop"], rows) + say(
         "Dividing by the interval's own spread {own}. Dividing by the spread of the interval "
         "before {earlier}. That row leaves out the first interval of each session, which has "
         "none before it, and its drop is measured on the intervals that remain.",
-        own=effect(found.drop),
-        earlier=effect(found.earlier_drop),
+        own=effect(liquidity.drop),
+        earlier=effect(liquidity.earlier_drop),
     )

@@ -256,9 +256,9 @@ def _time_of_day_variance(widths: _Widths, included: Bools) -> Floats:
     cell = widths.day * slot_count + slot
     deviations = widths.whole - widths.daily_mean(widths.whole)[widths.day]
     sums = np.bincount(cell, deviations, day_count * slot_count).reshape(day_count, slot_count)
-    counts = np.bincount(cell, minlength=day_count * slot_count).reshape(day_count, slot_count)
+    counts = np.bincount(cell, np.ones(len(cell)), sums.size).reshape(sums.shape)
 
-    def products_of_different_days(by_day: Floats | Ints) -> Floats:
+    def products_of_different_days(by_day: Floats) -> Floats:
         return (included @ by_day) ** 2 - included @ by_day**2
 
     mean_product = ratio(products_of_different_days(sums), products_of_different_days(counts))

@@ -22,6 +22,8 @@ LIKE_SIZE = 3  # a factor on the number of intervals
 
 @dataclass(frozen=True)
 class Pair:
+    """A published value beside ours."""
+
     quantity: str
     paper: float
     ours: float | NoFit
@@ -50,6 +52,7 @@ def shared_values(returns: Returns) -> list[Pair]:
 
 
 def model_values(model: Model | NoFit) -> list[Pair]:
+    """The published parameters of the model, beside those of a fitted one."""
     published = Model.published()
 
     def pair(label: str, name: str, place: int = 0) -> Pair:
@@ -124,7 +127,10 @@ def _r_squared(first: Floats, second: Floats) -> float:
 
 
 def _top(size: Floats, values: Floats) -> float:
-    """The last of :func:`group_means`, which needs no sorting unless its edge cuts a tie."""
+    """Return the mean of ``values`` in the rank plots' last group, that of the largest returns.
+
+    This equals the last of :func:`group_means`, but sorts only if the group's edge cuts a tie.
+    """
     groups = group_count(len(size))
     below = (groups - 1) * len(size) // groups
     top = size >= np.partition(size, below)[below]
@@ -133,6 +139,7 @@ def _top(size: Floats, values: Floats) -> float:
 
 
 def _rise(size: Floats, values: Floats) -> float:
+    """Return the mean of ``values`` in the last group, over that in the smaller half of returns."""
     defined = size[~np.isnan(values)]
     if not len(defined):
         return math.nan

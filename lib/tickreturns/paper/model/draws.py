@@ -83,28 +83,31 @@ class Model(Shown, Labelled):
 
 
 class Chance(NamedTuple):
-    """The random numbers behind a draw. They are the same for every model, so models share them."""
+    """The random numbers behind a draw. Models share them, so that they differ by no luck."""
 
-    exponential: Floats
-    normal: Floats
-    hazard: Floats
-    sign: Floats
-    picker: np.random.Generator  # of observed asymmetries
+    exponential: Floats  # for Δg
+    normal: Floats  # for ΔN
+    hazard: Floats  # an exponential number, for the size of the asymmetry's noise
+    sign: Floats  # of that noise
+    picker: np.random.Generator  # picks among observed asymmetries
 
     @classmethod
     def of(cls, size: int, seed: int) -> "Chance":
         rng = np.random.default_rng([seed, 4])
-        numbers, picker = (rng.standard_exponential(size), rng.standard_normal(size)), deepcopy(rng)
-        return cls(*numbers, *noise_numbers(size, rng), picker)
+        exponential, normal = rng.standard_exponential(size), rng.standard_normal(size)
+        picker = deepcopy(rng)
+        return cls(exponential, normal, *noise_numbers(size, rng), picker)
+
+    def part(self, batch: slice) -> "Chance":
+        return Chance._make([*(numbers[batch] for numbers in self[:-1]), self.picker])
 
 
 def simulated_totals(model: Model, variant: Variant, chance: Chance) -> Floats:
     """The G of :func:`simulate`, in batches that stay in the processor's cache."""
     if variant == "independent" and model.observed_asymmetries is not None:
         return simulate(model, variant, chance).total
-    batches = (slice(at, at + BATCH) for at in range(0, len(chance.normal), BATCH))
-    parts = (Chance._make([*(x[batch] for x in chance[:-1]), chance.picker]) for batch in batches)
-    return np.concatenate([simulate(model, variant, part).total for part in parts])
+    batches = (slice(start, start + BATCH) for start in range(0, len(chance.normal), BATCH))
+    return np.concatenate([simulate(model, variant, chance.part(batch)).total for batch in batches])
 
 
 def simulate(model: Model, variant: Variant, chance: Chance) -> Returns:
@@ -134,6 +137,7 @@ def noise_numbers(size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
 def two_sided_noise(
     model: Model, rates: tuple[float, float], hazard: Floats, sign: Floats
 ) -> Floats:
+    """Draw noise whose size follows :func:`two_exponentials`, by inverting its hazard."""
     near, far = (rate / model.mean_step for rate in rates)
     below = np.minimum(hazard, near * model.asymmetry_break)
     noise = (hazard - below) / far
@@ -144,6 +148,7 @@ def two_sided_noise(
 
 
 def conditional_mean(product: Floats, alpha: float, beta: float) -> Floats:
+    """Return the mean asymmetry at a given ΔgΔN, as in the paper's Fig. 10."""
     return -np.sign(product) * alpha * np.abs(product) ** beta
 
 

@@ -1,6 +1,7 @@
 """The models' parameters, estimated from intervals. None is fitted to G itself."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -76,7 +77,7 @@ def beta_at_edge(model: Model) -> bool:
 
 
 def _exponential_tail(step: Floats) -> tuple[float, float]:
-    """The scale and x₀ by maximum likelihood on the upper half, clear of the plateau."""
+    """Fit the scale and x₀ by maximum likelihood, to the upper half of the mean steps alone."""
     threshold = np.median(step)
     above = step > threshold
     scale = float((step[above] - threshold).mean())
@@ -91,14 +92,14 @@ def _break(size: Floats) -> float:
 
 
 def _two_rates(size: Floats, knee: float, unit: float) -> tuple[float, float]:
-    """Maximum likelihood: on each side of the break, events divided by exposure."""
+    """Fit each rate by maximum likelihood: the values on its side, over the total exposure."""
     near = (size <= knee).sum() / np.minimum(size, knee).sum()
     far = (size > knee).sum() / np.maximum(size - knee, 0).sum()
     return float(near * unit), float(far * unit)
 
 
 def _power_law(product: Floats, asymmetry: Floats) -> tuple[float, float]:
-    """Least squares on every interval; at a given β, the best α has a closed form."""
+    """Fit α and β by least squares on every interval. At a given β, α has a closed form."""
     moving = product != 0
     logs, opposed = np.log(np.abs(product[moving])), -(np.sign(product) * asymmetry)[moving]
 
@@ -107,46 +108,57 @@ def _power_law(product: Floats, asymmetry: Floats) -> tuple[float, float]:
         return float((shape * opposed).sum()), float((shape * shape).sum())
 
     def unexplained(beta: float) -> float:
-        across, squares = sums(beta)
-        return -(across**2) / squares
+        cross_product, squares = sums(beta)
+        return -(cross_product**2) / squares
 
     beta = float(minimize_scalar(unexplained, bounds=BETA_RANGE, options={"xatol": 1e-4}).x)
-    across, squares = sums(beta)
-    return across / squares, beta
+    cross_product, squares = sums(beta)
+    return cross_product / squares, beta
 
 
 def _adapted_rates(model: Model, product: Floats, size: Floats) -> tuple[float, float]:
-    """The rates at which noise plus conditional mean has the data's distribution of sizes.
+    """Return the rates at which noise plus conditional mean has the data's distribution of sizes.
 
     The paper gives no procedure. This one maximizes the likelihood of the counts in bins.
     """
-    knee = model.asymmetry_break
-    eighths = np.linspace(0, 1, 9)[1:-1]
-    edges = np.unique(
-        [*np.quantile(size[size <= knee], eighths), knee, *np.quantile(size[size > knee], eighths)]
-    )
+    edges = _bin_edges(size, model.asymmetry_break)
     counts = np.bincount(np.searchsorted(edges, size), minlength=len(edges) + 1)
-    shifts = np.abs(conditional_mean(product, model.alpha, model.beta))
-    weights, cuts = np.histogram(shifts, 200)
-    shifts = (cuts[1:] + cuts[:-1]) / 2
+    survival = _survival_at(edges, model, product)
 
-    gaps = np.concatenate([edges[:, None] - shifts, edges[:, None] + shifts], axis=1)
-    shares = np.tile(weights, 2) / weights.sum()
-    # The noise is above a gap with half the chance that its size is, or 1 less that if negative.
-    certain, halves = (gaps < 0) @ shares, np.where(gaps < 0, -shares, shares) / 2
-    exposure = exposures(np.abs(gaps), knee) / model.mean_step
-
-    def surprise(log_rates: Floats) -> float:
-        beyond = certain + np.vecdot(np.exp(exposure @ -np.exp(log_rates)), halves)
-        chances = -np.diff([1, *beyond.tolist(), 0])
+    def negative_log_likelihood(log_rates: Floats) -> float:
+        chances = -np.diff([1, *survival(np.exp(log_rates)).tolist(), 0])
         return float(-counts @ np.log(np.maximum(chances, 1e-300)) / len(size))
 
-    start, reach = np.log(model.asymmetry_rates), math.log(RATE_RANGE)
+    start, log_range = np.log(model.asymmetry_rates), math.log(RATE_RANGE)
     best = minimize(
-        surprise,
+        negative_log_likelihood,
         start,
         method="Nelder-Mead",
-        bounds=[(rate - reach, rate + reach) for rate in start],
+        bounds=[(rate - log_range, rate + log_range) for rate in start],
         options={"initial_simplex": start + np.array([[0, 0], [0.3, 0], [0, 0.3]])},
     )
     return math.exp(best.x[0]), math.exp(best.x[1])
+
+
+def _bin_edges(size: Floats, knee: float) -> Floats:
+    """Return the edges of eight equally full bins on each side of the break."""
+    eighths = np.linspace(0, 1, 9)[1:-1]
+    below, above = np.quantile(size[size <= knee], eighths), np.quantile(size[size > knee], eighths)
+    return np.unique([*below, knee, *above])
+
+
+def _survival_at(edges: Floats, model: Model, product: Floats) -> Callable[[Floats], Floats]:
+    """Return P(|conditional mean + noise| > edge) for each edge, as a function of the two rates."""
+    # A histogram of the conditional mean stands in for the intervals, which is much quicker.
+    frequencies, cuts = np.histogram(
+        np.abs(conditional_mean(product, model.alpha, model.beta)), 200
+    )
+    means = (cuts[1:] + cuts[:-1]) / 2
+    # The symmetric noise can carry the sum past an edge on the mean's side, or on the other.
+    noise_needed = np.concatenate([edges[:, None] - means, edges[:, None] + means], axis=1)
+    weights = np.tile(frequencies, 2) / frequencies.sum()
+    # P(noise > x) is P(|noise| > x) / 2 for a positive x, and 1 − P(|noise| > −x) / 2 otherwise.
+    constant = (noise_needed < 0) @ weights
+    signed_weights = np.where(noise_needed < 0, -weights, weights) / 2
+    exposure = exposures(np.abs(noise_needed), model.asymmetry_break) / model.mean_step
+    return lambda rates: constant + np.vecdot(np.exp(exposure @ -rates), signed_weights)
