@@ -65,11 +65,11 @@ class Page(Chapter):
         if len(places) == 1:
             return Text("")
         return verdicts(places) + Text(
-            "The [claims](rules.ipynb) are marked ✓ for supported, ✗ for contradicted, ≈ for undecided "
-            "and ? for too little data. The last column is the share of the variation in step "
-            "width that the [time of day](wide-steps.ipynb) explains. Stocks of one date share its "
-            "news, and those with wide spreads differ from the rest in more than their tick size. "
-            "So this is a comparison, not an experiment."
+            "The [claims](rules.ipynb) are marked ✓ for supported, ✗ for contradicted, ≈ for "
+            "undecided and ? for too little data. The last column is the share of the variation in "
+            "step width that the [time of day](wide-steps.ipynb) explains. Stocks of one date "
+            "share its news, and those with wide spreads differ from the rest in more than their "
+            "tick size. So this is a comparison, not an experiment."
         )
 
     def width_or_number(self, peers: str) -> Text:
