@@ -234,3 +234,19 @@ def test_claim_9_says_where_the_conditional_model_misses():
     assert miss.endswith(f"and the data has {(pool.intervals.size > 4).sum()}.")
     assert closer.startswith("The independent model comes closer")
     assert judge(sample("two days"), 9).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("shape", "words"),
+    [
+        ("thin", "the time of day explains nearly all of the variation"),
+        ("two days", "confidence intervals need a third date"),
+        ("one day", "not measured**, because it needs a second date"),
+        ("falling price", "the price level explains nearly all of the variation"),
+        ("tick change", f"the tick size of PENNY falls on {shapes.date_of(20)}"),
+    ],
+)
+def test_the_chapter_on_wide_steps_opens_with_what_the_sample_allows(shape, words):
+    page = tr.chapter("wide-steps", sample(shape))
+    assert words in page.largest_cause().markdown
+    assert (page.shares() is None) == (shape in WITHHELD)

@@ -256,7 +256,7 @@ def _time_of_day_variance(widths: _Widths, included: Bools) -> Floats:
     cell = widths.day * slot_count + slot
     deviations = widths.whole - widths.daily_mean(widths.whole)[widths.day]
     sums = np.bincount(cell, deviations, day_count * slot_count).reshape(day_count, slot_count)
-    counts = np.bincount(cell, np.ones(len(cell)), sums.size).reshape(sums.shape)
+    counts = np.bincount(cell, minlength=sums.size).reshape(sums.shape).astype(float)
 
     def products_of_different_days(by_day: Floats) -> Floats:
         return (included @ by_day) ** 2 - included @ by_day**2
