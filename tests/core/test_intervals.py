@@ -5,13 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from tickreturns.book.text.model import interval_of, largest_interval
+from tickreturns.book.text.model import largest_interval
 
 import tickreturns as tr
 from tests.markets import study, walk
 from tickreturns.core.intervals import cut
 from tickreturns.core.ticks import tick_returns
 from tickreturns.paper.statistics.seasonal_adjustment import deseasonalize_ticks
+
+
+def interval_of(steps):
+    """One interval with these steps, in units of a step of 1."""
+    ticks = tick_returns([tr.market_orders(walk(steps), keep_all=True)])
+    return cut(ticks, len(steps), unit=1e-7)  # the walk starts at 10**7
 
 
 def assert_exact_decomposition(intervals):
@@ -109,3 +115,9 @@ def test_removing_the_time_of_day_levels_a_wide_morning():
     steps = np.random.default_rng(0).choice([-1, 1], 12_999) * np.repeat([9, 1], [3000, 9999])
     sizes = np.abs(deseasonalize_ticks(study(walk(steps)).ticks[0]).returns)
     assert sizes[:2000].mean() == pytest.approx(sizes[4500:].mean(), rel=0.02)
+
+
+def test_quote_changes_too_large_for_32_bits_stay_exact():
+    sessions = walk([1, -1], day=1), walk([2**30, -(2**31)], start=2**50, day=2)
+    ticks = tick_returns(tr.market_orders(day, keep_all=True) for day in sessions)
+    assert ticks.quote_changes.tolist() == [2, -2, 2**31, -(2**32)]

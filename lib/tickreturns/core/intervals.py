@@ -5,7 +5,7 @@ that are not zero: n⁺ go up and n⁻ go down, and n = n⁺ + n⁻.
 """
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
@@ -165,9 +165,10 @@ def cut_into_intervals(ticks: Ticks, length: int, unit: float) -> Intervals:
         asymmetry = total_rise / steps_up - total_fall / steps_down
 
     direction = np.sign(total)
-    aligned_returns = returns * direction[:, None]  # positive in the direction of G
-    ascending = np.sort(aligned_returns, axis=1)
-    largest_sweep = _moving_sums(aligned_returns, min(SWEEP, length)).max(axis=1)
+    # The returns are as large as the data, so they are turned and then sorted in place.
+    returns *= direction[:, None]  # now positive in the direction of G
+    largest_sweep = _moving_sums(returns, min(SWEEP, length)).max(axis=1)
+    returns.sort(axis=1)
 
     order_imbalance = _by_interval(ticks.signs, first_ticks, length).sum(axis=1)
     mean_spread = _by_interval(ticks.spreads, first_ticks, length).mean(axis=1, dtype=float)
@@ -182,21 +183,23 @@ def cut_into_intervals(ticks: Ticks, length: int, unit: float) -> Intervals:
         moves=step_count,
         weight=2 * steps_up * steps_down / np.maximum(step_count, 1),
         net_flow=direction * order_imbalance,
-        largest_with=_first_positive_values(ascending[:, ::-1]),
-        largest_against=_first_positive_values(-ascending[:, :LARGEST]),
+        largest_with=_first_positive_values(returns[:, ::-1]),
+        largest_against=_first_positive_values(-returns[:, :LARGEST]),
         start=_local_times(ticks.sessions, session_dates, session, ticks.time_ns[first_ticks]),
         spread=mean_spread / unit,
         largest_sweep=np.where(total == 0, np.nan, largest_sweep),
     )
 
 
-def pool(parts: Sequence[Intervals]) -> Intervals:
+def pool(parts: Iterable[Intervals]) -> Intervals:
     """Concatenate several sets of intervals, such as one per ticker, without attached columns."""
-    columns: dict[str, Any] = {
-        column.name: np.concatenate([getattr(part, column.name) for part in parts])
-        for column in fields(Intervals)
-        if column.name != "attached"
-    }
+    pieces: dict[str, list[Any]] = {column.name: [] for column in fields(Intervals)}
+    del pieces["attached"]
+    for part in parts:
+        for name, arrays in pieces.items():
+            arrays.append(getattr(part, name))
+    # If the parts come from a generator, each column's pieces are freed as soon as they are joined.
+    columns: dict[str, Any] = {name: np.concatenate(pieces.pop(name)) for name in list(pieces)}
     return Intervals(**columns)
 
 
@@ -257,9 +260,9 @@ def _sum_returns(ticks: Ticks, first_ticks: Ints, returns: Floats) -> Floats:
 def _moving_sums(values: Floats, window: int) -> Floats:
     """Return the sums of every ``window`` consecutive values in each row."""
     count = values.shape[1] - window + 1
-    sums = values[:, :count]
+    sums = values[:, :count].copy()
     for shift in range(1, window):
-        sums = sums + values[:, shift : shift + count]
+        sums += values[:, shift : shift + count]
     return sums
 
 

@@ -168,7 +168,7 @@ def study_of(all_ticks: Iterable[Ticks], interval_length: int, seed: int) -> Stu
         causes = some([f"{ticker}: {cause}" for ticker, cause in left_out.items()], 3)
         raise TooLittleDataError(f"{causes}. Add data or choose a shorter interval length.")
     intervals = pool(
-        [cut_into_intervals(ticks, interval_length, units[ticks.ticker]) for ticks in usable]
+        cut_into_intervals(ticks, interval_length, units[ticks.ticker]) for ticks in usable
     )
     return Study(intervals, units, left_out, interval_length, seed, tuple(usable), ",".join(units))
 

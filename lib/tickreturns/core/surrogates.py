@@ -63,6 +63,4 @@ def shuffled_by(study: Study, kind: str) -> tuple[Intervals, ...]:
         return cut_into_intervals(shuffled, study.interval_length, unit)
 
     shuffle_count = min(max(SHUFFLED_INTERVALS // len(study.intervals), 1), MOST_SHUFFLES)
-    return tuple(
-        pool([shuffled_intervals(ticks) for ticks in study.ticks]) for _ in range(shuffle_count)
-    )
+    return tuple(pool(map(shuffled_intervals, study.ticks)) for _ in range(shuffle_count))

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -103,8 +104,8 @@ class Ticks:
         bounds: Stretch k holds the ticks ``bounds[k]:bounds[k + 1]``.
         session_of: For each stretch, the index of its session.
         returns: The tick returns as log returns, not yet scaled.
-        quote_changes: The change of bid + ask over each tick, as an exact integer. It is None
-            if the returns have been rescaled, or come from no quotes.
+        quote_changes: The change of bid + ask over each tick, as an exact integer of 32 or 64
+            bits. It is None if the returns have been rescaled, or come from no quotes.
         signs: The sign of the market order that starts each tick.
         time_ns: That order's time, in nanoseconds since local midnight.
         spreads: The bid-ask spread before that order, divided by the mid-quote.
@@ -221,7 +222,7 @@ def tick_returns(sessions: Iterable[MarketOrders]) -> Ticks:
             # Every order of a stretch starts a tick, except the last.
             rows = slice(start, max(end - 1, start))
             quote_change = np.diff(twice_mid[start:end])
-            quote_changes.append(quote_change)
+            quote_changes.append(_in_32_bits_if_possible(quote_change))
             returns.append(np.log1p(quote_change / twice_mid[rows]))
             signs.append(orders.sign[rows])
             times.append(orders.time_ns[rows])
@@ -258,6 +259,12 @@ def tick_returns(sessions: Iterable[MarketOrders]) -> Ticks:
         dropped=dict(dropped),
         details=OrderDetails.concatenate(details),
     )
+
+
+def _in_32_bits_if_possible(values: Ints) -> NDArray[Any]:
+    """Halve the memory of integers, unless one is too large for that."""
+    fits = np.abs(values).max(initial=0) < 2**31
+    return values.astype(np.int32) if fits else values
 
 
 def _tick_size(orders: MarketOrders) -> int:
