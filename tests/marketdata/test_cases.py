@@ -124,6 +124,7 @@ def test_a_case(cases, case, tmp_path, monkeypatch):
     [
         ("maker-side", "--maker-side"),
         ("own-offset", "--timezone=Pacific/Auckland"),
+        ("quote-after", "--quote-after"),
         ("taq-utc-stamps", "--utc-stamps"),
         ("wrong-clock", "--shift-quotes=3600"),
     ],

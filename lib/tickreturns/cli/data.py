@@ -57,6 +57,7 @@ def _column_mapping(context: object, option: object, values: tuple[str, ...]) ->
     help="Keep one exchange's trades and quotes: N in TAQ, or a Databento publisher's number.",
 )
 @click.option("--maker-side", is_flag=True, help="The table's side is the resting order's.")
+@click.option("--quote-after", is_flag=True, help="A table's row has the quote after its trade.")
 @click.option(
     "--shift-quotes", type=float, default=0, metavar="SECONDS", help="Add this to quotes' stamps."
 )

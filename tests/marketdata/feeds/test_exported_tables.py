@@ -187,3 +187,25 @@ def test_a_row_with_the_quote_after_its_trade_is_flagged():
     before, after = with_quotes_after()
     assert not flags_of(before)
     assert list(flags_of(after, replace=True)) == ["quote-after"]
+
+
+@pytest.mark.parametrize("maker_side", [False, True])
+def test_the_option_restores_the_quote_before_each_trade(tmp_path, monkeypatch, maker_side):
+    monkeypatch.setattr("tickreturns.marketdata.reading.source.BLOCK_BYTES", 500)
+    monkeypatch.setattr("tickreturns.marketdata.feeds.tables.ordering._SESSION_ROWS", 2)
+    before, after = with_quotes_after()
+    given = after.assign(side=-after.side) if maker_side else after
+    mended = read(tmp_path, {"t.csv": given.to_csv()}, quote_after=True, maker_side=maker_side)
+    assert mended == read(tmp_path, {"t.csv": before.to_csv()})
+
+
+def test_without_a_side_the_row_above_gives_the_quote(tmp_path):
+    rows = ["9,4,8", "8,4,9", "5,3,9", "6,3,9"]  # unknown, at the old ask, inside, at the middle
+    lines = ["time,symbol,price,bid,ask", *(f"{TEN + at},X,{row}" for at, row in enumerate(rows))]
+    trades = read(tmp_path, {"t.csv": lines}, quote_after=True)
+    assert [(trade.bid, trade.ask) for trade in trades] == [(0, 0), (4, 8), (4, 9), (3, 9)]
+
+
+def test_the_option_is_refused_for_quotes_with_their_own_rows(tmp_path):
+    with pytest.raises(TickReturnsError, match="rows of their own"):
+        read(tmp_path, recorded(["buy"], [6]), ticker="X", quote_after=True)

@@ -30,8 +30,8 @@ class PriceLevels:
                 flags.append(
                     Flag(
                         PRICE_LEVEL,
-                        f"The price of {info.ticker} goes from {before:.4g} on {earlier.date} to "
-                        f"{level:.4g} on {info.date}.",
+                        f"The price of {info.ticker} goes from {_short(before)} on {earlier.date} "
+                        f"to {_short(level)} on {info.date}.",
                         "After a split or so large a move, a step of one tick is another return, "
                         "which can pass for a change of liquidity.",
                         "Analyse the dates before and after it apart, with --dates.",
@@ -40,3 +40,8 @@ class PriceLevels:
         if tuple(flags) == info.flags:
             return session
         return replace(session, info=replace(info, flags=tuple(flags)))
+
+
+def _short(price: float) -> str:
+    """Four significant digits, without an exponent."""
+    return np.format_float_positional(price, 4, fractional=False, trim="-")

@@ -35,6 +35,7 @@ def ingest(
     rebuild: bool = False,
     exchange: str | None = None,
     maker_side: bool = False,
+    quote_after: bool = False,
     shift_quotes: float = 0,
     replace: bool = False,
     store: Store | None = None,
@@ -67,6 +68,7 @@ def ingest(
         exchange: Keep the trades and quotes of this exchange alone, such as "N" in TAQ, or
             a Databento publisher's number.
         maker_side: The table's side is that of the resting order, not the aggressor's.
+        quote_after: Each row of the table holds the quote after its trade, not the one before.
         shift_quotes: Seconds to add to the stamps of the quotes, where their clock is off.
         replace: Overwrite stored sessions that differ, instead of refusing the file.
         store: The store to fill; ``Store()`` by default.

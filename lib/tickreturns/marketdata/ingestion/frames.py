@@ -30,6 +30,7 @@ def ingest_frame(
     time_unit: str | None = None,
     exchange: str | None = None,
     maker_side: bool = False,
+    quote_after: bool = False,
     shift_quotes: float = 0,
     replace: bool = False,
     store: Store | None = None,

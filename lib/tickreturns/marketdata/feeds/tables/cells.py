@@ -91,12 +91,14 @@ def is_nothing(cell: str) -> bool:
 
 def is_negative(cell: str) -> bool:
     """Whether a number has a minus, or an accountant's brackets."""
+    if cell[:1].isdecimal() and cell[-1:].isdecimal():  # as nearly all are, and quick to see
+        return False
     return re.fullmatch(r"[-(].*[1-9].*|.*[1-9].*-", tidy(cell)) is not None
 
 
 def are_true_or_false(cells: Iterable[str]) -> bool:
     """Whether the cells that are not blank all say true or false, and some do."""
-    words = {tidy(cell).lower() for cell in cells} - MISSING_WORDS
+    words = {tidy(cell).lower() for cell in set(cells)} - MISSING_WORDS
     return bool(words) and words <= {"true", "false", "t", "f"}
 
 

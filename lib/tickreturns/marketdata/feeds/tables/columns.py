@@ -249,13 +249,16 @@ def _has_signed_sizes(header: Header, roles: dict[str, int]) -> bool:
         return False
     if "side" in roles:
         return roles["side"] == roles["size"]
-    sizes = [cell for cell in header.sample(roles["size"]) if not is_blank(cell)]
-    return sum(map(is_negative, sizes)) >= max(1, _SIGNED_SHARE * len(sizes))
+    sizes = list(header.sample(roles["size"]))
+    negative = sum(map(is_negative, sizes))
+    return negative > 0 and negative >= _SIGNED_SHARE * sum(not is_blank(cell) for cell in sizes)
 
 
 def _has_rows_without_a_trade(header: Header, roles: dict[str, int]) -> bool:
     """Whether the table starts with some rows that have neither a price nor a size."""
-    blank = list(map(is_blank, header.sample(roles["price"])))
+    prices = list(header.sample(roles["price"]))
+    blanks = set(filter(is_blank, set(prices)))
+    blank = [cell in blanks for cell in prices]
     if "size" in roles and any(blank):
         return any(map(is_nothing, itertools.compress(header.sample(roles["size"]), blank)))
     return any(blank)

@@ -214,7 +214,7 @@ def quotes_after(own: int, above: int) -> FeedFlag:
         f"only {own:,} the other way round.",
         "Each row probably holds the quote after its trade, so an order's move of the price is "
         "credited to the order before it.",
-        f"If so, export the quote before each trade, and {_AGAIN}.",
+        f"If so, {_AGAIN} --quote-after, or export the quote before each trade.",
     )
 
 

@@ -71,7 +71,7 @@ def header_of(source: Source, options: ReadOptions) -> Header:
     if columnar.is_parquet(source):
         names = columnar.parquet_names(source)
         rows = partial(columnar.parquet_rows, Job((source,), options), source, names)
-        sample = _sampler(lambda positions: rows(positions, NUMERIC))
+        sample = _sampler(lambda positions: rows(positions, NUMERIC, _SAMPLE_ROWS))
         return Header(str(source), names, sample, partners.stem(source))
     return _text_header(source, _named_layout(source, options))
 

@@ -39,6 +39,7 @@ def parquet_rows(
     names: Sequence[str],
     positions: Mapping[str, int],
     numeric: Collection[str],
+    batch_rows: int | None = None,
 ) -> Iterator[Rows]:
     """A Parquet file's rows; `positions` maps our name for each wanted column to its place."""
     origin = _origin(str(source), names, positions, numeric, job.options)
@@ -56,7 +57,7 @@ def parquet_rows(
             )
     with _parquet(source, read_dictionary=[name for name in words if name in flat]) as parquet:
         for batch in parquet.iter_batches(
-            BATCH_ROWS, columns=list(set(wanted.values())), use_threads=False
+            batch_rows or BATCH_ROWS, columns=list(set(wanted.values())), use_threads=False
         ):
             batch.validate(full=True)
             arrays = {ours: batch.column(name) for ours, name in wanted.items()}
