@@ -255,8 +255,10 @@ def _time_of_day_variance(widths: _Widths, included: Bools) -> Floats:
     slot_count, slot = _time_slots(widths.time_ns, day_count)
     cell = widths.day * slot_count + slot
     deviations = widths.whole - widths.daily_mean(widths.whole)[widths.day]
-    sums = np.bincount(cell, deviations, day_count * slot_count).reshape(day_count, slot_count)
-    counts = np.bincount(cell, minlength=sums.size).reshape(sums.shape).astype(float)
+    sums, counts = (
+        np.bincount(cell, values, day_count * slot_count).reshape(-1, slot_count).astype(float)
+        for values in (deviations, None)
+    )
 
     def products_of_different_days(by_day: Floats) -> Floats:
         return (included @ by_day) ** 2 - included @ by_day**2
