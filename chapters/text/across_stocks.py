@@ -116,7 +116,7 @@ def width_or_number(regimes: list[Regime], left_out: list[str]) -> Text:
     text = sentences(
         *(say(text, names=_named(group, regimes)) for group, text in findings if group)
     )
-    if len(regimes) == 1 and not math.isnan((share := _or_nan(regimes[0].width_share)).value):
+    if len(regimes) == 1 and not math.isnan((share := _or_nan(regimes[0].width_share)).low):
         text = sentences(text, say("The share of the width is {share:.0%}.", share=share))
     return sentences(text, _left_out(left_out))
 

@@ -93,7 +93,7 @@ class Page(Chapter):
         if not rows:
             return why_not("No estimator gives an exponent here", measured.exponent)
         values = [_value(x) for pair in estimators.values() for x in pair if not _missing(x)]
-        spread = "Here the estimates run from {least} to {most}." if len(values) > 1 else ""
+        spread = "Here the estimates run from {least} to {most}." if np.ptp(values) > 0.01 else ""
         return say(spread, least=min(values), most=max(values)) + table(
             ["estimator of γ", "as measured", "time of day removed"], rows
         )
