@@ -85,8 +85,10 @@ def where_it_holds(places: list[Place]) -> Text:
             holding.append(place.regime)
         elif Verdict.CONTRADICTED in outcomes:
             failing.append(place.regime)
+        elif WITHHELD in outcomes:
+            withheld.append(place.regime)
         else:
-            (withheld if WITHHELD in outcomes else undecided).append(place.regime)
+            undecided.append(place.regime)
     findings = (
         (holding, "That **holds** for {names}."),
         (failing, "It **fails** for {names}."),
@@ -104,7 +106,12 @@ def width_or_number(regimes: list[Regime], left_out: list[str]) -> Text:
     wider, more, undecided = [], [], []
     for regime in regimes:
         share = _or_nan(regime.width_share)
-        (wider if share.low > 0.5 else more if share.high < 0.5 else undecided).append(regime)
+        if share.low > 0.5:
+            wider.append(regime)
+        elif share.high < 0.5:
+            more.append(regime)
+        else:
+            undecided.append(regime)
     findings = (
         (wider, "For {names}, mainly the **width** of the steps varies, as in the paper."),
         (

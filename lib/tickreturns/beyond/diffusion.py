@@ -58,7 +58,7 @@ def diffusion_by_length(study: Study) -> Diffusion | NoFit:
     rng = np.random.default_rng([study.seed, 12])
     whole_sample = np.ones((1, BLOCKS))
     resamples = rng.multinomial(BLOCKS, np.full(BLOCKS, 1 / BLOCKS), RESAMPLES)
-    block_counts = np.concatenate([whole_sample, resamples])
+    block_counts = np.concatenate([whole_sample, resamples.astype(float)])
     tick_count = sum(len(ticks.returns) for ticks in tickers)
     shuffle_count = min(max(SHUFFLED_TICKS // tick_count, 1), MOST_SHUFFLES)
     shuffle = shuffles.named("plain")
