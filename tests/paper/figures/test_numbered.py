@@ -89,6 +89,30 @@ def test_one_far_return_is_one_dot():
     assert data[["x", "y"]].to_numpy().tolist() == [[market.intervals.size.max(), 1 / 200]]
 
 
+@pytest.mark.parametrize("number", [2, 3, 4, 5, 6, 7, 9, 10])
+def test_a_figure_of_one_panel_goes_on_the_readers_axes_with_its_label(market, number):
+    figure = Figure()
+    ours, other = figure.subfigures(1, 2)[0].subplots(2)
+    assert tr.figure(replace(market, shuffle="plain"), number, ax=ours) is figure
+    assert ours.get_ylabel().startswith(Y_LABELS[number])
+    assert ours.has_data()
+    assert not other.has_data()
+    assert any("SHUFFLED" in text.get_text() for text in ours.texts)
+
+
+@pytest.mark.parametrize(
+    ("number", "ax", "message"),
+    [
+        (1, Figure().subplots(), "figure 1 has 2 panels"),
+        (8, Figure().subplots(), "figure 8 has 3 panels"),
+        (3, Figure().subplots(2), "one set of matplotlib axes, not ndarray"),
+    ],
+)
+def test_axes_that_cannot_hold_the_figure_are_refused(market, number, ax, message):
+    with pytest.raises(tr.TickReturnsError, match=message):
+        tr.figure(market, number, ax=ax)
+
+
 def test_flagged_data_says_so_in_the_figure_and_its_numbers():
     day = walk(np.random.default_rng(0).integers(-5, 6, 1000))
     flagged = study(replace(day, info=replace(day.info, flags=(tr.Flag("x", "", "", ""),))))

@@ -1,7 +1,7 @@
 """The paper's figures by their numbers, each measured, fitted and drawn in one call."""
 
 from numbers import Integral
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -24,11 +24,11 @@ NET_STEPS, NET_FLOW = "net steps Δn", "net order flow Δnᵐ"
 PANELS = {1: 2, 8: 3}  # the figures that have more than one
 
 
-def figure(study: Study, number: int) -> Figure:
+def figure(study: Study, number: int, *, ax: Axes | None = None) -> Figure:
     """Draw one of the paper's ten figures from a study.
 
     The figure shows itself in a notebook. Change it through its ``axes`` and keep it with
-    ``savefig``; pyplot does not know of it.
+    ``savefig``; pyplot does not know of it. To make it part of a figure of your own, pass ``ax``.
 
     ======  =================================================================
     number  shows
@@ -48,8 +48,11 @@ def figure(study: Study, number: int) -> Figure:
     Args:
         study: From :func:`load` or :func:`load_frame`.
         number: The figure's number in the paper.
+        ax: Matplotlib axes to draw on, whose figure is then returned. The line that names the data
+            goes beneath them. Figures 1 and 8 have several panels, and so cannot take it.
     """
-    return _chart(study, number).figure
+    chart = _chart(study, number, ax)
+    return chart.figure if ax is None else cast(Figure, ax.figure.figure)  # past any subfigure
 
 
 def figure_data(study: Study, number: int) -> "pd.DataFrame":
