@@ -59,6 +59,7 @@ def _failure(log: str, status: int) -> Exception:
     for number in NO_ROOM:
         if f"[Errno {number}]" in log:
             return OSError(number, os.strerror(number))
+    log = re.sub(r"\x1b\[[0-9;]*m", "", log)  # Sphinx colours its warnings
     lines = log.splitlines() or [f"Jupyter Book ended with status {status}"]
     causes = [line for line in lines if re.search("WARNING|ERROR|Error|exception:", line)] or lines
     more = [f"and {len(causes) - MOST_CAUSES:,} more"] if causes[MOST_CAUSES:] else []

@@ -52,7 +52,7 @@
   let natural = measure(image(source))
   let spans = if cut == 1 { ((0, 1),) } else { ((0, cut), (cut, 1)) }
   let tallest = if cut == 1 { 13cm } else { 21cm / calc.max(cut, 1 - cut) }
-  let scale = calc.min(0.78, room.width / spans.len() / natural.width, tallest / natural.height)
+  let scale = calc.min(0.8, room.width / spans.len() / natural.width, tallest / natural.height)
   let (width, height) = (natural.width * scale, natural.height * scale)
   align(center, grid(columns: spans.len(), align: bottom, ..spans.map(((from, to)) => block(
     width: width, height: (to - from) * height, clip: true,
@@ -118,7 +118,7 @@
 
 #let book(title: "", series: "", edition: "", author: "", data: [], body) = {
   set document(title: series + ": " + edition, author: author, date: none)
-  set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, lang: "en", region: "GB")
+  set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 11pt, lang: "en", region: "GB")
   set page(paper: "a4", margin: (x: 2.4cm, top: 2.3cm, bottom: 2.1cm))
   set par(justify: true, leading: 0.6em, spacing: 1.1em)
   set list(indent: 0.5em, spacing: 0.75em)
@@ -131,7 +131,7 @@
   )
   show heading.where(level: 2): set text(size: 18pt)
   show heading.where(level: 2): set block(above: 0.6em, below: 0.8em)
-  show heading.where(level: 3): set text(size: 12pt)
+  show heading.where(level: 3): set text(size: 12.5pt)
   show heading.where(level: 3): set block(above: 1.3em, below: 0.7em)
   show regex("--[a-z-]+"): box // an option is not parted from its dashes
   // An address or a checksum that is wider than a column may break anywhere.
