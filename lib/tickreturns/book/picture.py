@@ -143,7 +143,9 @@ def _draw_still(panel: Panel, tails: Tails, widest: int, decades: int) -> None:
     line, shuffled = tails.data.line(), tails.shuffled[1]
     as_traded = f"as traded: {_large_returns(tails, tails.data)}"
     panel.curve(line, as_traded, "data", color=BLUE, linewidth=2.2, marker="")
-    panel.curve(tails.data.dots(), "_largest returns", "data", color=BLUE, linestyle="", markersize=4.5)
+    panel.curve(
+        tails.data.dots(), "_largest returns", "data", color=BLUE, linestyle="", markersize=4.5
+    )
     panel.curve(
         shuffled.line(), f"shuffled: {_large_returns(tails, shuffled)}", "shuffled", linewidth=2.2
     )

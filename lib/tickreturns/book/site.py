@@ -234,6 +234,9 @@ def _stage(
         for path in original.glob("[!.]*.*") if original.is_dir() else [original]:
             if path.is_file():
                 shutil.copyfile(path, _made_parent(source / path.relative_to(book_root())))
+    if edition.stored:  # the notebooks of any other are prepared once they have run
+        for notebook in notebooks.notebooks_in(source):
+            notebooks.prepare_for_site(notebook, source)
     config = yaml.safe_load((source / "_config.yml").read_text(encoding="utf-8"))
     up = _way_up(places[edition])
     sphinx = config["sphinx"]["config"]

@@ -83,11 +83,12 @@ def test_the_phone_menu_opens_a_chapter(browser, served):
 
 def test_measures_are_open_prose_is_folded_and_a_call_leads_to_its_source(browser, served):
     page = browser.new_page(viewport=DESK)
-    page.goto(served + "editions/SIM/chapters/model.html")
-    assert "def width_share" in page.locator(".cell_input:visible").inner_text()
+    page.goto(served + "editions/SIM/chapters/order-signs.html")
+    assert "def signed_r2" in page.locator(".cell_input:visible").last.inner_text()
+    open_cells = page.locator(".cell_input:visible").count()
     page.locator(".cell summary:visible").last.click()
-    assert page.locator(".cell_input:visible").count() == 2
-    page.get_by_role("link", name="tr.estimate").click()
+    assert page.locator(".cell_input:visible").count() == open_cells + 1
+    page.get_by_role("link", name="tr.estimate").first.click()
     assert "def estimate(" in page.locator(":target").inner_text()
 
 
@@ -156,9 +157,9 @@ def test_the_pdf_holds_the_book_and_nothing_that_needs_a_screen(site):
         assert squeezed(title) in squeezed(texts[starts[title] - 1]), title
         for caption in article.find_all("figcaption"):
             assert squeezed(caption.get_text())[:14] in letters, caption
-    for shown in ("def width_share", "𝛿𝑔", "(10)", "Physical Review E"):
+    for shown in ("def signed_r2", "𝛿𝑔", "(10)", "Physical Review E"):
         assert shown in whole
-    hidden = r"provenance\.banner|def errors|hide code|Plotted numbers|as one PDF|\\[a-z]{3}|</"
+    hidden = r"provenance\.banner|def carry_over|hide code|Plotted numbers|as one PDF|\\[a-z]{3}|</"
     assert re.findall(hidden, whole) == []
     assert "SIMULATED DATA: SIM" in whole  # from inside a figure, which is therefore no bitmap
     assert tempfile.gettempdir() not in whole
