@@ -119,13 +119,12 @@ def peak(profile: Profile) -> Text:
     start = profile.edges[profile.peak]
     span = "half hour" if _is_by_half_hours(profile) else "hour"
     return say(
-        "The {when} holds {share:.0%} of the intervals, {but} {count} of the {all} largest "
-        "returns.",
+        "Of the {all} largest returns, {count} start in the {when}, against {share:.0%} of "
+        "all intervals.",
+        all=int(profile.large.sum()),
+        count=int(profile.large[profile.peak]),
         when=f"first {span}" if profile.peak == 0 else f"{span} from {_clock(start)}",
         share=_share_in_peak(profile),
-        but="but" if _peak_stands_out(profile) else "and",
-        count=int(profile.large[profile.peak]),
-        all=int(profile.large.sum()),
     )
 
 

@@ -62,7 +62,7 @@ def test_the_answer_follows_the_data(sim):
 
 def test_the_front_page_can_say_that_it_is_the_time_of_day():
     told = answer(GENERATORS["clock"].make(2560, 0))
-    assert "crowd together at the open.** The first half hour holds" in told
+    assert "crowd together at the open.**" in told
     assert "crowd" not in answer(tr.shuffle(GENERATORS["clock"].make(2560, 0)))
 
 
@@ -97,7 +97,7 @@ def test_bac_is_not_told_as_the_papers_story(store_with):
     assert "mainly the number of steps" in answer(bac)
     assert "first half hour, claim 3 would be undecided" in answer(ibm)
     assert "Much depends on one day, 2013-10-09" in answer(ibm)
-    assert "12% of the intervals, but 21 of the 32 largest returns" in answer(ibm)
+    assert "32 largest returns, 21 start in the first half hour, against 12%" in answer(ibm)
 
 
 def test_the_mean_square_is_split_into_unequal_steps_and_their_directions():

@@ -1,10 +1,12 @@
 """The Python reference lists the public names, and its examples run."""
 
+import gzip
 import re
 
 import numpy as np
 
 import tickreturns as tr
+from tests.writers import itch
 from tickreturns.common.locations import book_root
 
 PAGE = (book_root() / "chapters" / "api.md").read_text("utf-8")
@@ -22,6 +24,10 @@ def test_the_examples_run_on_a_table_like_the_one_shown(tmp_path, monkeypatch):
         for n, bid in enumerate(bids)
     ]
     (tmp_path / "trades.csv").write_text("\n".join([header, *rows]))
+    (tmp_path / "messages.csv").write_text(re.findall(r"```text\n(.*?)```", PAGE, re.S)[1])
+    (tmp_path / "01302019.NASDAQ_ITCH50.gz").write_bytes(
+        gzip.compress(itch.day(*itch.small_stock()))
+    )
     monkeypatch.chdir(tmp_path)
     exec("".join(re.findall(r"```python\n(.*?)```", PAGE, re.S)), {})
     assert (tmp_path / "fig3.pdf").read_bytes().startswith(b"%PDF")

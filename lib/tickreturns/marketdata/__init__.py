@@ -8,7 +8,8 @@ Data passes through the packages in this order:
 4. ``store`` keeps the sessions as Parquet, by ticker and date.
 
 ``ingestion`` runs these steps on files, and ``downloads`` gets free files for it. ``simulation``
-makes the sessions of the simulated market. Start reading at ``ingestion/job.py``.
+makes the sessions of the simulated market, and ``rebuilding`` gives readers the order book itself.
+Start reading at ``ingestion/job.py``.
 
 The other parts import only the names that ``__init__.pyi`` lists.
 """

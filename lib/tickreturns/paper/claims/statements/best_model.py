@@ -35,7 +35,7 @@ def _notes(study: Study) -> list[str]:
 
 
 STATEMENT = Statement(
-    "Of the three models, the conditional one predicts large returns best.",
+    "The paper's most refined model predicts large returns best.",
     "best model",
     (
         Rule(
