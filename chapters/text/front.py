@@ -1,7 +1,7 @@
 """The front page: the picture, three findings and the scorecard."""
 
 from tickreturns.beyond.answer import answer as answer_for, named_causes
-from tickreturns.beyond.budget import CAUSES
+from tickreturns.beyond.budget import CAUSES, causes, shares_of
 from tickreturns.beyond.intraday_profile import intraday_profile
 from tickreturns.beyond.regimes import width_share
 from tickreturns.book import scorecard
@@ -19,7 +19,7 @@ from tickreturns.paper.claims.verdicts import carrier, judge
 from tickreturns.paper.figures.chart import Chart
 from tickreturns.paper.values import PAPER
 
-from .introduction import large_returns_crowd, other_tails, peak, peak_is_the_open
+from .introduction import large_returns_crowd, other_tails, peak, time_of_the_peak
 
 
 class Page(Chapter):
@@ -79,13 +79,15 @@ def what_widens_the_steps(study: Study) -> Text:
         )
     profile = intraday_profile(study)
     if large_returns_crowd(study, profile):
-        when = "at the open" if peak_is_the_open(study, profile) else "at one time of day"
+        when = time_of_the_peak(study, profile)
         return say("**Large returns crowd together {when}.** {peak}", when=when, peak=peak(profile))
     if named := named_causes(study):
         return say(
             "**Where the width of the steps varies, the largest cause is {cause}.**",
             cause=CAUSES[named[0]],
         )
+    if not shares_of(budget := causes(study)):
+        return say("We cannot say what makes the steps wide, because {day.note}.", day=budget.day)
     return Text("This sample does not show what makes the steps wide.")
 
 

@@ -42,7 +42,7 @@ class Page(Chapter):
         if len(profile.intervals) < 2 or profile.large.sum() < 5:
             return Text("This sample is too short to say.")
         if large_returns_crowd(self.study, profile):
-            when = "At the open" if peak_is_the_open(self.study, profile) else "At one time of day"
+            when = time_of_the_peak(self.study, profile).capitalize()
             return say("**{when}.** {peak}", when=when, peak=peak(profile))
         if _peak_stands_out(profile):
             doubt = "But this sample does not show that the same happens from day to day."
@@ -68,7 +68,7 @@ class Page(Chapter):
             shuffled.value,
             above="So the real order of the steps makes large returns more common.",
             below="So the real order of the steps makes large returns rarer.",
-            unsure="With so few large returns, that difference could be chance.",
+            unsure="So this count does not clearly tell the real order from a random one.",
         )
         return sentences(shares, meaning)
 
@@ -93,10 +93,13 @@ def large_returns_crowd(study: Study, profile: Profile) -> bool:
     return pattern_p is not None and pattern_p < SIGNIFICANT and _peak_stands_out(profile)
 
 
-def peak_is_the_open(study: Study, profile: Profile) -> bool:
-    """A market that trades around the clock has no open, and chosen hours may leave it out."""
+def time_of_the_peak(study: Study, profile: Profile) -> str:
+    # A market that trades around the clock has no open, and chosen hours may leave it out.
     whole_session = study.selection is None or study.selection.hours is None
-    return profile.peak == 0 and whole_session and _is_by_half_hours(profile)
+    if not (profile.peak == 0 and whole_session and _is_by_half_hours(profile)):
+        return "at one time of day"
+    # With only a few intervals a day, the first one lasts far beyond the open.
+    return "at the open" if _share_in_peak(profile) < 1 / 4 else "early in the day"
 
 
 def _is_by_half_hours(profile: Profile) -> bool:

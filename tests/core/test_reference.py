@@ -26,7 +26,7 @@ def test_the_examples_run_on_a_table_like_the_one_shown(tmp_path, monkeypatch):
     (tmp_path / "trades.csv").write_text("\n".join([header, *rows]))
     (tmp_path / "messages.csv").write_text(re.findall(r"```text\n(.*?)```", PAGE, re.S)[1])
     (tmp_path / "01302019.NASDAQ_ITCH50.gz").write_bytes(
-        gzip.compress(itch.day(*itch.small_stock()))
+        gzip.compress(itch.day(itch.small_stock()))
     )
     monkeypatch.chdir(tmp_path)
     exec("".join(re.findall(r"```python\n(.*?)```", PAGE, re.S)), {})

@@ -90,7 +90,10 @@ def _data_needed(claim: Claim) -> Text:
     if (times := data_to_settle(claim)) is None:
         return Text("")
     if times > HOPELESS:
-        return Text("The estimate is so near its limit that even far more data may not settle it.")
+        return say(
+            "At this value, even {times} times as much data would not settle the claim.",
+            times=HOPELESS,
+        )
     if times < 2:
         return Text("At this value, somewhat more data might settle the claim.")
     return say(

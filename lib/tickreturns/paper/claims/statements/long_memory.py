@@ -43,7 +43,7 @@ def _notes(study: Study) -> list[str]:
     sentences = [f"The exponent across days is that of {across.note}."]
     if isinstance(within_days(study), NoFit):
         sentences.append(
-            f"A verdict needs both tests, and so both {FEWEST_DAYS} days in all and "
+            f"To support the claim takes both tests, and so {FEWEST_DAYS} days in all and "
             f"{FEWEST_BUSY_DAYS} days of over {FEWEST_ORDERS_A_DAY:,} market orders."
         )
         if across.high < LONG:

@@ -27,7 +27,6 @@ STATEMENT = Statement(
             above=0.05,
             below=0.9,
             holds="Order flow explains a part of the number difference.",
-            fails="Order flow explains next to none of the number difference, or nearly all.",
         ),
         Rule(
             "r2_nonzero",
@@ -35,7 +34,6 @@ STATEMENT = Statement(
             above=0.05,
             below=0.9,
             holds="It does so among the intervals with a return.",
-            fails="Among the intervals with a return, it explains next to none, or nearly all.",
         ),
     ),
     _evidence,

@@ -28,7 +28,7 @@ STATEMENT = Statement(
             "growth of the mean step, relative to shuffled data",
             above=1.1,
             holds="Large returns come with wider steps than chance would give them.",
-            fails="In this sample, large returns come with steps hardly wider than chance gives.",
+            fails="The steps of large returns are hardly wider than by chance, if at all.",
         ),
     ),
     _evidence,
