@@ -17,10 +17,11 @@ from tickreturns.book import scorecard
 from tickreturns.book.pages import Chapter
 from tickreturns.book.prose import Text, join, say, sentences, table, why_not
 from tickreturns.book.scorecard import badge, claims_named
+from tickreturns.core.caveats import is_gravely_flagged
 from tickreturns.core.statistics import autocorrelation, distributions
 from tickreturns.core.statistics.autocorrelation import Memory
 from tickreturns.core.statistics.results import Curve, Estimate, NoFit
-from tickreturns.core.study import Study, unsound
+from tickreturns.core.study import Study
 from tickreturns.paper.claims.rules import WITHHELD, Verdict
 from tickreturns.paper.claims.statements import STATEMENTS
 from tickreturns.paper.claims.verdicts import Claim, judge
@@ -158,7 +159,7 @@ def diffusion_in_a_sentence(study: Study) -> Text:
     diffusion = diffusion_by_length(study)
     if isinstance(diffusion, NoFit):
         return why_not("We cannot tell how anomalous the diffusion is", diffusion)
-    if unsound(study):
+    if is_gravely_flagged(study):
         return Text("We do not judge how anomalous the diffusion is, because the data is flagged.")
     lengths = diffusion.variance_ratio.x
     place = int(np.flatnonzero(lengths <= study.interval_length)[-1])

@@ -9,7 +9,7 @@ from tickreturns.book.pages import Chapter
 from tickreturns.book.prose import Text, join, say
 from tickreturns.book.scorecard import claims_named
 from tickreturns.common.errors import TickReturnsError
-from tickreturns.core.intervals import starts
+from tickreturns.core.intervals import interval_starts
 from tickreturns.core.selection import parse_dates
 from tickreturns.core.statistics.results import Curve
 from tickreturns.core.statistics.summary import LargeReturn, top_returns
@@ -121,7 +121,7 @@ def tape(study: Study, interval: LargeReturn) -> Tape:
     session = next(day.sessions(interval.ticker))
     orders, length = day.orders_of(session), study.interval_length
     ticks, place = locate(study, interval.row)
-    first, stretch = (column[place] for column in starts(ticks, length))
+    first, stretch = (column[place] for column in interval_starts(ticks, length))
     opening = np.searchsorted(ticks.session_of, ticks.session_of[stretch])
     # Each earlier stretch of the day has one order more than it has tick returns.
     rows = first - ticks.bounds[opening] + stretch - opening + np.arange(length + 1)

@@ -9,7 +9,7 @@ from tickreturns.book.text.model import largest_interval
 
 import tickreturns as tr
 from tests.markets import study, walk
-from tickreturns.core.intervals import cut
+from tickreturns.core.intervals import cut_into_intervals
 from tickreturns.core.ticks import tick_returns
 from tickreturns.paper.statistics.seasonal_adjustment import deseasonalize_ticks
 
@@ -17,7 +17,7 @@ from tickreturns.paper.statistics.seasonal_adjustment import deseasonalize_ticks
 def interval_of(steps):
     """One interval with these steps, in units of a step of 1."""
     ticks = tick_returns([tr.market_orders(walk(steps), keep_all=True)])
-    return cut(ticks, len(steps), unit=1e-7)  # the walk starts at 10**7
+    return cut_into_intervals(ticks, len(steps), unit=1e-7)  # the walk starts at 10**7
 
 
 def assert_exact_decomposition(intervals):
@@ -38,7 +38,9 @@ def test_a_worked_interval():
 @settings(derandomize=True, deadline=None)
 @given(st.lists(st.integers(-3, 3), max_size=80), st.integers(2, 9))
 def test_eq_7_holds_on_any_walk(steps, length):
-    intervals = cut(tick_returns([tr.market_orders(walk(steps, start=1000))]), length, 1e-3)
+    intervals = cut_into_intervals(
+        tick_returns([tr.market_orders(walk(steps, start=1000))]), length, 1e-3
+    )
     assert len(intervals) == len(steps) // length
     assert_exact_decomposition(intervals)
 
@@ -76,7 +78,7 @@ def test_no_return_crosses_a_break_and_intervals_start_afresh():
     orders = tr.market_orders(walk([1] * 4 + [500] + [-1] * 6))
     ticks = tick_returns([replace(orders, breaks=np.array([5]))])
     assert ticks.quote_changes.tolist() == [2] * 4 + [-2] * 6
-    assert cut(ticks, 3, 1).number_difference.tolist() == [3, -3, -3]
+    assert cut_into_intervals(ticks, 3, 1).number_difference.tolist() == [3, -3, -3]
 
 
 def test_an_interval_knows_its_start_and_its_spread():
@@ -89,7 +91,7 @@ def test_an_interval_knows_its_start_and_its_spread():
 def test_the_start_follows_the_clock_on_the_day_that_it_changes():
     orders = tr.market_orders(walk([1, 1]))
     info = replace(orders.info, date=dt.date(2024, 3, 10), timezone="America/Chicago")
-    (start,) = cut(tick_returns([replace(orders, info=info)]), 2, 1).start
+    (start,) = cut_into_intervals(tick_returns([replace(orders, info=info)]), 2, 1).start
     assert start == np.datetime64("2024-03-10T10:30")
 
 

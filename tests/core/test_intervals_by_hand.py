@@ -11,9 +11,11 @@ import tickreturns as tr
 from tests.by_hand import pool_of
 from tests.markets import session, study, walk
 from tickreturns.core import shuffles
-from tickreturns.core.intervals import cut, half_sums, stacked
+from tickreturns.core.caveats import disparate_move_rates, is_gravely_flagged
+from tickreturns.core.intervals import cut_into_intervals, half_sums, stack_quantity
 from tickreturns.core.orders import market_orders
-from tickreturns.core.study import locate, shuffled_by, study_of, unlike_rates, unsound
+from tickreturns.core.study import locate, study_of
+from tickreturns.core.surrogates import shuffled_by
 from tickreturns.marketdata.executions.session import Flag
 
 CENT = 1e-7  # as a return, at the price where a walk starts
@@ -24,7 +26,7 @@ def test_the_largest_steps_and_sweeps_follow_the_direction_of_the_return():
     rising = [4, 3, 2, -7, 1, 6, 0]
     falling, back = [1, -1, -1, 2, -3, -3, -4], [1, -1, 0, 0, 0, 0, 0]
     (ticks,) = study(walk([*rising, *falling, *back]), length=7).ticks
-    data, close = cut(ticks, 7, CENT), {"rel": 1e-4, "nan_ok": True}
+    data, close = cut_into_intervals(ticks, 7, CENT), {"rel": 1e-4, "nan_ok": True}
     assert data.largest_sweep == approx([9, 10, nan], **close)
     assert data.largest_step == approx([6, 4, nan], **close)
     assert data.largest_with[0] == approx([6, 4, 3, 2, 1], **close)
@@ -59,7 +61,7 @@ def test_a_row_of_the_pool_is_found_in_its_ticker():
 
 def test_slots_hold_fifty_orders_of_an_average_day():
     (ticks,) = pool_of(60, days=2).ticks
-    assert shuffles.slots(ticks).tolist() == ([0] * 50 + [1] * 50 + [2] * 20) * 2
+    assert shuffles.time_of_day_slots(ticks).tolist() == ([0] * 50 + [1] * 50 + [2] * 20) * 2
 
 
 @pytest.mark.parametrize(
@@ -69,13 +71,15 @@ def test_grave_flags_on_a_tenth_of_the_intervals_void_a_pool(others, grave, void
     data = pool_of(2, others)
     first, second = data.ticks
     info = replace(first.sessions[0], flags=(Flag("x", "Found.", "Caused.", "Mended.", grave),))
-    assert unsound(replace(data, ticks=(replace(first, sessions=(info,)), second))) == void
+    assert (
+        is_gravely_flagged(replace(data, ticks=(replace(first, sessions=(info,)), second))) == void
+    )
 
 
 @pytest.mark.parametrize(("moves", "rates"), [(6, None), (7, (0.25, 0.875))])
 def test_tickers_are_unlike_beyond_a_factor_of_three_in_their_moves(moves, rates):
     slow, fast = walk([1, 1] + [0] * 6), walk([1] * moves + [0] * (8 - moves), ticker="B")
-    assert unlike_rates(study(slow, fast, length=2)) == rates
+    assert disparate_move_rates(study(slow, fast, length=2)) == rates
 
 
 def test_tallies_add_up_over_sessions():
@@ -100,7 +104,9 @@ def test_the_table_of_orders_is_in_currency_and_shares():
 
 def test_skipped_ticks_shift_the_intervals():
     (ticks,) = study(walk([1, 2, 4, 8, 16, 32]), length=2).ticks
-    assert cut(replace(ticks, skipped=1), 2, CENT).total == approx([2 + 4, 8 + 16], rel=1e-4)
+    assert cut_into_intervals(replace(ticks, skipped=1), 2, CENT).total == approx(
+        [2 + 4, 8 + 16], rel=1e-4
+    )
 
 
 def test_a_shuffle_has_its_own_unit_unless_its_returns_all_cancel():
@@ -109,7 +115,7 @@ def test_a_shuffle_has_its_own_unit_unless_its_returns_all_cancel():
     data = study_of([replace(ticks, returns=np.array([1.0, 1, -1, -1]))], 2, 0)
     versions = shuffled_by(data, "plain")
     assert {round(one.size[0] ** 2, 9) for one in versions} == {0, 0.5}
-    assert stacked(versions, "step") == approx(1 / sqrt(8))
+    assert stack_quantity(versions, "step") == approx(1 / sqrt(8))
 
 
 def test_taken_ticks_keep_their_exact_quote_changes():

@@ -2,7 +2,7 @@ import pytest
 
 from tests.markets import CLOSE, OPEN, session
 from tickreturns import Kind, Store, TickReturnsError, market_orders
-from tickreturns.core.selection import Selection, parse_dates, resolve
+from tickreturns.core.selection import Selection, parse_dates, resolve_tickers
 from tickreturns.marketdata.executions.findings import merge_note
 
 
@@ -88,6 +88,9 @@ def test_several_ranges_of_dates_choose_sessions_and_rank_tickers():
     dates = parse_dates("2024-04-04:2024-04-09, 2024-04-01:2024-04-02,2024-04-02")
     assert [one.info.date.day for one in Selection(Store(), dates).sessions("XYZ")] == [1, 2, 4, 5]
     assert [date.day for date in dates.days()] == [1, 2, 4, 5, 6, 7, 8, 9]
-    assert (resolve("top:1", Store(), dates), resolve("top:1", Store())) == (("XYZ",), ("BUSY",))
+    assert (resolve_tickers("top:1", Store(), dates), resolve_tickers("top:1", Store())) == (
+        ("XYZ",),
+        ("BUSY",),
+    )
     with pytest.raises(TickReturnsError, match="cannot read the dates"):
         parse_dates("2024-04-01,")

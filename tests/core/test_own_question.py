@@ -116,7 +116,7 @@ def test_what_cannot_be_measured_is_nan_with_a_reason(sim):
         (lambda x: tr.attach(x, lambda orders: orders["shares"]), 'group the .* by "interval"'),
         (lambda x: tr.attach(x, pd.Series([1.0], name="step")), "have a column 'step'"),
         (lambda x: tr.attach(x, pd.Series(["a"], name="mine")), "needs numbers"),
-        (lambda x: tr.attach(x, [1, 2]), "a DataFrame or a named Series"),
+        (lambda x: tr.attach(x, [1, 2]), "needs .*DataFrame or a .*Series"),
         (lambda x: tr.table(x, by="hour"), "not 'hour'"),
         (lambda x: tr.table(x, statistics={"intervals": len}, quiet=True), "has a column"),
         (lambda x: tr.shuffle(x).market_orders(), "no market orders"),

@@ -133,7 +133,7 @@ def test_a_ranking_that_finds_nothing_says_why(choice, message):
 
 @pytest.mark.parametrize("name", ["summarize", "scorecard", "time_of_day", "fit_model"])
 def test_what_is_not_a_study_is_named(name):
-    with pytest.raises(tr.TickReturnsError, match="needs a study, not a str"):
+    with pytest.raises(tr.TickReturnsError, match="a study, not a str"):
         getattr(tr, name)("IBM")
 
 

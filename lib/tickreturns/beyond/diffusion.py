@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tickreturns.core import shuffles
-from tickreturns.core.intervals import aggregate_returns, counts, starts
+from tickreturns.core.intervals import aggregate_returns, interval_counts, interval_starts
 from tickreturns.core.statistics.bootstrap import LEAST_DEFINED_SHARE, expanded_percentiles
 from tickreturns.core.statistics.measures import ratio
 from tickreturns.core.statistics.results import Curve, NoFit
@@ -61,7 +61,7 @@ def diffusion_by_length(study: Study) -> Diffusion | NoFit:
     block_counts = np.concatenate([whole_sample, resamples.astype(float)])
     tick_count = sum(len(ticks.returns) for ticks in tickers)
     shuffle_count = min(max(SHUFFLED_TICKS // tick_count, 1), MOST_SHUFFLES)
-    shuffle = shuffles.named("plain")
+    shuffle = shuffles.get_shuffle("plain")
 
     def shuffled_measures(ticks: Ticks) -> Floats:
         twins = (shuffle(ticks, rng) for _ in range(shuffle_count))
@@ -99,14 +99,14 @@ def measures(ticks: Ticks, lengths: Sequence[int], block_counts: Floats) -> Floa
 def _power_sums(ticks: Ticks, length: int) -> Floats:
     """The sums of G⁰ to G⁴, with a row for each block. An interval is in its first tick's block."""
     total = aggregate_returns(ticks, length)
-    block = starts(ticks, length)[0] * BLOCKS // len(ticks.returns)
+    block = interval_starts(ticks, length)[0] * BLOCKS // len(ticks.returns)
     square = total * total
     powers = None, total, square, square * total, square * square
     return np.stack([np.bincount(block, power, BLOCKS) for power in powers], axis=1)
 
 
 def _long_enough(tickers: Sequence[Ticks], length: int) -> bool:
-    intervals = [counts(ticks, length).sum() for ticks in tickers]
+    intervals = [interval_counts(ticks, length).sum() for ticks in tickers]
     return bool(sum(intervals) >= FEWEST_FOR_TAILS and min(intervals) >= FEWEST_OF_A_TICKER)
 
 

@@ -8,12 +8,14 @@ import numpy as np
 
 from tickreturns.beyond.drivers import CONSTANT, QUANTITIES, varies_by_ticker, why_missing
 from tickreturns.beyond.own_impact import order_details
+from tickreturns.common.arguments import checked
 from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.caveats import labelled
 from tickreturns.core.intervals import interval_starts
 from tickreturns.core.statistics.measures import less_group_means, ratio
 from tickreturns.core.statistics.results import Estimate, NoFit
 from tickreturns.core.statistics.within import split_by_ticker, within
-from tickreturns.core.study import Study, once_per_study, require_study
+from tickreturns.core.study import Study, once_per_study
 from tickreturns.core.ticks import Bools, Floats, Ints, Singles, Ticks
 from tickreturns.paper.statistics.seasonal_adjustment import LEVELLING_PIECES, spline_basis
 
@@ -36,6 +38,8 @@ WORSE_THAN_CONSTANT = NoFit(
 )
 
 
+@checked
+@labelled
 def held_out_errors(study: Study, candidate: str) -> "pd.DataFrame":
     """The squared errors of forecasts of each interval's log Δg, when fitted to other dates.
 
@@ -62,7 +66,6 @@ def held_out_errors(study: Study, candidate: str) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    require_study(study)
     if not isinstance(candidate, str) or candidate not in CANDIDATES:
         choices = ", ".join(map(repr, CANDIDATES))
         raise TickReturnsError(f"no candidate {candidate!r}: choose from {choices}")

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tickreturns.common.display import Shown, Table
-from tickreturns.core.caveats import caveats
+from tickreturns.common.arguments import checked
+from tickreturns.common.display import Labelled, Shown, Table
+from tickreturns.core.caveats import caveats, labelled
 from tickreturns.core.intervals import interval_starts
 from tickreturns.core.statistics.measures import correlation, ratio
 from tickreturns.core.statistics.results import Estimate, NoFit, or_missing
 from tickreturns.core.statistics.within import FEWEST_INTERVALS, within
-from tickreturns.core.study import Study, once_per_study, require_study, study_of
+from tickreturns.core.study import Study, once_per_study, study_of
 from tickreturns.core.ticks import Bools, Floats, Ints, OrderDetails, Singles, Ticks
 
 FEWEST_ORDERS, FEWEST_STEPS = 1000, 100  # with a known own impact
@@ -37,7 +38,7 @@ COARSE_STAMPS = NoFit(
 
 
 @dataclass(frozen=True, repr=False)
-class Impact(Shown):
+class Impact(Shown, Labelled):
     """The own share: the part of the variance of the tick returns that is the orders' own impact.
 
     Attributes:
@@ -71,6 +72,8 @@ class Impact(Shown):
         return Table(title + label, rows)
 
 
+@checked
+@labelled
 def impact(study: Study) -> Impact:
     """The own share Σ(own impact × tick return) / Σ(tick return²), over all market orders.
 
@@ -83,7 +86,6 @@ def impact(study: Study) -> Impact:
     stamps are hundredths of a second or coarser are left out, since they cannot tell an order from
     what follows it.
     """
-    require_study(study)
     return own_share(study)
 
 

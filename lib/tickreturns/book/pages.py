@@ -6,8 +6,9 @@ from typing import Any
 
 from tickreturns.book import provenance, text
 from tickreturns.book.prose import Text
+from tickreturns.common.arguments import checked
 from tickreturns.common.errors import TickReturnsError
-from tickreturns.core.study import Study, require
+from tickreturns.core.study import Study
 
 
 class Chapter:
@@ -27,6 +28,7 @@ class Chapter:
         return provenance.banner(self.study)
 
 
+@checked
 def chapter(name: str, study: Study | None = None) -> Any:
     """The computed sentences and the figures of one chapter of the book.
 
@@ -37,8 +39,6 @@ def chapter(name: str, study: Study | None = None) -> Any:
         name: The notebook's name, such as ``"step-size"``. The front page is ``"front"``.
         study: The data that the sentences are about. Passages on made-up data need none.
     """
-    if study is not None:
-        require(study)
     names = [module.name.replace("_", "-") for module in pkgutil.iter_modules(text.__path__)]
     names = [known for known in names if not known.startswith("-")]
     if name not in names:

@@ -23,7 +23,7 @@ from tickreturns.book import picture_curves
 from tickreturns.book.picture_curves import LENGTHS, LEVELS, LINE_LEVELS, Tail, Tails
 from tickreturns.core.statistics.distributions import gaussian_survival
 from tickreturns.core.statistics.results import Curve
-from tickreturns.core.study import Study, require
+from tickreturns.core.study import Study, require_study
 from tickreturns.paper.figures.chart import BLUE, Chart, Panel, Source, source_of
 
 METADATA_KEY = "tickreturns_picture"
@@ -70,7 +70,7 @@ def data_picture(study: Study) -> Picture:
 
     It starts at the study's interval length, or at the nearest one that the sample can carry.
     """
-    require(study)
+    require_study(study)
     whole_day = [picture_curves.stretches_of(ticks) for ticks in study.ticks]
     lengths = sorted({*LENGTHS, study.interval_length})
     tails = picture_curves.tails(whole_day, lengths, study.seed)

@@ -5,8 +5,9 @@ from importlib.metadata import version
 
 from tickreturns.beyond.calendar_time import interval_seconds
 from tickreturns.book.prose import Text, cell, escape, folded, join, say, table
+from tickreturns.core.caveats import disparate_move_rates, dropped_orders
 from tickreturns.core.statistics.summary import summarize
-from tickreturns.core.study import Study, dropped_orders, unlike_rates
+from tickreturns.core.study import Study
 from tickreturns.marketdata import (
     SIMULATED,
     Flag,
@@ -126,7 +127,7 @@ def mixing(study: Study) -> Text:
     return Text(
         "The prices of these tickers move at very unlike rates. Plots and fits of all intervals "
         "together therefore describe the mixture, and not any one ticker."
-        if unlike_rates(study)
+        if disparate_move_rates(study)
         else ""
     )
 

@@ -18,10 +18,11 @@ import yaml
 from tickreturns.book import notebooks, output, rendering, stopping
 from tickreturns.book.rendering import HTML
 from tickreturns.book.repository import buttons
+from tickreturns.common.arguments import checked
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.common.locations import book_root, is_checkout
 from tickreturns.common.tickers import SIMULATED_TICKER
-from tickreturns.core.selection import choice_of, parse_dates, resolve
+from tickreturns.core.selection import choice_of, parse_dates, resolve_tickers
 from tickreturns.core.study import check_parameters
 from tickreturns.marketdata import Store
 from tickreturns.paper.figures.chart import CSV_VARIABLE, SVG_VARIABLE
@@ -56,6 +57,7 @@ class Edition:
         return f"{re.sub('[^A-Za-z0-9]+', '_', plain)[:LONGEST_FOLDER_NAME]}-{digest}"
 
 
+@checked
 def build(
     ticker: str | Iterable[str] | None = None,
     *,
@@ -120,7 +122,7 @@ def build(
     store, days = store or Store(), parse_dates(dates)
 
     def edition_of(asked: str | Iterable[str]) -> Edition:
-        return Edition(tuple(choice_of(asked, resolve(asked, store, days)).split(",")))
+        return Edition(tuple(choice_of(asked, resolve_tickers(asked, store, days)).split(",")))
 
     further = [editions] if isinstance(editions, str) else list(editions)
     if ticker is None and DEFAULT_TICKER not in store.tickers():

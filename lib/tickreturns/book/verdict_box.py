@@ -3,10 +3,11 @@
 from dataclasses import dataclass, fields, replace
 
 from tickreturns.book import scorecard
+from tickreturns.common.arguments import checked
 from tickreturns.common.display import Table
 from tickreturns.core.caveats import caveats
 from tickreturns.core.statistics.results import Estimate
-from tickreturns.core.study import Study, require_study
+from tickreturns.core.study import Study
 from tickreturns.paper.claims.own_estimates import judge_estimates
 from tickreturns.paper.claims.statements import STATEMENTS
 from tickreturns.paper.claims.verdicts import Claim, in_words, judge
@@ -30,6 +31,7 @@ class VerdictBox(Claim):
         return scorecard.verdict(self, self.labels, edited=self.edited).markdown
 
 
+@checked
 def verdict(study: Study, number: int, **estimates: Estimate) -> Claim:
     """Judge one of the paper's claims by estimates of your own. It shows as a box in a notebook.
 
@@ -44,7 +46,6 @@ def verdict(study: Study, number: int, **estimates: Estimate) -> Claim:
         estimates: Results of :func:`estimate`, under the names in the book's table of rules. For a
             name that is left out, the book's own estimate is used.
     """
-    require_study(study)
     claim, edited = judge_estimates(study, number, estimates)
     labels = caveats(study)
     if edited:

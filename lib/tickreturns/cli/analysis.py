@@ -69,7 +69,7 @@ def stats(ticker: str, as_json: bool, by: str | None, **options: Any) -> None:
     """Print the headline numbers and the scorecard."""
     from tickreturns.cli import stats as printed
     from tickreturns.cli.report import report
-    from tickreturns.core.study import load
+    from tickreturns.core.loading import load
 
     study = load(ticker, **options)
     for notice in printed.notices(study, pooled=by != "ticker"):

@@ -7,7 +7,7 @@ from typing import TextIO
 import numpy as np
 
 from tickreturns.common.errors import TickReturnsError
-from tickreturns.core.selection import Selection, parse_dates, resolve
+from tickreturns.core.selection import Selection, parse_dates, resolve_tickers
 from tickreturns.core.ticks import Ints
 from tickreturns.marketdata import SIMULATED, SessionInfo, Store, explained_sessions, merge_note
 
@@ -25,7 +25,7 @@ def write_orders(
     chosen = Selection(
         Store(), parse_dates(dates), hours or None, merge=merge or None, keep_all=keep_all
     )
-    name, *others = resolve(ticker, chosen.store, chosen.dates)
+    name, *others = resolve_tickers(ticker, chosen.store, chosen.dates)
     if others:
         raise TickReturnsError("orders prints one ticker at a time")
     infos: list[SessionInfo] = []

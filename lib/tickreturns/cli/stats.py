@@ -9,9 +9,10 @@ from tickreturns.beyond.budget import CAUSES
 from tickreturns.beyond.own_impact import impact
 from tickreturns.cli.report import LISTED_RETURNS
 from tickreturns.common.display import plain, some
+from tickreturns.core.caveats import disparate_move_rates, dropped_orders
 from tickreturns.core.statistics.results import Estimate
 from tickreturns.core.statistics.summary import summarize, top_returns
-from tickreturns.core.study import Study, dropped_orders, unlike_rates
+from tickreturns.core.study import Study
 from tickreturns.marketdata import SessionInfo, merge_note, summarize_flags
 from tickreturns.paper.claims.verdicts import scorecard
 
@@ -30,7 +31,7 @@ def notices(study: Study, *, pooled: bool) -> list[str]:
         lines.append(f"note: left out for too little data: {some(list(study.left_out))}")
     if advice := merge_note(study.sessions):
         lines.append(f"note: {advice}")
-    if pooled and (rates := unlike_rates(study)):
+    if pooled and (rates := disparate_move_rates(study)):
         lines.append(
             f"warning: these tickers are very different: their prices move on {rates[0]:.0%} to "
             f"{rates[1]:.0%} of their orders. The summary mixes them, and each verdict is about "
@@ -58,7 +59,7 @@ def as_json(study: Study) -> str:
             asdict(flag) | {"sessions": [[info.ticker, str(info.date)] for info in infos]}
             for flag, infos in summarize_flags(study.sessions)
         ],
-        "unlike_pool": unlike_rates(study) is not None,
+        "unlike_pool": disparate_move_rates(study) is not None,
         **_finite(asdict(summarize(study))),
         "answer": result.headline,
         "mechanism": result.mechanism,

@@ -16,8 +16,8 @@ from tickreturns.common.errors import TickReturnsError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# These arguments take more than their annotations say, and are checked where they are used.
-_CHECKED_ELSEWHERE = {"ticker", "cell_timeout", "shift_quotes", "counted"}
+# These are checked where they are used, since they take more or less than their annotations say.
+_CHECKED_ELSEWHERE = {"ticker", "cell_timeout", "shift_quotes", "counted", "number", "ax"}
 # papermill makes a number or a date of any text that looks like one, so these are made text again.
 _READ_AS_TEXT = {"dates", "hours", "merge", "exchange"}
 

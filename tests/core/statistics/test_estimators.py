@@ -135,7 +135,7 @@ def test_tickers_with_one_spread_share_a_bin(rng):
 
 def test_a_shuffle_within_groups_keeps_them_and_is_even(rng):
     groups = np.array([1, 0, 1, 0, 1])
-    orders = shuffles.orders_within(groups, 3000, rng)
+    orders = shuffles.permutations_within(groups, 3000, rng)
     assert (groups[orders] == groups).all()
     assert (np.sort(orders) == np.arange(5)).all()
     assert np.bincount(orders[:, 0]) / 3000 == pytest.approx([1 / 3, 0, 1 / 3, 0, 1 / 3], abs=0.03)
@@ -143,7 +143,7 @@ def test_a_shuffle_within_groups_keeps_them_and_is_even(rng):
 
 def test_a_seed_shuffles_alike_however_the_processor_sorts_ties(monkeypatch):
     def shuffled():
-        return shuffles.orders_within(np.arange(60) % 3, 1, np.random.default_rng(0)).tolist()
+        return shuffles.permutations_within(np.arange(60) % 3, 1, np.random.default_rng(0)).tolist()
 
     def last_tie_first(values, kind=None):
         return np.lexsort((np.arange(len(values)) * (1 if kind == "stable" else -1), values))

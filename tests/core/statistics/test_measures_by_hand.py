@@ -18,9 +18,9 @@ from tickreturns.core.statistics.results import NoFit
 from tickreturns.core.statistics.within import (
     RESAMPLES_OF_MANY,
     _pooled_interval,
-    levelled,
+    equalize_means,
     point_estimate,
-    speaks_for,
+    represents_pool,
     within,
 )
 
@@ -190,14 +190,14 @@ def test_the_scatter_of_many_tickers_widens_the_interval(tickers, reach):
     ids=["a quarter with half", "under half of the intervals", "a fifth of the tickers"],
 )
 def test_whether_the_first_ticker_speaks_for_its_pool(counts, speaks):
-    assert speaks_for(pool_of(*counts), np.arange(len(counts)) == 0) == speaks
+    assert represents_pool(pool_of(*counts), np.arange(len(counts)) == 0) == speaks
 
 
 def test_levelling_brings_each_ticker_to_the_mean_of_all():
     # The tickers' means are 2 and 8, and that of all is 5.
     data, values = pool_of(2, 2), np.array([1.0, 3, 4, 12])
-    assert levelled(data, values) == approx([2.5, 7.5, 2.5, 7.5])
-    assert levelled(data, values, reference=np.full(4, 2.0)) == approx([1, 3, 1, 3])
+    assert equalize_means(data, values) == approx([2.5, 7.5, 2.5, 7.5])
+    assert equalize_means(data, values, reference=np.full(4, 2.0)) == approx([1, 3, 1, 3])
 
 
 def test_the_few_resamples_of_many_tickers_are_dealt_independently():

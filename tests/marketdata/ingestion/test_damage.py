@@ -11,7 +11,7 @@ from tests.writers.tapes import filed, tape
 from tickreturns.cli import commands
 from tickreturns.common import limits
 from tickreturns.common.errors import TickReturnsError
-from tickreturns.core.selection import resolve
+from tickreturns.core.selection import resolve_tickers
 from tickreturns.marketdata.ingestion import ingest
 from tickreturns.marketdata.store import Store, parquet
 
@@ -57,7 +57,7 @@ def test_an_unreadable_session_is_named_and_stops_neither_list_nor_a_ranking(
     listed = CliRunner().invoke(commands, ["list"], catch_exceptions=False)
     rows = [line.split()[:2] for line in listed.stdout.splitlines()[1:]]
     assert (rows, str(path) in listed.stderr) == ([["ABC", "1"], ["THIN", "1"]], True)
-    assert resolve("top:2", Store()) == ("THIN",)
+    assert resolve_tickers("top:2", Store()) == ("THIN",)
     assert str(path) in capsys.readouterr().err
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tickreturns.common.arguments import checked
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.core import shuffles
 from tickreturns.core.caveats import caveats
@@ -16,7 +17,7 @@ from tickreturns.core.intervals import Intervals, pool
 from tickreturns.core.statistics.measures import ratio
 from tickreturns.core.statistics.results import Estimate, NoFit, or_missing
 from tickreturns.core.statistics.within import within
-from tickreturns.core.study import Study, require_study
+from tickreturns.core.study import Study
 from tickreturns.core.surrogates import shuffled_by
 from tickreturns.core.ticks import Floats, Ints
 
@@ -30,6 +31,7 @@ class TickerMean(Estimate):
     by_ticker: tuple[float, ...] = field(default=(), compare=False)
 
 
+@checked
 def attach(study: Study, columns: Callable[[pd.DataFrame], Columns] | Columns) -> Study:
     """A study whose intervals have further columns, for :func:`estimate` and :func:`table`.
 
@@ -39,7 +41,6 @@ def attach(study: Study, columns: Callable[[pd.DataFrame], Columns] | Columns) -
             indexed by ``interval``, as a DataFrame or a named Series. Intervals that it leaves out
             get NaN. Or such a table itself, indexed as ``study.intervals.to_frame()`` is.
     """
-    require_study(study)
     if callable(columns):
         table = pd.concat(
             _by_interval(columns(study.market_orders(ticker)), count)
@@ -75,6 +76,7 @@ def _by_interval(table: object, count: int) -> pd.DataFrame:
     return table.astype(float).set_axis(table.index.astype(int)).reindex(range(count))
 
 
+@checked
 def estimate(
     study: Study,
     statistic: Callable[..., Any],
@@ -111,9 +113,6 @@ def estimate(
         counted: For each row of ``study.intervals.to_frame()``, whether it counts toward its
             ticker's weight; by default all do. The statistic still sees every row.
     """
-    require_study(study)
-    if not callable(statistic):
-        raise TickReturnsError(f"estimate needs a function of the intervals, not {statistic!r}")
     if counted is not None and np.shape(counted) != (count := len(study.intervals),):
         raise TickReturnsError(f"counted needs True or False for each of the {count:,} intervals")
     has_own_pooling = finish is not None or counted is not None

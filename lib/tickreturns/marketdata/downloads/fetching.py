@@ -7,6 +7,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from tickreturns.common import tickers as ticker_names
+from tickreturns.common.arguments import checked
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.marketdata.downloads import counts
 from tickreturns.marketdata.downloads.catalogue import SAMPLE, Entry, entry_named
@@ -21,6 +22,7 @@ from tickreturns.marketdata.store import Store
 from tickreturns.marketdata.store.activity import RANKING
 
 
+@checked
 def fetch(
     name: str = SAMPLE,
     *,

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from tickreturns.common.arguments import checked
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.marketdata.ingestion import runners
 from tickreturns.marketdata.ingestion.discovery import discover
@@ -17,6 +18,7 @@ from tickreturns.marketdata.ingestion.wording import listed
 from tickreturns.marketdata.store import Store
 
 
+@checked
 def ingest(
     paths: Path | str | Iterable[Path | str],
     *,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import xxhash
 
+from tickreturns.common.arguments import checked
 from tickreturns.marketdata.feeds import registry
 from tickreturns.marketdata.ingestion.job import store_chunks
 from tickreturns.marketdata.ingestion.options import read_options
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@checked
 def ingest_frame(
     trades: "pd.DataFrame",
     quotes: "pd.DataFrame | None" = None,

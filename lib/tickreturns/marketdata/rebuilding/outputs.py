@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from tickreturns.common.arguments import checked
 from tickreturns.common.display import plain
 from tickreturns.common.errors import ContentError, TickReturnsError
 from tickreturns.common.limits import MAX_LEVELS_PER_SIDE
@@ -27,6 +28,7 @@ _LEVEL_COLUMNS = ("ask_px", "ask_sz", "bid_px", "bid_sz")
 _CLOCK_CHANGE_NS = 900 * SECOND_NS  # clocks change only at a multiple of a quarter of an hour
 
 
+@checked
 def order_book(
     source: "Path | str | pd.DataFrame",
     ticker: str | None = None,

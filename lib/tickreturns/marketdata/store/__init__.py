@@ -6,6 +6,7 @@ import os
 from functools import lru_cache
 from pathlib import Path
 
+from tickreturns.common.arguments import checked
 from tickreturns.common.errors import TickReturnsError
 from tickreturns.common.tickers import normalize
 from tickreturns.marketdata.executions.evidence import among_venues
@@ -23,6 +24,7 @@ class Store:
             checkout, else the user's data folder. It is made on the first write.
     """
 
+    @checked
     def __init__(self, root: Path | str | None = None) -> None:
         self.root = Path(layout.default_root() if root is None else root).expanduser().absolute()
 

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from tickreturns.common.arguments import checked
 from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.caveats import caveats
 from tickreturns.core.statistics.custom import estimate
 from tickreturns.core.statistics.summary import summarize
-from tickreturns.core.study import Study, TooLittleDataError, caveats, narrowed, require, study_of
+from tickreturns.core.study import Study, TooLittleDataError, study_of, subsample
 from tickreturns.core.ticks import Ints, Ticks
 from tickreturns.marketdata import summarize_flags
 from tickreturns.paper.claims.statements import STATEMENTS
@@ -22,6 +24,7 @@ Statistics = Mapping[str, Callable[[pd.DataFrame], Any]]
 ENDS = "", "_low", "_high"
 
 
+@checked
 def table(
     study: Study, by: str = "ticker", *, statistics: Statistics | None = None, quiet: bool = False
 ) -> pd.DataFrame:
@@ -39,7 +42,6 @@ def table(
             columns ``_low`` and ``_high``.
         quiet: Whether to keep progress off stderr.
     """
-    require(study)
     if by not in ("ticker", "date"):
         raise TickReturnsError(f'a table is by "ticker" or by "date", not {by!r}')
     parts = dict(_tickers(study) if by == "ticker" else _dates(study))
@@ -71,7 +73,7 @@ def _dates(study: Study) -> Iterator[tuple[str, Callable[[], Study]]]:
         )
 
     for date in np.unique(np.concatenate([ticks.dates for ticks in study.ticks])):
-        yield str(date), partial(narrowed, study, partial(on, date))
+        yield str(date), partial(subsample, study, partial(on, date))
 
 
 def _with_attached(part: Study, whole: Study) -> Study:

@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tickreturns.common.display import Shown, Table, plain
+from tickreturns.common.arguments import checked
+from tickreturns.common.display import Labelled, Shown, Table, plain
+from tickreturns.core.caveats import is_gravely_flagged, labelled, title
 from tickreturns.core.statistics.results import Estimate, NoFit
 from tickreturns.core.statistics.within import UNDEFINED
-from tickreturns.core.study import Study, once_per_study, require, title, unsound
+from tickreturns.core.study import Study, once_per_study
 from tickreturns.paper.claims import pools
 from tickreturns.paper.claims.influence import Carrier, suspects
 from tickreturns.paper.claims.rules import UNDECIDED, WITHHELD, Rule, Verdict
@@ -45,7 +47,7 @@ class Check:
 
 
 @dataclass(frozen=True, repr=False)
-class Claim(Shown):
+class Claim(Shown, Labelled):
     """One row of the scorecard.
 
     Attributes:
@@ -109,13 +111,14 @@ def in_words(check: Check) -> str:
     return f"{plain(check.estimate, 3)} ({ends})"
 
 
+@checked
+@labelled
 def scorecard(study: Study) -> list[Claim]:
     """Judge the paper's nine claims on a study, with 95% intervals.
 
     An interval describes samples of this length, not the market in the long run. A pool is
     judged by what happens within its tickers.
     """
-    require(study)
     card = Scorecard(judge(study, number) for number in STATEMENTS)
     card.source = f" of {title(study)}"
     return card
@@ -178,7 +181,7 @@ def apply_rules(
     if len(study.tickers) > 1:
         outcome, of_pool = pools.qualified(study, outcome, statement.rules, evidence)
         notes += of_pool
-    if unsound(study):
+    if is_gravely_flagged(study):
         outcome = WITHHELD
         notes.append("No verdict is given, because the data is flagged.")
     published = PAPER["claims"][str(number)]

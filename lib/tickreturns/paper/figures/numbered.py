@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, cast
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tickreturns.common.arguments import checked
 from tickreturns.common.errors import TickReturnsError
+from tickreturns.core.caveats import labelled
 from tickreturns.core.statistics import autocorrelation, distributions, ranks
-from tickreturns.core.study import Study, require
+from tickreturns.core.study import Study
 from tickreturns.core.ticks import Floats
 from tickreturns.paper.figures import plots
 from tickreturns.paper.figures.chart import COLUMNS, Chart
@@ -24,6 +26,7 @@ NET_STEPS, NET_FLOW = "net steps Δn", "net order flow Δnᵐ"
 PANELS = {1: 2, 8: 3}  # the figures that have more than one
 
 
+@checked
 def figure(study: Study, number: int, *, ax: Axes | None = None) -> Figure:
     """Draw one of the paper's ten figures from a study.
 
@@ -55,6 +58,8 @@ def figure(study: Study, number: int, *, ax: Axes | None = None) -> Figure:
     return chart.figure if ax is None else cast(Figure, ax.figure.figure)  # past any subfigure
 
 
+@checked
+@labelled
 def figure_data(study: Study, number: int) -> "pd.DataFrame":
     """The numbers that :func:`figure` plots, with a row for each point.
 
@@ -69,7 +74,6 @@ def figure_data(study: Study, number: int) -> "pd.DataFrame":
 
 def _chart(study: Study, number: int, ax: Axes | None = None) -> Chart:
     """Measure what one figure needs, and draw it."""
-    require(study)
     _check(number, ax)
     data = study.intervals
     match number:

@@ -1,7 +1,7 @@
 """Claim 7: the mean step has an exponential tail."""
 
 from tickreturns.core.statistics.measures import pareto_shape, tail_l_cv
-from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, levelled, within
+from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, equalize_means, within
 from tickreturns.core.study import Study
 from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
@@ -26,5 +26,5 @@ STATEMENT = Statement(
         ),
     ),
     _evidence,
-    leverage=lambda study: levelled(study, study.intervals.step) ** 4,
+    leverage=lambda study: equalize_means(study, study.intervals.step) ** 4,
 )

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from tickreturns.core.intervals import stacked
+from tickreturns.core.intervals import stack_quantity
 from tickreturns.core.statistics.measures import excess_kurtosis, mean, ratio, std
-from tickreturns.core.statistics.within import FEWEST_INTERVALS, levelled, within
-from tickreturns.core.study import Study, shuffled_by
+from tickreturns.core.statistics.within import FEWEST_INTERVALS, equalize_means, within
+from tickreturns.core.study import Study
+from tickreturns.core.surrogates import shuffled_by
 from tickreturns.core.ticks import Floats
 from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
@@ -18,7 +19,7 @@ def _evidence(study: Study) -> Evidence:
 
     number, moves = study.intervals.number_difference, study.intervals.moves
     yield within(study, excess_kurtosis, number, fewest=FEWEST_INTERVALS)
-    shuffled = stacked(shuffled_by(study, "plain"), "number_difference")
+    shuffled = stack_quantity(shuffled_by(study, "plain"), "number_difference")
     yield within(study, scatters, number, shuffled, moves, finish=ratio, fewest=FEWEST_INTERVALS)
 
 
@@ -44,5 +45,5 @@ STATEMENT = Statement(
         ),
     ),
     _evidence,
-    leverage=lambda study: levelled(study, study.intervals.number_difference**2) ** 2,
+    leverage=lambda study: equalize_means(study, study.intervals.number_difference**2) ** 2,
 )

@@ -1,9 +1,10 @@
 """Claim 1: heavy tails that shuffling thins."""
 
-from tickreturns.core.intervals import stacked
+from tickreturns.core.intervals import stack_quantity
 from tickreturns.core.statistics.measures import excess_kurtosis
 from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, within
-from tickreturns.core.study import Study, shuffled_by
+from tickreturns.core.study import Study
+from tickreturns.core.surrogates import shuffled_by
 from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 from tickreturns.paper.statistics.ladder import kurtosis_gap
 
@@ -11,7 +12,7 @@ from tickreturns.paper.statistics.ladder import kurtosis_gap
 def _evidence(study: Study) -> Evidence:
     total = study.intervals.total
     yield within(study, excess_kurtosis, total, fewest=FEWEST_FOR_TAILS)
-    yield kurtosis_gap(study, total, stacked(shuffled_by(study, "plain"), "total"))
+    yield kurtosis_gap(study, total, stack_quantity(shuffled_by(study, "plain"), "total"))
 
 
 STATEMENT = Statement(

@@ -4,7 +4,7 @@ import numpy as np
 
 from tickreturns.core.intervals import Intervals
 from tickreturns.core.statistics.measures import large, mean, ratio
-from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, split, within
+from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, split_by_ticker, within
 from tickreturns.core.study import Study
 from tickreturns.core.ticks import Floats
 from tickreturns.paper.claims.rules import Evidence, Rule, Statement
@@ -18,7 +18,9 @@ def _weights(size: Floats, diffusion: Floats) -> Floats:
 def _leverage(study: Study) -> Floats:
     data = study.intervals
     return np.concatenate(
-        list(map(_weights, split(study, data.size), split(study, data.diffusion)))
+        list(
+            map(_weights, split_by_ticker(study, data.size), split_by_ticker(study, data.diffusion))
+        )
     )
 
 

@@ -1,7 +1,7 @@
 """Claim 8: the asymmetry of the steps opposes the number difference."""
 
 from tickreturns.core.statistics.measures import correlation
-from tickreturns.core.statistics.within import FEWEST_INTERVALS, levelled, within
+from tickreturns.core.statistics.within import FEWEST_INTERVALS, equalize_means, within
 from tickreturns.core.study import Study
 from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
@@ -28,5 +28,5 @@ STATEMENT = Statement(
     _evidence,
     limit="The verdict cannot show that traders are cautious. A quote that flickers away and back "
     "gives the same correlation.",
-    leverage=lambda study: levelled(study, study.intervals.asymmetry**2),
+    leverage=lambda study: equalize_means(study, study.intervals.asymmetry**2),
 )

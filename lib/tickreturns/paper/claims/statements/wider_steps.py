@@ -1,9 +1,10 @@
 """Claim 3: the mean step grows with the return, beyond what shuffling gives."""
 
-from tickreturns.core.intervals import stacked
+from tickreturns.core.intervals import stack_quantity
 from tickreturns.core.statistics.measures import growth, ratio
 from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, within
-from tickreturns.core.study import Study, shuffled_by
+from tickreturns.core.study import Study
+from tickreturns.core.surrogates import shuffled_by
 from tickreturns.core.ticks import Floats
 from tickreturns.paper.claims.rules import Evidence, Rule, Statement
 
@@ -13,7 +14,7 @@ def _evidence(study: Study) -> Evidence:
         return growth(size, step), growth(*shuffled)
 
     data = study.intervals
-    shuffled = (stacked(shuffled_by(study, "plain"), name) for name in ("size", "step"))
+    shuffled = (stack_quantity(shuffled_by(study, "plain"), name) for name in ("size", "step"))
     yield within(
         study, growths, data.size, data.step, *shuffled, finish=ratio, fewest=FEWEST_FOR_TAILS
     )
