@@ -41,11 +41,13 @@ RELEASED_NOTEBOOKS = sorted(Path(__file__).with_name("released").glob("*/*.txt")
 
 def parameters(name, function):
     yield name
-    for place, one in enumerate(inspect.signature(function).parameters.values()):
-        default = "" if one.default is one.empty else f"={one.default!r}"
-        position = {one.KEYWORD_ONLY: "keyword", one.VAR_KEYWORD: "keywords"}.get(one.kind, place)
-        if one.name != "self":
-            yield f"{name}({position}: {one.name}{default})"
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+        position = {parameter.KEYWORD_ONLY: "keyword", parameter.VAR_KEYWORD: "keywords"}.get(
+            parameter.kind, place
+        )
+        if parameter.name != "self":
+            yield f"{name}({position}: {parameter.name}{default})"
 
 
 def members(kind):
@@ -71,7 +73,9 @@ def interface():
                 parameters(path, value) if inspect.isroutine(value) and callable(value) else [path]
             )
     for name, command in commands.commands.items():
-        flags = (flag for one in command.params for flag in (*one.opts, *one.secondary_opts))
+        flags = (
+            flag for option in command.params for flag in (*option.opts, *option.secondary_opts)
+        )
         yield from (f"tickreturns {name} {flag}" for flag in flags if flag.startswith("-"))
 
 
@@ -85,16 +89,16 @@ def test_everything_public_is_recorded():
 
 
 def test_every_recorded_path_can_be_imported():
-    def found(path):
+    def resolved(path):
         try:
             return pkgutil.resolve_name(path)
         except (ImportError, AttributeError):
             return None
 
-    assert sorted(path for path in PATHS if found(path) is None) == []
+    assert sorted(path for path in PATHS if resolved(path) is None) == []
     for path in PATHS:
         if (name := path.rpartition(".")[2]) in tr.__all__ and path not in NAMESAKES:
-            assert found(path) is getattr(tr, name), path
+            assert resolved(path) is getattr(tr, name), path
 
 
 def reached_by(code):

@@ -78,6 +78,7 @@ def echo(
         ("dates", dt.date(2024, 4, 1), "2024-04-01"),
         ("dates", np.datetime64("2024-04-01"), "2024-04-01"),
         ("dates", 20240401, "20240401"),
+        ("dates", 0, None),
         ("columns", [("time", "t")], {"time": "t"}),
     ],
 )

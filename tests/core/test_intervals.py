@@ -28,9 +28,9 @@ def assert_exact_decomposition(intervals):
 
 def test_a_worked_interval():
     x = interval_of([1, 0, 1, -4, 0, 1, 2, 1])
-    found = [x.total, x.moves, x.step, x.number_difference, x.asymmetry, x.weight, x.diffusion]
+    quantities = [x.total, x.moves, x.step, x.number_difference, x.asymmetry, x.weight, x.diffusion]
     by_hand = [2, 6, 10 / 6, 4, 6 / 5 - 4, 10 / 6, 100 / 6]
-    np.testing.assert_allclose(np.concatenate(found), by_hand, rtol=1e-3)
+    np.testing.assert_allclose(np.concatenate(quantities), by_hand, rtol=1e-3)
     np.testing.assert_allclose(x.largest_with[0], [2, 1, 1, 1, 1], rtol=1e-3)
     np.testing.assert_allclose(x.largest_against[0], [4, *[math.nan] * 4], rtol=1e-3)
 
@@ -82,10 +82,10 @@ def test_no_return_crosses_a_break_and_intervals_start_afresh():
 
 
 def test_an_interval_knows_its_start_and_its_spread():
-    one = study(walk([1, -1, 1, 2], start=10_000, spread=20, time=np.arange(5) * 10**9), length=2)
-    frame = one.intervals.to_frame()
+    data = study(walk([1, -1, 1, 2], start=10_000, spread=20, time=np.arange(5) * 10**9), length=2)
+    frame = data.intervals.to_frame()
     assert frame.start.astype(str).tolist() == ["2024-04-01 09:30:00", "2024-04-01 09:30:02"]
-    np.testing.assert_allclose(frame.spread * one.units["XYZ"], 20 / 10_010, rtol=1e-3)
+    np.testing.assert_allclose(frame.spread * data.units["XYZ"], 20 / 10_010, rtol=1e-3)
 
 
 def test_the_start_follows_the_clock_on_the_day_that_it_changes():
@@ -108,9 +108,9 @@ def test_tickers_are_scaled_and_shuffled_each_on_its_own():
     np.testing.assert_allclose(frame.groupby("ticker").total.std(), 1)
     np.testing.assert_allclose(pooled.shuffled.step, pooled.intervals.step, rtol=0.3)
     assert not np.allclose(pooled.shuffled.total, pooled.intervals.total)
-    one = largest_interval(pooled)
-    assert one.path[-1] == pytest.approx(one.total)
-    assert abs(one.total) == frame.total.abs().max()
+    largest = largest_interval(pooled)
+    assert largest.path[-1] == pytest.approx(largest.total)
+    assert abs(largest.total) == frame.total.abs().max()
 
 
 def test_removing_the_time_of_day_levels_a_wide_morning():

@@ -93,8 +93,8 @@ def test_tallies_add_up_over_sessions():
 
 
 def test_the_table_of_orders_is_in_currency_and_shares():
-    one = session([0, 10**9], [10_000, 10_001], [10_002, 10_004], shares=[250, 5])
-    table = market_orders(replace(one, info=replace(one.info, size_decimals=2))).to_frame()
+    day = session([0, 10**9], [10_000, 10_001], [10_002, 10_004], shares=[250, 5])
+    table = market_orders(replace(day, info=replace(day.info, size_decimals=2))).to_frame()
     assert str(table["time"][1]) == "2024-04-01 09:30:01+00:00"
     assert table[["bid", "ask", "mid", "shares"]].to_numpy().tolist() == [
         [100, 100.02, 100.01, 2.5],
@@ -114,7 +114,7 @@ def test_a_shuffle_has_its_own_unit_unless_its_returns_all_cancel():
     (ticks,) = study(walk([1, 1, -1, -1]), length=2).ticks
     data = study_of([replace(ticks, returns=np.array([1.0, 1, -1, -1]))], 2, 0)
     versions = shuffled_by(data, "plain")
-    assert {round(one.size[0] ** 2, 9) for one in versions} == {0, 0.5}
+    assert {round(version.size[0] ** 2, 9) for version in versions} == {0, 0.5}
     assert stack_quantity(versions, "step") == approx(1 / sqrt(8))
 
 

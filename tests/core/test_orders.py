@@ -86,7 +86,14 @@ def test_several_ranges_of_dates_choose_sessions_and_rank_tickers():
         Store().write(session([0], 99, 101, day=day))
     Store().write(session(range(9), 99, 101, day=3, ticker="BUSY"))
     dates = parse_dates("2024-04-04:2024-04-09, 2024-04-01:2024-04-02,2024-04-02")
-    assert [one.info.date.day for one in Selection(Store(), dates).sessions("XYZ")] == [1, 2, 4, 5]
+    assert [
+        session_of_day.info.date.day for session_of_day in Selection(Store(), dates).sessions("XYZ")
+    ] == [
+        1,
+        2,
+        4,
+        5,
+    ]
     assert [date.day for date in dates.days()] == [1, 2, 4, 5, 6, 7, 8, 9]
     assert (resolve_tickers("top:1", Store(), dates), resolve_tickers("top:1", Store())) == (
         ("XYZ",),

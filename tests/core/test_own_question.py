@@ -40,8 +40,8 @@ def test_orders_know_their_tick_return_and_interval():
 
 def test_orders_keep_their_own_days_times_and_decimals():
     for day, decimals in (1, 2), (2, 2), (3, 3):
-        one = walk([day, day], start=1000, time=[0, 1, 2], day=day)
-        tr.Store().write(replace(one, info=replace(one.info, price_decimals=decimals)))
+        made_up = walk([day, day], start=1000, time=[0, 1, 2], day=day)
+        tr.Store().write(replace(made_up, info=replace(made_up.info, price_decimals=decimals)))
     orders = tr.load("XYZ", interval_length=2).market_orders()
     assert orders["stretch"].tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
     assert orders["bid"][::3].tolist() == [10, 10, 1]
@@ -54,8 +54,8 @@ def test_a_statistic_may_change_its_table():
         intervals["mine"] = intervals["moves"] - 1
         return intervals["mine"].mean()
 
-    found = tr.estimate(stored("A"), changing)
-    assert (found.value, found.low, found.high) == (100, 100, 100)
+    estimate = tr.estimate(stored("A"), changing)
+    assert (estimate.value, estimate.low, estimate.high) == (100, 100, 100)
 
 
 def test_orders_grouped_by_interval_give_each_tickers_returns():
@@ -73,9 +73,11 @@ def test_a_pool_weighs_its_tickers_by_their_intervals():
         return walk(steps.ravel(), ticker=ticker)
 
     pool = study(moving(10, 90, "A"), moving(50, 30, "B"), moving(99, 19, "THIN"))
-    found = tr.estimate(pool, mean_moves)
-    assert (found.value, found.low, found.high) == pytest.approx([(90 * 10 + 30 * 50) / 120] * 3)
-    assert found.note == "measured in 2 of 3 tickers"
+    estimate = tr.estimate(pool, mean_moves)
+    assert (estimate.value, estimate.low, estimate.high) == pytest.approx(
+        [(90 * 10 + 30 * 50) / 120] * 3
+    )
+    assert estimate.note == "measured in 2 of 3 tickers"
     halved = tr.estimate(pool, mean_moves, counted=np.arange(139) >= 60)
     assert halved.value == pytest.approx(30)
     ratio = tr.estimate(pool, lambda x: (100, mean_moves(x)), finish=np.divide)
@@ -83,14 +85,14 @@ def test_a_pool_weighs_its_tickers_by_their_intervals():
 
 
 def test_the_interval_of_a_mean_is_about_two_standard_errors():
-    found = tr.estimate(stored("A", orders=50_000), lambda x: x["total"].mean())
-    assert (found.high - found.low) / 2 == pytest.approx(2 / np.sqrt(1000), rel=0.25)
+    estimate = tr.estimate(stored("A", orders=50_000), lambda x: x["total"].mean())
+    assert (estimate.high - estimate.low) / 2 == pytest.approx(2 / np.sqrt(1000), rel=0.25)
 
 
 def test_what_cannot_be_measured_is_nan_with_a_reason(sim):
-    found = tr.estimate(stored("A"), lambda intervals: np.nan)
-    assert np.isnan([found.value, found.low, found.high]).all()
-    assert repr(found).startswith("not measured: ")
+    estimate = tr.estimate(stored("A"), lambda intervals: np.nan)
+    assert np.isnan([estimate.value, estimate.low, estimate.high]).all()
+    assert repr(estimate).startswith("not measured: ")
     assert repr(tr.estimate(sim, lambda x: 2)) == "2 (2 to 2) [SIMULATED DATA]"
 
 
@@ -208,7 +210,7 @@ def test_stats_by_ticker_is_safe_in_a_spreadsheet_and_loses_no_ticker():
     assert "fewer than two intervals" in rows["'+THIN"]["note"]
     assert "0/4" in done.stderr
     records = json.loads(command("stats", "--ticker", "@A", "--by", "date", "--json").stdout)
-    assert [(one["date"], one["claim1_kurtosis"]) for one in records] == [
+    assert [(record["date"], record["claim1_kurtosis"]) for record in records] == [
         ("2024-04-01", None),
         ("2024-04-02", None),
     ]
@@ -219,5 +221,5 @@ def test_the_reference_pages_example_finds_planted_wide_sells():
     example = re.search(r"## Your own question.*?```python\n(.*?)```", page, re.S)[1]
     stored()
     exec(example.replace('"SIM"', '"A,B"'), names := {})
-    found = tr.estimate(names["study"], names["sells_over_buys"])
-    assert 1.9 < found.low < 2 < found.high < 2.1
+    estimate = tr.estimate(names["study"], names["sells_over_buys"])
+    assert 1.9 < estimate.low < 2 < estimate.high < 2.1

@@ -54,7 +54,7 @@ def _check(function: Callable[..., Any], name: str, value: Any) -> Any:
     if not types:
         return value
     if name in _READ_AS_TEXT and _is_number_or_date(value):
-        return str(value)
+        return None if value == 0 else str(value)  # as in merge=0, for no merging
     for allowed in types:
         if allowed.accepts(value):
             return allowed.convert(value)

@@ -294,8 +294,3 @@ def _first_positive_values(descending: Floats) -> Floats:
     leading = descending[:, :LARGEST]
     sizes[:, : leading.shape[1]] = np.where(leading > 0, leading, np.nan)
     return sizes
-
-
-# Former names, which other modules still import.
-cut, stacked, starts = cut_into_intervals, stack_quantity, interval_starts
-counts = interval_counts

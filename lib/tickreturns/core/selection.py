@@ -183,7 +183,3 @@ def _as_number(name: str) -> str | None:
         return repr(float(name))
     except ValueError:
         return None
-
-
-# Former names, which other modules still import.
-resolve = resolve_tickers

@@ -152,8 +152,3 @@ def _in_common_decimals(ticks: Ticks) -> Ticks:
         sessions=tuple(replace(info, price_decimals=most_decimals) for info in ticks.sessions),
         quote_changes=ticks.quote_changes * factors[ticks.session_of_tick],
     )
-
-
-# Former names, which other modules still import.
-named, slots = get_shuffle, time_of_day_slots
-orders_within, dealt = permutations_within, shuffle_each_group

@@ -234,24 +234,3 @@ def check_parameters(interval_length: object, seed: object) -> None:
             raise TickReturnsError(
                 f"{name} must be a whole number from {minimum} to {2**32 - 1:,}, not {value!r}"
             )
-
-
-# Former names, which other modules still import.
-narrowed, require = subsample, require_study
-
-
-def __getattr__(name: str) -> Any:
-    from pkgutil import resolve_name
-
-    moved = {
-        "dropped_orders": "caveats:dropped_orders",
-        "unlike_rates": "caveats:disparate_move_rates",
-        "unsound": "caveats:is_gravely_flagged",
-        "load": "loading:load",
-        "selected": "loading:read_study",
-        "shuffle": "surrogates:shuffle",
-        "shuffled_by": "surrogates:shuffled_by",
-    }
-    if name not in moved:
-        raise AttributeError(name)
-    return resolve_name(f"tickreturns.core.{moved[name]}")

@@ -21,10 +21,10 @@ def test_intervals_agree_with_the_arch_package():
 
 
 def test_intervals_cover_the_mean_of_a_dependent_series():
-    found = [
+    estimates = [
         BlockBootstrap([900], seed).estimate(mean, dependent(seed, 900)) for seed in range(100)
     ]
-    assert 88 <= sum(one.low < 0 < one.high for one in found) < 100
+    assert 88 <= sum(estimate.low < 0 < estimate.high for estimate in estimates) < 100
 
 
 def test_resamples_keep_each_tickers_share():

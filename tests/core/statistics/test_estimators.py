@@ -28,8 +28,8 @@ def test_moments_agree_with_scipy_and_leave_out_missing_values(rng):
     assert measures.excess_kurtosis(np.append(x, np.nan)) == pytest.approx(
         stats.kurtosis(x, bias=False)
     )
-    found = measures.correlation(np.append(x, [np.nan, 9]), np.append(y, [9, np.nan]))
-    assert found == pytest.approx(stats.pearsonr(x, y).statistic)
+    r = measures.correlation(np.append(x, [np.nan, 9]), np.append(y, [9, np.nan]))
+    assert r == pytest.approx(stats.pearsonr(x, y).statistic)
 
 
 @pytest.mark.parametrize("shape", [-0.3, 0, 0.3])
@@ -45,16 +45,16 @@ def test_tail_exponent(rng):
 
 def test_regression_line(rng):
     x = rng.normal(size=20_000)
-    found = distributions.density(
+    density = distributions.density(
         np.append(x, np.nan), np.append(2 * x + rng.normal(size=len(x)), 0)
     )
-    assert (found.slope, found.r_squared) == pytest.approx((2, 0.8), rel=0.02)
-    assert (found.counts.sum(), found.left_out) == (20_000, 1)
+    assert (density.slope, density.r_squared) == pytest.approx((2, 0.8), rel=0.02)
+    assert (density.counts.sum(), density.left_out) == (20_000, 1)
 
 
 def test_survival_counts_strictly_larger_defined_values():
-    found = distributions.exceeding(np.array([1, 2, 2, 3, np.nan]), np.array([0, 2, 3]))
-    assert found.tolist() == [1, 0.25, 0]
+    shares = distributions.exceeding(np.array([1, 2, 2, 3, np.nan]), np.array([0, 2, 3]))
+    assert shares.tolist() == [1, 0.25, 0]
 
 
 def test_group_means_follow_the_key_and_skip_missing_values():
@@ -100,8 +100,8 @@ def test_the_tick_size_is_found_despite_a_stray_quote(rng):
     steps = 100 * rng.integers(-1, 2, 2000)
     steps[1000:1002] = 1, -1
     for width, share in ((100, 1), (200, 0)):
-        (found,), _ = regimes.regimes(study(walk(steps, spread=width)), "none")
-        assert (found.one_tick_share, found.spread) == (share, width / 100)
+        (regime,), _ = regimes.regimes(study(walk(steps, spread=width)), "none")
+        assert (regime.one_tick_share, regime.spread) == (share, width / 100)
 
 
 def test_peers_are_the_stored_tickers_of_the_same_date(rng):
@@ -109,17 +109,20 @@ def test_peers_are_the_stored_tickers_of_the_same_date(rng):
         walk(rng.integers(-2, 3, 500), ticker=t, day=d)
         for t, d in zip("ABC", (1, 1, 2), strict=True)
     ]
-    for one in [*sessions, walk([1], ticker="THIN")]:
-        Store().write(one)
-    found, left_out = regimes.regimes(study(sessions[0]))
-    assert {(*one.study.tickers, one.own) for one in found} == {("A", True), ("B", False)}
+    for day in [*sessions, walk([1], ticker="THIN")]:
+        Store().write(day)
+    measured, left_out = regimes.regimes(study(sessions[0]))
+    assert {(*regime.study.tickers, regime.own) for regime in measured} == {
+        ("A", True),
+        ("B", False),
+    }
     assert [cause.partition(":")[0] for cause in left_out] == ["THIN"]
 
 
 def test_many_tickers_are_binned_by_their_spread(rng):
     many = study(*(walk(rng.integers(-3, 4, 500), spread=n + 1, ticker=f"T{n}") for n in range(30)))
-    found, _ = regimes.regimes(many, "none")
-    assert [one.spreads.tolist() for one in found] == [
+    measured, _ = regimes.regimes(many, "none")
+    assert [regime.spreads.tolist() for regime in measured] == [
         list(range(x, x - 10, -1)) for x in (30, 20, 10)
     ]
 
@@ -129,8 +132,8 @@ def test_tickers_with_one_spread_share_a_bin(rng):
     many = study(
         *(walk(rng.integers(-3, 4, 500), spread=x, ticker=f"T{n}") for n, x in enumerate(spreads))
     )
-    found, _ = regimes.regimes(many, "none")
-    assert [one.spreads.tolist() for one in found] == [[4] * 5, [1] * 25]
+    measured, _ = regimes.regimes(many, "none")
+    assert [regime.spreads.tolist() for regime in measured] == [[4] * 5, [1] * 25]
 
 
 def test_a_shuffle_within_groups_keeps_them_and_is_even(rng):
@@ -169,9 +172,9 @@ def test_the_spread_thins_the_tails_only_if_the_steps_follow_it(rng, linked):
     spreads = 2 * np.round([*(level if linked else other), 1]).astype(int)
     mid = 10**9 + np.cumsum([0, *np.round(level) * rng.choice([-1, 1], len(level))]).astype(int)
     time = np.arange(len(mid)) * ((CLOSE - OPEN) // len(mid))
-    found = spread.spread_link(study(session(time, mid - spreads // 2, mid + spreads // 2)))
-    assert (found.r_squared_beyond_clock.low > 0.9) == linked
-    assert (found.drop.low > 0) == linked
+    link = spread.spread_link(study(session(time, mid - spreads // 2, mid + spreads // 2)))
+    assert (link.r_squared_beyond_clock.low > 0.9) == linked
+    assert (link.drop.low > 0) == linked
 
 
 def test_a_pools_rank_plot_is_not_made_by_its_mixture(rng):
@@ -191,8 +194,10 @@ def test_eq_6_holds_for_independent_signs_and_fails_for_persistent_ones(rng):
 def test_uneven_trading_fattens_tails_in_clock_time_only(rng):
     waits = np.cumsum(np.repeat(rng.lognormal(0, 1, 400), 1000))
     time = (waits / waits[-1] * (CLOSE - OPEN - 1)).astype(np.int64)
-    found = calendar_time.compare_clocks(study(walk(rng.choice([-1, 1], len(time) - 1), time=time)))
-    assert found.clock_kurtosis.low > 1 > found.tick_kurtosis.high
+    clocks = calendar_time.compare_clocks(
+        study(walk(rng.choice([-1, 1], len(time) - 1), time=time))
+    )
+    assert clocks.clock_kurtosis.low > 1 > clocks.tick_kurtosis.high
 
 
 def test_thin_data_gives_reasons_in_place_of_numbers(rng):

@@ -132,12 +132,12 @@ def test_there_is_no_interval_if_many_resamples_are_undefined():
 def test_tickers_weigh_as_their_intervals_and_a_thin_one_not_at_all():
     # (20 · 1 + 60 · 5) / 80 = 4, where equal weights would give 3.
     data, values = pool_of(20, 19, 60), np.repeat([1.0, 1000, 5], [20, 19, 60])
-    found = within(data, mean, values)
-    assert (found.value, point_estimate(data, mean, values)) == approx((4, 4))
-    assert found.weights.tolist() == [0.25, 0, 0.75]
-    assert found.values == approx([1, nan, 5], nan_ok=True)
-    assert found.errors == approx([0, nan, 0], nan_ok=True)
-    assert found.measured.tolist() == [True, False, True]
+    estimate = within(data, mean, values)
+    assert (estimate.value, point_estimate(data, mean, values)) == approx((4, 4))
+    assert estimate.weights.tolist() == [0.25, 0, 0.75]
+    assert estimate.values == approx([1, nan, 5], nan_ok=True)
+    assert estimate.errors == approx([0, nan, 0], nan_ok=True)
+    assert estimate.measured.tolist() == [True, False, True]
 
 
 def test_only_intervals_that_count_give_weight():
@@ -159,8 +159,8 @@ def test_thin_tickers_are_measured_only_on_their_own():
 def test_a_ratio_is_taken_after_averaging():
     # (1/4 · 2 + 3/4 · 6) / (1/4 · 1 + 3/4 · 1/3) = 10; the mean of the ratios 2 and 18 is 14.
     above, below = np.repeat([[2, 6], [1, 1 / 3]], [20, 60], axis=1)
-    found = within(pool_of(20, 60), lambda x, y: (mean(x), mean(y)), above, below, finish=ratio)
-    assert (found.value, *found.values) == approx((10, 2, 18))
+    estimate = within(pool_of(20, 60), lambda x, y: (mean(x), mean(y)), above, below, finish=ratio)
+    assert (estimate.value, *estimate.values) == approx((10, 2, 18))
 
 
 def test_the_interval_of_a_pool():
@@ -170,18 +170,18 @@ def test_the_interval_of_a_pool():
     even = np.linspace(-1, 1, 101)
     draws = np.array([7 + 4.9 + even, 14 + 2 * even])[..., None]
     each, weights, blocks = np.array([[7.0], [14]]), np.array([3, 4]) / 7, np.array([9, 12])
-    found = _pooled_interval(lambda x: x[..., 0], each, draws, weights, blocks, rng=None)
+    limits = _pooled_interval(lambda x: x[..., 0], each, draws, weights, blocks, rng=None)
     reach = (3 / 7 * sqrt(9 / 8) + 4 / 7 * 2 * sqrt(12 / 11)) * (1 - 2 * 0.01628)
-    assert found == approx((12.5 - reach, 12.5 + reach), abs=1e-4)
+    assert limits == approx((12.5 - reach, 12.5 + reach), abs=1e-4)
 
 
 @pytest.mark.parametrize(("tickers", "reach"), [(9, 0), (11, 2.2281)])
 def test_the_scatter_of_many_tickers_widens_the_interval(tickers, reach):
     # No resample of a constant varies. But 0 to 10 have the variance 11, so their mean has the
     # standard error 1, and t = 2.2281 on ten degrees of freedom.
-    found = within(pool_of(*[20] * tickers), mean, np.arange(float(tickers)).repeat(20))
+    estimate = within(pool_of(*[20] * tickers), mean, np.arange(float(tickers)).repeat(20))
     middle = (tickers - 1) / 2
-    assert ends(found) == approx((middle, middle - reach, middle + reach), abs=1e-4)
+    assert ends(estimate) == approx((middle, middle - reach, middle + reach), abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -206,5 +206,5 @@ def test_the_few_resamples_of_many_tickers_are_dealt_independently():
     draws = np.tile(np.resize([1.0, -1], RESAMPLES_OF_MANY)[:, None], (16, 1, 1))
     each, weights, blocks = np.zeros((16, 1)), np.full(16, 1 / 16), np.full(16, 1e6)
     rng = np.random.default_rng(0)
-    found = _pooled_interval(lambda x: x[..., 0], each, draws, weights, blocks, rng)
-    assert found == approx((-1.96 / 4, 1.96 / 4), abs=0.02)
+    limits = _pooled_interval(lambda x: x[..., 0], each, draws, weights, blocks, rng)
+    assert limits == approx((-1.96 / 4, 1.96 / 4), abs=0.02)

@@ -26,7 +26,7 @@ def test_the_summary():
     # |G| and Δn about their means are 3, 0, −3 and 2, −1, −1: R² = 9² / (18 · 6).
     # Δnᵐ is 5/3, −1/3, −4/3: R² = 5² / (6 · 14/3). G has the variance 42 / 2.
     sides = [1, 1, 1, 1, -1, -1, 1, 1, 1, 1, 1]
-    found = tr.summarize(study(walk([2, 2, 2, 1, -4, 0, 0, 0, 0, 1], side=sides), length=3))
+    summary = tr.summarize(study(walk([2, 2, 2, 1, -4, 0, 0, 0, 0, 1], side=sides), length=3))
     expected = {
         "market_orders": 11,
         "intervals": 3,
@@ -43,7 +43,7 @@ def test_the_summary():
         "intervals_without_step": 1,
         "intervals_without_asymmetry": 2,
     }
-    assert asdict(found) == approx(expected, rel=1e-5)
+    assert asdict(summary) == approx(expected, rel=1e-5)
 
 
 def test_the_r2_of_the_return_on_the_step_is_a_square():
@@ -89,15 +89,15 @@ def test_levels_and_bins():
     assert distributions.bin_edges(np.array([0.5, 2.5]), 2) == approx([0.5, 1.5, 2.5])
     assert distributions.bin_edges(np.arange(6.0), 3) == approx([-0.5, 1.5, 3.5, 5.5])
     assert [distributions.bin_count(n) for n in (1, 1000, 10**6)] == [6, 30, 60]
-    found = distributions.histogram(np.array([1.0, 1, 1, 3]))
-    assert (*found.x, *found.y) == approx((1, 2, 3, 0.75, 0, 0.25))
+    curve = distributions.histogram(np.array([1.0, 1, 1, 3]))
+    assert (*curve.x, *curve.y) == approx((1, 2, 3, 0.75, 0, 0.25))
 
 
 def test_the_line_through_a_density():
     # About the means 2 and 4, Σxy = −2, Σx² = 2 and Σy² = 8.
-    found = distributions.density(np.array([1, 2, 3, nan, 9]), np.array([6, 2, 4, 1, nan]))
-    assert (found.slope, found.r_squared, found.left_out) == approx((-1, 0.25, 2))
-    assert (*found.line.x, *found.line.y) == approx((1, 3, 5, 3))
+    density = distributions.density(np.array([1, 2, 3, nan, 9]), np.array([6, 2, 4, 1, nan]))
+    assert (density.slope, density.r_squared, density.left_out) == approx((-1, 0.25, 2))
+    assert (*density.line.x, *density.line.y) == approx((1, 3, 5, 3))
 
 
 def test_rank_plots_mix_their_tickers_alike():
@@ -113,8 +113,8 @@ def test_the_largest_ticks_of_the_largest_return():
     # The largest return has ticks of 6, 2 and 1. The smaller half's largest are 1 and 3.
     sizes = np.full((4, 5), nan)
     sizes[:, 0], sizes[3, 1:3] = [1, 3, 4, 6], [2, 1]
-    found = ranks.largest_ticks(having(pool_of(4), total=[1, -2, 3, -4]), sizes)
-    assert (found.growth, found.sum_when_large) == approx((3, 9))
+    largest = ranks.largest_ticks(having(pool_of(4), total=[1, -2, 3, -4]), sizes)
+    assert (largest.growth, largest.sum_when_large) == approx((3, 9))
 
 
 def test_eq_6_is_a_ratio_of_sums():
@@ -131,20 +131,22 @@ def test_the_widths_share_of_the_diffusion():
 def test_an_interval_that_is_set_aside_is_in_no_measure():
     # Without the return of 100, the rest are ±1 and ±2 alike: g₂ = 8.5 / 2.5² − 3 = −1.64.
     data = having(pool_of(53), total=[*[1, -1, 2, -2] * 13, 100], step=[*[1, 1, 3, 3] * 13, 50])
-    found = effect(data, [data.intervals], np.arange(53) == 52)
-    assert (found.kurtosis.value, found.growth.value) == approx(((53 * -1.64 + 6) * 51 / 2450, 3))
+    measured = effect(data, [data.intervals], np.arange(53) == 52)
+    assert (measured.kurtosis.value, measured.growth.value) == approx(
+        ((53 * -1.64 + 6) * 51 / 2450, 3)
+    )
 
 
 def test_returns_in_units_of_the_spread():
     # G is ± its own spread, so by that it is ±1, with g₂ = −2. Plainly g₂ = −1.64. By the spread
     # before, it is 2 and 1/2 in turn, and a day's first interval has none.
     data = having(pool_of(52), total=[1, 2, -1, -2], spread=[1, 2], step=[4, 3])
-    found = liquidity(data)
-    assert found.r_squared.value == approx(-1)
-    assert found.by_spread.kurtosis.value == approx((53 * -2 + 6) * 51 / 2450)
-    assert found.plain.kurtosis.value == approx((53 * -1.64 + 6) * 51 / 2450)
+    measured = liquidity(data)
+    assert measured.r_squared.value == approx(-1)
+    assert measured.by_spread.kurtosis.value == approx((53 * -2 + 6) * 51 / 2450)
+    assert measured.plain.kurtosis.value == approx((53 * -1.64 + 6) * 51 / 2450)
     earlier = np.resize([2, -0.5, -2, 0.5], 51)
-    assert found.by_earlier_spread.kurtosis.value == approx(kurtosis(earlier, bias=False))
+    assert measured.by_earlier_spread.kurtosis.value == approx(kurtosis(earlier, bias=False))
 
 
 def test_spreads_in_ticks():

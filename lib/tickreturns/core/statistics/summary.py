@@ -147,7 +147,3 @@ def top_returns(study: Study, count: int) -> list[LargeReturn]:
     """Return the ``count`` intervals with the largest absolute returns, the largest first."""
     rows = np.argsort(-study.intervals.size, kind="stable")[:count]
     return [describe_interval(study, row) for row in rows.tolist()]
-
-
-# Former names, which other modules still import.
-described = describe_interval

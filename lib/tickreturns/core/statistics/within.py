@@ -293,7 +293,3 @@ def _resample_pool(
         deviations = np.take_along_axis(deviations, chosen, axis=1)
     inflated_weights = weights * np.sqrt(block_counts / (block_counts - 1))
     return centre + np.einsum("t,trp->rp", inflated_weights, deviations)
-
-
-# Former names, which other modules still import.
-speaks_for, split, levelled = represents_pool, split_by_ticker, equalize_means

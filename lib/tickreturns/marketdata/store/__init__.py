@@ -65,6 +65,7 @@ class Store:
                 found[ticker] = activity_of(infos, unreadable=len(wanted) - len(infos))
         return dict(sorted(found.items(), key=lambda item: -item[1].market_orders))
 
+    @checked
     def read(self, ticker: str, date: dt.date) -> Session:
         """Every execution of one session, with the quote before it."""
         path = layout.session_path(self.root, self.spelling(ticker), date)
@@ -79,6 +80,7 @@ class Store:
         venues = _venues(path.parent, state)
         return dataclasses.replace(session, info=among_venues(session.info, venues))
 
+    @checked
     def write(self, session: Session, *, replace: bool = False) -> None:
         """Add a session atomically. A different one for its ticker and date needs ``replace``."""
         from tickreturns.marketdata.store.transaction import transaction  # readers need no locks
