@@ -53,6 +53,18 @@ def test_a_shared_study_follows_the_store_and_the_options(sharing):
     assert len(tr.load("ABC").intervals) == 3
 
 
+def test_a_ranking_is_made_once_and_again_when_the_store_changes(sharing, monkeypatch):
+    monkeypatch.setattr(loading, "cached_resolver", study_cache.resolve_through_cache)
+    activity, rankings = tr.Store.activity, []
+    monkeypatch.setattr(tr.Store, "activity", lambda *args: rankings.append(1) or activity(*args))
+    assert tr.load("top:1").tickers == tr.load("top:1").tickers == ("ABC",)
+    assert len(rankings) == 1
+    sharing.write(walk(np.tile(STEPS, 2), ticker="BUSY"))
+    assert tr.load("top:1").tickers == ("BUSY",)
+    sharing.write(walk(np.tile(STEPS, 3), ticker="ABC"), replace=True)
+    assert tr.load("top:1").tickers == ("ABC",)
+
+
 def test_only_the_latest_studies_are_shared_and_only_on_request(sharing, monkeypatch):
     seeds = [*range(study_cache.CACHED_STUDIES + 1), 0]
     for seed in seeds:

@@ -5,15 +5,16 @@ computes each only once. Chapters get copies, so that none can change what a lat
 """
 
 import pickle
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from tickreturns.core import loading
-from tickreturns.core.selection import Selection
+from tickreturns.core.selection import Selection, resolve_tickers
 from tickreturns.core.study import Study
-from tickreturns.marketdata import session_paths
+from tickreturns.marketdata import Dates, Store, session_paths
 
 Value = TypeVar("Value")
 
@@ -22,7 +23,26 @@ CACHED_STUDIES = 2  # the edition's, and one that a chapter loads beside it
 
 def install() -> None:
     """Make every later ``load`` from the default store go through the cache."""
+    loading.cached_resolver = resolve_through_cache
     loading.cached_reader = read_through_cache
+
+
+def resolve_through_cache(
+    ticker: str | Iterable[str], store: Store, dates: Dates | None
+) -> tuple[str, ...]:
+    """Return the tickers of a ranking such as top:10, without opening every file again."""
+    if not (isinstance(ticker, str) and ":" in ticker and store.root.is_dir()):
+        return resolve_tickers(ticker, store, dates)
+    # Adding, replacing or removing a session changes its ticker's folder.
+    folders = [path for path in store.root.iterdir() if path.is_dir()]
+    return _cached_ranking(ticker, store.root, dates, tuple(map(_file_version, folders)))
+
+
+@lru_cache(CACHED_STUDIES)
+def _cached_ranking(
+    ticker: str, root: Path, dates: Dates | None, _folder_versions: tuple[object, ...]
+) -> tuple[str, ...]:
+    return resolve_tickers(ticker, Store(root), dates)
 
 
 def read_through_cache(

@@ -9,10 +9,11 @@ from tickreturns.common.display import some
 from tickreturns.core.selection import Selection, choice_of, parse_dates, resolve_tickers
 from tickreturns.core.study import Study, TooLittleDataError, check_parameters, study_of
 from tickreturns.core.ticks import tick_returns
-from tickreturns.marketdata import Store
+from tickreturns.marketdata import Dates, Store
 
-# If set, `load` calls this in place of `read_study` for the default store. The book's kernel sets
-# it, so that its chapters share one study.
+# If set, `load` calls these in place of `resolve_tickers` and `read_study` for the default store.
+# The book's kernel sets them, so that its chapters share one study.
+cached_resolver: Callable[[str | Iterable[str], Store, Dates | None], tuple[str, ...]] | None = None
 cached_reader: Callable[[Selection, tuple[str, ...], int, int, str], Study] | None = None
 
 
@@ -56,7 +57,8 @@ def load(
     selection = Selection(
         store or Store(), parse_dates(dates), hours, hidden, merge_ns, merge, keep_all
     )
-    tickers = resolve_tickers(ticker, selection.store, selection.dates)
+    resolve = cached_resolver if cached_resolver and store is None else resolve_tickers
+    tickers = resolve(ticker, selection.store, selection.dates)
     read = cached_reader if cached_reader and store is None else read_study
     return read(selection, tickers, interval_length, seed, choice_of(ticker, tickers))
 
