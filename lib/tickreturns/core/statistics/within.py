@@ -118,8 +118,7 @@ def within(
     if shortage := _explain_shortage(counts, too_small, fewest, all_included=all_included):
         return NoFit(shortage)
 
-    many_tickers = _effective_count(counts[~too_small]) >= MANY_TICKERS
-    resamples = RESAMPLES_OF_MANY if many_tickers else BlockBootstrap.of(study).resamples
+    resamples = _resamples_of_each(study, _effective_count(counts[~too_small]))
     rng = np.random.default_rng([study.seed, 2])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "All-NaN slice|Mean of empty slice|Degrees of freedom")
@@ -192,6 +191,18 @@ class _TickerResults(NamedTuple):
     block_counts: Floats
 
 
+def _resamples_of_each(study: Study, effective_tickers: float) -> int:
+    """Return how often to resample each ticker.
+
+    A pool's tickers share the resamples that one ticker would get. Theirs are combined at random,
+    so the pool's standard error is about as precise as that of one ticker.
+    """
+    if effective_tickers >= MANY_TICKERS:
+        return RESAMPLES_OF_MANY
+    share = math.ceil(BlockBootstrap.of(study).resamples / effective_tickers)
+    return max(share, RESAMPLES_OF_MANY)
+
+
 def _bootstrap_tickers(
     study: Study,
     statistic: Statistic,
@@ -252,7 +263,7 @@ def _pooled_interval(
         resampled_parts: Their resamples θ*ₜ, with the axes ticker, resample and part.
         weights: The weights wₜ, which add up to 1.
         block_counts: The number bₜ of blocks in each ticker.
-        rng: Combines the few resamples of many tickers into many resamples of the pool.
+        rng: Combines the resamples of the tickers into many resamples of the pool.
     """
     defined_share = np.isfinite(resampled_parts).all(axis=-1).mean(axis=-1)
     effective_blocks = 1 / (weights**2 / block_counts).sum()
@@ -288,8 +299,7 @@ def _resample_pool(
     centre = weights @ (parts + np.linalg.norm(weights) * bias)
 
     deviations = np.nan_to_num(resampled_parts - resample_means[:, None])
-    if resampled_parts.shape[1] == RESAMPLES_OF_MANY:
-        chosen = rng.integers(RESAMPLES_OF_MANY, size=(len(weights), MOST_RESAMPLES, 1))
-        deviations = np.take_along_axis(deviations, chosen, axis=1)
+    chosen = rng.integers(resampled_parts.shape[1], size=(len(weights), MOST_RESAMPLES, 1))
+    deviations = np.take_along_axis(deviations, chosen, axis=1)
     inflated_weights = weights * np.sqrt(block_counts / (block_counts - 1))
     return centre + np.einsum("t,trp->rp", inflated_weights, deviations)
