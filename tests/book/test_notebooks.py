@@ -225,3 +225,9 @@ def test_editions_run_one_after_another_with_their_slow_chapters_first():
     runs = {Path(x, name): {"ticker": x} for x in "BA" for name in ("data.ipynb", "audit.ipynb")}
     order = [f"{path.parent} {path.stem}" for path in notebooks._in_order(runs)]
     assert order == ["B audit", "B data", "A audit", "A data"]
+
+
+def test_a_large_study_gets_fewer_kernels(monkeypatch):
+    monkeypatch.setattr(notebooks, "AT_ONCE", 4)
+    sizes = 64_000, 5_000_000, 10_000_000, 100_000_000
+    assert list(map(notebooks.kernels_for, sizes)) == [4, 2, 1, 1]

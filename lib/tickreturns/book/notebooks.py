@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 Parameters = Mapping[str, object]
 
-AT_ONCE = min(os.cpu_count() or 1, 4)  # each kernel holds the whole study in memory
+AT_ONCE = min(os.cpu_count() or 1, 4)
+# Each kernel holds the whole study, so a large one gets fewer kernels. The sizes are in bytes.
+MEMORY_OF_ALL_KERNELS, MEMORY_OF_A_KERNEL, MEMORY_OF_AN_ORDER = 2 * 10**9, 350 * 10**6, 100
 # These start first, so that no core idles at the end.
 SLOWEST = ("controls", "audit", "choices", "impact", "step-size", "wide-steps", "statistical-model")
 CELL_TIMEOUT_S = 3600
@@ -32,13 +34,23 @@ def notebooks_in(book: Path) -> list[Path]:
     return [book / "index.ipynb", *sorted((book / "chapters").glob("[!.]*.ipynb"))]
 
 
+def kernels_for(market_orders: int) -> int:
+    """How many kernels to run at once on a study of this size."""
+    fitting = MEMORY_OF_ALL_KERNELS // (MEMORY_OF_A_KERNEL + MEMORY_OF_AN_ORDER * market_orders)
+    return max(min(fitting, AT_ONCE), 1)
+
+
 def execute(
     notebooks: Mapping[Path, Parameters],
     environment: Mapping[str, str],
     done: Callable[[Path], None] = lambda path: None,
     cell_timeout: int = CELL_TIMEOUT_S,
+    market_orders: int = 0,
 ) -> None:
-    """Run notebooks in place. A failure or an interrupt stops them all at once."""
+    """Run notebooks in place. A failure or an interrupt stops them all at once.
+
+    ``market_orders`` is the size of the largest study that they load.
+    """
     from tickreturns.book.kernel import Kernel  # papermill is slow to import
 
     waiting = deque(_in_order(notebooks))
@@ -49,7 +61,7 @@ def execute(
                 _run(path, notebooks[path], kernel)
                 done(path)
 
-    count = min(AT_ONCE, len(waiting))
+    count = min(kernels_for(market_orders), len(waiting))
     with (
         scratch_folder("tickreturns-kernel-") as folder,
         ThreadPoolExecutor(count) as pool,

@@ -7,7 +7,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -24,7 +24,7 @@ from tickreturns.common.locations import book_root, is_checkout
 from tickreturns.common.tickers import SIMULATED_TICKER
 from tickreturns.core.selection import choice_of, parse_dates, resolve_tickers
 from tickreturns.core.study import check_parameters
-from tickreturns.marketdata import Store
+from tickreturns.marketdata import Dates, Store
 from tickreturns.paper.figures.chart import CSV_VARIABLE, SVG_VARIABLE
 
 DEFAULT_TICKER = "IBM"
@@ -121,8 +121,12 @@ def build(
     settings = {"html_theme_options": buttons(repository), "tickreturns_pdf": bool(pdf)}
     store, days = store or Store(), parse_dates(dates)
 
+    sizes: list[int] = []  # of the editions, in market orders
+
     def edition_of(asked: str | Iterable[str]) -> Edition:
-        return Edition(tuple(choice_of(asked, resolve_tickers(asked, store, days)).split(",")))
+        tickers = resolve_tickers(asked, store, days)
+        sizes.append(_market_orders(tickers, store, days))
+        return Edition(tuple(choice_of(asked, tickers).split(",")))
 
     further = [editions] if isinstance(editions, str) else list(editions)
     if ticker is None and DEFAULT_TICKER not in store.tickers():
@@ -160,7 +164,7 @@ def build(
         }
         with rendering.started(list(sources.values()), notebooks.AT_ONCE, folder) as finish:
             executed = {edition: sources[edition] for edition in planned if not edition.stored}
-            _execute(executed, values, environment, cell_timeout, tell)
+            _execute(executed, values, environment, cell_timeout, max(sizes, default=0), tell)
             tell(f"Rendering the book for {', '.join(edition.label for edition in planned)}")
             finish()
         site = sources[root] / HTML
@@ -169,6 +173,17 @@ def build(
             shutil.move(sources[edition] / HTML, _made_parent(site / places[edition]))
         output.publish(site, target)
     return (target / "index.html").absolute()
+
+
+def _market_orders(tickers: Iterable[str], store: Store, dates: Dates | None) -> int:
+    """How many market orders the store holds of these tickers."""
+    total = 0
+    for ticker in tickers:
+        with suppress(TickReturnsError):  # a chapter reports a damaged file, if it needs it
+            sessions = store.sessions(ticker)
+            chosen = (info for info in sessions if dates is None or info.date in dates)
+            total += sum(info.account.market_orders for info in chosen)
+    return total
 
 
 @contextmanager
@@ -189,6 +204,7 @@ def _execute(
     values: dict[str, object],
     environment: dict[str, str],
     cell_timeout: int,
+    market_orders: int,
     tell: Callable[[str], None],
 ) -> None:
     editions = {
@@ -207,7 +223,7 @@ def _execute(
     runs = {
         path: values | {"ticker": ",".join(edition.names)} for path, edition in editions.items()
     }
-    notebooks.execute(runs, environment, done, cell_timeout)
+    notebooks.execute(runs, environment, done, cell_timeout, market_orders)
 
 
 def _warning_notice(chapter: str, lines: list[str]) -> str:
