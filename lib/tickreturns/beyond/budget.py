@@ -21,7 +21,7 @@ CAUSES = {
     "time_of_day": "the time of day",
     "price_level": "the price level",
     "day": "the day",
-    "within_day": "what comes and goes within a day",
+    "within_day": "irregular change within the day",
 }
 JACKKNIFE_GROUPS = 20  # of neighbouring dates, at most
 SMALLEST_VARIATION = 0.03  # a standard deviation of the log width that is worth explaining
@@ -44,7 +44,7 @@ class Causes(Shown, Labelled):
         time_of_day: The share of a pattern that repeats from day to day (intraday seasonality).
         price_level: The share of the price level, since a cent is a larger return at a low price.
         day: The share of other differences between days.
-        within_day: The share of what comes and goes within a day.
+        within_day: The share of irregular change within the day, which comes at no fixed hour.
         variance: The variance of an interval's mean log step, beyond what chance gives.
         note: Which of a pool's tickers the shares leave out, and why.
     """
@@ -77,7 +77,7 @@ def causes(study: Study) -> Causes:
       fixed number of ticks) and 0. The day gets the rest.
     - The time of day gets the mean product of (a + b) / 2, minus its day's mean, between intervals
       at the same time of *different* days. So no day's own news can pass for a pattern.
-    - What is left comes and goes within a day.
+    - What is left is irregular change within the day.
 
     If an average day holds fewer than ten intervals, the shares are taken on intervals of a tenth
     of a day. A pool adds up its tickers' variances, weighted by their orders. A part below zero
