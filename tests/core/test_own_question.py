@@ -223,3 +223,9 @@ def test_the_reference_pages_example_finds_planted_wide_sells():
     exec(example.replace('"SIM"', '"A,B"'), names := {})
     estimate = tr.estimate(names["study"], names["sells_over_buys"])
     assert 1.9 < estimate.low < 2 < estimate.high < 2.1
+
+
+def test_a_study_names_each_way_of_reading_that_is_not_the_default():
+    assert stored().selection.options == []
+    study = tr.load("A", hidden=True, merge_ns=1000)
+    assert study.selection.options == ["hidden executions counted", "stamps cut to 1,000 ns"]

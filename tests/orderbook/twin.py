@@ -72,7 +72,13 @@ class Twin:
             self.orders.clear()
         elif action in (Action.HALT, Action.RESUME):
             self.halted = action == Action.HALT
-        elif action in (Action.NOTHING, Action.TRADE, Action.MATCH, Action.BREAK, Action.INTERRUPT):
+        elif action in (
+            Action.NOTHING,
+            Action.TRADE,
+            Action.MATCH,
+            Action.CANCEL_TRADE,
+            Action.INTERRUPT,
+        ):
             pass
         elif not resting:
             self.counts[records.UNKNOWN] += 1

@@ -28,9 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DEFAULT_TICKER = "DATA"
-_NOTE_ON_OPTIONS = (
-    "(With load_frame, options are keyword arguments, and there is nothing to replace.)"
-)
+_NOTE_ON_OPTIONS = "(With load_frame, options are keyword arguments, and --replace is not needed.)"
 
 
 @checked

@@ -65,7 +65,7 @@ class MarketOrders(Shown):
     exact: bool = False
 
     def __post_init__(self) -> None:
-        # A column that was not given is filled with zeros.
+        # A column that was not given is empty, so its length differs. Zero means unknown.
         for name in ("depth", "gap", "early", "late"):
             if len(getattr(self, name)) != len(self):
                 object.__setattr__(self, name, np.zeros(len(self), np.int64))
@@ -138,7 +138,7 @@ def market_orders(
 ) -> MarketOrders:
     """Join a session's executions into market orders.
 
-    An execution joins the previous order when it has the same time stamp and no other side.
+    An execution joins the previous order if it has the same time stamp and not the opposite side.
     An order without a side is signed as by Lee and Ready (1991): by its first price against the
     mid-quote, and at the mid by the tick rule, which is the sign of the latest price change.
 

@@ -81,9 +81,11 @@ class Selection:
 
     @property
     def options(self) -> list[str]:
-        """A phrase for each of ``hours``, ``merge`` and ``keep_all`` that is set."""
+        """A phrase for each option that differs from its default."""
         phrases = (
             (self.hours, f"hours {self.hours}"),
+            (self.hidden, "hidden executions counted"),
+            (self.merge_ns > 1, f"stamps cut to {self.merge_ns:,} ns"),
             (self.merge, f"fills within {self.merge} merged"),
             (self.keep_all, "nothing screened out"),
         )

@@ -99,7 +99,9 @@ class Study(Shown):
 
         name = self.tickers[0] if ticker is None else normalize(ticker)
         if self.selection is None:
-            raise TickReturnsError("a shuffled study has tick returns, but no market orders")
+            raise TickReturnsError(
+                "a shuffled study, or a subsample, has tick returns but no market orders"
+            )
         if name not in self.tickers:
             raise TickReturnsError(
                 f"no market orders of {name!r}: this study has {some(self.tickers)}"

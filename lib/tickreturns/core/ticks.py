@@ -2,6 +2,7 @@
 
 A tick return, or tick for short, is the change in the logarithm of the mid-quote from just before
 one market order to just before the next. A tick return that is not zero is called a step.
+The *tick size* is something else: the spacing of the prices that an exchange allows.
 """
 
 from collections import Counter
@@ -115,7 +116,8 @@ class Ticks:
         one_tick_spreads: The number of orders that faced a spread of at most the tick size.
         spread_in_ticks: The mean spread over all orders, in units of the tick size.
         dropped: The number of orders dropped for an unusable quote, by reason.
-        skipped: The number of ticks that each stretch skips before its first interval.
+        skipped: The number of ticks that each stretch skips before its first interval. It is 0
+            unless we are trying whether a result depends on where the intervals begin.
         details: More about each tick's order, or None if the returns come from no orders.
         shuffled: Whether the returns have been reordered, so that they follow no path of quotes.
     """
@@ -178,8 +180,8 @@ class Ticks:
     def take(self, indices: Ints) -> "Ticks":
         """Return the ticks at the ascending ``indices``, with a break wherever some are left out.
 
-        Sessions with no tick left are dropped. The counts of inferred signs, one-tick spreads and
-        dropped orders stay those of the whole sample.
+        Sessions with no tick left are dropped. The others keep their whole count of market orders,
+        and the counts of inferred signs, one-tick spreads and dropped orders stay as they are.
         """
         old_stretch = np.searchsorted(self.bounds, indices, side="right") - 1
         follows_gap = np.diff(indices, prepend=-2) > 1

@@ -62,12 +62,14 @@ class Engine:
         self.reserve_books(books)
 
     def apply(self, messages: MessageArray) -> Records:
-        """Apply the next chunk of messages, of any size, and return the executions among them.
+        """Apply the next chunk of messages, and return the executions among them.
+
+        A chunk may end anywhere, except between an ``Action.MATCH`` and its changes to the book.
 
         Each execution comes with the quote before it, the depth and the first gap on the side that
         it hits, and the quote after it; see ``records.EXECUTION``. One against an unknown order has
         only the quote before. Two sorts of row are not executions: see ``kinds.BREAK_MARK`` and
-        ``records.BREAK_NOTICE``.
+        ``records.CANCELLED_TRADE``.
 
         Raises:
             ContentError: There are more orders or price levels than ``common.limits`` allows.

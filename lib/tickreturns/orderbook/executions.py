@@ -52,17 +52,17 @@ def record_break(row: np.void, state: State, book: int, message: np.void) -> Non
 
 
 @helper
-def record_broken_trade(row: np.void, message: np.void) -> None:
-    """Pass on the number of a trade that the exchange has cancelled."""
-    row["owner"] = records.BREAK_NOTICE
+def record_cancelled_trade(row: np.void, message: np.void) -> None:
+    """Pass on the number of a trade that the exchange has cancelled. No other field is set."""
+    row["owner"] = records.CANCELLED_TRADE
     row["match"] = message["link"]
 
 
 @helper
-def record_quote_after(row: np.void, state: State, book_is_complete: bool) -> None:
+def record_quote_after(row: np.void, state: State) -> None:
     """Record the current quote as the one after an execution, if it gives a mid-quote."""
     bid, ask = best_quote(state, row["owner"])
-    usable = book_is_complete and 0 < bid <= ask and row["kind"] != Kind.UNKNOWN_ORDER.value
+    usable = 0 < bid <= ask and row["kind"] != Kind.UNKNOWN_ORDER.value
     row["early"] = row["late"] = bid + ask if usable else 0
 
 
@@ -129,7 +129,7 @@ def finish_all_pending(output: Records, state: State) -> None:
     """Finish the pending rows of every book, at the end of a chunk of messages."""
     for row in output:
         book = row["owner"]
-        if book != records.BREAK_NOTICE and item(state.books, book)["has_pending"]:
+        if book != records.CANCELLED_TRADE and item(state.books, book)["has_pending"]:
             _finish_pending(output, state, book, not item(state.books, book)["mid_event"])
 
 
@@ -141,4 +141,7 @@ def _finish_pending(output: Records, state: State, book: int, book_is_complete: 
     while event["last_pending"]:
         row = item(output, event["last_pending"] - 1)
         event["last_pending"] = row["late"]
-        record_quote_after(row, state, book_is_complete)
+        if book_is_complete:
+            record_quote_after(row, state)
+        else:
+            row["late"] = 0

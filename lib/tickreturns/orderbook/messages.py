@@ -39,7 +39,7 @@ class Action(IntEnum):
     # Resume trading. If it was halted, this marks a break in continuous trading.
     RESUME = 9
     # Report that the exchange has broken (cancelled) an earlier trade: link.
-    BREAK = 10
+    CANCEL_TRADE = 10
     # Mark a break in continuous trading, whether or not trading is halted.
     INTERRUPT = 11
     # Report a trade whose effect on the book follows in separate messages with the same time
@@ -62,7 +62,8 @@ MESSAGE = np.dtype(
         ("side", np.int8),
         ("kind", np.uint8),  # the Kind of a trade
         # Some exchanges spread one event over several messages, and set this on all but the last.
-        # Until that last one, the book is only partly updated.
+        # Until that last one, the book is only partly updated. A trade that changes the book in
+        # such an event must be a MATCH, since EXECUTE and TRADE read the quote after them at once.
         ("mid_event", np.bool_),
     ],
     align=True,

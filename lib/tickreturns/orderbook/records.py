@@ -39,7 +39,7 @@ EXECUTION = np.dtype(
 
 # A row with this owner is not an execution. It says that the exchange has broken (cancelled) the
 # trade whose number is in `match`.
-BREAK_NOTICE = -1
+CANCELLED_TRADE = -1
 
 # A snapshot of a book has this many columns for each level; see snapshots.py.
 COLUMNS_PER_LEVEL = 4

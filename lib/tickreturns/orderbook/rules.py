@@ -114,7 +114,7 @@ def _cancel_or_execute(
     else:
         _reduce_order(state, order, shares)
     if is_execution:
-        executions.record_quote_after(output[written], state, True)
+        executions.record_quote_after(output[written], state)
         written += 1
     return written
 
@@ -148,10 +148,10 @@ def _apply_trade_or_status(
             if action == Action.MATCH.value:
                 executions.add_pending(output, written, state, book)
             else:
-                executions.record_quote_after(output[written], state, True)
+                executions.record_quote_after(output[written], state)
             written += 1
-    elif action == Action.BREAK.value:
-        executions.record_broken_trade(output[written], message)
+    elif action == Action.CANCEL_TRADE.value:
+        executions.record_cancelled_trade(output[written], message)
         written += 1
     elif action == Action.CLEAR.value:
         _clear_book(state, book)

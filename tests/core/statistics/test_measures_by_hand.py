@@ -1,6 +1,7 @@
 """The plain measures, the bootstrap and the pooling of tickers, on values worked by hand."""
 
 from math import nan, sqrt
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -170,9 +171,19 @@ def test_the_interval_of_a_pool():
     even = np.linspace(-1, 1, 101)
     draws = np.array([7 + 4.9 + even, 14 + 2 * even])[..., None]
     each, weights, blocks = np.array([[7.0], [14]]), np.array([3, 4]) / 7, np.array([9, 12])
-    limits = _pooled_interval(lambda x: x[..., 0], each, draws, weights, blocks, rng=None)
+    in_step = SimpleNamespace(integers=lambda count, size: np.tile(np.c_[:count], (2, 1, 1)))
+    limits = _pooled_interval(lambda x: x[..., 0], each, draws, weights, blocks, rng=in_step)
     reach = (3 / 7 * sqrt(9 / 8) + 4 / 7 * 2 * sqrt(12 / 11)) * (1 - 2 * 0.01628)
     assert limits == approx((12.5 - reach, 12.5 + reach), abs=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")
+def test_resamples_that_only_the_last_step_leaves_undefined_give_no_interval():
+    # The mean is just above 0, so about half of its resamples have no square root.
+    values = np.random.default_rng(0).normal(size=400)
+    estimate = within(pool_of(400), mean, values - values.mean() + 0.0001, finish=np.sqrt)
+    assert estimate.value == approx(0.01)
+    assert np.isnan([estimate.low, estimate.high]).all()
 
 
 @pytest.mark.parametrize(("tickers", "reach"), [(9, 0), (11, 2.2281)])

@@ -49,7 +49,8 @@ class BlockBootstrap:
     Attributes:
         strata: The number of values of each ticker. A resample keeps these numbers.
         seed: Seeds the starts of the blocks.
-        shortest_block: A lower limit on the length of a block.
+        shortest_block: A lower limit on :attr:`block`. A small ticker in a large pool still gets
+            shorter blocks, so that it has five.
     """
 
     strata: Sequence[int]

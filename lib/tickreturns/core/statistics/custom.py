@@ -26,7 +26,10 @@ Columns = pd.DataFrame | pd.Series
 
 @dataclass(frozen=True, repr=False)
 class TickerMean(Estimate):
-    """An estimate that keeps each ticker's own value, by which a verdict recognizes a measure."""
+    """An estimate that keeps each ticker's own value.
+
+    :func:`verdict` compares those with the book's, to tell whether a reader has changed a measure.
+    """
 
     by_ticker: tuple[float, ...] = field(default=(), compare=False)
 
@@ -123,9 +126,10 @@ def estimate(
     kinds = [shuffle] if against is None else [shuffle, against]
     tables, rows = zip(*(_versions(study, kind) for kind in kinds), strict=True)
 
-    def measured(*places: Ints) -> tuple[Floats, ...]:
+    # The bootstrap resamples arrays, so it gets row numbers, and this looks up their rows.
+    def measured(*row_numbers: Ints) -> tuple[Floats, ...]:
         try:
-            results = list(map(statistic, *map(_samples, tables, places)))
+            results = list(map(statistic, *map(_samples, tables, row_numbers)))
         except KeyError as error:
             raise TickReturnsError(
                 _no_column(study, error.args[0] if error.args else "")

@@ -30,7 +30,7 @@ class Summary(Shown, Labelled):
         r2_return_step: R² of the absolute return on Δg (Fig. 2).
         r2_return_number: R² of the absolute return on Δn (Fig. 5).
         r2_number_flow: R² of Δn on Δnᵐ (Fig. 7).
-        ticks_left_over: Tick returns at the ends of sessions that fill no interval.
+        ticks_left_over: Tick returns before a close or a break that fill no interval.
         intervals_without_step: Intervals with no price move, left out wherever Δg is needed.
         intervals_without_asymmetry: Intervals that lack a move up or a move down.
     """

@@ -250,10 +250,12 @@ def _pooled_interval(
 
     1. With θ*ₜ a resample of ticker t, mₜ the mean of those and bₜ its number of blocks, a
        resample of the pool is Σ wₜ [θₜ + ‖w‖ (mₜ − θₜ) + √(bₜ / (bₜ − 1)) (θ*ₜ − mₜ)].
-       The square root restores the variance that a bootstrap loses on few blocks. The bias mₜ − θₜ
-       does not average out over tickers as the scatter does, so ‖w‖ = √Σ wₜ² shrinks it as much.
-    2. Its percentiles are expanded as for B = 1 / Σ (wₜ² / bₜ) blocks. There is no confidence
-       interval if B is under five, or if more than 5% of the resamples are undefined.
+       The square root restores the variance that a bootstrap loses on few blocks. Averaging k equal
+       tickers divides the scatter by √k, but not the bootstrap's bias mₜ − θₜ, which would then
+       push the interval off its own estimate. So ‖w‖ = √Σ wₜ² divides the bias by √k too.
+    2. Its percentiles are expanded as for B = 1 / Σ (wₜ² / bₜ) blocks, which for equal tickers is
+       the number of all their blocks. There is no confidence interval if B is under five, or if
+       more than 5% of the resamples are undefined.
     3. From ten effective tickers on, it is widened to hold the jackknife interval that leaves out
        one ticker at a time. That reflects differences between tickers, which no resample does.
 
@@ -270,11 +272,12 @@ def _pooled_interval(
     if effective_blocks < FEWEST_BLOCKS or weights @ defined_share < LEAST_DEFINED_SHARE:
         return math.nan, math.nan
     if len(weights) == 1:
-        low, high = expanded_percentiles(combine(resampled_parts[0]), effective_blocks)
-        return float(low), float(high)
-
-    resampled_pool = _resample_pool(parts, resampled_parts, weights, block_counts, rng)
-    low, high = expanded_percentiles(combine(resampled_pool), effective_blocks)
+        resampled = combine(resampled_parts[0])
+    else:
+        resampled = combine(_resample_pool(parts, resampled_parts, weights, block_counts, rng))
+    if np.isnan(resampled).mean() > 1 - LEAST_DEFINED_SHARE:  # combine can be undefined too
+        return math.nan, math.nan
+    low, high = expanded_percentiles(resampled, effective_blocks)
 
     effective_tickers = _effective_count(weights)
     if effective_tickers >= MANY_TICKERS:

@@ -182,7 +182,7 @@ class Collector:
             self._engine.reserve_books(len(chunk.sessions))
         self.partial |= chunk.partial
         rows = self._engine.apply(chunk.records)
-        if (breaks := rows["owner"] == records.BREAK_NOTICE).any():
+        if (breaks := rows["owner"] == records.CANCELLED_TRADE).any():
             self._broken_matches.update(rows["match"][breaks].tolist())
             rows = rows[~breaks]
         rows["owner"] = self._book_owners[rows["owner"]]

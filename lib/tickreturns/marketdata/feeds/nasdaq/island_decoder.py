@@ -123,7 +123,7 @@ def _translate(
     """Fill a blank message from the body of a line; give its packed symbol and a Fault."""
     symbol = 0
     if letter == _B:
-        message["action"] = Action.BREAK.value
+        message["action"] = Action.CANCEL_TRADE.value
         message["link"] = _number(data, at, _REFERENCE_WIDTH)
     elif letter == _E or letter == _X:  # noqa: SIM109
         message["action"] = Action.EXECUTE.value if letter == _E else Action.CANCEL.value

@@ -138,7 +138,7 @@ def _translate(state: State, data: Bytes, at: int, letter: int, message: np.void
             action, kind = Action.TRADE.value, Kind.AUCTION.value
             link = big_endian(data, at + 31, 8)
     elif letter == _B:
-        action, link = Action.BREAK.value, big_endian(data, at + 11, 8)
+        action, link = Action.CANCEL_TRADE.value, big_endian(data, at + 11, 8)
     elif letter == _H:
         action = Action.RESUME.value if data[at + 19] == _T else Action.HALT.value
     elif letter == _LOWER_H:  # an operational halt of one of Nasdaq's markets begins or ends
