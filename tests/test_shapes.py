@@ -167,7 +167,7 @@ def test_claim_4_on_thin_days_states_both_its_needs_and_what_the_days_show():
     within, across = judge(sample("thin"), 4).checks
     assert within.reason == "it needs 3 days of over 2,000 market orders, and this sample has none"
     assert across.outcome == "contradicted"
-    assert "both 21 days in all and 3 days of over 2,000" in judge(sample("thin"), 4).notes[-1]
+    assert "21 days in all and 3 days of over 2,000" in judge(sample("thin"), 4).notes[-1]
 
     def last_note(recipe):
         ticks = draw(recipe, "X", 136, np.random.default_rng(0), orders=1000)

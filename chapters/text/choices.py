@@ -269,10 +269,10 @@ def robustness(baseline: Choice, others: list[Choice]) -> Text:
     reversing, unsteady = changes([baseline, *others])
     if not reversing and not unsteady:
         return Text("**No verdict changes** where it can be measured.")
-    undecided = "Some choices decide {claims}, while others do not." if unsteady else ""
+    undecided = "The choice matters for {claims}, which some settings leave undecided."
     return sentences(
         _reversals(reversing, [baseline, *others]) if reversing else Text(NO_REVERSAL),
-        say(undecided, claims=claims_named(unsteady)),
+        say(undecided if unsteady else "", claims=claims_named(unsteady)),
     )
 
 

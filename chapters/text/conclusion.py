@@ -60,7 +60,7 @@ class Page(Chapter):
             )
         else:
             meaning = Text(
-                "None is supported, so the rules do not find the effect where it is absent."
+                "Not one is supported, so the rules do not find the effect where it is absent."
             )
         return (
             Text("These verdicts are for shuffled data.") + scorecard.brief_card(claims) + meaning

@@ -59,7 +59,8 @@ class Page(Chapter):
 
         return say(
             "On five days of simulated trading, **the scorecard is {week}**. On fifty days it is "
-            "{ten_weeks}. We ran each of {markets} markets {seeds} times. That takes too long to "
+            "{ten_weeks}. This counts the verdicts on the paper's claims, and our other tests "
+            "follow below. We ran each of {markets} markets {seeds} times. That takes too long to "
             "repeat in every book, so the results are stored in `data/calibration.json`.",
             week=tally(WEEK),
             ten_weeks=tally(TEN_WEEKS),
@@ -145,8 +146,9 @@ def _long_memory_found(stored: Calibration) -> Text:
         return percent(min(stored.right(name, size, controls.LONG_MEMORY) for name in markets))
 
     return say(
-        "Long memory needs the most data. With or without a daily pattern, it is found in at "
-        "least {weeks}% of the runs of fifty days, and in {year}% of those of a year.",
+        "Long memory needs the most data, and its bar includes the markets that lack it. Where it "
+        "is planted, it is found in at least {weeks}% of the runs of fifty days, and in {year}% "
+        "of those of a year.",
         weeks=least_found(TEN_WEEKS),
         year=least_found(controls.YEAR),
     )
@@ -265,9 +267,15 @@ def draw_control_ranks(ranks: dict[str, RankComparison]) -> Chart:
     with Chart(CONTROLS, "abc", height=3.0, sharey=True) as chart:
         for panel, (name, comparison) in zip(chart.panels, ranks.items(), strict=True):
             first = panel is chart.panels[0]
-            panel.curve(comparison.data, "market", "data", marker="", linewidth=1.1)
-            panel.curve(comparison.shuffled, "shuffled", "shuffled", zorder=5)
-            panel.label("rank of the return (%)", "mean step Δg (σ)" if first else "", name)
-        chart.panels[0].axes.set_ylim(bottom=0)
+            panel.curve(_growth(comparison.data), "market", "data", marker="", linewidth=1.1)
+            panel.curve(_growth(comparison.shuffled), "shuffled", "shuffled", zorder=5)
+            panel.label("rank of the return (%)", "growth of the mean step" if first else "", name)
         chart.legend_above(ncols=2)
     return chart
+
+
+def _growth(curve: Curve) -> Curve:
+    """Divide a rank curve by its mean over the smaller half of the returns."""
+    base = curve.y[curve.x < 50].mean()
+    low, high = (None if limit is None else limit / base for limit in (curve.low, curve.high))
+    return Curve(curve.x, curve.y / base, low, high)

@@ -102,9 +102,16 @@ def small_sample(study: Study) -> Text:
     decisive = carrier(study, 3) or carrier(study, 2)
     if decisive is None:
         return say("{size}, and another sample may differ.", size=size)
+    of_the_tails = carrier(study, 1)
+    both = (
+        judge(study, 1, context=False).outcome == Verdict.SUPPORTED
+        and of_the_tails is not None
+        and of_the_tails.suspect == decisive.suspect
+    )
     return say(
-        "{size}, and the first finding depends on {suspect.name}.",
+        "{size}, and {findings} on {suspect.name}.",
         size=size,
+        findings="the first two findings depend" if both else "the first finding depends",
         suspect=decisive.suspect,
     )
 

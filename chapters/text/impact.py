@@ -166,7 +166,7 @@ def own_shares(study: Study, from_the_cell: Estimate | None = None) -> Text:
             "after an order. So we read it *early*, at the order's own time stamp, and *late*, up "
             "to 50 ms afterwards. The brackets hold 95% confidence intervals."
         )
-    remarks = sentences(_offsetting(study), _direction_of_revisions(study))
+    remarks = sentences(_direction_of_revisions(study), _offsetting(study))
     shares = table(["", *header], rows)
     return edited + two_readings + shares + _coarse_orders(study) + remarks + _half_gap(study)
 
@@ -189,10 +189,10 @@ def _offsetting(study: Study) -> Text:
     template = compare(
         Estimate(math.nan, low, high),
         0,
-        below="Over a whole interval, own impacts and revisions tend to offset each other, as they "
-        "would if the order book refilled. Their sums have a correlation of {r}.",
-        above="Over a whole interval, own impacts and revisions tend to point the same way. Their "
-        "sums have a correlation of {r}.",
+        below="Summed over a whole interval, own impacts and revisions have a correlation of {r}. "
+        "So in the longer run they offset each other, as they would if the order book refilled.",
+        above="Summed over a whole interval, own impacts and revisions have a correlation of {r}, "
+        "so they tend to point the same way.",
         unsure="",
     )
     values = dict.fromkeys(cell(r.value, ".2f") for r in estimates)
@@ -203,8 +203,8 @@ def _direction_of_revisions(study: Study) -> Text:
     if math.isnan(share := own_impact.revisions_following_the_order(study)):
         return Text("")
     return say(
-        "{taken}, {share:.0%} of the revisions go in the direction of the order before them.",
-        taken="Taken one by one" + ("" if own_impact.is_exact(study) else " and read early"),
+        "{when}, {share:.0%} of the revisions go in that order's direction.",
+        when="Right after an order" + ("" if own_impact.is_exact(study) else ", and read early"),
         share=share,
     )
 

@@ -102,7 +102,7 @@ class Page(Chapter):
         return say(
             "The mean squared error is {jump} for the single jump and {product} for the product, "
             "where the returns have a variance of 1. So {better} describes a typical return "
-            "better.",
+            "better. Note that we gave the jump the sign of the return, which favours it.",
             jump=jump_error,
             product=product_error,
             better="the product" if product_error < jump_error else "the single jump",

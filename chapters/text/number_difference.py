@@ -6,7 +6,7 @@ from tickreturns.book.scorecard import unanswered
 from tickreturns.core.caveats import disparate_move_rates
 from tickreturns.core.statistics.results import Estimate
 from tickreturns.core.study import Study
-from tickreturns.paper.claims.rules import Verdict
+from tickreturns.paper.claims.rules import UNDECIDED, Verdict
 from tickreturns.paper.claims.verdicts import Check, judge
 
 
@@ -27,7 +27,10 @@ class Page(Chapter):
             answer = "**No.**"
         else:
             answer = "**Not quite.**" if differs else "**This sample does not settle it.**"
-        return sentences(Text(answer), _scatter(scatter, differs), _shape(shape))
+        tolerance = ""
+        if differs and scatter.outcome == UNDECIDED:
+            tolerance = "Whether that is more than our rule allows is undecided."
+        return sentences(Text(answer), _scatter(scatter, differs), Text(tolerance), _shape(shape))
 
     def mixed_pool(self) -> Text:
         return mixed_pool(self.study)
@@ -63,12 +66,12 @@ def _scatter(check: Check, differs: bool) -> Text:
 
 def _shape(check: Check) -> Text:
     if check.outcome == Verdict.SUPPORTED:
-        return Text("Its tails are close to Gaussian, so it cannot make heavy tails by itself.")
+        return Text("The count itself is close to Gaussian, so it cannot make heavy tails alone.")
     if check.low is not None and check.low > 0:
-        return Text("Its tails are heavier than a Gaussian's.")
+        return Text("The count has heavier tails than a Gaussian.")
     if check.high is not None and check.high < 0:
-        return Text("Its tails are thinner than a Gaussian's.")
-    return Text("How close its tails are to a Gaussian's is not clear.")
+        return Text("The count has thinner tails than a Gaussian.")
+    return Text("How close the count is to a Gaussian is not clear.")
 
 
 def mixed_pool(study: Study) -> Text:

@@ -216,12 +216,11 @@ def runs_or_wide_steps(study: Study) -> Text:
         return Text("**Runs add something to the tails**, though they are not the main cause.")
     if sizes.value > max(signs.high, 0):
         return Text(
-            "**Nothing points to runs.** The tails seem to come from the order of the steps' "
-            "sizes, though there are too few large returns to be sure."
+            "**Runs do not measurably make the tails heavier.** The tails seem to come from the "
+            "order of the steps' sizes, though there are too few large returns to be sure."
         )
     return Text(
-        "**Nothing points to runs.** Neither the order of the steps' directions nor that of their "
-        "sizes clearly makes the tails heavier."
+        "**Runs do not measurably make the tails heavier.** Nor does the order of the steps' sizes."
     )
 
 

@@ -199,13 +199,13 @@ def test_nbval_fails_when_a_library_result_changes(tmp_path):
         shutil.copy(book_root() / name, tmp_path)
     shutil.copytree(book_root() / "data", tmp_path / "data", ignore=shutil.ignore_patterns("store"))
     shutil.copytree(book_root() / "chapters" / "text", tmp_path / "chapters" / "text")
-    path = chapter("model", tmp_path)
+    path = chapter("rules", tmp_path)
     variables = os.environ | {"PYTHONPATH": str(library), "TICKRETURNS_SAMPLES": ""}
-    module = library / "tickreturns" / "core" / "intervals.py"
-    module.write_text(module.read_text("utf-8").replace("weight=2 *", "weight=3 *"), "utf-8")
+    module = library / "tickreturns" / "paper" / "claims" / "statements" / "long_memory.py"
+    module.write_text(module.read_text("utf-8").replace("LONG = 0.8", "LONG = 0.7"), "utf-8")
     launch = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", path.name]
     changed = subprocess.run(launch, cwd=tmp_path, env=variables, capture_output=True, text=True)
-    assert re.search(r"\b1 failed, \d+ passed", changed.stdout)  # the cell with the weight alone
+    assert re.search(r"\b1 failed, \d+ passed", changed.stdout)  # the table of rules alone
     assert "mismatch 'text/markdown'" in changed.stdout
 
 

@@ -124,6 +124,18 @@ def test_the_data_that_would_decide_is_worked_by_hand():
     assert Rule("", "", above=-1, below=1).data_to_decide(tr.Estimate(2, -2, 3)) == 16
 
 
+@pytest.mark.parametrize(
+    ("estimate", "prospect"),
+    [
+        ((1.35, 0.59, 2), "9 times as much data to support"),
+        ((0.85, 0, 1.5), "6 times as much data to contradict"),
+    ],
+)
+def test_the_box_says_which_verdict_more_data_would_give(sim, estimate, prospect):
+    # The limit is 1.1. (0.76 / 0.25)² = 9.2, and (0.65 / 0.25)² = 6.8.
+    assert prospect in tr.verdict(sim, 3, growth=tr.Estimate(*estimate))._repr_markdown_()
+
+
 def test_over_divides_by_the_shuffled_value(sim):
     def scatter(intervals):
         return intervals["step"].std()

@@ -45,8 +45,8 @@ class TimeOfDay(Shown, Labelled):
 
     def _table(self) -> Table:
         rows = [
-            ("pattern_p", self.pattern_p, "small if the steps have a daily pattern"),
-            ("p", self.p, self.reason or "small if wide steps also come together beyond that"),
+            ("pattern_p", self.pattern_p, "p-value; small if the steps have a daily pattern"),
+            ("p", self.p, self.reason or "p-value; small if wide steps cluster beyond that"),
         ]
         return Table("Time of day", rows)
 

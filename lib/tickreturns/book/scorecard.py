@@ -87,18 +87,21 @@ def _line(check: Check, rule: Rule, explain: bool) -> Text:
 
 
 def _data_needed(claim: Claim) -> Text:
-    if (times := data_to_settle(claim)) is None:
+    if (prospect := data_to_settle(claim)) is None:
         return Text("")
+    outcome, times = prospect
+    settle = "support" if outcome == Verdict.SUPPORTED else "contradict"
     if times > HOPELESS:
         return say(
             "At this value, even {times} times as much data would not settle the claim.",
             times=HOPELESS,
         )
     if times < 2:
-        return Text("At this value, somewhat more data might settle the claim.")
+        return say("At this value, somewhat more data might {settle} the claim.", settle=settle)
     return say(
-        "At this value, it would take at least {times} times as much data to settle the claim.",
+        "At this value, it would take at least {times} times as much data to {settle} the claim.",
         times=math.floor(times),
+        settle=settle,
     )
 
 

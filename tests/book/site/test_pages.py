@@ -55,7 +55,7 @@ def test_no_link_is_broken(site):
 @pytest.mark.parametrize("from_disk", [False, True])
 def test_search_finds_a_term(browser, served, site, from_disk):
     page = browser.new_page(viewport=DESK)
-    for term in "volatility", "intraday+seasonality", "Lee-Ready", "periodogram", "jackknife":
+    for term in "volatility", "intraday+seasonality", "subordination", "jackknife":
         page.goto((f"{site.as_uri()}/" if from_disk else served) + f"search.html?q={term}")
         page.locator("#search-results a[href*=glossary]").first.wait_for()
     page.goto((f"{site.as_uri()}/" if from_disk else served) + "search.html?q=kurtosis")
@@ -165,3 +165,57 @@ def test_the_pdf_holds_the_book_and_nothing_that_needs_a_screen(site):
     assert tempfile.gettempdir() not in whole
     links = [x.get_object() for page in book.pages for x in page.get("/Annots", [])]
     assert {urlsplit(x["/A"]["/URI"]).scheme for x in links if "/A" in x} <= {"http", "https"}
+
+
+# The picture to play with. These tests stay in this file, so that one worker builds the site once.
+
+
+def opened(browser, path, viewport=DESK, **options):
+    page = browser.new_page(viewport=viewport, reduced_motion="reduce", **options)
+    page.goto(path.as_uri())
+    return page
+
+
+def counts(page, series):
+    return page.locator(f".tail-picture .entry.{series} strong").all_inner_texts()
+
+
+def test_the_keyboard_works_every_control_on_the_first_screen(browser, site):
+    page = opened(browser, site / "index.html")
+    question = page.locator(".tail-picture .question")
+    assert question.bounding_box()["y"] < DESK["height"] - 300
+    assert not page.locator(".tail-picture + *").is_visible()
+    assert "641 returns" in question.inner_text()
+    line = page.locator(".tail-picture .plot polyline.shuffled")
+    fully_shuffled = line.get_attribute("points")
+
+    page.get_by_role("slider", name="Shuffle").press("ArrowLeft")
+    assert "blocks of 3 orders" in page.locator(".controls").inner_text()
+    assert line.get_attribute("points") != fully_shuffled
+    page.keyboard.press("Tab")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Space")
+    assert "564 returns" in question.inner_text()
+    page.keyboard.press("Shift+Tab")
+    page.keyboard.press("End")
+    assert "300 orders" in page.locator(".controls").inner_text()
+    assert "564 returns" not in question.inner_text()
+
+
+def test_a_tap_on_a_dark_phone_tells_the_toy_markets_apart(browser, site):
+    path = site / "chapters" / "introduction.html"
+    page = opened(browser, path, PHONE, color_scheme="dark", has_touch=True)
+    assert "SIMULATED" in page.locator(".tail-picture .source").inner_text()
+    assert counts(page, "shuffled") == ["?", "?"]
+    slider = page.get_by_role("slider", name="Shuffle")
+    slider.tap(position={"x": slider.bounding_box()["width"] - 4, "y": 12})
+    jumps, wide_steps = map(int, counts(page, "shuffled"))
+    assert jumps > 3 * wide_steps
+    line = page.locator(".tail-picture .plot polyline.data").first
+    assert line.evaluate("line => getComputedStyle(line).stroke") == "rgb(99, 189, 245)"
+
+
+def test_without_scripts_there_is_a_still_figure(browser, site):
+    page = opened(browser, site / "index.html", java_script_enabled=False)
+    assert page.locator("figure:has(.tail-picture) img").is_visible()
+    assert page.locator(".tail-picture").bounding_box()["height"] == 0

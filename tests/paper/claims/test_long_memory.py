@@ -66,7 +66,7 @@ def test_long_memory_is_found_beside_a_clock():
     found = market(Recipe(long_memory=True, clock=True), days=120)
     assert parts(found) == ("supported", True, True)
     assert tr.long_memory(found).within_days.value == pytest.approx(0.16, abs=0.2)
-    assert "3 to 120 days long" in judge(found, 4, context=False).notes[0]
+    assert "and 3 to 120 days." in judge(found, 4, context=False).notes[0]
 
 
 @pytest.mark.parametrize(

@@ -172,7 +172,9 @@ def apply_rules(
     outcome = min((check.outcome for check in checks), key=_WEAKEST_FIRST.index)
     exponents = [part for part in evidence if isinstance(part, MemoryExponent)]
     spans = [f"{part.shortest:,.0f} to {part.longest:,.0f} {part.unit}" for part in exponents]
-    notes = [f"This tests memory over spans of {' and of '.join(spans)}."] if spans else []
+    notes = (
+        [f"The estimate uses swings of the width that last {' and '.join(spans)}."] if spans else []
+    )
     if outcome == Verdict.SUPPORTED and not edited and (doubt := statement.doubt(study)):
         outcome = UNDECIDED
         notes.append(doubt)
@@ -200,8 +202,11 @@ def apply_rules(
     )
 
 
-def data_to_settle(claim: Claim) -> float | None:
-    """How many times as much data would settle an undecided claim, if its estimates stayed put."""
+def data_to_settle(claim: Claim) -> tuple[Verdict, float] | None:
+    """Where an undecided claim would end up if its estimates stayed put.
+
+    It gives that verdict, and how many times as much data it would take.
+    """
     to_support: list[float] = []
     to_contradict: list[float] = []
     for check, rule in zip(claim.checks, STATEMENTS[claim.number].rules, strict=True):
@@ -212,7 +217,9 @@ def data_to_settle(claim: Claim) -> float | None:
     if claim.outcome != UNDECIDED:
         return None
     # One measure can contradict a claim, but it takes all of them to support it.
-    return min(to_contradict) if to_contradict else max(to_support, default=None)
+    if to_contradict:
+        return Verdict.CONTRADICTED, min(to_contradict)
+    return (Verdict.SUPPORTED, max(to_support)) if to_support else None
 
 
 def _check(rule: Rule, estimate: Estimate | NoFit) -> Check:

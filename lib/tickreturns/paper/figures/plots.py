@@ -18,8 +18,8 @@ PUBLISHED = Source("the models at the paper's parameters", simulated=True)
 ASYMMETRY = "Δg⁺ − Δg⁻"
 MODEL_LABELS = {
     "product": "product model",
-    "independent": "independent asymmetry",
-    "conditional": "conditional asymmetry",
+    "independent": "independent model",
+    "conditional": "conditional model",
 }
 WIDTH = 5.8  # inches; the text of a wider figure is too small on a phone
 MOST_DOTS = 5000  # a scatter plot of more intervals becomes a density
