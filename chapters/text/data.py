@@ -102,7 +102,9 @@ class Page(Chapter):
             "{summary.intervals_without_asymmetry}.",
             summary=summary,
         )
-        details = provenance.origin(self.study) + provenance.account(self.study) + undefined
+        details = provenance.origin(self.study) + provenance.account(self.study)
+        if summary.intervals_without_asymmetry:
+            details += undefined
         return folded("The source, and a count of everything that was dropped", details)
 
     def _inferred_signs(self) -> Text:

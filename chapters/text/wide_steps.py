@@ -220,7 +220,8 @@ def runs_or_wide_steps(study: Study) -> Text:
             "order of the steps' sizes, though there are too few large returns to be sure."
         )
     return Text(
-        "**Runs do not measurably make the tails heavier.** Nor does the order of the steps' sizes."
+        "**Runs do not measurably make the tails heavier.** But this test cannot measure the part "
+        "of wide steps here either."
     )
 
 

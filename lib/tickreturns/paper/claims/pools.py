@@ -41,7 +41,7 @@ def qualified(
     if outcome != Verdict.CONTRADICTED and dissenting.any():
         names = np.array(study.tickers)[dissenting].tolist()
         listed = ", ".join(names) if len(names) <= MOST_NAMED else f"{len(names):,} tickers"
-        notes.append(f"Outside the rule on their own, by two standard errors: {listed}.")
+        notes.append(f"Measured alone, {listed} would miss the rule by two standard errors.")
     return outcome, notes
 
 
