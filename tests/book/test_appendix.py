@@ -27,7 +27,7 @@ def test_the_choices_that_reverse_a_verdict_are_named():
     book, opposed = choice("book", "supported"), choice("N = 10", "contradicted")
     unsure = choice("N = 300", "undecided")
     assert robustness(book, [unsure, opposed]).markdown.startswith("With N = 10, **the verdict rev")
-    assert robustness(book, [unsure]).markdown.startswith("**No verdict reverses.** Some choices")
+    assert robustness(book, [unsure]).markdown.startswith("**No verdict reverses.** The choice")
     assert "the opposite verdict" in robustness(unsure, [book, opposed]).markdown
     assert robustness(book, [book]).markdown.startswith("**No verdict changes**")
 

@@ -1,5 +1,6 @@
 """From measures to verdicts, on values worked by hand."""
 
+import re
 from dataclasses import replace
 from math import inf, nan
 
@@ -246,14 +247,14 @@ def pooled(own, error, weights):
 def test_a_mean_does_not_count_if_the_tickers_disagree(rule, own, error, weights, outcome, named):
     found, notes = pools.qualified(pool_of(2, 2), YES, [rule], [pooled(own, error, weights)])
     assert found == outcome
-    assert [note.split(": ")[1] for note in notes if ": " in note] == [f"{x}." for x in named]
+    assert re.findall(r"Measured alone, (\w) would miss", " ".join(notes)) == list(named)
 
 
 def test_tickers_that_fail_different_rules_add_up():
     evidence = [pooled(own, 0.1, [1 / 3] * 3) for own in ([-1, 5, 5], [5, -1, 5])]
     data = pool_of(2, 2, 2)
     outcome, notes = pools.qualified(data, YES, [POSITIVE] * 2, evidence)
-    assert (outcome, notes[-1].endswith(": A, B.")) == (OPEN, True)
+    assert (outcome, "alone, A, B would miss" in notes[-1]) == (OPEN, True)
     assert pools.qualified(data, NO, [POSITIVE] * 2, evidence) == (NO, [])
 
 
