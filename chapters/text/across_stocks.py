@@ -12,7 +12,7 @@ from tickreturns.beyond.regimes import Regime, regimes as find_regimes
 from tickreturns.book.pages import Chapter
 from tickreturns.book.prose import Text, cell, join, say, sentences, table
 from tickreturns.book.scorecard import badge
-from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.statistics.results import Curve, or_missing
 from tickreturns.core.study import Study
 from tickreturns.core.ticks import Floats
 from tickreturns.paper.claims.rules import WITHHELD, Verdict
@@ -105,7 +105,7 @@ def where_it_holds(places: list[Place]) -> Text:
 def width_or_number(regimes: list[Regime], left_out: list[str]) -> Text:
     wider, more, undecided = [], [], []
     for regime in regimes:
-        share = _or_nan(regime.width_share)
+        share = or_missing(regime.width_share)
         if share.low > 0.5:
             wider.append(regime)
         elif share.high < 0.5:
@@ -123,7 +123,7 @@ def width_or_number(regimes: list[Regime], left_out: list[str]) -> Text:
     text = sentences(
         *(say(text, names=_named(group, regimes)) for group, text in findings if group)
     )
-    if len(regimes) == 1 and not math.isnan((share := _or_nan(regimes[0].width_share)).low):
+    if len(regimes) == 1 and not math.isnan((share := or_missing(regimes[0].width_share)).low):
         text = sentences(text, say("The share of the width is {share:.0%}.", share=share))
     return sentences(text, _left_out(left_out))
 
@@ -175,10 +175,6 @@ def _named(group: list[Regime], regimes: list[Regime]) -> Text:
     return say("spreads of {ranges} ticks", ranges=join(ranges))
 
 
-def _or_nan(estimate: Estimate | NoFit) -> Estimate:
-    return Estimate(math.nan, math.nan, math.nan) if isinstance(estimate, NoFit) else estimate
-
-
 def draw_market_map(places: list[Place]) -> Chart:
     """A row for each ticker or bin, from the widest spread down, and a panel for each measure."""
     regimes = [place.regime for place in places]
@@ -195,7 +191,7 @@ def draw_market_map(places: list[Place]) -> Chart:
 
 
 def draw_width_shares(panel: Panel, regimes: list[Regime], title: str = "") -> None:
-    shares = [_or_nan(regime.width_share) for regime in regimes]
+    shares = [or_missing(regime.width_share) for regime in regimes]
     _draw_rows(panel, regimes, 100 * np.array([(x.value, x.low, x.high) for x in shares]))
     panel.axes.axvline(50, color=GREY, linestyle=":")
     left, right = panel.axes.get_xlim()

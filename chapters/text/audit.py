@@ -44,7 +44,7 @@ class Page(Chapter):
     def unclaimed_values(self, seed: int) -> Text:
         values, correlations = audit.audit(seed)
         values = [finding for finding in values if finding.key not in audit.CLAIMED]
-        misses = [finding for finding in values if finding.given_back is False]
+        misses = [finding for finding in values if finding.reproduced is False]
         worst = max(correlations, key=lambda finding: abs(finding.median - finding.paper))
         summary = say(
             "The model reproduces {values} further values that the paper quotes, and "
@@ -93,7 +93,7 @@ class Page(Chapter):
 
 
 def _how_many_reproduced(findings: Sequence[Finding]) -> Text:
-    reproduced = sum(finding.given_back is True for finding in findings)
+    reproduced = sum(finding.reproduced is True for finding in findings)
     return say("{reproduced} of {all}", reproduced=reproduced, all=len(findings))
 
 

@@ -3,18 +3,18 @@
 from tickreturns.beyond.answer import answer as answer_for, named_causes, without_the_open
 from tickreturns.book import scorecard
 from tickreturns.book.pages import Chapter
-from tickreturns.book.prose import Text, join, say, sentences
+from tickreturns.book.prose import Text, say, sentences
 from tickreturns.book.provenance import name_of
 from tickreturns.book.scorecard import claims_named
 from tickreturns.core.caveats import disparate_move_rates, is_gravely_flagged
 from tickreturns.core.study import Study
-from tickreturns.paper.claims.influence import Suspect
 from tickreturns.paper.claims.rules import UNDECIDED, Verdict
 from tickreturns.paper.claims.statements import STATEMENTS
-from tickreturns.paper.claims.verdicts import Claim, carrier, judge
+from tickreturns.paper.claims.verdicts import Claim, judge
 from tickreturns.paper.values import PAPER
 
 from .choices import diffusion_in_a_sentence
+from .gallery import decisive_cases
 
 _MEMORY: dict[str, str] = {
     Verdict.SUPPORTED: "The width has long memory, as in the paper.",
@@ -95,30 +95,7 @@ def disagreements(claims: list[Claim]) -> Text:
 
 
 def what_the_verdicts_depend_on(study: Study) -> Text:
-    return sentences(_decisive_cases(study), _needs_the_open(study)) + _different_tickers(study)
-
-
-def _decisive_cases(study: Study) -> Text:
-    """Each interval or day without which a verdict would be another."""
-    changes: dict[Suspect, dict[str, list[int]]] = {}
-    for number in STATEMENTS:
-        if decisive := carrier(study, number):
-            changes.setdefault(decisive.suspect, {}).setdefault(decisive.outcome, []).append(number)
-    return sentences(
-        *(
-            say(
-                "**Much depends on {suspect.name}.** Without it, {changes}.",
-                suspect=suspect,
-                changes=join(
-                    say(
-                        "{claims} would be {outcome}", claims=claims_named(numbers), outcome=outcome
-                    )
-                    for outcome, numbers in by_outcome.items()
-                ),
-            )
-            for suspect, by_outcome in changes.items()
-        )
-    )
+    return sentences(*decisive_cases(study), _needs_the_open(study)) + _different_tickers(study)
 
 
 def _needs_the_open(study: Study) -> Text:

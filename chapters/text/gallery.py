@@ -67,23 +67,26 @@ def weight(study: Study) -> Text:
 
 
 def carriers(study: Study, *, otherwise: str = "") -> Text:
+    """The :func:`decisive_cases`, each as a paragraph."""
+    cases = decisive_cases(study)
+    return sum(cases, Text("")) if cases else Text(otherwise)
+
+
+def decisive_cases(study: Study) -> list[Text]:
     """Each interval or day on which verdicts depend, with what they would be without it."""
     changes: dict[Suspect, dict[str, list[int]]] = {}
     for number in STATEMENTS:
         if case := carrier(study, number):
             changes.setdefault(case.suspect, {}).setdefault(case.outcome, []).append(number)
-    text = Text("" if changes else otherwise)
+    cases = []
     for suspect, by_outcome in changes.items():
         consequences = join(
             say("{claims} would be {outcome}", claims=claims_named(numbers), outcome=outcome)
             for outcome, numbers in by_outcome.items()
         )
-        text += say(
-            "**Much depends on {suspect.name}.** Without it, {consequences}.",
-            suspect=suspect,
-            consequences=consequences,
-        )
-    return text
+        template = "**Much depends on {suspect.name}.** Without it, {consequences}."
+        cases.append(say(template, suspect=suspect, consequences=consequences))
+    return cases
 
 
 def draw_gallery(study: Study, tapes: list[Tape]) -> Chart:

@@ -7,6 +7,7 @@ from scipy.special import bdtrc
 from tickreturns.beyond.intraday_profile import Profile, intraday_profile
 from tickreturns.beyond.seasonality_tests import SIGNIFICANT, time_of_day
 from tickreturns.book.pages import Chapter
+from tickreturns.book.picture import GAUSSIAN_LARGE_SHARE
 from tickreturns.book.prose import Text, compare, say, sentences
 from tickreturns.book.provenance import name_of
 from tickreturns.book.scorecard import unanswered
@@ -14,12 +15,11 @@ from tickreturns.core.statistics.results import Curve, Estimate
 from tickreturns.core.study import Study
 from tickreturns.paper.claims.rules import Verdict
 from tickreturns.paper.claims.verdicts import Claim, judge
-from tickreturns.paper.figures.chart import BLACK, RED, Chart, source_of
+from tickreturns.paper.figures.chart import BLACK, RED, Chart, Panel, source_of
 
 from ._toy_markets import toy_picture
 
 CROWDING = 2  # a part of the day stands out from this many times its share of large returns
-GAUSSIAN_BEYOND_THREE = math.erfc(3 / math.sqrt(2))
 
 
 class Page(Chapter):
@@ -61,7 +61,7 @@ class Page(Chapter):
             "After shuffling {shuffled.value:.1%} do, and a Gaussian has {gaussian:.1%}.",
             as_traded=as_traded,
             shuffled=shuffled,
-            gaussian=GAUSSIAN_BEYOND_THREE,
+            gaussian=GAUSSIAN_LARGE_SHARE,
         )
         meaning = compare(
             as_traded,
@@ -96,14 +96,14 @@ def large_returns_crowd(study: Study, profile: Profile) -> bool:
 def time_of_the_peak(study: Study, profile: Profile) -> str:
     # A market that trades around the clock has no open, and chosen hours may leave it out.
     whole_session = study.selection is None or study.selection.hours is None
-    if not (profile.peak == 0 and whole_session and _is_by_half_hours(profile)):
+    if not (profile.peak == 0 and whole_session and bin_name(profile) == "half hour"):
         return "at one time of day"
     # With only a few intervals a day, the first one lasts far beyond the open.
     return "at the open" if _share_in_peak(profile) < 1 / 4 else "early in the day"
 
 
-def _is_by_half_hours(profile: Profile) -> bool:
-    return bool(profile.edges[1] - profile.edges[0] < 1)
+def bin_name(profile: Profile) -> str:
+    return "half hour" if profile.edges[1] - profile.edges[0] < 1 else "hour"
 
 
 def _peak_stands_out(profile: Profile) -> bool:
@@ -120,35 +120,40 @@ def _share_in_peak(profile: Profile) -> float:
 def peak(profile: Profile) -> Text:
     """The part of the day with the most large returns beyond its share."""
     start = profile.edges[profile.peak]
-    span = "half hour" if _is_by_half_hours(profile) else "hour"
+    span = bin_name(profile)
     return say(
         "Of the {all} largest returns, {count} start in the {when}, against {share:.0%} of "
         "all intervals.",
         all=int(profile.large.sum()),
         count=int(profile.large[profile.peak]),
-        when=f"first {span}" if profile.peak == 0 else f"{span} from {_clock(start)}",
+        when=f"first {span}" if profile.peak == 0 else f"{span} from {clock_time(start)}",
         share=_share_in_peak(profile),
     )
 
 
-def _clock(hour: float) -> str:
-    return f"{int(hour):02}:{round(hour % 1 * 60):02}"
+def clock_time(hour: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(60 * hour), 60))
 
 
 def draw_large_returns_by_hour(study: Study, profile: Profile) -> Chart:
     with Chart(source_of(study), height=2.6) as chart:
         (panel,) = chart.panels
-        middles, width = profile.step.x, profile.edges[1] - profile.edges[0]
-        large = 100 * profile.large / profile.large.sum()
-        every = 100 * profile.intervals / profile.intervals.sum()
-        panel.record("large returns", Curve(middles, large))
-        panel.record("all intervals", Curve(middles, every))
-        panel.axes.bar(middles, large, 0.8 * width, color=RED, label="the largest 5% of returns")
-        panel.axes.stairs(
-            every, profile.edges, color=BLACK, baseline=None, linewidth=1.5, label="all intervals"
-        )
-        panel.axes.set_ylim(0, 1.3 * max(large.max(), every.max()))
-        panel.axes.xaxis.set_major_formatter(lambda hour, _: _clock(hour))
+        draw_start_times(panel, profile)
+        panel.axes.xaxis.set_major_formatter(lambda hour, _: clock_time(hour))
         panel.label("time of day at which the interval starts", "share (%)")
-        panel.legend(loc="upper right", ncols=2, handlelength=1.6)
     return chart
+
+
+def draw_start_times(panel: Panel, profile: Profile) -> None:
+    """Bars for when the large returns start, and a line for when all intervals do."""
+    middles, width = profile.step.x, profile.edges[1] - profile.edges[0]
+    large = 100 * profile.large / profile.large.sum()
+    every = 100 * profile.intervals / profile.intervals.sum()
+    panel.record("large returns", Curve(middles, large))
+    panel.record("all intervals", Curve(middles, every))
+    panel.axes.bar(middles, large, 0.8 * width, color=RED, label="the largest 5% of returns")
+    panel.axes.stairs(
+        every, profile.edges, color=BLACK, baseline=None, linewidth=1.5, label="all intervals"
+    )
+    panel.axes.set_ylim(0, 1.3 * max(large.max(), every.max()))
+    panel.legend(loc="upper right", ncols=2, handlelength=1.6)

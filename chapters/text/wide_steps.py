@@ -15,14 +15,14 @@ from tickreturns.book.pages import Chapter
 from tickreturns.book.prose import Text, compare, say, sentences, why_not
 from tickreturns.book.provenance import name_of
 from tickreturns.core.caveats import is_gravely_flagged
-from tickreturns.core.statistics.results import Curve, Estimate, NoFit
+from tickreturns.core.statistics.results import Estimate, NoFit
 from tickreturns.core.study import Study
 from tickreturns.paper.claims.rules import Verdict
 from tickreturns.paper.claims.verdicts import judge
-from tickreturns.paper.figures.chart import BLACK, BLUE, GREY, ORANGE, RED, Chart, source_of
+from tickreturns.paper.figures.chart import BLACK, BLUE, GREY, ORANGE, Chart, source_of
 from tickreturns.paper.statistics.ladder import DATA, kurtosis_kept, kurtosis_under
 
-from .introduction import large_returns_crowd
+from .introduction import bin_name, clock_time, draw_start_times, large_returns_crowd
 
 SHUFFLES = "plain", "keep places", "keep signs", "keep sizes"
 # A share is put into the words whose value is nearest.
@@ -153,10 +153,10 @@ def beyond_the_clock(daily: TimeOfDay) -> Text:
 
 def part_of_day(profile: Profile, index: int) -> str:
     """Name one of the profile's bins, such as "the first half hour"."""
-    span = "half hour" if profile.edges[1] - profile.edges[0] < 1 else "hour"
+    span = bin_name(profile)
     if index in (0, len(profile.intervals) - 1):
         return f"the {'last' if index else 'first'} {span}"
-    return f"the {span} from {_clock(profile.edges[index])}"
+    return f"the {span} from {clock_time(profile.edges[index])}"
 
 
 def _long_intervals(study: Study) -> Text:
@@ -229,20 +229,8 @@ def draw_day(study: Study, profile: Profile) -> Chart:
     """When the large returns start, above the width of the steps and the spread by the hour."""
     with Chart(source_of(study), "a;b", height=5.2, sharex=True) as chart:
         counts, widths = chart.panels
-        middles, bin_width = profile.step.x, profile.edges[1] - profile.edges[0]
-        large = 100 * profile.large / profile.large.sum()
-        every = 100 * profile.intervals / profile.intervals.sum()
-        counts.record("large returns", Curve(middles, large))
-        counts.record("all intervals", Curve(middles, every))
-        counts.axes.bar(
-            middles, large, 0.8 * bin_width, color=RED, label="the largest 5% of returns"
-        )
-        counts.axes.stairs(
-            every, profile.edges, color=BLACK, baseline=None, linewidth=1.5, label="all intervals"
-        )
-        counts.axes.set_ylim(0, 1.3 * max(large.max(), every.max()))
+        draw_start_times(counts, profile)
         counts.label("", "share (%)", "(a) when the returns start")
-        counts.legend(loc="upper right", ncols=2, handlelength=1.6)
 
         widths.curve(profile.step, "mean step", "data")
         widths.curve(profile.spread, "spread", "conditional")
@@ -251,12 +239,8 @@ def draw_day(study: Study, profile: Profile) -> Chart:
         widths.label("time of day", "relative to the day's mean", "(b) steps and spreads")
         widths.legend(loc="upper right", ncols=2)
         widths.axes.xaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 3, 5, 10], integer=True))
-        widths.axes.xaxis.set_major_formatter(FuncFormatter(lambda hour, _: _clock(hour)))
+        widths.axes.xaxis.set_major_formatter(FuncFormatter(lambda hour, _: clock_time(hour)))
     return chart
-
-
-def _clock(hour: float) -> str:
-    return "{:02}:{:02}".format(*divmod(round(60 * hour), 60))
 
 
 def draw_budget(study: Study, budget: Causes) -> Chart:

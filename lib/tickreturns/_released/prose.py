@@ -46,7 +46,7 @@ def two_estimators(decay: Memory, averages: Estimate | NoFit) -> Text:
 
 
 def audited(findings: list[Finding]) -> Text:
-    hits = sum(bool(finding.given_back) for finding in findings)
+    hits = sum(bool(finding.reproduced) for finding in findings)
     text = say(
         "The model gives back **{hits} of these {all}** values.", hits=hits, all=len(findings)
     )

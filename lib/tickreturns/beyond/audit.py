@@ -43,7 +43,7 @@ class Finding:
     median: float
     low: float
     high: float
-    given_back: bool | None  # None when too near the edge for these samples to tell
+    reproduced: bool | None  # None when too near the edge for these samples to tell
     share_above: float  # of the samples that exceed the published value
 
 
@@ -82,12 +82,12 @@ def _finding(pairs: tuple[Pair, ...], slack: float) -> Finding:
     above = float((samples > paper).mean())
     margin = min(above, 1 - above) - 0.05  # how far inside the middle 90% the paper's value is
     standard_error = (0.05 * 0.95 / len(samples)) ** 0.5
-    given_back: bool | None = margin > 0
+    reproduced: bool | None = margin > 0
     if abs(median - paper) <= slack:
-        given_back = True
+        reproduced = True
     elif abs(margin) <= 2 * standard_error:
-        given_back = None
-    return Finding(pairs[0].key, pairs[0].quantity, paper, median, low, high, given_back, above)
+        reproduced = None
+    return Finding(pairs[0].key, pairs[0].quantity, paper, median, low, high, reproduced, above)
 
 
 def _one_density(model: Model, size: int, rng: np.random.Generator) -> Floats:

@@ -13,7 +13,7 @@ import numpy as np
 from tickreturns.core import shuffles
 from tickreturns.core.intervals import aggregate_returns, interval_counts, interval_starts
 from tickreturns.core.statistics.bootstrap import LEAST_DEFINED_SHARE, expanded_percentiles
-from tickreturns.core.statistics.measures import ratio
+from tickreturns.core.statistics.measures import kurtosis_from_moments, ratio
 from tickreturns.core.statistics.results import Curve, NoFit
 from tickreturns.core.statistics.within import FEWEST_FOR_TAILS, FEWEST_OF_A_TICKER
 from tickreturns.core.study import Study, once_per_study
@@ -82,7 +82,7 @@ def measures(ticks: Ticks, lengths: Sequence[int], block_counts: Floats) -> Floa
     """One ticker's variance ratio and excess kurtosis, with the axes sample, measure and length.
 
     ``lengths`` begins with 1. Each row of ``block_counts`` is a sample, and says how often it holds
-    each block of the ticks. The kurtosis has the small-sample correction of ``excess_kurtosis``.
+    each block of the ticks.
     """
     power_sums = np.stack([block_counts @ _power_sums(ticks, length) for length in lengths], -1)
     count = power_sums[:, 0]
@@ -91,8 +91,7 @@ def measures(ticks: Ticks, lengths: Sequence[int], block_counts: Floats) -> Floa
 
     variance = square - mean**2
     central_fourth = fourth - 4 * mean * cube + 6 * mean**2 * square - 3 * mean**4
-    uncorrected = ratio(central_fourth, variance**2) - 3
-    kurtosis = ratio(((count + 1) * uncorrected + 6) * (count - 1), (count - 2) * (count - 3))
+    kurtosis = kurtosis_from_moments(variance, central_fourth, count)
     return np.stack([variance_ratio, kurtosis], axis=1)
 
 

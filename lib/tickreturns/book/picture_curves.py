@@ -10,8 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from tickreturns.beyond.answer import MINUTE_NS, OPENING_NS
 from tickreturns.core.statistics.results import Curve
 from tickreturns.core.ticks import Floats, Ints, Ticks
+from tickreturns.paper.figures.plots import FEWEST_IN_LINE, TAIL_DOTS
 
 Stretches = Sequence[Floats]  # one ticker's tick returns, with an array for each unbroken run
 
@@ -19,14 +21,10 @@ LENGTHS = (10, 30, 100, 300, 1000)
 BLOCKS = (300, 100, 30, 10, 3, 1)
 LEVELS = np.arange(12 * 32 + 1) / 32  # in standard deviations
 LINE_LEVELS = slice(None, None, 4)  # a line needs only some of them
-FEWEST_IN_LINE = 4  # a line through fewer returns would make one of them look like many
-DOTS = 12  # the largest returns, which are drawn one by one
 FEWEST_INTERVALS = 100  # fewer have no tail to draw
 FEWEST_PER_TICKER = 20  # fewer give a poor standard deviation, which by itself fattens the tail
 SHUFFLED_TICKS, MOST_SHUFFLES = 1_500_000, 20  # a small sample is shuffled several times
 
-MINUTE_NS = 60 * 10**9
-OPENING_NS = 30 * MINUTE_NS
 ROUND_THE_CLOCK_NS = 22 * 60 * MINUTE_NS  # a day that trades for this long has no open
 
 
@@ -56,7 +54,7 @@ class Tail:
 
     def dots(self) -> Curve:
         """The largest returns, each to the nearest level below it, with its rank as a share."""
-        ranks = np.arange(1, min(DOTS, self.beyond[0]) + 1)
+        ranks = np.arange(1, min(TAIL_DOTS, self.beyond[0]) + 1)
         levels_exceeded = (self.beyond >= ranks[:, None]).sum(axis=1)
         on_the_scale = levels_exceeded < len(LEVELS)
         return Curve(LEVELS[levels_exceeded - 1][on_the_scale], ranks[on_the_scale] / self.returns)

@@ -56,13 +56,13 @@ def verdict(study: Study, number: int, **estimates: Estimate) -> Claim:
 
 
 def _what_the_book_finds(study: Study, number: int, edited: list[str]) -> str:
-    books = judge(study, number, context=False)
+    book_claim = judge(study, number, context=False)
     values = [
         in_words(check)
-        for check, rule in zip(books.checks, STATEMENTS[number].rules, strict=True)
+        for check, rule in zip(book_claim.checks, STATEMENTS[number].rules, strict=True)
         if rule.key in edited
     ]
     return (
         f"This is no longer the book's measure, which gives {' and '.join(values)}. "
-        f"The book's verdict is “{books.outcome}”."
+        f"The book's verdict is “{book_claim.outcome}”."
     )

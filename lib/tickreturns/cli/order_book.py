@@ -6,21 +6,7 @@ from typing import Any
 import click
 
 from tickreturns.cli.data import ingest
-
-_AS_IN_INGEST = (
-    "format",
-    "date",
-    "partner",
-    "timezone",
-    "utc_stamps",
-    "columns",
-    "date_order",
-    "decimal_mark",
-    "time_unit",
-    "encoding",
-    "rebuild",
-    "exchange",
-)
+from tickreturns.marketdata import ORDER_BOOK_OPTIONS
 
 
 @click.command("order-book")
@@ -53,4 +39,5 @@ def order_book(path: str, out: Path | None, **options: Any) -> None:
     write_order_book(path, out, **options)
 
 
+_AS_IN_INGEST = set(ORDER_BOOK_OPTIONS) - {"hours"}  # which has its own help here
 order_book.params += [option for option in ingest.params if option.name in _AS_IN_INGEST]

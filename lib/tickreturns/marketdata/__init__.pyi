@@ -36,6 +36,7 @@ from .ingestion.wording import (
 )
 from .reading.date_range import Dates as Dates, date_ranges as date_ranges
 from .reading.days import midnight_ns as midnight_ns
+from .rebuilding.options import ORDER_BOOK_OPTIONS as ORDER_BOOK_OPTIONS
 from .rebuilding.outputs import write_order_book as write_order_book
 from .simulation import (
     simulated_messages as simulated_messages,

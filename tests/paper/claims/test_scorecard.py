@@ -153,9 +153,9 @@ def test_the_audit_finds_the_known_agreement_and_the_known_miss():
     least, greatest = (findings[f"{end} |G| of the 50 largest"] for end in ("least", "greatest"))
     assert least.median == pytest.approx(4.1, abs=0.1)
     assert greatest.median == pytest.approx(11, abs=1)
-    assert least.given_back
-    assert not greatest.given_back
-    assert not findings["Δn at the top"].given_back
+    assert least.reproduced
+    assert not greatest.reproduced
+    assert not findings["Δn at the top"].reproduced
 
 
 @pytest.mark.real_data

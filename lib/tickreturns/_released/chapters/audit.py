@@ -24,7 +24,7 @@ def audited(findings: Sequence[Finding], spec: str = "") -> Text:
             cell(finding.paper, "g"),
             number(finding.median),
             say("{low}&nbsp;to&nbsp;{high}", low=number(finding.low), high=number(finding.high)),
-            Text({True: "yes", False: "**no**", None: "on the edge"}[finding.given_back]),
+            Text({True: "yes", False: "**no**", None: "on the edge"}[finding.reproduced]),
         )
         for finding in findings
     ]

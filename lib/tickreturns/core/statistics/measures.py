@@ -61,7 +61,12 @@ def excess_kurtosis(values: Floats) -> Floats:
     """
     squares = centred(values) ** 2
     count = (~np.isnan(values)).sum(axis=-1)
-    uncorrected = ratio(mean(squares**2), mean(squares) ** 2) - 3
+    return kurtosis_from_moments(mean(squares), mean(squares**2), count)
+
+
+def kurtosis_from_moments(second: Floats, fourth: Floats, count: Floats | Ints) -> Floats:
+    """Return :func:`excess_kurtosis` from the central moments m₂ and m₄ of ``count`` values."""
+    uncorrected = ratio(fourth, second**2) - 3
     return ratio(((count + 1) * uncorrected + 6) * (count - 1), (count - 2) * (count - 3))
 
 

@@ -182,9 +182,9 @@ class Collector:
             self._engine.reserve_books(len(chunk.sessions))
         self.partial |= chunk.partial
         rows = self._engine.apply(chunk.records)
-        if (breaks := rows["owner"] == records.CANCELLED_TRADE).any():
-            self._broken_matches.update(rows["match"][breaks].tolist())
-            rows = rows[~breaks]
+        if (cancelled := rows["owner"] == records.CANCELLED_TRADE).any():
+            self._broken_matches.update(rows["match"][cancelled].tolist())
+            rows = rows[~cancelled]
         rows["owner"] = self._book_owners[rows["owner"]]
         rows["price_decimals"] = chunk.price_decimals
         rows["size_decimals"] = chunk.size_decimals

@@ -22,6 +22,11 @@ REAL_SIM = f"{SIMULATED_TICKER}.REAL"
 MAX_MISSED_SHARE = 0.05
 
 
+def omits_too_many_orders(*, unknown: int, messages: int, away: int, executions: int) -> bool:
+    """Whether too many messages name an unknown order, or executions are away from the quote."""
+    return max(unknown / max(messages, 1), away / max(executions, 1)) > MAX_MISSED_SHARE
+
+
 class Screen:
     """Passes the sessions that can be analysed, and keeps count of the others."""
 
@@ -98,8 +103,8 @@ class Screen:
             f"{unknown:,} of {account.records:,} messages name an unknown order, and "
             f"{away:,} of {account.executions:,} executions are away from the rebuilt quote"
         )
-        if max(unknown / max(account.records, 1), away / max(account.executions, 1)) > (
-            MAX_MISSED_SHARE
+        if omits_too_many_orders(
+            unknown=unknown, messages=account.records, away=away, executions=account.executions
         ):
             raise ContentError(
                 f"the book cannot be rebuilt from these messages alone: {evidence}. "

@@ -11,7 +11,7 @@ from tickreturns.common.errors import ContentError
 from tickreturns.marketdata.executions.hours import trading_ranges
 from tickreturns.marketdata.feeds.common import chunks
 from tickreturns.marketdata.feeds.common.chunks import Chunk, Messages, SessionKey
-from tickreturns.marketdata.ingestion.screening import MAX_MISSED_SHARE
+from tickreturns.marketdata.ingestion.screening import omits_too_many_orders
 from tickreturns.marketdata.ingestion.wording import counted, listed
 from tickreturns.marketdata.reading.days import local_days, midnight_ns
 from tickreturns.marketdata.reading.hour_ranges import within
@@ -82,7 +82,7 @@ class Rebuild:
                     self.notes.append(chunk.text)
                 case chunks.Tally() if self._concerns_book(chunk.session):
                     self._notices.update(chunk.notices)
-                case chunks.Doubt() if self._concerns_book(chunk.session):
+                case chunks.FeedFlag() if self._concerns_book(chunk.session):
                     self.notes.append(f"{chunk.finding} {chunk.cause} {chunk.remedy}")
         self._finish()
 
@@ -147,7 +147,9 @@ class Rebuild:
         """Refuse a file that omits too many orders, by the rule that ``ingest`` applies."""
         unknown, away = counts[records.UNKNOWN], counts[records.AWAY]
         messages = counts[records.MESSAGES]
-        if unknown > MAX_MISSED_SHARE * messages or away > MAX_MISSED_SHARE * self._executions:
+        if omits_too_many_orders(
+            unknown=unknown, messages=messages, away=away, executions=self._executions
+        ):
             raise ContentError(
                 f"it omits too many orders to rebuild the book: {unknown:,} of {messages:,} "
                 f"messages name an unknown order, and {away:,} of {self._executions:,} executions "

@@ -21,34 +21,20 @@ from tickreturns.marketdata.reading.job import Job
 from tickreturns.marketdata.reading.options import ReadOptions
 from tickreturns.marketdata.reading.readahead import read_ahead
 from tickreturns.marketdata.reading.source import Meter, sources_in
+from tickreturns.marketdata.rebuilding.options import ORDER_BOOK_OPTIONS
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# The options of `ingest` that apply to orders.
-OPTIONS = (
-    "format",
-    "date",
-    "partner",
-    "timezone",
-    "utc_stamps",
-    "hours",
-    "columns",
-    "date_order",
-    "decimal_mark",
-    "time_unit",
-    "encoding",
-    "rebuild",
-    "exchange",
-)
 _UNNAMED = "DATA"
 _SECONDS_BEFORE_PROGRESS = 1
 
 
 def checked_options(ticker: str | None, options: Mapping[str, Any]) -> ReadOptions:
     """Return the caller's options as the feeds take them."""
-    if unknown := sorted(options.keys() - OPTIONS):
-        raise TickReturnsError(f"unknown option {unknown[0]!r}: choose from {', '.join(OPTIONS)}")
+    if unknown := sorted(options.keys() - ORDER_BOOK_OPTIONS):
+        choices = ", ".join(ORDER_BOOK_OPTIONS)
+        raise TickReturnsError(f"unknown option {unknown[0]!r}: choose from {choices}")
     checked = read_options({**options, "ticker": ticker})
     if len(checked.tickers) > 1:
         raise TickReturnsError("an order book belongs to one symbol: give a single ticker")

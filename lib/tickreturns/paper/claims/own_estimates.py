@@ -24,13 +24,15 @@ def judge_estimates(
     _check_arguments(number, estimates)
     evidence: list[Estimate | NoFit] = []
     edited, unjudged = [], []
-    for rule, books in zip(STATEMENTS[number].rules, evidence_for(study, number), strict=True):
+    for rule, book_estimate in zip(
+        STATEMENTS[number].rules, evidence_for(study, number), strict=True
+    ):
         own = estimates.get(rule.key)
-        if own is None or _is_same_measure(own, books):
-            evidence.append(books)
-        elif isinstance(books, NoFit):
+        if own is None or _is_same_measure(own, book_estimate):
+            evidence.append(book_estimate)
+        elif isinstance(book_estimate, NoFit):
             # A sample that is too small for the book's measure is too small for a verdict.
-            evidence.append(books)
+            evidence.append(book_estimate)
             unjudged.append(plain(own.value, 3))
         else:
             evidence.append(NoFit(own.note) if math.isnan(own.value) and own.note else own)
@@ -42,18 +44,23 @@ def judge_estimates(
     return claim, edited
 
 
-def _is_same_measure(own: Estimate, books: Estimate | NoFit) -> bool:
-    if isinstance(books, NoFit):
+def _is_same_measure(own: Estimate, book_estimate: Estimate | NoFit) -> bool:
+    if isinstance(book_estimate, NoFit):
         return math.isnan(own.value)
     # The book combines a pool's tickers with more care than a plain mean, so the two are compared
     # before that step.
     if (
         isinstance(own, TickerMean)
-        and isinstance(books, Pooled)
-        and len(own.by_ticker) == len(books.values)
+        and isinstance(book_estimate, Pooled)
+        and len(own.by_ticker) == len(book_estimate.values)
     ):
-        return _are_close(np.array(own.by_ticker)[books.measured], books.values[books.measured])
-    return _are_close([own.value, own.low, own.high], [books.value, books.low, books.high])
+        return _are_close(
+            np.array(own.by_ticker)[book_estimate.measured],
+            book_estimate.values[book_estimate.measured],
+        )
+    return _are_close(
+        [own.value, own.low, own.high], [book_estimate.value, book_estimate.low, book_estimate.high]
+    )
 
 
 def _are_close(first: ArrayLike, second: ArrayLike) -> bool:

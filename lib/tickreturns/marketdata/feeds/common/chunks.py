@@ -141,9 +141,6 @@ class FeedFlag:
     grave: bool = False
 
 
-Doubt = FeedFlag  # the name that the Nasdaq and Databento feeds use
-
-
 @dataclass(frozen=True)
 class Break:
     """A halt, auction or closure in a session, or in all of the file's when ``session`` is None.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tickreturns.marketdata.feeds.common.chunks import (
     Chunk,
-    Doubt,
+    FeedFlag,
     Messages,
     Note,
     SessionKey,
@@ -98,7 +98,7 @@ class Orders:
         if len(self._held.records):
             yield self._held
         for session in self._unsure if self._missed_orders else ():
-            yield Doubt(
+            yield FeedFlag(
                 session,
                 "no-snapshot",
                 "The records start without a snapshot, and name orders that they never add.",

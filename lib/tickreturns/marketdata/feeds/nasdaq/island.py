@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tickreturns.marketdata.feeds.common.chunks import Chunk, Doubt, Messages, SessionKey, Tally
+from tickreturns.marketdata.feeds.common.chunks import Chunk, FeedFlag, Messages, SessionKey, Tally
 from tickreturns.marketdata.feeds.common.feed import Feed
 from tickreturns.marketdata.feeds.nasdaq import island_decoder as decoder, shared as nasdaq
 from tickreturns.marketdata.reading.job import Job
@@ -81,7 +81,7 @@ def read(job: Job) -> Iterator[Chunk]:
         yield Messages(records[:made], sessions, layout.price_decimals)
 
     for book, count in latent.items():
-        yield Doubt(
+        yield FeedFlag(
             sessions[book],
             "latent-orders",
             f"Orders with the display code L, {count:,} in all, were taken to be on the book.",

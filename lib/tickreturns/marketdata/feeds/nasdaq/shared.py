@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from tickreturns.marketdata.feeds.common.chunks import (
     NEW_YORK,
     Chunk,
-    Doubt,
     EarlyClose,
+    FeedFlag,
     SessionKey,
     Tally,
 )
@@ -83,7 +83,7 @@ def end_of_day(
             **place,
         )
     if job.options.hours is None and _START in events and end < _CLOSING_BELL:
-        yield Doubt(
+        yield FeedFlag(
             None,
             "truncated",
             f"The file opens the day, but stops at {end} without closing it.",
