@@ -1,5 +1,6 @@
 """What the tests and the notebook checks share: where the real data is, and what a skip means."""
 
+import atexit
 import os
 import shutil
 import tempfile
@@ -17,7 +18,7 @@ REAL_STORE = pytest.StashKey[tr.Store]()
 def pytest_configure(config):
     """Keep the user's styles, profiles and start-up files from the tests and from their kernels."""
     folder = tempfile.TemporaryDirectory(prefix="tickreturns-settings-", ignore_cleanup_errors=True)
-    config.add_cleanup(folder.cleanup)
+    atexit.register(folder.cleanup)  # IPython still writes its history there when Python exits
     for name in USER_VARIABLES:
         os.environ.pop(name, None)
     os.environ.update(empty_settings(Path(folder.name)))
